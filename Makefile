@@ -1,0 +1,37 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: prove test lint bench clean
+
+prove: $(VENV)/.installed
+	$(BIN)/dkproof prove
+
+test: $(VENV)/.installed-dev
+	$(BIN)/pytest -q -n 2
+
+# mypy cannot follow package-dir, so it reads a tree of links in the installed layout.
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	tree=$$(mktemp -d) && trap 'rm -rf "$$tree"' EXIT && mkdir "$$tree/dkproof" && \
+	ln -s "$(CURDIR)"/app/* "$(CURDIR)"/spec "$(CURDIR)"/impl "$(CURDIR)"/proofs "$(CURDIR)"/gate \
+		"$$tree/dkproof" && MYPYPATH="$$tree" $(BIN)/mypy -p dkproof
+
+bench: $(VENV)/.installed-dev
+	$(BIN)/pip install -q -e ".[bench]"
+	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit 1; done
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q -e .
+	touch $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q -e ".[fast,dev]"
+	touch $@ $(VENV)/.installed

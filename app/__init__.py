@@ -1,0 +1,1 @@
+"""Prove that a (d,k) run-length-limited encoder is right."""

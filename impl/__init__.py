@@ -1,0 +1,1 @@
+"""The reference implementation: encoders, decoders, transformer, file codec, Verilog writer."""

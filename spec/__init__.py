@@ -1,0 +1,1 @@
+"""What must hold: constraints, codes as data, claims and verdicts, the paper's figures."""

@@ -1,0 +1,139 @@
+"""Claims, their verdicts, and the report that gathers them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum, StrEnum
+from typing import Any
+
+
+class Verdict(StrEnum):
+    PROVED = "proved"
+    """True for everything in its scope, with no bound on length."""
+    CHECKED = "checked"
+    """Bounded or sampled. The scope says how far."""
+    UNKNOWN = "unknown"
+    """A time-out, or an induction step that failed without a counterexample."""
+    REFUTED = "refuted"
+    ERRATUM = "erratum"
+    """A statement as the paper prints it, shown to be false."""
+
+
+class ExitCode(IntEnum):
+    HOLDS = 0
+    REFUTED = 1
+    BAD_INPUT = 2
+    UNKNOWN = 3
+    INTERNAL_FAULT = 4
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """An input that shows a fault, and what came out."""
+
+    input: str
+    output: str
+    expected: str | None = None
+    other_input: str | None = None
+    mark: tuple[int, int] | None = None
+    """The slice of `output` that is at fault."""
+    replay: str | None = None
+    """A one-line shell command that shows the fault again."""
+    decoding: bool = False
+    """The input is channel bits and the output is data, not the other way round."""
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """Further JSON fields, such as `code` or `cycle`."""
+
+    def to_json(self) -> dict[str, Any]:
+        fields = {name: value for name, value in vars(self).items() if value is not None}
+        fields.update(fields.pop("details"))
+        return fields
+
+
+@dataclass(frozen=True)
+class Table:
+    """Figures that a claim shows beside its verdict."""
+
+    title: str
+    columns: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A statement with its verdict."""
+
+    id: str
+    statement: str
+    verdict: Verdict
+    scope: str
+    method: str
+    seconds: float = 0.0
+    counterexample: Counterexample | None = None
+    note: str = ""
+    """In words: what went wrong, why the verdict is unknown, or an erratum's witness."""
+    section: str = ""
+    """The heading that the claim stands under."""
+    place: str = ""
+    """Where the paper states it."""
+    table: Table | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """Further JSON fields."""
+
+    def to_json(self) -> dict[str, Any]:
+        fields: dict[str, Any] = {
+            "id": self.id,
+            "statement": self.statement,
+            "verdict": self.verdict.value,
+            "scope": self.scope,
+            "method": self.method,
+            "seconds": round(self.seconds, 3),
+        }
+        optional = {
+            "section": self.section,
+            "place": self.place,
+            "note": self.note,
+            "counterexample": self.counterexample and self.counterexample.to_json(),
+            "table": self.table and vars(self.table),
+        }
+        return (
+            fields | {name: value for name, value in optional.items() if value} | {**self.details}
+        )
+
+
+_WEAKEST_FIRST = (Verdict.REFUTED, Verdict.UNKNOWN, Verdict.CHECKED, Verdict.PROVED)
+_EXIT_CODES = {Verdict.REFUTED: ExitCode.REFUTED, Verdict.UNKNOWN: ExitCode.UNKNOWN}
+
+
+@dataclass(frozen=True)
+class Report:
+    """The claims of one run about one subject."""
+
+    subject: str
+    claims: tuple[Claim, ...]
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    """Findings that are not verdicts. They become top-level JSON fields."""
+
+    def __post_init__(self) -> None:
+        if not self.claims:
+            raise ValueError("a report with no claims would pass vacuously")
+
+    def __getitem__(self, claim_id: str) -> Claim:
+        return {claim.id: claim for claim in self.claims}[claim_id]
+
+    @property
+    def verdict(self) -> Verdict:
+        """The weakest verdict, with errata left aside unless there is nothing else."""
+        present = {claim.verdict for claim in self.claims}
+        return next((verdict for verdict in _WEAKEST_FIRST if verdict in present), Verdict.ERRATUM)
+
+    @property
+    def exit_code(self) -> ExitCode:
+        return _EXIT_CODES.get(self.verdict, ExitCode.HOLDS)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "verdict": self.verdict.value,
+            "subject": self.subject,
+            **self.facts,
+            "claims": [claim.to_json() for claim in self.claims],
+        }

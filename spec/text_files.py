@@ -1,0 +1,61 @@
+"""The one place that turns a user's saved file into text."""
+
+import codecs
+import os
+import tomllib
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+from dkproof.spec.errors import InputError, quoted, suggestion
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def detect_encoding(head: bytes) -> str:
+    """The encoding of a text that begins with these bytes and, in any encoding, with ASCII."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    if len(head) >= 2 and (head[0] == 0) != (head[1] == 0):
+        return "utf-16-le" if head[0] else "utf-16-be"
+    return "utf-8"
+
+
+def read_text(path: str | os.PathLike[str], limit: int) -> str:
+    """The text of a file of at most `limit` bytes, with plain line ends."""
+    try:
+        with Path(path).open("rb") as file:
+            raw = file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+    if len(raw) > limit:
+        raise InputError(f"{path} is past the limit of {limit:,} bytes")
+    # What matters in these files is ASCII, so a comment in a legacy code page does no harm.
+    text = raw.decode(detect_encoding(raw), errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def read_toml(path: str | os.PathLike[str], limit: int) -> dict[str, Any]:
+    text = read_text(path, limit)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path} has a value that is too long or too deeply nested") from None
+
+
+def reject_unknown_keys(table: Mapping[str, Any], known: Collection[str], where: str) -> None:
+    """A setting that nothing reads is an error, so that a misspelt one cannot go unnoticed."""
+    for key in table:
+        if key not in known:
+            hint = suggestion(key.lower(), known) or f"; the keys are {', '.join(known)}"
+            raise InputError(f"{where} has the unknown key {quoted(key)}{hint}")

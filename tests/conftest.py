@@ -1,0 +1,50 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def dkproof():
+    """Run the installed command, as a user would."""
+
+    def run(*arguments, input=None, **options):
+        command = [Path(sys.executable).with_name("dkproof"), *map(str, arguments)]
+        options.setdefault("text", not isinstance(input, bytes))
+        options.setdefault("timeout", 300)
+        return subprocess.run(command, input=input, capture_output=True, **options)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def refused(dkproof):
+    """Run a command that must be refused as bad input, and return its one-line message."""
+
+    def run(*arguments, **options):
+        result = dkproof(*arguments, **options)
+        assert result.returncode == 2, result.stderr
+        assert len(result.stderr.splitlines()) == 1, result.stderr
+        return result.stderr
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def device_captures():
+    folder = Path(__file__).parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the captures from real devices are not beside this checkout")
+    return folder
