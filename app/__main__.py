@@ -1,0 +1,3 @@
+from dkproof.cli import main
+
+main()

@@ -1,0 +1,46 @@
+"""`dkproof codes`: the names that other commands take."""
+
+import click
+
+from dkproof.commands.options import json_option, print_json
+from dkproof.reports.terminal import print_table
+from dkproof.spec.claims import Table
+from dkproof.spec.code_file import CLASSIC_CODES, read_code_file
+from dkproof.spec.errors import InputError, quoted, suggestion
+
+_PAPER_CODES = {
+    "stuffing:D,K": "Bit stuffing",
+    "flipping:D,K": "Bit flipping",
+    "sliding:D,K,J": "Symbol sliding; without J, the best index",
+    "interleaved:D,K": "Interleaving, by the prime factors of K-D+1",
+    "multi-dt:D,K": "One DT for each of K-D states",
+    "chain:D,K": "One DT for each step of a short addition chain",
+}
+
+
+@click.command("codes")
+@click.argument("name", required=False)
+@json_option
+def command(name: str | None, as_json: bool) -> None:
+    """List the codes. With the NAME of a classic code, print its code file."""
+    if name is not None:
+        if name.lower() not in CLASSIC_CODES:
+            hint = suggestion(name.lower(), CLASSIC_CODES)
+            raise InputError(f"there is no classic code {quoted(name)}{hint}")
+        text = CLASSIC_CODES[name.lower()].read_text()
+        if as_json:
+            print_json({"code": name.lower(), "file": text})
+        else:
+            click.echo(text, nl=False)
+        return
+    rows = [(form, "(D,K)", summary) for form, summary in _PAPER_CODES.items()]
+    for classic, path in CLASSIC_CODES.items():
+        definition = read_code_file(path)
+        rows.append((classic, str(definition.constraint), definition.description))
+    columns = ("code", "constraint", "description")
+    if as_json:
+        print_json({"codes": [dict(zip(columns, row, strict=True)) for row in rows]})
+    else:
+        print_table(Table("", columns, tuple(rows)))
+        click.echo("K may be inf. A last parameter `after` puts the stuffed zeros after each one.")
+        click.echo("A path ending in .toml is a code file; `dkproof codes mfm` prints an example.")
