@@ -3,7 +3,7 @@
 import re
 import zlib
 from collections.abc import Iterator
-from typing import BinaryIO
+from typing import Protocol
 
 from dkproof.impl.codec.errors import Damaged
 from dkproof.spec.errors import InputError, quoted
@@ -20,6 +20,12 @@ _CRC_BYTES = 4
 _NAME = re.compile(rb"(sliding:\d+,\w+,\d+|(?!sliding)[a-z-]+:\d+,\w+)(,after)?")
 
 
+class Readable(Protocol):
+    """All that is asked of a binary file. It need not be seekable."""
+
+    def read(self, size: int, /) -> bytes: ...
+
+
 def header(name: str) -> bytes:
     fields = MAGIC + bytes([VERSION, len(name)]) + name.encode("ascii")
     return fields + zlib.crc32(fields).to_bytes(_CRC_BYTES)
@@ -31,7 +37,7 @@ def is_packed(head: bytes) -> bool:
     return wrong <= (len(head) == len(MAGIC))
 
 
-def read_header(head: bytes, file: BinaryIO) -> str:
+def read_header(head: bytes, file: Readable) -> str:
     """The name of the code, given the first len(MAGIC) bytes and the rest of the file."""
     if not MAGIC.startswith(head):
         raise Damaged(f"the header is damaged within its first {len(MAGIC)} bytes")
@@ -46,7 +52,10 @@ def read_header(head: bytes, file: BinaryIO) -> str:
             f"the header claims a code name of {length} bytes, past the limit of {_LONGEST_NAME}"
         )
     whole = _extended(fields, file, length + _CRC_BYTES)
-    if version < VERSION or zlib.crc32(whole[:-_CRC_BYTES]).to_bytes(4) != whole[-_CRC_BYTES:]:
+    if (
+        version < VERSION
+        or zlib.crc32(whole[:-_CRC_BYTES]).to_bytes(_CRC_BYTES) != whole[-_CRC_BYTES:]
+    ):
         raise Damaged(f"the header, in the first {len(whole)} bytes, fails its checksum")
     name = whole[len(fields) : -_CRC_BYTES]
     if not _NAME.fullmatch(name):
@@ -54,7 +63,7 @@ def read_header(head: bytes, file: BinaryIO) -> str:
     return name.decode()
 
 
-def read_channel(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
+def read_channel(file: Readable) -> Iterator[tuple[bytes, int]]:
     """The channel bits of a packed file, most significant first, and how many each chunk holds.
 
     Nothing is decoded, so only a fault in the header is noticed. It raises `InputError`.
@@ -71,12 +80,12 @@ def read_channel(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
         yield chunk, 8 * len(chunk)
 
 
-def read_chunks(file: BinaryIO) -> Iterator[bytes]:
+def read_chunks(file: Readable) -> Iterator[bytes]:
     while chunk := file.read(CHUNK_BYTES):
         yield chunk
 
 
-def read_fully(file: BinaryIO, size: int) -> bytes:
+def read_fully(file: Readable, size: int) -> bytes:
     """`size` bytes, or all that are left. One read of a raw pipe may give fewer."""
     data = b""
     while len(data) < size and (more := file.read(size - len(data))):
@@ -84,7 +93,7 @@ def read_fully(file: BinaryIO, size: int) -> bytes:
     return data
 
 
-def _extended(start: bytes, file: BinaryIO, size: int) -> bytes:
+def _extended(start: bytes, file: Readable, size: int) -> bytes:
     data = start + read_fully(file, size)
     if len(data) < len(start) + size:
         raise Damaged(f"the file is cut short in its header, after {len(data)} bytes")
