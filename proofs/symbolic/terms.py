@@ -5,6 +5,7 @@ raises TypeError, so code that they cannot follow fails and is never proved.
 """
 
 import operator
+import re
 from collections.abc import Callable
 from typing import Any, Protocol
 
@@ -38,6 +39,9 @@ class Truth:
 
     def __hash__(self) -> int:
         return hash(bool(self))
+
+    def __int__(self) -> int:
+        return int(bool(self))
 
     def __and__(self, other: object) -> "Truth":
         return Truth(z3.And(self.term, unwrap(other)), self._path)
@@ -80,6 +84,41 @@ class Integer:
 
     def __neg__(self) -> "Integer":
         return Integer(-self.term, self.path)
+
+    def __floordiv__(self, divisor: "int | Integer") -> "Integer":
+        if divisor == 0:
+            raise ZeroDivisionError("integer division or modulo by zero")
+        # Z3 rounds down, as Python does, only where the divisor is positive.
+        if divisor < 0:
+            return -self // -divisor
+        return Integer(self.term / unwrap(divisor), self.path)
+
+    def __mod__(self, divisor: "int | Integer") -> "Integer":
+        if divisor == 0:
+            raise ZeroDivisionError("integer division or modulo by zero")
+        if divisor < 0:
+            return -(-self % -divisor)
+        return Integer(self.term % unwrap(divisor), self.path)
+
+    def __lshift__(self, count: "int | Integer") -> "Integer":
+        product: Integer = self * (1 << operator.index(count))
+        return product
+
+    def __rshift__(self, count: "int | Integer") -> "Integer":
+        return self // (1 << operator.index(count))
+
+    def __and__(self, mask: object) -> "Integer":
+        """Only with a plain integer: the sum of the fields that its runs of ones select."""
+        if not isinstance(mask, int):
+            return NotImplemented
+        if mask < 0:
+            rest: Integer = self - (self & ~mask)
+            return rest
+        runs = [ones.span() for ones in re.finditer("1+", f"{mask:b}"[::-1])]
+        fields = [self.term / 2**low % 2 ** (high - low) * 2**low for low, high in runs]
+        return Integer(z3.Sum(z3.IntVal(0), *fields), self.path)
+
+    __rand__ = __and__
 
     def __bool__(self) -> bool:
         return self.path.decide(self.term != 0)
