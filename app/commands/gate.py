@@ -1,0 +1,53 @@
+"""`dkproof gate`: test another program through the line protocol."""
+
+import signal
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from dkproof.commands.options import reporting, timeout_option
+from dkproof.gate.judge_program import CLAIMS, DEFAULT_TIMEOUT, run_gate
+from dkproof.gate.target import resolve
+from dkproof.spec.claims import Report
+from dkproof.spec.constraint import Constraint, View
+from dkproof.spec.errors import InputError
+
+
+@click.command("gate")
+@click.argument("code")
+@click.argument("k", required=False, metavar="")
+@click.option("--encoder", metavar="CMD", help="Reads lines of data, writes lines of channel bits.")
+@click.option("--decoder", metavar="CMD", help="Reads channel bits, writes data or `reject`.")
+@click.option("--view", metavar="V", help="With D,K: zeros (the default), ones or levels.")
+@click.option("--word-bits", default=1, metavar="N", help="Send only whole words of N bits.")
+@click.option("--length", type=int, metavar="BITS", help="Send every input up to this length.")
+@click.option("--states", type=int, metavar="N", help="Make the suite complete for N states.")
+@click.option("--longest", type=int, metavar="BITS", help="The length of the longest message.")
+@click.option("--exact", is_flag=True, help="Allow no padding but the code's own.")
+@click.option(
+    "--skip",
+    multiple=True,
+    type=click.Choice(CLAIMS, case_sensitive=False),
+    help="Leave out a claim. May be repeated.",
+)
+@click.option("--seed", default=0, metavar="N", help="Choose other random messages.")
+@timeout_option(DEFAULT_TIMEOUT, "The limit for each run of a program.")
+@reporting
+def command(code: str, k: str | None, view: str | None, **options: Any) -> Report:
+    """Test a program against CODE. Given D,K in its place, test only runs and round-trip.
+
+    A program reads lines of 0 and 1 until its input ends, and writes one line for each. Every line
+    is a separate message. CMD is split into words and run without a shell.
+    """
+    if k is not None and not code.strip(",").isdigit():
+        raise InputError(f"unexpected argument {k!r}; put each CMD in quotes")
+    subject = resolve(code) if k is None else Constraint.parse(code.strip(","), k)
+    if view is not None:
+        if not isinstance(subject, Constraint):
+            raise InputError(f"--view goes with D,K; {subject.name} has its own view")
+        subject = replace(subject, view=View.parse(view))
+    # The program has a session of its own, so a cancelled CI job would leave it running.
+    for stop in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(stop, signal.default_int_handler)
+    return run_gate(subject, **options)

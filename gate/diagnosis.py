@@ -1,0 +1,106 @@
+"""What a program that does not match its code does match: a related code, or another convention."""
+
+from collections.abc import Callable, Iterator
+from itertools import accumulate, product
+from operator import xor
+from random import Random
+
+from dkproof.gate.programs import Program
+from dkproof.gate.reference import Reference
+from dkproof.gate.suites.cover import rows_by_priority
+from dkproof.gate.suites.suite import within
+from dkproof.gate.target import Target, random_bits
+from dkproof.impl.codes import Code, PaperCode, load_code
+from dkproof.impl.families import CHAINS
+from dkproof.spec.code_file import CLASSIC_CODES
+from dkproof.spec.constraint import View
+
+_BUDGET = 20_000
+
+Change = Callable[[str], str]
+
+
+def diagnosis(target: Target, reference: Reference, encoder: Program) -> str:
+    """A sentence, or nothing if no simple change explains all the answers to a fresh sample."""
+    random = Random(0)
+    stems = within(_BUDGET / target.cost, rows_by_priority(reference, random))[:64]
+    stems += [bit * (target.constraint.k or 8) for bit in "01"] + [""] * 16
+    sample = [stem + random_bits(32 + -len(stem) % 8, random) for stem in stems]
+    batch = tuple(filter(target.takes, (target.filled(data, random) for data in sample)))
+    answers = encoder.ask(batch)
+    if answers.failure or not batch:
+        return ""
+    pairs = list(zip(batch, answers.lines, strict=True))
+
+    def explains(code: Code, on_data: Change, on_line: Change) -> bool:
+        return all(
+            on_line(line).startswith(code.encoding().feed(on_data(data))) for data, line in pairs
+        )
+
+    if explains(reference.code, str, str):
+        return ""
+    for code, difference in _relatives(reference.code, pairs):
+        if explains(code, str, str):
+            return f"The program matches {code.name}{difference}."
+    for (of_data, on_data), (of_line, on_line) in product(*_conventions(reference)):
+        if explains(reference.code, on_data, on_line):
+            changes = " and ".join(filter(None, [of_data, of_line]))
+            return f"The program matches {target.name} with {changes}."
+    return ""
+
+
+def _relatives(code: Code, pairs: list[tuple[str, str]]) -> Iterator[tuple[Code, str]]:
+    if isinstance(code, PaperCode):
+        yield from _paper_relatives(code, pairs)
+    for name in CLASSIC_CODES:
+        sibling = "-" in name and name.partition("-")[0] == code.name.partition("-")[0]
+        yield load_code(name), ", the other vendor's table" if sibling else ""
+
+
+def _paper_relatives(code: PaperCode, pairs: list[tuple[str, str]]) -> Iterator[tuple[Code, str]]:
+    d, k = code.constraint.d, code.constraint.k
+    for after in (code.after, not code.after):
+        placement = "" if after == code.after else ", with the other placement of the stuffed zeros"
+        yield PaperCode(code.family, code.constraint, code.j, after), placement
+        if k is None:
+            continue
+        # The word of k − d zeros gives the index away.
+        runs = {line.find("1") for data, line in pairs if data.startswith("0" * (k - d))}
+        for j in {k - d * after - run for run in runs} & set(range(k - d + 1)):
+            yield PaperCode("sliding", code.constraint, j, after), f", another index{placement}"
+        for family in CHAINS:
+            yield PaperCode(family, code.constraint, 0, after), f", another tree{placement}"
+
+
+def _conventions(reference: Reference) -> list[list[tuple[str, Change]]]:
+    """Changes to the data, and changes that undo a convention on the line."""
+    sent = {len(row.output) for rows in reference.transducer.rows for row in rows.values()}
+    on_data: list[tuple[str, Change]] = [("", str), ("inverted data bits", View.ONES.of)]
+    on_data += _reorderings("data", reference.word_lengths)
+    on_line: list[tuple[str, Change]] = [("", str), ("inverted channel bits", View.ONES.of)]
+    on_line += _reorderings("channel", sent)
+    on_line += [
+        ("its line one cell late", lambda line: line[1:]),
+        ("its line one cell early", lambda line: "0" + line),
+        ("its line one cell early", lambda line: "1" + line),
+        ("NRZI levels in place of transitions", lambda line: View.LEVELS.of("0" + line)),
+        ("NRZI levels in place of transitions", lambda line: View.LEVELS.of("1" + line)),
+        ("transitions in place of levels", _levels),
+    ]
+    return [on_data, on_line]
+
+
+def _reorderings(side: str, word_lengths: set[int]) -> list[tuple[str, Change]]:
+    def reverser(size: int) -> Change:
+        return lambda bits: "".join(bits[at : at + size][::-1] for at in range(0, len(bits), size))
+
+    sizes = {8, 16, 32} | (word_lengths - {0, 1} if len(word_lengths) == 1 else set())
+    changes = [
+        (f"the other bit order in each {size} {side} bits", reverser(size))
+        for size in sorted(sizes)
+    ]
+    return [*changes, (f"the other bit order over all the {side} bits", lambda bits: bits[::-1])]
+
+
+def _levels(line: str) -> str:
+    return "".join(map(str, accumulate(map(int, line), xor)))

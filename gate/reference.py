@@ -1,0 +1,128 @@
+"""What a code demands of another program, and what it leaves free."""
+
+from functools import cached_property
+from math import ceil
+from typing import NamedTuple, cast
+
+from dkproof.impl.codes import Code
+from dkproof.impl.tabulate import TooManyStates
+from dkproof.spec.errors import Rejected
+from dkproof.spec.transducer import Row
+
+PADDING_BITS = 64
+"""A program may fill its last machine word, beyond finishing the last data word."""
+
+
+class Mismatch(NamedTuple):
+    reason: str
+    position: int
+
+
+def first_difference(left: str, right: str) -> int:
+    """The first index at which two texts differ, or the length of the shorter."""
+    differ = (index for index, (a, b) in enumerate(zip(left, right, strict=False)) if a != b)
+    return next(differ, min(len(left), len(right)))
+
+
+class Reference:
+    """A code's encoder as a table. Its states are those of `Transducer.by_bit`."""
+
+    def __init__(self, code: Code) -> None:
+        self.code = code
+        self.transducer = code.transducer
+        machine = self.transducer.by_bit
+        # Only a decoder's table has gaps.
+        self.steps = [
+            dict(zip("01", cast(tuple[Row, Row], rows), strict=True)) for rows in machine.steps
+        ]
+        self._endings = cast(tuple[str, ...], machine.endings)
+        sizes = [(len(w), len(row.output)) for t in self.transducer.rows for w, row in t.items()]
+        self.word_lengths = {taken for taken, _ in sizes}
+        self.expansion = max(1, *(ceil(sent / taken) for taken, sent in sizes))
+        """The most channel bits for one data bit."""
+        longest_ending = max(sent for _, sent in sizes) + max(map(len, self.transducer.finish))
+        self.most_padding = longest_ending + PADDING_BITS * self.expansion
+
+    def follow(self, data: str, state: int = 0) -> Row:
+        """The codewords of the complete data words, and the state after them."""
+        steps, sent = self.steps, []
+        for bit in data:
+            output, state = steps[state][bit]
+            sent.append(output)
+        return Row("".join(sent), state)
+
+    def encode(self, data: str) -> str:
+        codewords, state = self.follow(data)
+        return codewords + self._endings[state]
+
+    def produces(self, line: str) -> bool:
+        try:
+            self.code.decode(line)
+        except Rejected:
+            return False
+        return True
+
+    def mismatch(self, data: str, line: str) -> Mismatch | None:
+        """Why the line is not the data's, even allowing for another way to pad."""
+        codewords, state = self.follow(data)
+        if not line.startswith(codewords):
+            position = first_difference(line, codewords)
+            if position == len(line):
+                return Mismatch("the line stops before its last codeword is complete", position)
+            return Mismatch(f"channel bit {position} differs from the code's", position)
+        tail = line[len(codewords) :]
+        if len(tail) > self.most_padding:
+            reason = f"{len(tail):,} bits follow the last codeword, too many to be padding"
+            return Mismatch(reason, len(codewords))
+        word_state, unfinished = self.transducer.places[state]
+        if not unfinished and not self._closes(word_state, tail):
+            return Mismatch("the bits owed at the end of the input are not sent", len(codewords))
+        return None
+
+    def _closes(self, state: int, tail: str) -> bool:
+        """Whether the tail has the state's closing bits, perhaps after some words of padding."""
+        pending, seen = [(state, 0)], {(state, 0)}
+        for state, position in pending:
+            if tail.startswith(self.transducer.finish[state], position):
+                return True
+            for output, target in self.transducer.rows[state].values():
+                following = (target, position + len(output))
+                if tail.startswith(output, position) and following not in seen:
+                    seen.add(following)
+                    pending.append(following)
+        return False
+
+    def recoverable(self, data: str) -> str:
+        """The part of the data that its line must give back.
+
+        That is all of it, unless the code needs look-ahead and has no rule for the end of input.
+        """
+        if self._open_end == 0:
+            return data
+        if self._open_end is None:
+            return ""
+        settled = len(self.encode(data)) - self._open_end
+        state = length = 0
+        for index, bit in enumerate(data, 1):
+            output, state = self.steps[state][bit]
+            settled -= len(output)
+            if settled < 0:
+                break
+            if not self.transducer.places[state][1]:
+                length = index
+        return data[:length]
+
+    def most_decoded(self, data: str, line: str) -> int:
+        """The length of the data with all the padding that a decoder may find in the line."""
+        most = len(data) + max(self.word_lengths) - 1
+        return (
+            most if self._open_end == 0 and line == self.encode(data) else most + self.most_padding
+        )
+
+    @cached_property
+    def _open_end(self) -> int | None:
+        """How many of a line's last bits may leave their data unsettled. None if unbounded."""
+        try:
+            return 0 if self.transducer.closes_messages else self.code.rivals.look_ahead
+        except TooManyStates:
+            return None

@@ -1,0 +1,103 @@
+"""Hypothesis strategies for data, and for lines that are legal or barely illegal."""
+
+from itertools import accumulate
+from operator import xor
+
+from hypothesis import assume
+from hypothesis import strategies as st
+
+from dkproof.gate.reference import Reference
+from dkproof.gate.suites.illegal import edits
+from dkproof.gate.target import MAX_WORD_BITS, CodeOrConstraint, require_range, resolve
+from dkproof.impl.codes import Code
+from dkproof.spec.constraint import Constraint, View
+from dkproof.spec.errors import InputError
+
+__all__ = ["illegal_lines", "legal_lines", "messages"]
+
+_MOST_PIECES = 24
+_UNBOUNDED_RUN = 300
+
+
+def messages(*, word_bits: int = 1) -> st.SearchStrategy[str]:
+    """Data in whole words of `word_bits` bits, rich in long runs and repeated patterns.
+
+    >>> from hypothesis import find
+    >>> find(messages(word_bits=8), lambda data: "1" in data).count("1")
+    1
+    """
+    require_range("word_bits", word_bits, 1, MAX_WORD_BITS)
+    byte = st.integers(0, 255).map("{:08b}".format)
+    repeats = st.integers(1, 8) | st.integers(1, 70)
+    patterns = st.sampled_from(["0", "1", "01", "001", "011"])
+    pieces = st.lists(st.builds(str.__mul__, patterns, repeats) | byte, max_size=_MOST_PIECES)
+    return pieces.map("".join).map(lambda data: data + "0" * (-len(data) % word_bits))
+
+
+def legal_lines(subject: CodeOrConstraint) -> st.SearchStrategy[str]:
+    """Lines that a code produces, or that meet a constraint such as `"2,7"`.
+
+    >>> from hypothesis import find
+    >>> find(legal_lines("2,7"), lambda line: line.count("1") == 2)
+    '1001'
+    """
+    found = resolve(subject)
+    if isinstance(found, Code):
+        return messages().map(found.encode)
+    return _legal_runs(found).map(lambda runs: _line(found, runs))
+
+
+def illegal_lines(subject: CodeOrConstraint) -> st.SearchStrategy[str]:
+    """Lines that are barely illegal.
+
+    For a code, such a line is one edit away from one that it produces. For a constraint, it has
+    exactly one bad run, of d − 1 or k + 1.
+
+    >>> from hypothesis import find
+    >>> find(illegal_lines("1,inf"), lambda line: True)
+    '11'
+    """
+    found = resolve(subject)
+    if isinstance(found, Code):
+        return _edited(Reference(found))
+    if found.d == 0 and found.k is None:
+        raise InputError(f"every line meets {found}")
+    return _one_bad_run(found)
+
+
+def _legal_runs(constraint: Constraint) -> st.SearchStrategy[list[int]]:
+    d, k = constraint.d, constraint.k or constraint.d + _UNBOUNDED_RUN
+    edge = st.integers(0, k)
+    inner = st.lists(st.sampled_from([d, k]) | st.integers(d, k), max_size=_MOST_PIECES)
+    several = st.builds(lambda first, runs, last: [first, *runs, last], edge, inner, edge)
+    return several | edge.map(lambda run: [run])
+
+
+def _line(constraint: Constraint, runs: list[int]) -> str:
+    seen = "1".join("0" * run for run in runs)
+    if constraint.view is View.LEVELS:
+        return "".join(map(str, accumulate(map(int, seen), xor, initial=0)))
+    return constraint.view.of(seen)
+
+
+@st.composite
+def _one_bad_run(draw: st.DrawFn, constraint: Constraint) -> str:
+    d, k = constraint.d, constraint.k
+    runs = draw(_legal_runs(constraint).filter(lambda runs: len(runs) > 1))
+    bad = draw(st.sampled_from([d - 1] * (d > 0) + ([] if k is None else [k + 1])))
+    runs.insert(draw(st.integers(1, len(runs) - 1)), bad)
+    return _line(constraint, runs)
+
+
+@st.composite
+def _edited(draw: st.DrawFn, reference: Reference) -> str:
+    # Many codes have few illegal neighbours, so the data holds a row that chance would miss.
+    rows = reference.transducer.rows[0]
+    word = draw(st.sampled_from(sorted(rows))) * draw(st.integers(1, 8))
+    line = reference.encode(word + draw(messages()))
+    start = draw(st.integers(0, len(line)))
+    for position in [*range(start, len(line) + 1), *range(start)]:
+        if illegal := [edit for edit in edits(line, position) if not reference.produces(edit)]:
+            return draw(st.sampled_from(illegal))
+    assume(False)
+    return line

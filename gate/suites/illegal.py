@@ -1,0 +1,88 @@
+"""Lines that the code cannot produce, most of them one edit away from a line that it can."""
+
+from collections.abc import Iterator
+from itertools import chain
+from math import gcd
+from random import Random
+
+from dkproof.gate.reference import Reference
+from dkproof.gate.suites.cover import rows_by_priority, steps_in_bytes
+from dkproof.gate.suites.lengths import COUNTERS, longest_message
+from dkproof.gate.suites.suite import Suite, all_lines, shortest_first, within
+from dkproof.gate.target import Target, random_bits
+from dkproof.spec.constraint import View
+
+_EXHAUSTIVE_BITS = 10
+_BUDGET = 200_000
+_LAST_BITS = 6
+
+
+def edits(line: str, position: int) -> list[str]:
+    """The line with one bit flipped, dropped or added there, and the line cut off there.
+
+    >>> edits("010", 1)
+    ['000', '00', '0010', '0110', '0']
+    """
+    head, bit, rest = line[:position], line[position : position + 1], line[position + 1 :]
+    flipped = head + ("0" if bit == "1" else "1") + rest
+    return [flipped, head + rest, head + "0" + bit + rest, head + "1" + bit + rest, head]
+
+
+def line_unit(target: Target, reference: Reference) -> int:
+    """A program that takes whole words is sent only lines of a length that it could meet."""
+    if target.word_bits == 1:
+        return 1
+    random = Random(0)
+    rows = within(_BUDGET, rows_by_priority(reference, random))
+    return gcd(*(len(reference.encode(target.filled(data, random))) for data in rows)) or 1
+
+
+def illegal_lines(target: Target, reference: Reference, random: Random) -> Suite:
+    unit = line_unit(target, reference)
+    short = (line for size in range(_EXHAUSTIVE_BITS + 1) for line in all_lines(size))
+    near = chain(
+        within(
+            _BUDGET, near_misses(target, reference, rows_by_priority(reference, random), random)
+        ),
+        within(_BUDGET, near_misses(target, reference, steps_in_bytes(target, reference), random)),
+    )
+    most = target.longest and len(reference.encode(random_bits(target.longest, random)))
+    candidates = {
+        line
+        for line in chain(short, near, _far_misses(target, reference, unit, random))
+        if len(line) % unit == 0 and (most is None or len(line) <= most)
+    }
+    lines = shortest_first(line for line in candidates if not reference.produces(line))
+    longest = len(lines[-1]) if lines else 0
+    scope = f"{len(lines):,} illegal lines of up to {longest:,} bits"
+    if unit == 1:
+        scope += f", with all those up to {min(_EXHAUSTIVE_BITS, longest)} bits"
+    return Suite(lines, scope, {"longest_bits": longest})
+
+
+def near_misses(
+    target: Target, reference: Reference, stems: Iterator[str], random: Random
+) -> Iterator[str]:
+    """Edits near the end of each stem's codewords, with and without more data. Some are legal."""
+    for stem in stems:
+        end = len(reference.encode(stem))
+        positions = [*range(end - 1, max(0, end - _LAST_BITS) - 1, -1), random.randint(0, end)]
+        for tail in (0, 8):
+            line = reference.encode(target.filled(stem + random_bits(tail, random), random))
+            for position in positions:
+                yield from edits(line, position)
+
+
+def _far_misses(target: Target, reference: Reference, unit: int, random: Random) -> Iterator[str]:
+    """A flaw late in a long line, and runs that look legal to a counter that wraps."""
+    constraint = target.constraint
+    zero, one = "10" if constraint.view is View.ONES else "01"
+    start = reference.encode(target.filled("1", random))
+    for counter in COUNTERS:
+        length = min(counter // (target.cost - 1) * 2, longest_message(target))
+        line = reference.encode(random_bits(target.whole(length), random))
+        late = (edit for back in range(1, 4 * _LAST_BITS) for edit in edits(line, len(line) - back))
+        tries = within(2 * _BUDGET, (edit for edit in late if len(edit) % unit == 0))
+        yield from next(([edit] for edit in tries if not reference.produces(edit)), [])
+        run = start + zero * (counter + constraint.d) + one + start
+        yield zero * (-len(run) % unit) + run

@@ -1,0 +1,98 @@
+"""An encoder as a map between endless streams, in a form that every implementation shares.
+
+Two right programs may send a bit at different times, and end a line in different ways. Sending each
+bit as soon as it is certain removes the first difference, and endless input removes the second.
+"""
+
+from dataclasses import dataclass
+from os.path import commonprefix
+
+from dkproof.gate.reference import Reference
+from dkproof.gate.suites.suite import all_lines
+from dkproof.spec.transducer import Row
+
+_MOST_STATES = 320
+_MOST_STEPS = 20_000
+
+Steps = dict[int, dict[str, Row]]
+
+
+class Unsuitable(Exception):
+    """No complete suite can be built. The message says why."""
+
+
+@dataclass(frozen=True)
+class StreamMachine:
+    """Its states are numbered as the reference's are."""
+
+    steps: Steps
+    """For each state and symbol, the bits that become certain."""
+    leads: dict[int, str]
+    """For each state, the bits that are certain and that the reference has not sent yet."""
+    access: dict[int, str]
+    """The shortest way to one state of each class of equivalent states."""
+
+    def certain(self, state: int, symbols: tuple[str, ...]) -> str:
+        sent = []
+        for symbol in symbols:
+            output, state = self.steps[state][symbol]
+            sent.append(output)
+        return "".join(sent)
+
+
+def stream_machine(reference: Reference, width: int) -> StreamMachine:
+    """The machine that takes `width` data bits a step."""
+    steps, access = _by_symbol(reference, width)
+    leads = _leads(steps, 4 * reference.most_padding)
+    eager = {
+        state: {
+            symbol: Row((output + leads[target])[len(leads[state]) :], target)
+            for symbol, (output, target) in rows.items()
+        }
+        for state, rows in steps.items()
+    }
+    first = _first_equivalents(eager)
+    return StreamMachine(eager, leads, {s: access[s] for s in eager if first[s] == s})
+
+
+def _by_symbol(reference: Reference, width: int) -> tuple[Steps, dict[int, str]]:
+    steps: Steps = {}
+    pending, access = [0], {0: ""}
+    for state in pending:
+        if len(access) > _MOST_STATES or len(access) << width > _MOST_STEPS:
+            raise Unsuitable("the machine is too large")
+        steps[state] = {symbol: reference.follow(symbol, state) for symbol in all_lines(width)}
+        for symbol, (_, target) in steps[state].items():
+            if target not in access:
+                access[target] = access[state] + symbol
+                pending.append(target)
+    return steps, access
+
+
+def _leads(steps: Steps, most: int) -> dict[int, str]:
+    """The least solution of: a lead is what all of a state's outputs, with their leads, share."""
+    leads = dict.fromkeys(steps, "")
+    changed = True
+    while changed:
+        changed = False
+        for state in reversed(steps):
+            lead = commonprefix([sent + leads[target] for sent, target in steps[state].values()])
+            if len(lead) > most:
+                raise Unsuitable("the code's output stops depending on its data")
+            changed |= lead != leads[state]
+            leads[state] = lead
+    return leads
+
+
+def _first_equivalents(steps: Steps) -> dict[int, int]:
+    """For each state, the first one that behaves alike, by Moore's partition refinement."""
+    first = dict.fromkeys(steps, 0)
+    while True:
+        classes: dict[object, int] = {}
+        refined = {
+            state: classes.setdefault(tuple((sent, first[to]) for sent, to in rows.values()), state)
+            for state, rows in steps.items()
+        }
+        if refined == first:
+            return first
+        first = refined
