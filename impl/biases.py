@@ -8,7 +8,7 @@ from flint import arb
 from dkproof.impl.best_bias import optimal_costs, peak
 from dkproof.impl.codes import PaperCode
 from dkproof.spec.capacity import capacity_of, inverse_lambda
-from dkproof.spec.formulas import block_weight
+from dkproof.spec.formulas import Number, block_weight
 
 
 def is_optimal(code: PaperCode) -> bool:
@@ -16,11 +16,16 @@ def is_optimal(code: PaperCode) -> bool:
     return bool(code.cuts) or optimal_costs(code.constraint, code.j) is not None
 
 
+def cut_bias(x: Number, cut: Number, size: Number) -> Number:
+    """The maxentropic chance of a block's first `cut` phrases, at x = 1/λ."""
+    return block_weight(x, cut) / block_weight(x, size)
+
+
 def stream_biases(code: PaperCode) -> list[arb]:
     """Pr{0} for each stream of `code.tree`."""
     x = inverse_lambda(code.constraint)
     if code.cuts:
-        return [block_weight(x, cut) / block_weight(x, size) for size, cut in code.cuts.items()]
+        return [cut_bias(x, cut, size) for size, cut in code.cuts.items()]
     if costs := optimal_costs(code.constraint, code.j):
         return [x ** (arb(costs[0].numerator) / costs[0].denominator)]
     return [peak(code.constraint, code.j).bias]

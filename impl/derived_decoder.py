@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from dkproof.impl.channel_graph import END, ChannelGraph
+from dkproof.spec.bits import common_prefix
 from dkproof.spec.errors import Rejected
 
 Readings = frozenset[tuple[int, str]]
@@ -25,7 +26,7 @@ class DerivedDecoder:
         )
         if not alive:
             raise Rejected("no codeword continues this way")
-        agreed = _common_prefix([data for _, data in alive])
+        agreed = common_prefix([data for _, data in alive])
         return frozenset((node, data[len(agreed) :]) for node, data in alive), agreed
 
     def finish(self, readings: Readings) -> str:
@@ -33,7 +34,7 @@ class DerivedDecoder:
         if not messages:
             raise Rejected("the line ends inside a codeword")
         # A machine with no [finish] can leave its last words open. They are left out, not guessed.
-        return _common_prefix(messages)
+        return common_prefix(messages)
 
     def _take_forks(self, readings: Iterable[tuple[int, str]]) -> Readings:
         pending, settled = list(readings), set()
@@ -44,9 +45,3 @@ class DerivedDecoder:
             else:
                 settled.add((node, data))
         return frozenset(settled)
-
-
-def _common_prefix(texts: list[str]) -> str:
-    first, last = min(texts), max(texts)
-    differ = (index for index, (a, b) in enumerate(zip(first, last, strict=False)) if a != b)
-    return first[: next(differ, len(first))]

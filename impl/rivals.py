@@ -43,6 +43,10 @@ class Rivals:
         shared = sorted(edges[first].keys() & edges[second].keys())
         return [((edges[first][bit], edges[second][bit]), "", "") for bit in shared]
 
+    def reads(self, pair: Pair) -> bool:
+        """Whether this pair's moves read a channel bit."""
+        return not (self.graph.forks[pair[0]] or self.graph.forks[pair[1]])
+
     @cached_property
     def lifetimes(self) -> dict[Pair, int] | None:
         """For each pair of rivals, how many more channel bits both can read. None if endless.
@@ -58,7 +62,7 @@ class Rivals:
                 if pair in lifetimes:
                     stack.pop()
                 elif pair in open_pairs:
-                    reads = not (self.graph.forks[pair[0]] or self.graph.forks[pair[1]])
+                    reads = self.reads(pair)
                     later = (lifetimes[following] + reads for following in open_pairs.pop(pair))
                     lifetimes[pair] = max(later, default=0)
                 else:

@@ -71,3 +71,15 @@ def interleaved_word(factors: tuple[int, ...], r: int) -> str:
         r, digit = divmod(r, factor)
         word = ("1" * digit + "0")[: factor - 1] + word
     return word
+
+
+def chain_words(cuts: dict[int, int], size: int) -> list[str]:
+    """Past the paper: the words of a block's phrases, where `cuts` gives each size's first part.
+
+    >>> chain_words({3: 1, 2: 1}, 3)
+    ['0', '10', '11']
+    """
+    if size == 1:
+        return [""]
+    parts = {"0": cuts[size], "1": size - cuts[size]}
+    return [bit + word for bit, part in parts.items() for word in chain_words(cuts, part)]

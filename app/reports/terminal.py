@@ -31,15 +31,6 @@ def _console() -> Console:
     return console
 
 
-def _print_grid(console: Console, grid: RichTable) -> None:
-    """Print without the blanks that pad each line."""
-    for segments in console.render_lines(grid):
-        line = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
-        line.rstrip()
-        if line:
-            console.print(line, soft_wrap=True)
-
-
 def print_table(table: Table) -> None:
     console = _console()
     if table.title:
@@ -49,21 +40,19 @@ def print_table(table: Table) -> None:
         grid.add_column(column, overflow="fold")
     for row in table.rows:
         grid.add_row(*(Text(printable(cell)) for cell in row))
-    _print_grid(console, grid)
+    # Line by line, to drop the blanks that pad each one.
+    for segments in console.render_lines(grid):
+        line = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
+        line.rstrip()
+        console.print(line, soft_wrap=True)
 
 
 def print_report(report: Report) -> None:
     console = _console()
-    id_width = max(len(claim.id) for claim in report.claims)
     for section, claims in groupby(report.claims, key=lambda claim: claim.section):
         console.print(printable(section or report.subject), style="bold", soft_wrap=True)
-        grid = RichTable.grid(padding=(0, 0, 0, 2), pad_edge=True)
-        grid.add_column(width=len(Verdict.REFUTED))
-        grid.add_column(width=id_width)
-        grid.add_column(overflow="fold")
         for claim in claims:
-            grid.add_row(Text(claim.verdict, _STYLES[claim.verdict]), claim.id, _describe(claim))
-        _print_grid(console, grid)
+            _print_claim(console, claim)
         console.print()
     for claim in report.claims:
         if claim.table:
@@ -85,13 +74,16 @@ def _needs_room(claim: Claim) -> bool:
     return claim.counterexample is not None or (failed and bool(claim.note))
 
 
-def _describe(claim: Claim) -> Text:
-    place = f"{claim.place}: " if claim.place else ""
-    text = Text(printable(place + claim.statement))
-    text.append(printable(f" [{claim.scope}]"), "dim")
+def _print_claim(console: Console, claim: Claim) -> None:
+    heading = Text.assemble(claim.id, (printable(f"  [{claim.scope}]"), "dim"))
+    body = [heading, Text(printable(f"{claim.place}: " * bool(claim.place) + claim.statement))]
     if claim.note and not _needs_room(claim):
-        text.append(printable(f"\n{claim.note}"), "italic")
-    return text
+        body.append(Text(printable(claim.note), "italic"))
+    margin = Text.assemble("  ", (f"{claim.verdict:<9}", _STYLES[claim.verdict]))
+    for line in Text("\n").join(body).wrap(console, max(20, console.width - len(margin))):
+        line.rstrip()
+        console.print(margin + line, soft_wrap=True)
+        margin = Text(" " * len(margin))
 
 
 @contextmanager

@@ -41,6 +41,10 @@ class Path:
         self.variables[name] = z3.Int(name)
         return Integer(self.variables[name], self)
 
+    def reals(self, names: str) -> list[Any]:
+        """Real variables. They take the same operators, and stay out of counter-models."""
+        return [Integer(z3.Real(name), self) for name in names.split()]
+
     def integers(self, names: str) -> list[Any]:
         return [self.integer(name) for name in names.split()]
 
@@ -111,10 +115,14 @@ class Path:
         self._solver.add(condition)
 
     def _possible(self, *conditions: z3.BoolRef) -> bool:
-        answer = self._solver.check(*conditions)
-        if answer == z3.unknown:
-            raise Undecided(f"Z3 gave no answer: {self._solver.reason_unknown()}")
-        return bool(answer == z3.sat)
+        return satisfiable(self._solver, *conditions)
+
+
+def satisfiable(solver: z3.Solver, *conditions: z3.BoolRef) -> bool:
+    answer = solver.check(*conditions)
+    if answer == z3.unknown:
+        raise Undecided(f"Z3 gave no answer: {solver.reason_unknown()}")
+    return bool(answer == z3.sat)
 
 
 def _condition(value: object) -> z3.BoolRef:
@@ -123,9 +131,11 @@ def _condition(value: object) -> z3.BoolRef:
     return z3.BoolVal(value) if isinstance(value, bool) else unwrap(value)
 
 
-def explore(function: Callable[[Path], Result]) -> Iterator[tuple[Path, Result | Exception]]:
+def explore(
+    function: Callable[[Path], Result], solver: z3.Solver | None = None
+) -> Iterator[tuple[Path, Result | Exception]]:
     """Each feasible path, with what the function returned or raised on it."""
-    solver = z3.SimpleSolver()
+    solver = z3.SimpleSolver() if solver is None else solver
     pending: list[list[int]] = [[]]
     for _ in range(MAX_PATHS):
         path = Path(solver, pending.pop())
@@ -147,6 +157,16 @@ def explore(function: Callable[[Path], Result]) -> Iterator[tuple[Path, Result |
     raise Undecided(f"there are more than {MAX_PATHS} paths")
 
 
+def failure_condition(lemma: Callable[[Path], object]) -> z3.BoolRef:
+    """The values of its variables for which a lemma's premises hold and its goal does not."""
+    return z3.Or(
+        [
+            z3.And(*path.conditions, isinstance(goal, Exception) or z3.Not(_condition(goal)))
+            for path, goal in explore(lemma)
+        ]
+    )
+
+
 @dataclass(frozen=True)
 class Gap:
     """Why a lemma is not proved. It refutes nothing yet: its state may be out of reach."""
@@ -155,16 +175,18 @@ class Gap:
     values: dict[str, int] | None = None
 
 
-def find_gap(lemma: Callable[[Path], object], cases: tuple[str, ...] = ()) -> Gap | None:
+def find_gap(
+    lemma: Callable[[Path], object], cases: tuple[str, ...] = (), solver: z3.Solver | None = None
+) -> Gap | None:
     """None if the lemma holds on every path, some path exists, and every named case occurs."""
     reached: set[str] | None = None
     try:
-        for path, goal in explore(lemma):
+        for path, goal in explore(lemma, solver):
             raised = isinstance(goal, Exception)
             if (values := path.counter_model(False if raised else goal)) is not None:
                 failure = f"raises {goal!r}" if raised else "fails"
                 shown = ", ".join(f"{name} = {value}" for name, value in values.items())
-                return Gap(f"{failure} at {shown}", values)
+                return Gap(f"{failure} at {shown}" if shown else failure, values)
             reached = path.cases | (reached or set())
     except Undecided as error:
         return Gap(f"is undecided: {error}")

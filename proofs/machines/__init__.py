@@ -1,0 +1,1 @@
+"""Proofs about one given code, for all lengths: find an invariant, and have Z3 check it."""

@@ -1,0 +1,101 @@
+"""Two inputs that show why a code cannot be decoded."""
+
+from collections import deque
+
+from dkproof.impl.channel_graph import END, ChannelGraph
+from dkproof.impl.codes import Code
+from dkproof.impl.rivals import MAX_PAIRS, Pair
+from dkproof.impl.tabulate import TooManyStates
+from dkproof.proofs.machines.faults import ReplayFailed, refuted
+from dkproof.proofs.tasks import Finding
+from dkproof.spec.bits import common_prefix
+
+_SHOWN_BITS = 32
+
+_Data = tuple[str, str]
+
+
+def ambiguity(code: Code, at_end: bool) -> Finding:
+    """Two inputs with one line if there are such. Else two whose lines agree for as long as wished.
+
+    Inputs that differ only in their last words count if `at_end`.
+    """
+    rivals, lead_in = code.rivals, _data_leading_to(code.rivals.graph)
+    reached: dict[Pair, _Data] = {}
+    for node, first, second in sorted(rivals.partings(), key=lambda found: len(lead_in[found[0]])):
+        data = lead_in[node] + first.word, lead_in[node] + second.word
+        reached.setdefault((first.target, second.target), data)
+    pending = deque(reached)
+    while pending:
+        pair = pending.popleft()
+        if pair[0] == pair[1] and (at_end or pair[0] != END):
+            return _collision(code, _completed(rivals.graph, pair, reached[pair]))
+        for following, *gains in rivals.moves(pair):
+            if following not in reached:
+                reached[following] = reached[pair][0] + gains[0], reached[pair][1] + gains[1]
+                pending.append(following)
+        if len(reached) > MAX_PAIRS:
+            raise TooManyStates(f"no short collision among {MAX_PAIRS:,} pairs of readings")
+    return _endless(code, reached)
+
+
+def _collision(code: Code, data: _Data) -> Finding:
+    first, second = sorted(data, key=lambda bits: (len(bits), bits))
+    if first == second or code.encode(first) != code.encode(second):
+        raise ReplayFailed(f"{first} and {second} do not collide in {code.name}")
+    return refuted(code, "two inputs give one line", first, code.encode(first), other_input=second)
+
+
+def _endless(code: Code, reached: dict[Pair, _Data]) -> Finding:
+    """Walk round a cycle of rivals until their lines share many bits."""
+    rivals = code.rivals
+    alive = _never_stuck({pair: {move[0] for move in rivals.moves(pair)} for pair in reached})
+    pair = next(pair for pair in reached if pair in alive)
+    data, shared = reached[pair], 0
+    while shared < _SHOWN_BITS:
+        shared += rivals.reads(pair)
+        pair, *gains = next(move for move in rivals.moves(pair) if move[0] in alive)
+        data = data[0] + gains[0], data[1] + gains[1]
+    first, second = _completed(rivals.graph, pair, data)
+    lines = [code.encode(first), code.encode(second)]
+    if first == second or (shared := len(common_prefix(lines))) < _SHOWN_BITS:
+        raise ReplayFailed(f"{first} and {second} are told apart early in {code.name}")
+    parting = len(common_prefix([first, second]))
+    note = (
+        f"no look-ahead is enough: the inputs part at data bit {parting}, their lines share"
+        f" {shared} bits, and a loop makes that as many as wished"
+    )
+    details = {"other_output": lines[1]}
+    return refuted(
+        code, note, first, lines[0], other_input=second, mark=(0, shared), details=details
+    )
+
+
+def _never_stuck(successors: dict[Pair, set[Pair]]) -> set[Pair]:
+    predecessors: dict[Pair, list[Pair]] = {pair: [] for pair in successors}
+    for pair, followers in successors.items():
+        for following in followers:
+            predecessors[following].append(pair)
+    stuck = [pair for pair, followers in successors.items() if not followers]
+    for pair in stuck:
+        for earlier in predecessors[pair]:
+            successors[earlier].discard(pair)
+            if not successors[earlier]:
+                stuck.append(earlier)
+    return successors.keys() - stuck
+
+
+def _data_leading_to(graph: ChannelGraph, start: int = ChannelGraph.root(0)) -> dict[int, str]:
+    """For each node, the whole data words of a short way there."""
+    data, pending = {start: ""}, [start]
+    for node in pending:
+        for word, target in [*graph.forks[node], *(("", to) for to in graph.edges[node].values())]:
+            if target not in data:
+                data[target] = data[node] + word
+                pending.append(target)
+    return data
+
+
+def _completed(graph: ChannelGraph, pair: Pair, data: _Data) -> _Data:
+    first, second = (_data_leading_to(graph, node)[END] for node in pair)
+    return data[0] + first, data[1] + second

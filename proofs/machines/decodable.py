@@ -1,0 +1,38 @@
+"""`decodable` for one code: the line settles the data, with a bounded look-ahead."""
+
+from dkproof.impl.codes import Code, PaperCode
+from dkproof.impl.tabulate import TooManyStates
+from dkproof.proofs.machines.collisions import ambiguity
+from dkproof.proofs.machines.faults import lost_data
+from dkproof.proofs.machines.rival_check import ranks_hold
+from dkproof.proofs.tasks import Finding
+from dkproof.spec.claims import Verdict
+
+
+def prove_decodable(code: Code) -> Finding:
+    try:
+        return _decide(code)
+    except TooManyStates as error:
+        return Finding(Verdict.UNKNOWN, str(error))
+
+
+def _decide(code: Code) -> Finding:
+    rivals, closes = code.rivals, code.transducer.closes_messages
+    if rivals.lifetimes is None or (closes and rivals.ends_collide):
+        return ambiguity(code, at_end=closes)
+    # The paper's codes have decoders of their own, which could be wrong where the table is not.
+    if isinstance(code, PaperCode) and (fault := lost_data(code)):
+        return fault
+    if not ranks_hold(rivals.graph, {pair: rank for rank, pair in enumerate(rivals.lifetimes)}):
+        return Finding(Verdict.UNKNOWN, "Z3 did not accept the invariant")
+    details = {"look_ahead": rivals.look_ahead, "last_words_decodable": not rivals.ends_collide}
+    if not rivals.ends_collide:
+        return Finding(Verdict.PROVED, details=details)
+    example = ambiguity(code, at_end=True).counterexample
+    assert example is not None
+    note = (
+        f"The messages {example.input or '(empty)'} and {example.other_input} give one line,"
+        " because it ends before the look-ahead. A [finish] table can close them."
+    )
+    scope = "streams of all lengths, but for the last words of a message"
+    return Finding(Verdict.PROVED, note, details=details, scope=scope)

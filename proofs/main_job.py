@@ -1,0 +1,33 @@
+"""The main job: every claim about the reference encoders and the paper, in reading order."""
+
+from dkproof.proofs import transformer
+from dkproof.proofs.algebra import (
+    capacity,
+    flipping_gain,
+    interleaving,
+    optimality,
+    printed_steps,
+    rates,
+    table_iv,
+)
+from dkproof.proofs.machines.catalogue import catalogue_tasks
+from dkproof.proofs.symbolic.bounded import bounded_tasks
+from dkproof.proofs.symbolic.inductions import induction_tasks
+from dkproof.proofs.tasks import Task
+
+
+def main_tasks(bound: int, wide: bool) -> list[Task]:
+    return [
+        *induction_tasks(),
+        *printed_steps.section.tasks,
+        *catalogue_tasks(wide),
+        *bounded_tasks(bound, wide),
+        *transformer.tasks(),
+        *capacity.section.tasks,
+        *optimality.section.tasks,
+        *rates.section.tasks,
+        *flipping_gain.section.tasks,
+        *interleaving.section.tasks,
+        *interleaving.ranged_tasks(wide),
+        *table_iv.section.tasks,
+    ]

@@ -1,0 +1,73 @@
+"""Choose the claims of a run, and prove them."""
+
+import os
+from collections.abc import Callable, Sequence
+from fnmatch import fnmatchcase
+
+from dkproof.impl.codes import Code, load_code
+from dkproof.proofs.runner import run_tasks
+from dkproof.proofs.tasks import Task
+from dkproof.spec.claims import Report
+from dkproof.spec.errors import InputError, quoted, suggestion
+
+DEFAULT_BOUND = 32
+MAX_BOUND = 1024
+DEFAULT_TIMEOUT = 600.0
+MAIN_SUBJECT = "The reference encoders and the paper"
+
+
+def prove(
+    code: str | os.PathLike[str] | Code | None = None,
+    *,
+    only: Sequence[str] = (),
+    bound: int | None = None,
+    wide: bool = False,
+    timeout: float = DEFAULT_TIMEOUT,
+    on_progress: Callable[[int, int], None] | None = None,
+) -> Report:
+    """Prove `runs` and `decodable` for one code, or, without one, run the main job.
+
+    `only` selects claims by id, by the part before a dot, or by a pattern with `*`. `bound` is the
+    length of input for the bounded model, and `wide` widens the main job's ranges. Claims that are
+    still open after `timeout` seconds are unknown.
+
+    >>> report = prove("mfm")
+    >>> report.verdict.value, report.facts["tightest"]
+    ('proved', {'d': 1, 'k': 3})
+    """
+    loaded = None if code is None else load_code(code)
+    claims = run_tasks(chosen_tasks(loaded, only, bound, wide), timeout, on_progress)
+    if loaded is None:
+        return Report(MAIN_SUBJECT, claims)
+    from dkproof.proofs.machines.one_code import code_facts
+
+    return Report(loaded.name, claims, code_facts(loaded, claims))
+
+
+def chosen_tasks(
+    code: Code | None, only: Sequence[str], bound: int | None, wide: bool
+) -> list[Task]:
+    if bound is not None and not 1 <= bound <= MAX_BOUND:
+        raise InputError(f"the bound must be from 1 to {MAX_BOUND}")
+    # Imported here, because one code needs no sympy, and a wrong call needs no solver at all.
+    if code is None:
+        from dkproof.proofs.main_job import main_tasks
+
+        tasks = main_tasks(bound or DEFAULT_BOUND, wide)
+    elif wide:
+        raise InputError("--wide belongs to the main job; one code is always proved in full")
+    else:
+        from dkproof.proofs.machines.one_code import code_tasks
+
+        tasks = code_tasks(code, bound)
+    patterns = [only] if isinstance(only, str) else only
+    for pattern in patterns:
+        if not any(_matches(task.id, pattern) for task in tasks):
+            hint = suggestion(pattern, (task.id for task in tasks)) or "; --list shows them"
+            raise InputError(f"no claim matches {quoted(pattern)}{hint}")
+    return [task for task in tasks if not patterns or any(_matches(task.id, p) for p in patterns)]
+
+
+def _matches(claim_id: str, pattern: str) -> bool:
+    pattern = pattern.strip().lower()
+    return fnmatchcase(claim_id, pattern) or claim_id.startswith(f"{pattern}.")

@@ -1,0 +1,7 @@
+"""Strings of 0 and 1."""
+
+
+def common_prefix(texts: list[str]) -> str:
+    first, last = min(texts), max(texts)
+    differ = (index for index, (a, b) in enumerate(zip(first, last, strict=False)) if a != b)
+    return first[: next(differ, len(first))]
