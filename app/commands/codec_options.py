@@ -3,11 +3,10 @@
 import os
 import signal
 import sys
-import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING
+from contextlib import ExitStack, contextmanager, suppress
+from typing import TYPE_CHECKING, BinaryIO, TextIO
 
 import click
 
@@ -31,14 +30,20 @@ class Run:
             raise InputError("--json needs standard output for itself, so OUT must be a file")
         if "" in (source, target):
             raise InputError("a file name is empty; `-` is standard input or output")
-        self.source: End = sys.stdin.buffer if source == "-" else source
-        self.target: End = sys.stdout.buffer if target == "-" else target
+        self.source: End = _binary(sys.stdin, "input") if source == "-" else source
+        self.target: End = _binary(sys.stdout, "output") if target == "-" else target
 
     def report(self, summary: "CodecSummary", sentence: str) -> None:
         if self._as_json:
             print_json(summary.to_json())
         else:
             click.echo(sentence, err=self._piped)
+
+
+def _binary(stream: TextIO | None, name: str) -> BinaryIO:
+    if stream is None:
+        raise InputError(f"standard {name} is closed")
+    return stream.buffer
 
 
 def _is_standard_output(path: str) -> bool:
@@ -51,8 +56,25 @@ def _is_standard_output(path: str) -> bool:
 @contextmanager
 def working(label: str) -> Iterator["Progress | None"]:
     """Show progress on a terminal, and let a request to stop clean up as Ctrl-C does."""
-    if threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with _stopping_like_ctrl_c(), _bar(label) as progress:
+        yield progress
+
+
+@contextmanager
+def _stopping_like_ctrl_c() -> Iterator[None]:
+    with ExitStack() as restore:
+        for stop in signal.Signals:
+            # Under nohup, SIGHUP is ignored and must stay so.
+            if stop.name in ("SIGTERM", "SIGHUP") and signal.getsignal(stop) == signal.SIG_DFL:
+                # Only the main thread may handle signals.
+                with suppress(ValueError):
+                    signal.signal(stop, signal.default_int_handler)
+                    restore.callback(signal.signal, stop, signal.SIG_DFL)
+        yield
+
+
+@contextmanager
+def _bar(label: str) -> Iterator["Progress | None"]:
     if not sys.stderr.isatty():
         yield None
         return

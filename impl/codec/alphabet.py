@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dkproof.impl.codec.fixed_biases import BIAS_BITS, fixed_biases
+from dkproof.impl.codec.flow import slices
 from dkproof.impl.codec.rans import CELL_BITS, LOW, SLOTS
 from dkproof.impl.codes import PaperCode
 from dkproof.spec.split_tree import SplitTree
@@ -64,7 +65,7 @@ class Alphabet:
         return int(np.flatnonzero(self.lengths % 2)[0])
 
     def channel_bits(self, symbols: Symbols) -> int:
-        return int(self.lengths.take(symbols).sum())
+        return sum(int(self.lengths.take(part).sum()) for part in slices(symbols, 2**16))
 
     @cached_property
     def steps_per_bit(self) -> int:

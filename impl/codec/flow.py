@@ -38,17 +38,25 @@ def slices(items: NDArray[Any], size: int) -> Iterator[NDArray[Any]]:
 
 def in_order(jobs: Iterator[Callable[[], Result]]) -> Iterator[Result]:
     """Run jobs on other threads, a few ahead. Results and errors come as if run one by one."""
+    pool = ThreadPoolExecutor(_WORKERS)
     running: deque[Future[Result]] = deque()
-    with ThreadPoolExecutor(_WORKERS) as pool:
-        while True:
-            try:
-                job = next(jobs, None)
-            except Exception:
-                yield from (future.result() for future in running)
-                raise
-            if job is None:
-                break
-            running.append(pool.submit(job))
+    try:
+        for future in _submitted(jobs, pool):
+            running.append(future)
             if len(running) > _AHEAD:
                 yield running.popleft().result()
         yield from (future.result() for future in running)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _submitted(
+    jobs: Iterator[Callable[[], Result]], pool: ThreadPoolExecutor
+) -> Iterator[Future[Result]]:
+    """An error in making a job waits for its turn, behind the jobs that came before it."""
+    try:
+        yield from map(pool.submit, jobs)
+    except Exception as error:
+        failed: Future[Result] = Future()
+        failed.set_exception(error)
+        yield failed

@@ -62,7 +62,7 @@ def read_label(alphabet: Alphabet, digits: Symbols) -> Label | None:
     if number >= 256**_LABEL.size:
         return None
     label = Label(*_LABEL.unpack(number.to_bytes(_LABEL.size)))
-    possible = label.size <= BLOCK_BYTES and 0 < label.steps <= _most_steps(alphabet, label.size)
+    possible = label.size <= BLOCK_BYTES and 0 < label.steps <= most_steps(alphabet, label.size)
     return label if possible and label.state < rans.LOW else None
 
 
@@ -72,7 +72,7 @@ def frame(alphabet: Alphabet, data: bytes, check: int) -> Symbols:
     words = np.zeros(len(white), np.int64)
     words[:-1] = white[1:]
     start = label_length(alphabet)
-    symbols = np.empty(start + _most_steps(alphabet, len(data)), np.uint16)
+    symbols = np.empty(start + most_steps(alphabet, len(data)), np.uint16)
     arguments = (words, alphabet.guide, alphabet.starts, alphabet.widths, symbols[start:])
     state, steps = kernels.run(rans.draw_all, len(data), _FIRST_STATE + int(white[0]), *arguments)
     symbols[:start] = write_label(alphabet, Label(len(data), steps, state >> rans.WORD_BITS, check))
@@ -102,6 +102,6 @@ def _padded(size: int) -> int:
     return size // 8 * 8 + 8
 
 
-def _most_steps(alphabet: Alphabet, size: int) -> int:
+def most_steps(alphabet: Alphabet, size: int) -> int:
     """The state starts below 2^33 and ends at 2^31 or more, and takes as many bits as the block."""
     return alphabet.steps_per_bit * (8 * _padded(size) + 2)

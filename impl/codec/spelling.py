@@ -24,7 +24,7 @@ def spell(spellings: Sequence[str], chunks: Iterable[Symbols]) -> Iterator[tuple
         for symbols in slices(chunk, _SLICE_BITS // longest):
             words = np.empty(len(symbols) * longest // 32 + 2, np.uint32)
             arguments = (symbols, *tables, words, waiting, held)
-            count, waiting, held = kernels.run(_pack, len(symbols), *arguments)
+            count, waiting, held = kernels.run(_pack, len(words), *arguments)
             yield words[:count].astype(">u4").tobytes(), 32 * count
     yield (waiting << (-held % 8)).to_bytes((held + 7) // 8), held
 

@@ -15,16 +15,19 @@ _CODE = "sliding:1,3,2"
 
 def fault_in_loops() -> Finding | None:
     alphabet, random = alphabet_of(paper_code(_CODE)), Random(0)
-    for count in (1, 2, 3, 40):
-        state, words = WORD + random.getrandbits(32), [random.getrandbits(32) for _ in range(count)]
-        if fault := _fault_in_block(alphabet, state, words):
+    # Random states almost never fall on a symbol's first or last slot.
+    edge = int(alphabet.starts[1])
+    for slot, count in ((edge, 1), (edge - 1, 2), (0, 3), (SLOTS - 1, 40)):
+        words = [random.getrandbits(32) for _ in range(count)]
+        if fault := _fault_in_block(alphabet, WORD + slot, words):
             return fault
     return None
 
 
 def _fault_in_block(alphabet: Alphabet, first: int, words: list[int]) -> Finding | None:
     last, symbols = _documented_block(alphabet, first, words)
-    guide, starts, widths = map(Metered, (alphabet.guide, alphabet.starts, alphabet.widths))
+    guide = Metered(alphabet.guide)
+    starts, widths = Metered(alphabet.starts), Metered(alphabet.widths)
 
     def drawn() -> object:
         room = [-1] * len(symbols)

@@ -2,7 +2,7 @@
 
 Z3 proves (w·q + r) // w = q only now and then, depending on its seed. So the product w·a is left
 as an unknown function of a, and Z3 is told only facts that hold for every w ≥ 1. What follows from
-these is true of real products. A counter-model need not be, so it is replayed before it is believed.
+these is true of real products. A counter-model need not be, so it counts only once replayed.
 """
 
 from typing import Any

@@ -17,7 +17,10 @@ from dkproof.proofs.tasks import PROVED, Finding
 from dkproof.proofs.transformer.laws import SLOTS
 from dkproof.proofs.transformer.witness import refutation
 
-CODES = ("sliding:1,3,2", "flipping:2,7,after", "stuffing:3,inf", "chain:2,40", "multi-dt:20,30")
+CODES = (
+    *("sliding:1,3,2", "sliding:0,5,5", "flipping:2,7,after"),
+    *("stuffing:0,inf", "stuffing:3,inf", "chain:2,40", "multi-dt:20,30"),
+)
 
 Comparison = tuple[str, object, object]
 """What is compared, what the table has, and what it should have."""
