@@ -1,0 +1,31 @@
+"""`dkproof rtl emit`: Verilog for a code's encoder and decoder, with their manifests."""
+
+import shlex
+
+import click
+
+from dkproof.commands.options import json_option, print_json
+
+
+@click.command("emit")
+@click.argument("code")
+@click.argument("folder", metavar="DIR")
+@json_option
+def command(code: str, folder: str, as_json: bool) -> None:
+    """Write a Verilog encoder and decoder for CODE, with manifests.
+
+    CODE is a name such as sliding:2,5,3 or mfm, or a code file. DIR gets encoder.v, decoder.v,
+    encoder.toml and decoder.toml. Files from an earlier run are replaced, and no others.
+    """
+    from dkproof.impl.codes import load_code
+    from dkproof.impl.verilog.emit import emit_rtl
+
+    loaded = load_code(code)
+    paths = emit_rtl(loaded, folder)
+    if as_json:
+        print_json({"code": loaded.name, "files": [str(path) for path in paths]})
+        return
+    click.echo(f"{loaded.name}: wrote {', '.join(path.name for path in paths)}. To prove them:")
+    for path in paths:
+        if path.suffix == ".toml":
+            click.echo(f"  dkproof rtl prove {shlex.quote(str(path))}")

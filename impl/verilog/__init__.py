@@ -1,0 +1,1 @@
+"""The Verilog writer: an encoder, a decoder and their manifests for any code."""

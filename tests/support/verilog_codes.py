@@ -1,0 +1,40 @@
+"""The codes whose emitted Verilog is tested, and code files to emit."""
+
+import json
+
+from dkproof.spec.code_file import CLASSIC_CODES
+from dkproof.spec.table_iv import TABLE_IV
+
+PROMISED = [
+    *(f"sliding:{row.d},{row.k},{row.index}" for row in TABLE_IV),
+    "interleaved:0,11",
+    *CLASSIC_CODES,
+]
+OTHER_KINDS = [
+    "stuffing:2,7,after",
+    "flipping:0,1",
+    "stuffing:0,inf",
+    "stuffing:2,inf",
+    "stuffing:3,inf,after",
+    "chain:2,12,after",
+    "multi-dt:1,7",
+]
+
+
+def write_code_file(path, document):
+    def value(item):
+        if isinstance(item, dict):
+            return "{" + ", ".join(f"{json.dumps(k)} = {value(v)}" for k, v in item.items()) + "}"
+        return json.dumps(item)
+
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("".join(f"{key} = {value(item)}\n" for key, item in document.items()))
+    return path
+
+
+def mfm_document(first="after0", second="after1"):
+    states = {
+        first: {"0": ["10", first], "1": ["01", second]},
+        second: {"0": ["00", first], "1": ["01", second]},
+    }
+    return {"d": 1, "k": 3, "start": first, "states": states}
