@@ -6,6 +6,7 @@ from typing import NamedTuple, cast
 
 from dkproof.impl.codes import Code
 from dkproof.impl.tabulate import TooManyStates
+from dkproof.spec.bits import common_prefix
 from dkproof.spec.errors import Rejected
 from dkproof.spec.transducer import Row
 
@@ -20,8 +21,7 @@ class Mismatch(NamedTuple):
 
 def first_difference(left: str, right: str) -> int:
     """The first index at which two texts differ, or the length of the shorter."""
-    differ = (index for index, (a, b) in enumerate(zip(left, right, strict=False)) if a != b)
-    return next(differ, min(len(left), len(right)))
+    return len(common_prefix([left, right]))
 
 
 class Reference:

@@ -35,15 +35,17 @@ _MOST_FILL = 256
 Probe = tuple[str, ...]
 
 
-def complete_suite(target: Target, reference: Reference, states: int | None) -> Suite:
-    """A suite that is complete for `states` states, or else for as many as the budget allows."""
+def complete_suite(
+    target: Target, reference: Reference, states: int | None, spare_bits: int = _BUDGET
+) -> Suite:
+    """A suite that is complete for `states` states, or else for as many as `spare_bits` allow."""
     widths = [target.word_bits]
     if len(reference.word_lengths) == 1:
         # A block code has far fewer states between its words than between its bits.
         widths.append(lcm(target.word_bits, *reference.word_lengths))
     for width in widths:
         try:
-            return _suite(target, reference, width, states)
+            return _suite(target, reference, width, states, spare_bits)
         except Unsuitable as error:
             reason = str(error)
     if states is not None:
@@ -51,7 +53,9 @@ def complete_suite(target: Target, reference: Reference, states: int | None) -> 
     return Suite((), f"no complete suite, as {reason}", {"complete_for_states": None})
 
 
-def _suite(target: Target, reference: Reference, width: int, states: int | None) -> Suite:
+def _suite(
+    target: Target, reference: Reference, width: int, states: int | None, spare_bits: int
+) -> Suite:
     machine = stream_machine(reference, width)
     # The empty probe adds nothing to the argument. It tries the end of input in each state.
     probes = ["", *(_filled(reference, machine, probe) for probe in _probes(machine))]
@@ -65,7 +69,7 @@ def _suite(target: Target, reference: Reference, width: int, states: int | None)
         return (bits * target.cost) << middle <= budget
 
     if states is None:
-        extra = max((extra for extra in range(24) if fits(extra, _BUDGET)), default=0)
+        extra = max((extra for extra in range(24) if fits(extra, spare_bits)), default=0)
     else:
         extra = max(0, states - len(access))
     if extra > 32 or not fits(extra, _LEAST_BUDGET if states is None else _MOST_BITS):

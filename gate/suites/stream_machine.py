@@ -5,10 +5,10 @@ bit as soon as it is certain removes the first difference, and endless input rem
 """
 
 from dataclasses import dataclass
-from os.path import commonprefix
 
 from dkproof.gate.reference import Reference
 from dkproof.gate.suites.suite import all_lines
+from dkproof.spec.bits import common_prefix
 from dkproof.spec.transducer import Row
 
 _MOST_STATES = 320
@@ -76,7 +76,7 @@ def _leads(steps: Steps, most: int) -> dict[int, str]:
     while changed:
         changed = False
         for state in reversed(steps):
-            lead = commonprefix([sent + leads[target] for sent, target in steps[state].values()])
+            lead = common_prefix([sent + leads[target] for sent, target in steps[state].values()])
             if len(lead) > most:
                 raise Unsuitable("the code's output stops depending on its data")
             changed |= lead != leads[state]

@@ -1,0 +1,153 @@
+"""Test vectors: cases for a test bench in any language, each with the fault that it hunts."""
+
+import json
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from random import Random
+from typing import Any, NamedTuple
+
+from dkproof.gate.reference import Reference
+from dkproof.gate.suites import cover, illegal, lengths
+from dkproof.gate.suites.complete import complete_suite
+from dkproof.gate.suites.suite import shortest_first, within
+from dkproof.gate.target import CodeOrConstraint, Target, random_bits
+from dkproof.spec.errors import InputError, Rejected
+
+FORMAT_VERSION = 1
+SCHEMA_FILE = Path(__file__).with_name("vectors.schema.json")
+
+FAULTS = {
+    "empty-message": "Bits are sent, or an error raised, for a message with no data.",
+    "wrong-row": "A row is mistyped, shadowed by another, or taken from another vendor's table.",
+    "end-of-input": "Bits that are owed after the last data bit are never sent.",
+    "byte-boundary": "State goes stale, or a bit is lost or repeated, where two bytes meet.",
+    "wrong-state": "A row leads to the wrong state, so a later bit is early, late or wrong.",
+    "long-message": "A counter wraps, a buffer overflows, or a shift register stops shifting.",
+    "run-too-short": "The decoder accepts a run below d.",
+    "run-too-long": "The decoder accepts a run above k, or drops a stuffed bit unchecked.",
+    "cut-short": "The decoder accepts a line that ends inside a codeword or lacks a stuffed bit.",
+    "not-a-codeword": "The decoder accepts a line that meets the constraint and has no data.",
+}
+
+_GROUP_BUDGET = 400_000
+_MOST_CASES = 256
+"""For a fault other than a wrong row or state, where every case counts."""
+_MOST_INVALID = 48
+
+
+class _Case(NamedTuple):
+    hunts: str
+    bits: str
+
+
+def make_vectors(code: CodeOrConstraint, *, word_bits: int = 1) -> dict[str, Any]:
+    """The JSON document of `dkproof vectors`. The same call always gives the same document.
+
+    >>> case = make_vectors("mfm")["cases"][1]
+    >>> case["hunts"], case["data"], case["channel"]
+    ('wrong-row', '0', '10')
+    """
+    target = Target.of(code, word_bits)
+    if not (reference := target.reference):
+        raise InputError("vectors need a code, and not only D,K")
+    random = Random(0)
+    cases = [
+        _valid(reference, case) for case in _first_of_each(_messages(target, reference, random))
+    ]
+    cases += [
+        {"result": "invalid", "hunts": hunts, "channel": line}
+        for hunts, line in _illegal_lines(target, reference, random)
+    ]
+    constraint = target.constraint
+    return {
+        "format": "dkproof-vectors",
+        "version": FORMAT_VERSION,
+        "code": target.name,
+        "d": constraint.d,
+        "k": "inf" if constraint.k is None else constraint.k,
+        "view": constraint.view.value,
+        "word_bits": word_bits,
+        "faults": {name: FAULTS[name] for name in dict.fromkeys(case["hunts"] for case in cases)},
+        "cases": [{"id": number, **case} for number, case in enumerate(cases)],
+    }
+
+
+def vectors_schema() -> dict[str, Any]:
+    """The JSON Schema that every document of `make_vectors` meets.
+
+    >>> vectors_schema()["title"]
+    'dkproof test vectors'
+    """
+    schema: dict[str, Any] = json.loads(SCHEMA_FILE.read_text(encoding="utf-8"))
+    return schema
+
+
+def _valid(reference: Reference, case: _Case) -> dict[str, Any]:
+    line = reference.encode(case.bits)
+    return {
+        "result": "valid",
+        "hunts": case.hunts,
+        "data": case.bits,
+        "channel": line,
+        "fixed_bits": len(reference.follow(case.bits).output),
+        "decoded": reference.code.decode(line),
+    }
+
+
+def _first_of_each(cases: Iterable[_Case]) -> list[_Case]:
+    first: dict[str, _Case] = {}
+    for case in cases:
+        first.setdefault(case.bits, case)
+    return list(first.values())
+
+
+def _messages(target: Target, reference: Reference, random: Random) -> Iterator[_Case]:
+    def weight(data: str) -> int:
+        return len(data) + len(reference.encode(data))
+
+    steps = list(islice(cover.steps_in_bytes(target, reference), 64 * _MOST_CASES))
+    at_boundary = [stem for stem in steps if len(stem) % 8 in (0, 1) and len(stem) > 1]
+    at_end = [stem for stem in steps if len(stem) % target.word_bits == 0]
+    sizes = [counter + 8 for counter in lengths.COUNTERS[:-1]]
+    groups: dict[str, Iterable[str]] = {
+        "empty-message": [""],
+        "wrong-row": cover.rows_by_priority(reference, random),
+        "end-of-input": at_end[:_MOST_CASES],
+        "byte-boundary": (stem + random_bits(15, random) for stem in at_boundary[:_MOST_CASES]),
+        "wrong-state": complete_suite(target, reference, None, spare_bits=0).lines
+        or cover.row_messages(target, reference, random).lines,
+        "long-message": [
+            data for size in sizes for data in ("0" * size, "1" * size, random_bits(size, random))
+        ],
+    }
+    for hunts, stems in groups.items():
+        messages = (target.filled(stem, random) for stem in stems)
+        for data in shortest_first(within(_GROUP_BUDGET, messages, weight)):
+            yield _Case(hunts, data)
+
+
+def _illegal_lines(target: Target, reference: Reference, random: Random) -> Iterator[_Case]:
+    by_fault: dict[str, list[str]] = {name: [] for name in FAULTS}
+    unit = illegal.line_unit(target, reference)
+    near = illegal.near_misses(target, reference, cover.steps_in_bytes(target, reference), random)
+    far = illegal.near_misses(target, reference, cover.rows_by_priority(reference, random), random)
+    for line in shortest_first([*within(_GROUP_BUDGET, near), *within(_GROUP_BUDGET, far)]):
+        if len(line) % unit == 0 and not reference.produces(line):
+            by_fault[_flaw(reference, line)].append(line)
+    for hunts, lines in by_fault.items():
+        # The shortest few, and then an even spread over the rest.
+        half = _MOST_INVALID // 2
+        spread = lines[half :: max(1, len(lines) // half)]
+        yield from (_Case(hunts, line) for line in lines[:half] + spread[:half])
+
+
+def _flaw(reference: Reference, line: str) -> str:
+    constraint = reference.code.constraint
+    if run := next(constraint.bad_runs(line), None):
+        return "run-too-short" if run.length < constraint.d else "run-too-long"
+    try:
+        reference.code.decoding().feed(line)
+    except Rejected:
+        return "not-a-codeword"
+    return "cut-short"
