@@ -18,7 +18,7 @@ MAX_WORKERS = 8
 
 
 class _Job(NamedTuple):
-    index: int
+    number: int
     process: BaseProcess
     started: float
 
@@ -41,15 +41,17 @@ def run_tasks(
             ready = wait(list(running), min(left, 0.25))
             for pipe in [pipe for pipe in running if pipe in ready]:
                 job = running[pipe]
-                finding = _receive(pipe, tasks[job.index])
-                claims[job.index] = tasks[job.index].claim(finding, time.monotonic() - job.started)
+                finding = _receive(pipe, tasks[job.number])
+                claims[job.number] = tasks[job.number].claim(
+                    finding, time.monotonic() - job.started
+                )
                 _stop(pipe, running.pop(pipe))
                 done += 1
             if on_progress:
                 on_progress(done, len(tasks))
     finally:
         for pipe, job in running.items():
-            claims[job.index] = tasks[job.index].claim(late, time.monotonic() - job.started)
+            claims[job.number] = tasks[job.number].claim(late, time.monotonic() - job.started)
             _stop(pipe, job)
     return tuple(claims)
 

@@ -15,7 +15,8 @@ class Finding:
     table: Table | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
     scope: str = ""
-    """Replaces the task's scope, where the attempt learns more about it."""
+    method: str = ""
+    """These two replace the task's own, where the attempt went another way."""
 
     @property
     def holds(self) -> bool:
@@ -42,7 +43,7 @@ class Task:
             self.statement,
             finding.verdict,
             finding.scope or self.scope,
-            self.method,
+            finding.method or self.method,
             seconds,
             finding.counterexample,
             finding.note,

@@ -12,7 +12,7 @@ class PrintedRow(NamedTuple):
     stuffing: str
     flipping: str
     sliding: str
-    index: int
+    j: int
 
 
 TABLE_IV = (

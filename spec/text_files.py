@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import tomllib
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -46,11 +47,17 @@ def read_text(path: str | os.PathLike[str], limit: int) -> str:
 def read_toml(path: str | os.PathLike[str], limit: int) -> dict[str, Any]:
     text = read_text(path, limit)
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text + "\n")  # so that an error in the last line has a number too
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}") from None
+        raise InputError(f"{path} is not valid TOML: {_with_its_line(error, text)}") from None
     except (RecursionError, ValueError):
         raise InputError(f"{path} has a value that is too long or too deeply nested") from None
+
+
+def _with_its_line(error: tomllib.TOMLDecodeError, text: str) -> str:
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1 :][:1] if place else []
+    return f"{error}: {quoted(line[0].strip())}" if line else str(error)
 
 
 def reject_unknown_keys(table: Mapping[str, Any], known: Collection[str], where: str) -> None:

@@ -31,7 +31,7 @@ CORRECTIONS = {
 """What we claim in place of the printed figure. If a fault in our own numerics could pass for an
 erratum, it would never fail a run. So each correction is stated here, and proved like any cell."""
 
-_COLUMNS = ("capacity", "stuffing", "flipping", "sliding", "index")
+_COLUMNS = ("capacity", "stuffing", "flipping", "sliding", "j")
 
 
 class Cell(NamedTuple):

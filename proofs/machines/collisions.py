@@ -29,7 +29,10 @@ def ambiguity(code: Code, at_end: bool) -> Finding:
     while pending:
         pair = pending.popleft()
         if pair[0] == pair[1] and (at_end or pair[0] != END):
-            return _collision(code, _completed(rivals.graph, pair, reached[pair]))
+            data = _completed(rivals.graph, pair, reached[pair])
+            # Elsewhere the common tail is what shows that no look-ahead would have helped.
+            ends_count = at_end or len(code.transducer.rows) == 1
+            return _collision(code, _without_common_tail(code, data) if ends_count else data)
         for following, *gains in rivals.moves(pair):
             if following not in reached:
                 reached[following] = reached[pair][0] + gains[0], reached[pair][1] + gains[1]
@@ -37,6 +40,16 @@ def ambiguity(code: Code, at_end: bool) -> Finding:
         if len(reached) > MAX_PAIRS:
             raise TooManyStates(f"no short collision among {MAX_PAIRS:,} pairs of readings")
     return _endless(code, reached)
+
+
+def _without_common_tail(code: Code, data: _Data) -> _Data:
+    parting = len(common_prefix(data))
+    while min(map(len, data)) > parting + 1:
+        shorter = data[0][:-1], data[1][:-1]
+        if data[0][-1] != data[1][-1] or code.encode(shorter[0]) != code.encode(shorter[1]):
+            break
+        data = shorter
+    return data
 
 
 def _collision(code: Code, data: _Data) -> Finding:

@@ -1,5 +1,7 @@
 """`decodable` for one code: the line settles the data, with a bounded look-ahead."""
 
+from contextlib import suppress
+
 from dkproof.impl.codes import Code, PaperCode
 from dkproof.impl.tabulate import TooManyStates
 from dkproof.proofs.machines.collisions import ambiguity
@@ -13,7 +15,15 @@ def prove_decodable(code: Code) -> Finding:
     try:
         return _decide(code)
     except TooManyStates as error:
-        return Finding(Verdict.UNKNOWN, str(error))
+        return _by_own_decoder(code) or Finding(Verdict.UNKNOWN, str(error))
+
+
+def _by_own_decoder(code: Code) -> Finding | None:
+    """A finite decoder that inverts the encoder is a proof too, though of no exact look-ahead."""
+    with suppress(TooManyStates):
+        if isinstance(code, PaperCode):
+            return lost_data(code) or Finding(Verdict.PROVED, method="search")
+    return None
 
 
 def _decide(code: Code) -> Finding:

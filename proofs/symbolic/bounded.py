@@ -121,7 +121,7 @@ def _check(names: list[str], bound: int) -> Finding:
 
 def bounded_tasks(bound: int, wide: bool) -> Iterator[Task]:
     for row in TABLE_IV:
-        names = [f"sliding:{row.d},{row.k},{row.index}"]
+        names = [f"sliding:{row.d},{row.k},{row.j}"]
         if wide:
             names += [f"{names[0]},after", f"stuffing:{row.d},{row.k}", f"flipping:{row.d},{row.k}"]
         yield Task(
