@@ -1,0 +1,79 @@
+import os
+import re
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import pytest
+
+from dkproof import Counterexample
+from dkproof.reports.wording import counterexample_lines
+
+FAULTY = 'd = 1\nk = 3\n[words]\n"0" = "10"\n"1" = "01"\n'
+HOSTILE = "<img src=x onerror=document.title=1> [bold]&'\x1b.toml"
+
+
+@pytest.fixture
+def faulty_reports(dkproof, tmp_path):
+    (tmp_path / HOSTILE).write_text(FAULTY)
+    result = dkproof("prove", HOSTILE, "--junit", "j.xml", "--html", "r.html", cwd=tmp_path)
+    assert result.returncode == 1
+    return result.stdout, tmp_path
+
+
+@pytest.fixture
+def browser(tmp_path):
+    """The page's elements, as a real browser builds them."""
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("Chromium is not installed")
+    flags = "--headless --disable-gpu --no-first-run --disable-background-networking"
+    flags += " --disable-component-update --disable-sync --dump-dom"
+    flags += " --no-sandbox" * (os.geteuid() == 0)
+    command = [chromium, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}"]
+    return lambda page: (
+        subprocess.run(
+            [*command, page.as_uri()], capture_output=True, text=True, timeout=120, check=True
+        ).stdout
+    )
+
+
+def test_a_counterexample_shows_data_over_channel_with_the_fault_marked(faulty_reports):
+    terminal, folder = faulty_reports
+    assert "  data        10\n  channel     0110\n               ^^\n" in terminal
+    assert "[bold]" in terminal
+    assert "\x1b" not in terminal
+    suite = ElementTree.parse(folder / "j.xml").find("testsuite")
+    assert (suite.get("tests"), suite.get("failures")) == ("2", "1")
+    assert suite.get("name").startswith("<img src=x")
+    assert "0110" in suite.find("testcase[@name='runs']/failure").text
+
+
+def test_a_long_line_is_cut_to_its_fault():
+    example = Counterexample("1" * 500, "0" * 400 + "11" + "0" * 400, mark=(400, 402))
+    _, channel, marks = counterexample_lines(example)
+    assert channel.index("11") == marks.index("^^")
+    assert channel.endswith("… (802 bits)")
+
+
+def test_users_text_stays_text_in_a_browser(faulty_reports, browser):
+    page = browser(faulty_reports[1] / "r.html")
+    assert "<img" not in page
+    assert "<h1>&lt;img src=x onerror" in page
+
+
+def test_the_paper_s_page_is_whole_and_needs_no_network(dkproof, tmp_path, browser):
+    only = ["--only", "table-iv", "--only", "erratum", "--only", "theorem-4"]
+    assert dkproof("prove", *only, "--html", tmp_path / "r.html").returncode == 0
+    page = browser(tmp_path / "r.html")
+    assert page.count("<svg") == 8
+    assert "99.16 → 99.1363*" in page
+    assert 'id="claim-theorem-4"' in page
+    assert not re.search(r"https?:|<script|<link", page)
+    targets = set(re.findall(r' id="([^"]+)"', page))
+    assert set(re.findall(r'href="#([^"]+)"', page)) <= targets
+
+
+@pytest.mark.parametrize(("name", "start"), [("p.svg", b"<?xml"), ("p.PNG", b"\x89PNG")])
+def test_rates_writes_the_plot_alone(dkproof, tmp_path, name, start):
+    assert dkproof("rates", 0, 14, "--plot", tmp_path / name).returncode == 0
+    assert (tmp_path / name).read_bytes().startswith(start)

@@ -1,0 +1,54 @@
+import ast
+import doctest
+import pkgutil
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+import dkproof
+
+ROOT = Path(__file__).parents[1]
+MAY_IMPORT = {
+    "spec": {"spec"},
+    "impl": {"spec", "impl"},
+    "proofs": {"spec", "impl", "proofs"},
+    "gate": {"spec", "impl", "gate"},
+}
+
+
+def nodes(layer):
+    for path in (ROOT / layer).rglob("*.py"):
+        yield from ((path, node) for node in ast.walk(ast.parse(path.read_text())))
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_imports_run_one_way_and_only_the_app_prints(layer):
+    allowed = tuple(f"dkproof.{name}" for name in MAY_IMPORT[layer])
+    for path, node in nodes(layer):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            for name in (prefix + alias.name for alias in node.names):
+                assert not name.startswith("dkproof") or name.startswith(allowed), path
+                assert not name.startswith(("click", "rich")), path
+        assert not (isinstance(node, ast.Name) and node.id == "print"), path
+
+
+def module_names():
+    for package in ("dkproof", *(f"dkproof.{layer}" for layer in MAY_IMPORT)):
+        yield package
+        found = pkgutil.walk_packages(import_module(package).__path__, f"{package}.")
+        yield from (module.name for module in found if not module.name.endswith("__main__"))
+
+
+def test_every_example_in_a_docstring_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    results = [doctest.testmod(import_module(name)) for name in module_names()]
+    assert sum(result.failed for result in results) == 0
+    assert sum(result.attempted for result in results) > 20
+
+
+def test_every_public_name_exists_and_every_function_has_an_example():
+    for name in dkproof.__all__:
+        value = getattr(dkproof, name)
+        assert isinstance(value, type) or ">>>" in value.__doc__, name
