@@ -6,7 +6,7 @@ from dkproof.spec.code_file import CLASSIC_CODES
 from dkproof.spec.table_iv import TABLE_IV
 
 PROMISED = [
-    *(f"sliding:{row.d},{row.k},{row.index}" for row in TABLE_IV),
+    *(f"sliding:{row.d},{row.k},{row.j}" for row in TABLE_IV),
     "interleaved:0,11",
     *CLASSIC_CODES,
 ]

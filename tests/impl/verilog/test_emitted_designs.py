@@ -9,6 +9,7 @@ from verilog_simulation import lint, needs_icarus, needs_verilator, simulate
 
 from dkproof.impl.codes import load_code
 from dkproof.impl.verilog.emit import emit_rtl
+from dkproof.spec.code_file import CLASSIC_CODES
 from dkproof.spec.errors import InputError, Rejected
 
 each_code = pytest.mark.parametrize("name", PROMISED + OTHER_KINDS)
@@ -84,7 +85,7 @@ def test_the_simulation_sees_a_planted_fault(tmp_path):
 
 
 @needs_icarus
-@pytest.mark.parametrize("name", ["fm", "mfm", "gcr-ibm", "gcr-cbm", "rll27-ibm", "usb", "can"])
+@pytest.mark.parametrize("name", sorted(set(CLASSIC_CODES) - {"rll17"}))
 def test_these_encoders_send_a_bit_in_every_cycle(name, tmp_path):
     emit_rtl(name, tmp_path)
     (frame,) = simulate(tmp_path, "encoder", [f"{random.Random(2).getrandbits(2000):b}"], busy=0)
