@@ -40,8 +40,8 @@ class Rivals:
             return [((target, second), word, "") for word, target in forks[first]]
         if forks[second]:
             return [((first, target), "", word) for word, target in forks[second]]
-        shared = sorted(edges[first].keys() & edges[second].keys())
-        return [((edges[first][bit], edges[second][bit]), "", "") for bit in shared]
+        ours, theirs = edges[first], edges[second]
+        return [((ours[bit], theirs[bit]), "", "") for bit in "01" if bit in ours and bit in theirs]
 
     def reads(self, pair: Pair) -> bool:
         """Whether this pair's moves read a channel bit."""
@@ -54,7 +54,7 @@ class Rivals:
         A pair is listed after every pair that can follow it.
         """
         lifetimes: dict[Pair, int] = {}
-        open_pairs: dict[Pair, set[Pair]] = {}
+        open_pairs: dict[Pair, list[Pair]] = {}
         for _, first, second in self.partings():
             stack = [(first.target, second.target)]
             while stack:
@@ -62,16 +62,15 @@ class Rivals:
                 if pair in lifetimes:
                     stack.pop()
                 elif pair in open_pairs:
-                    reads = self.reads(pair)
-                    later = (lifetimes[following] + reads for following in open_pairs.pop(pair))
-                    lifetimes[pair] = max(later, default=0)
+                    later = [lifetimes[following] for following in open_pairs.pop(pair)]
+                    lifetimes[stack.pop()] = max(later) + self.reads(pair) if later else 0
                 else:
-                    open_pairs[pair] = {following for following, _, _ in self.moves(pair)}
-                    if any(following in open_pairs for following in open_pairs[pair]):
+                    open_pairs[pair] = followers = [move[0] for move in self.moves(pair)]
+                    if not open_pairs.keys().isdisjoint(followers):
                         return None
-                    stack.extend(open_pairs[pair])
-                if len(lifetimes) + len(open_pairs) > MAX_PAIRS:
-                    raise TooManyStates(f"more than {MAX_PAIRS:,} pairs of readings are rivals")
+                    if len(lifetimes) + len(open_pairs) > MAX_PAIRS:
+                        raise TooManyStates(f"more than {MAX_PAIRS:,} pairs of readings are rivals")
+                    stack += followers
         return lifetimes
 
     @cached_property

@@ -17,7 +17,8 @@ _BITS = 24
 
 def ranks_hold(graph: ChannelGraph, ranks: Mapping[Pair, int]) -> bool:
     engine = z3.Fixedpoint()
-    engine.set(engine="datalog")
+    # Each rule joins two relations. If they were inlined, Z3 would join all edges with all edges.
+    engine.set("engine", "datalog", "xform.inline_eager", False, "xform.inline_linear", False)
     number = z3.BitVecSort(_BITS)
 
     def relation(name: str, arity: int, facts: Iterable[tuple[int, ...]] = ()) -> z3.FuncDeclRef:
@@ -48,7 +49,7 @@ def ranks_hold(graph: ChannelGraph, ranks: Mapping[Pair, int]) -> bool:
     forking = relation("forking", 1, ((node,) for node in used if graph.forks[node]))
     ranked = relation("ranked", 3, ((*pair, rank) for pair, rank in ranks.items()))
     known, parted, follows = relation("known", 2), relation("parted", 2), relation("follows", 3)
-    broken = relation("broken", 2)
+    half_moved, broken = relation("half_moved", 4), relation("broken", 2)
 
     variables = z3.Consts("node i j a b next_a next_b bit rank other", number)
     node, i, j, a, b, next_a, next_b, bit, rank, other = variables
@@ -58,7 +59,9 @@ def ranks_hold(graph: ChannelGraph, ranks: Mapping[Pair, int]) -> bool:
     engine.rule(parted(a, b), [fork(node, i, a), fork(node, j, b), z3.ULT(i, j)])
     engine.rule(follows(next_a, b, rank), [pair, fork(a, i, next_a)])
     engine.rule(follows(a, next_b, rank), [pair, z3.Not(forking(a)), fork(b, i, next_b)])
-    engine.rule(follows(next_a, next_b, rank), [pair, edge(a, bit, next_a), edge(b, bit, next_b)])
+    half = half_moved(next_a, b, bit, rank)
+    engine.rule(half, [pair, edge(a, bit, next_a)])
+    engine.rule(follows(next_a, next_b, rank), [half, edge(b, bit, next_b)])
     engine.rule(broken(a, b), [parted(a, b), z3.Not(known(a, b))])
     engine.rule(broken(a, b), [follows(a, b, rank), z3.Not(known(a, b))])
     engine.rule(broken(a, b), [follows(a, b, other), pair, z3.ULE(other, rank)])

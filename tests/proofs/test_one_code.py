@@ -1,3 +1,8 @@
+import json
+import random
+import resource
+from functools import partial
+
 import pytest
 from planting import plant
 from tables import table_code
@@ -108,6 +113,21 @@ def test_z3_refuses_rivals_with_any_pair_missing_or_with_wrong_ranks():
     assert not ranks_hold(found.graph, dict.fromkeys(ranks, 1))
     for missing in ranks:
         assert not ranks_hold(found.graph, {p: r for p, r in ranks.items() if p != missing})
+
+
+def test_a_large_machine_with_look_ahead_is_proved_in_little_memory(dkproof, tmp_path):
+    rng, lines = random.Random(0), ["d = 0", 'k = "inf"', 'start = "s0"']
+    for state in range(16):
+        lines.append(f"[states.s{state}]")
+        # A codeword serves two rows, and the last bit of the next one tells them apart.
+        for number, head in enumerate(rng.sample(range(2**20), 128)):
+            for odd in (0, 1):
+                row = [f"{head:020b}{state % 2}", f"s{2 * rng.randrange(8) + odd}"]
+                lines.append(f'"{number:07b}{odd}" = {json.dumps(row)}')
+    (tmp_path / "large.toml").write_text("\n".join(lines))
+    limit = partial(resource.setrlimit, resource.RLIMIT_DATA, (2**30, 2**30))
+    result = dkproof("prove", tmp_path / "large.toml", "--only", "decodable", preexec_fn=limit)
+    assert result.returncode == 0, result.stderr
 
 
 def test_a_fault_in_our_own_search_cannot_prove_a_code(monkeypatch):
