@@ -209,6 +209,22 @@ def _transformers_in_use(largest: int) -> Finding:
     return Finding(Verdict.CHECKED)
 
 
+def _chains_are_shortest(largest: int) -> None:
+    """List every rising chain, a step at a time and with no pruning, until each size has one."""
+    chains: list[tuple[int, ...]] = [(1,)]
+    sizes = set(range(2, largest + 1))
+    while sizes:
+        chains = [
+            (*chain, size)
+            for chain in chains
+            for size in {a + b for a in chain for b in chain if chain[-1] < a + b <= largest}
+        ]
+        for size in sorted(sizes & {chain[-1] for chain in chains}):
+            sizes.remove(size)
+            used, fewest = PaperCode("chain", Constraint(0, size - 1)).cuts, len(chains[0]) - 1
+            require(len(used) == fewest, f"{size} phrases take {len(used)} DTs, not {fewest}")
+
+
 def ranged_tasks(wide: bool) -> list[Task]:
     largest, ranged = 512 if wide else 64, Section(section.title)
     statement = "Interleaving uses Σ(P−1) DTs, the multiple-DT code k−d, and a chain no more."
@@ -216,4 +232,8 @@ def ranged_tasks(wide: bool) -> list[Task]:
     ranged.add(
         "transformers.in-use", "Section IV", statement, f"k−d+1 = 2…{largest}", "exact", check
     )
+    largest = 126 if wide else 64
+    statement = "No addition chain needs fewer DTs than the one that `chain` uses."
+    shortest = partial(_chains_are_shortest, largest)
+    ranged.add("chain.shortest", "", statement, f"k−d+1 = 2…{largest}", "search", shortest)
     return ranged.tasks

@@ -4,7 +4,7 @@ import pytest
 from planting import plant
 
 from dkproof import prove
-from dkproof.impl import best_bias, biases, blocks
+from dkproof.impl import best_bias, biases, blocks, chains, families
 from dkproof.proofs.algebra import capacity, flipping_gain, optimality, rates, table_iv
 from dkproof.spec import formulas, tables
 
@@ -95,6 +95,12 @@ def test_a_rewriting_that_changes_a_length_is_refuted(monkeypatch):
     monkeypatch.setitem(capacity.REWRITING, ("01", "01"), "00001")
     monkeypatch.setitem(capacity.REWRITING, ("01", "001"), "0001")
     assert prove(only=["capacity.rewriting"]).verdict == "refuted"
+
+
+def test_a_chain_that_is_not_a_shortest_one_is_refuted(monkeypatch):
+    monkeypatch.setitem(families.CHAINS, "chain", chains.factor_chain)
+    claim = prove(only=["chain.shortest"]).claims[0]
+    assert (claim.verdict, claim.note) == ("refuted", "5 phrases take 4 DTs, not 3")
 
 
 def test_a_misprint_is_not_forgiven_by_a_tolerance(monkeypatch):
