@@ -1,15 +1,14 @@
 """What a program that does not match its code does match: a related code, or another convention."""
 
 from collections.abc import Callable, Iterator
-from itertools import accumulate, product
-from operator import xor
+from itertools import product
 from random import Random
 
 from dkproof.gate.programs import Program
 from dkproof.gate.reference import Reference
 from dkproof.gate.suites.cover import rows_by_priority
 from dkproof.gate.suites.suite import within
-from dkproof.gate.target import Target, random_bits
+from dkproof.gate.target import Target, levels_of, random_bits
 from dkproof.impl.codes import Code, PaperCode, load_code
 from dkproof.impl.families import CHAINS
 from dkproof.spec.code_file import CLASSIC_CODES
@@ -85,7 +84,7 @@ def _conventions(reference: Reference) -> list[list[tuple[str, Change]]]:
         ("its line one cell early", lambda line: "1" + line),
         ("NRZI levels in place of transitions", lambda line: View.LEVELS.of("0" + line)),
         ("NRZI levels in place of transitions", lambda line: View.LEVELS.of("1" + line)),
-        ("transitions in place of levels", _levels),
+        ("transitions in place of levels", levels_of),
     ]
     return [on_data, on_line]
 
@@ -100,7 +99,3 @@ def _reorderings(side: str, word_lengths: set[int]) -> list[tuple[str, Change]]:
         for size in sorted(sizes)
     ]
     return [*changes, (f"the other bit order over all the {side} bits", lambda bits: bits[::-1])]
-
-
-def _levels(line: str) -> str:
-    return "".join(map(str, accumulate(map(int, line), xor)))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from random import Random
 
+from dkproof.gate.advice import advice
 from dkproof.gate.diagnosis import diagnosis
 from dkproof.gate.judges import Fault, Match, Rejects, RoundTrip, Runs
 from dkproof.gate.programs import Function, Program, Runnable, as_program
@@ -184,18 +185,10 @@ class _Gate:
                     step = unit or self.target.word_bits
                     self._shrunk[fault] = shrunk(fault, batch, judge, step, admits)
                 fault = self._shrunk[fault]
-                note = f"{fault.note[0].upper()}{fault.note[1:]}."
-                seconds = time.monotonic() - started
-                return Claim(
-                    name,
-                    statement,
-                    Verdict.REFUTED,
-                    "one input",
-                    "testing",
-                    seconds,
-                    fault.example,
-                    note,
-                )
+                hint = advice(self.target, judge, fault)
+                note = f"{fault.note[0].upper()}{fault.note[1:]}. {hint}".strip()
+                found = (time.monotonic() - started, fault.example, note)
+                return Claim(name, statement, Verdict.REFUTED, "one input", "testing", *found)
         scope = "; ".join(suite.scope for suite in suites if suite.scope)
         details = {key: value for suite in suites for key, value in suite.details.items()}
         details["lines"] = sum(len(suite.lines) for suite in suites)

@@ -139,6 +139,7 @@ class Rejects:
     reference: Reference
     encoder: Program | None
     decoder: Program
+    has_rejected: bool = False
 
     def __call__(self, batch: Lines, hurried: bool) -> Fault | None:
         answers = self.decoder.ask(batch, hurried)
@@ -146,6 +147,7 @@ class Rejects:
             fault = _breach((self.decoder,), batch, answers)
             return replace(fault, example=replace(fault.example, decoding=True))
         accepted = [pair for pair in zip(batch, answers.lines, strict=True) if pair[1] != REJECT]
+        self.has_rejected |= len(accepted) < len(batch)
         for line, data in self._unexplained(accepted):
             run = next(self.target.constraint.bad_runs(line), None)
             why = self.target.constraint.describe(run) if run else "no data gives it"

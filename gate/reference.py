@@ -75,9 +75,16 @@ class Reference:
             reason = f"{len(tail):,} bits follow the last codeword, too many to be padding"
             return Mismatch(reason, len(codewords))
         word_state, unfinished = self.transducer.places[state]
+        if unfinished and not tail and not self._may_be_silent(word_state, unfinished):
+            return Mismatch("nothing is sent for the unfinished last data word", len(codewords))
         if not unfinished and not self._closes(word_state, tail):
             return Mismatch("the bits owed at the end of the input are not sent", len(codewords))
         return None
+
+    def _may_be_silent(self, state: int, unfinished: str) -> bool:
+        rows, finish = self.transducer.rows[state], self.transducer.finish
+        endings = (row for word, row in rows.items() if word.startswith(unfinished))
+        return any(not (row.output or finish[row.target]) for row in endings)
 
     def _closes(self, state: int, tail: str) -> bool:
         """Whether the tail has the state's closing bits, perhaps after some words of padding."""

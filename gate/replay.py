@@ -5,6 +5,8 @@ import shlex
 from collections.abc import Sequence
 
 _PLAIN_BITS = 200
+_LONGEST_ARGUMENT = 2**17 - 1
+"""Linux passes no longer argument to a program. `printf` is built into the shell."""
 
 
 def replay_command(lines: Sequence[str], pipeline: Sequence[str | None]) -> str | None:
@@ -21,7 +23,8 @@ def replay_command(lines: Sequence[str], pipeline: Sequence[str | None]) -> str 
     source = "printf '%s\\n' " + shlex.join(lines)
     if len(source) > _PLAIN_BITS:
         prints = ";".join(f"print({_expression(line)})" for line in lines)
-        source = min(source, f'python3 -c "{prints}"', key=len)
+        if len(prints) < _LONGEST_ARGUMENT:
+            source = min(source, f'python3 -c "{prints}"', key=len)
     return " | ".join([source, *programs])
 
 

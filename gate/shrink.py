@@ -42,7 +42,7 @@ def _presented(fault: Fault, lines: Lines) -> Fault:
     note, example = fault.note, fault.example
     if len(lines) > 1 and example.other_input is None:
         note += ". It happens only after another line: every line must begin in the start state"
-        example = replace(example, input=example.input, other_input=lines[-2])
+        example = replace(example, other_input=lines[-2])
     replay = replay_command(lines, [program.shell_text for program in fault.programs])
     return replace(fault, note=note, example=replace(example, replay=replay))
 
@@ -119,9 +119,8 @@ def _simpler(line: str, unit: int) -> Iterator[str]:
 def _spans(length: int, unit: int) -> Iterator[tuple[int, int]]:
     """Slices of ever smaller size, in whole units."""
     count = length // unit
-    for size in sorted({count >> halvings for halvings in range(count.bit_length())} | {2, 3})[
-        ::-1
-    ]:
+    sizes = {count >> halvings for halvings in range(count.bit_length())} | {2, 3}
+    for size in sorted(sizes, reverse=True):
         stride = max(size if size > 3 else 1, count // _PLACES)
         for start in range(0, count - size + 1, stride):
             yield start * unit, (start + size) * unit

@@ -1,19 +1,14 @@
 """Hypothesis strategies for data, and for lines that are legal or barely illegal."""
 
-from itertools import accumulate
-from operator import xor
-
 from hypothesis import assume
 from hypothesis import strategies as st
 
 from dkproof.gate.reference import Reference
 from dkproof.gate.suites.illegal import edits
-from dkproof.gate.target import MAX_WORD_BITS, CodeOrConstraint, require_range, resolve
+from dkproof.gate.target import MAX_WORD_BITS, CodeOrConstraint, levels_of, require_range, resolve
 from dkproof.impl.codes import Code
 from dkproof.spec.constraint import Constraint, View
 from dkproof.spec.errors import InputError
-
-__all__ = ["illegal_lines", "legal_lines", "messages"]
 
 _MOST_PIECES = 24
 _UNBOUNDED_RUN = 300
@@ -76,7 +71,7 @@ def _legal_runs(constraint: Constraint) -> st.SearchStrategy[list[int]]:
 def _line(constraint: Constraint, runs: list[int]) -> str:
     seen = "1".join("0" * run for run in runs)
     if constraint.view is View.LEVELS:
-        return "".join(map(str, accumulate(map(int, seen), xor, initial=0)))
+        return "0" + levels_of(seen)
     return constraint.view.of(seen)
 
 

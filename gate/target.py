@@ -3,6 +3,8 @@
 import os
 import re
 from dataclasses import dataclass
+from itertools import accumulate
+from operator import xor
 from random import Random
 
 from dkproof.gate.reference import Reference
@@ -75,3 +77,8 @@ class Target:
 
 def random_bits(count: int, random: Random) -> str:
     return f"{random.getrandbits(count):0{count}b}" if count else ""
+
+
+def levels_of(transitions: str) -> str:
+    """The level after each cell of an NRZI line that begins at 0."""
+    return "".join(map(str, accumulate(map(int, transitions), xor)))

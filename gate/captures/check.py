@@ -8,7 +8,8 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any, BinaryIO
 
-from dkproof.gate.captures.formats import FORMATS, RUN_FORMATS, Capture, window
+from dkproof.gate.captures.blocks import window
+from dkproof.gate.captures.formats import FORMATS, RUN_FORMATS, Capture
 from dkproof.gate.captures.scanner import Scanner, Violation
 from dkproof.gate.target import CodeOrConstraint, require_range, resolve
 from dkproof.impl.codec.container import Readable
@@ -137,16 +138,8 @@ def _open(path: str | os.PathLike[str]) -> BinaryIO:
 def _scan(
     capture: Capture, scanner: Scanner, start: int, length: int | None, each_line: bool
 ) -> None:
-    messages = (
-        (
-            (line, (bits for _, bits in parts))
-            for line, parts in groupby(capture.lines(), itemgetter(0))
-        )
-        if each_line
-        else [(None, window(capture.blocks(), start, length))]
-    )
-    for line, blocks in messages:
-        scanner.begin(start, line)
-        for bits in blocks:
-            scanner.feed(bits)
-        scanner.end()
+    if not each_line:
+        scanner.scan(window(capture.blocks(), start, length), start)
+        return
+    for line, parts in groupby(capture.lines(), itemgetter(0)):
+        scanner.scan((bits for _, bits in parts), 0, line)

@@ -7,7 +7,7 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from dkproof.gate.captures import notations
-from dkproof.gate.captures.notations import BitOrder, Bits
+from dkproof.gate.captures.blocks import BitOrder, Bits, Block, unpacked, window
 from dkproof.gate.captures.text import Piece, pieces
 from dkproof.impl.codec.container import MAGIC, Readable, read_channel, read_chunks, read_fully
 from dkproof.spec.errors import InputError
@@ -70,7 +70,7 @@ class Capture:
                 return "hex" if notations.begins_as_hex(piece.text) else "bits"
         return "bits"
 
-    def blocks(self) -> Iterator[Bits]:
+    def blocks(self) -> Iterator[Block]:
         order: BitOrder = "little" if self.format.endswith("-lsb") else "big"
         if self.format == "bits":
             for piece in self._pieces:
@@ -81,10 +81,10 @@ class Capture:
             yield from notations.run_bits(self._pieces, least=int(self.format == "intervals"))
         elif self.format == "encoded":
             for data, count in read_channel(self._file):
-                yield from window(notations.unpacked(data), 0, count)
+                yield from window(unpacked(data), 0, count)
         else:
             for data in read_chunks(self._file):
-                yield from notations.unpacked(data, order)
+                yield from unpacked(data, order)
 
     def lines(self) -> Iterator[tuple[int, Bits]]:
         """Blocks that lie within one line each, with its number."""
@@ -94,13 +94,3 @@ class Capture:
             lines = notations.binary_text(piece, self._advice).split("\n")
             for number, line in enumerate(lines, piece.line):
                 yield number, notations.binary_bits(line)
-
-
-def window(blocks: Iterator[Bits], start: int, length: int | None) -> Iterator[Bits]:
-    """The blocks cut to `length` bits from `start`. Nothing past them is read."""
-    for bits in blocks:
-        part = bits[start:][:length]
-        start = max(0, start - len(bits))
-        yield part
-        if length is not None and not (length := length - len(part)):
-            return

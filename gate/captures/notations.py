@@ -2,25 +2,19 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from dkproof.gate.captures.blocks import BitOrder, Bits, Sparse, unpacked
 from dkproof.gate.captures.text import Piece
 from dkproof.spec.errors import InputError, quoted
-
-Bits = NDArray[np.uint8]
-BitOrder = Literal["big", "little"]
-
-BLOCK_BITS = 2**17
-"""Small enough for the positions of a block's ones to stay in the processor's cache."""
 
 _SEPARATORS = r"""\s,;|"'“”‘’()\[\]{}\x1a\u200b\ufeff"""
 _TOKEN_START = "(?<![0-9a-zA-Z_])"
 _BINARY_PREFIX = re.compile(_TOKEN_START + "0[bB](?=[01])")
 _HEX_PREFIX = re.compile(_TOKEN_START + "0[xX](?=[0-9a-fA-F])")
-_HEX_NUMBER = re.compile(_TOKEN_START + r"0[xX]([0-9a-fA-F]{1,16})\b")
+_HEX_NUMBER = re.compile(r"\b(0[xX])?([0-9a-fA-F_]{1,24})\b(?=([^\n\w]{0,8})\w|)", re.ASCII)
+"""Its prefix, its digits, and the gap to the next number on its line, if there is one."""
 _RUN_DIGITS = 9
 _NIBBLES = bytes.maketrans(b"0123456789abcdefABCDEF", bytes([*range(16), *range(10, 16)]))
 _NOT_HEX = bytes(set(range(256)) - set(b"0123456789abcdefABCDEF"))
@@ -28,12 +22,6 @@ _NOT_HEX = bytes(set(range(256)) - set(b"0123456789abcdefABCDEF"))
 
 def begins_as_hex(text: str) -> bool:
     return re.match(f"[{_SEPARATORS}]*0[xX]", text) is not None
-
-
-def unpacked(data: bytes, order: BitOrder = "big") -> Iterator[Bits]:
-    array, size = np.frombuffer(data, np.uint8), BLOCK_BITS // 8
-    for start in range(0, len(array), size):
-        yield np.unpackbits(array[start : start + size], bitorder=order)
 
 
 def _require(piece: Piece, text: str, allowed: str, advice: str) -> None:
@@ -58,14 +46,29 @@ def binary_bits(text: str) -> Bits:
     return np.frombuffer(_digits(text), np.uint8)
 
 
-def hex_bits(pieces: Iterable[Piece], order: BitOrder) -> Iterator[Bits]:
-    width, spare = None, b""
+def _of_one_width(pieces: Iterable[Piece]) -> Iterator[Piece]:
+    """Refuse dropped leading zeros and a dump's column of offsets: both would shift every bit.
+
+    Only the last number on a line may have another width, if it is whole bytes and lacks 0x.
+    """
+    first = 0
     for piece in pieces:
-        for number in _HEX_NUMBER.finditer(piece.text):
-            width = width or len(number[1])
-            if len(number[1]) != width:
-                problem = f"{number[0]} among numbers of {width} digits; write every leading zero"
-                raise piece.error(number.start(), problem)
+        start = int(piece.inside_token)
+        for number in dict.fromkeys(_HEX_NUMBER.findall(piece.text, start)):
+            prefix, digits, gap = number
+            width = len(digits.replace("_", ""))
+            first = first or width
+            if width and width != first and (prefix or gap or width % 2 or first % 2):
+                numbers = _HEX_NUMBER.finditer(piece.text, start)
+                index = next(found.start() for found in numbers if found.groups("") == number)
+                problem = f"{prefix}{digits} after a number of {first} digit{'s' * (first > 1)}"
+                raise piece.error(index, f"{problem}; write every leading zero, and no offsets")
+        yield piece
+
+
+def hex_bits(pieces: Iterable[Piece], order: BitOrder) -> Iterator[Bits]:
+    spare = b""
+    for piece in _of_one_width(pieces):
         text = _HEX_PREFIX.sub("  ", piece.text)
         _require(piece, text, "0-9a-fA-F_", "which is not a hexadecimal digit")
         digits = spare + _digits(text)
@@ -78,7 +81,7 @@ def hex_bits(pieces: Iterable[Piece], order: BitOrder) -> Iterator[Bits]:
         yield bits[4:]
 
 
-def run_bits(pieces: Iterable[Piece], least: int) -> Iterator[Bits]:
+def run_bits(pieces: Iterable[Piece], least: int) -> Iterator[Sparse]:
     """Each number is a run between two ones: `least` stands for two ones side by side."""
     started = False
     for piece in pieces:
@@ -87,17 +90,9 @@ def run_bits(pieces: Iterable[Piece], least: int) -> Iterator[Bits]:
             raise piece.error(long.start(), f"a number past the limit of {_RUN_DIGITS} digits")
         if least and (zero := re.search(r"(?<!\d)0+(?!\d)", piece.text)):
             raise piece.error(zero.start(), "an interval of 0; --format runs counts the zeros")
-        numbers = np.array(re.findall("[0-9]+", piece.text), np.int64)
-        if len(numbers) and not started:
-            started = True
-            yield np.ones(1, np.uint8)
-        yield from _with_ones_at(np.cumsum(numbers + 1 - least) - 1)
-
-
-def _with_ones_at(ones: NDArray[np.int64]) -> Iterator[Bits]:
-    total = int(ones[-1]) + 1 if len(ones) else 0
-    for start in range(0, total, BLOCK_BITS):
-        bits = np.zeros(min(BLOCK_BITS, total - start), np.uint8)
-        first, last = np.searchsorted(ones, [start, start + len(bits)])
-        bits[ones[first:last] - start] = 1
-        yield bits
+        if numbers := re.findall("[0-9]+", piece.text):
+            if not started:
+                started = True
+                yield Sparse(np.zeros(1, np.int64), 1)
+            ends = np.cumsum(np.array(numbers, np.int64) + 1 - least)
+            yield Sparse(ends - 1, int(ends[-1]))

@@ -1,14 +1,16 @@
 """The runs of a stream of bits, counted a block at a time."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dkproof.gate.captures.notations import Bits
+from dkproof.gate.captures.blocks import Bits, Block, Sparse
 from dkproof.spec.constraint import Constraint, View
+
+_MOST_BINS = 2**20
 
 
 class Violation(NamedTuple):
@@ -30,21 +32,20 @@ class Scanner:
         self._d, self._view = constraint.d, constraint.view
         self._k = np.iinfo(np.int64).max - 2 if constraint.k is None else constraint.k
         self._found, self._wanted = found, True
-        self._gaps = np.empty(0, np.intp)
-        self.begin(0, None)
+        self._gaps = np.empty(0, np.int64)
 
-    def begin(self, position: int, line: int | None) -> None:
+    def scan(self, blocks: Iterable[Block], position: int, line: int | None = None) -> None:
+        """Check one message, whose first bit has this position."""
         self._position, self._line = position, line
         self._zeros, self._seen_one = 0, False
         self._last_level: Bits = np.zeros(0, np.uint8)
+        for block in filter(len, blocks):
+            self.bits += len(block)
+            self._feed(block if isinstance(block, Sparse) else self._viewed(block))
+        self._close(self._position, between_ones=False)
 
-    def feed(self, block: Bits) -> None:
-        if not len(block):
-            return
-        self.bits += len(block)
-        seen = self._viewed(block)
-        ones = np.flatnonzero(seen.view(np.bool_))
-        if len(ones):
+    def _feed(self, seen: Sparse) -> None:
+        if len(ones := seen.ones):
             self._zeros += int(ones[0])
             self._close(self._position + int(ones[0]), between_ones=self._seen_one)
             self._inner_runs(ones)
@@ -53,16 +54,13 @@ class Scanner:
             self._zeros += len(seen)
         self._position += len(seen)
 
-    def end(self) -> None:
-        self._close(self._position, between_ones=False)
-
-    def _viewed(self, block: Bits) -> Bits:
+    def _viewed(self, block: Bits) -> Sparse:
         if self._view is View.ONES:
-            return block ^ np.uint8(1)
-        if self._view is View.LEVELS:
+            block = block ^ np.uint8(1)
+        elif self._view is View.LEVELS:
             levels, self._last_level = np.concatenate([self._last_level, block]), block[-1:]
-            return levels[1:] ^ levels[:-1]
-        return block
+            block = levels[1:] ^ levels[:-1]
+        return Sparse(np.flatnonzero(block.view(np.bool_)), len(block))
 
     def _close(self, stop: int, between_ones: bool) -> None:
         length = self._zeros
@@ -72,22 +70,26 @@ class Scanner:
             self.violations += 1
             self._report(stop - length, length)
 
-    def _inner_runs(self, ones: NDArray[np.intp]) -> None:
+    def _inner_runs(self, ones: NDArray[np.int64]) -> None:
         # A gap between two positions is one more than the run of zeros that it spans.
         gaps = np.subtract(ones[1:], ones[:-1], out=self._scratch(len(ones) - 1))
-        counts = np.bincount(gaps)[1:]
-        lengths = np.flatnonzero(counts)
-        self.histogram.update(dict(zip(lengths.tolist(), counts[lengths].tolist(), strict=True)))
-        bad = int(counts[: self._d].sum() + counts[self._k + 1 :].sum())
+        if ones[-1] - ones[0] < _MOST_BINS:
+            bins = np.bincount(gaps)
+            sizes, counts = np.flatnonzero(bins), bins[bins > 0]
+        else:
+            sizes, counts = np.unique(gaps, return_counts=True)
+        runs = dict(zip((sizes - 1).tolist(), counts.tolist(), strict=True))
+        self.histogram.update(runs)
+        bad = sum(count for run, count in runs.items() if not self._d <= run <= self._k)
         self.violations += bad
         if bad and self._wanted:
             for index in np.flatnonzero((gaps <= self._d) | (gaps > self._k + 1)).tolist():
                 self._report(self._position + int(ones[index]) + 1, int(gaps[index]) - 1)
 
-    def _scratch(self, size: int) -> NDArray[np.intp]:
+    def _scratch(self, size: int) -> NDArray[np.int64]:
         """With a second fresh array for each block, page faults would take most of the time."""
         if size > len(self._gaps):
-            self._gaps = np.empty(2 * size, np.intp)
+            self._gaps = np.empty(2 * size, np.int64)
         return self._gaps[:size]
 
     def _report(self, position: int, length: int) -> None:

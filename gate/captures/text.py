@@ -10,13 +10,15 @@ from dkproof.spec.errors import InputError
 _BLOCK = 2**18
 _COMMENT = re.compile(r"(?:#|//)[^\n]*(\n)?|/\*.*?(?:(\*/)|\Z)", re.DOTALL)
 _LONGEST_TOKEN = 32
-_LAST_TOKEN = re.compile(rf"(?<![0-9a-zA-Z])[0-9a-zA-Z]{{1,{_LONGEST_TOKEN}}}\Z")
+_LAST_TOKEN = re.compile(rf"(?<!\w)\w{{1,{_LONGEST_TOKEN}}}\Z", re.ASCII)
 
 
 class Piece(NamedTuple):
     text: str
     line: int
     column: int
+    inside_token: bool = False
+    """It begins in the middle of a token that was too long to hold back."""
 
     def error(self, index: int, problem: str) -> InputError:
         line = self.line + self.text.count("\n", 0, index)
@@ -26,9 +28,10 @@ class Piece(NamedTuple):
 
     def following(self, text: str) -> "Piece":
         before, newline, last = self.text.rpartition("\n")
+        inside = bool(_LAST_TOKEN.match(self.text[-1])) if self.text else self.inside_token
         if not newline:
-            return Piece(text, self.line, self.column + len(last))
-        return Piece(text, self.line + 1 + before.count("\n"), len(last) + 1)
+            return Piece(text, self.line, self.column + len(last), inside)
+        return Piece(text, self.line + 1 + before.count("\n"), len(last) + 1, inside)
 
 
 def pieces(file: io.TextIOBase) -> Iterator[Piece]:

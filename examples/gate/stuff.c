@@ -1,0 +1,16 @@
+#include "usb.h"
+
+ptrdiff_t usb_stuff(const uint8_t *data, size_t count, uint8_t *line)
+{
+    ptrdiff_t sent = 0;
+    int ones = 0;
+    for (size_t i = 0; i < count; i++) {
+        line[sent++] = data[i];
+        ones = data[i] ? ones + 1 : 0;
+        if (ones == USB_MOST_ONES) {
+            line[sent++] = 0;
+            ones = 0;
+        }
+    }
+    return sent;
+}
