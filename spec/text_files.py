@@ -39,15 +39,24 @@ def read_text(path: str | os.PathLike[str], limit: int) -> str:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
     if len(raw) > limit:
         raise InputError(f"{path} is past the limit of {limit:,} bytes")
-    # What matters in these files is ASCII, so a comment in a legacy code page does no harm.
-    text = raw.decode(detect_encoding(raw), errors="replace")
+    encoding = detect_encoding(raw)
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        # A legacy code page. The syntax is ASCII, and Latin-1 keeps different names different.
+        text = raw.decode("latin-1" if encoding == "utf-8" else encoding, errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
 def read_toml(path: str | os.PathLike[str], limit: int) -> dict[str, Any]:
-    text = read_text(path, limit)
+    # With a last line end, an error in the last line has a line number too.
+    text = read_text(path, limit) + "\n"
     try:
-        return tomllib.loads(text + "\n")  # so that an error in the last line has a number too
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            # Text pasted from a web page has no-break spaces.
+            return tomllib.loads(text.replace("\xa0", " "))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {_with_its_line(error, text)}") from None
     except (RecursionError, ValueError):
@@ -57,7 +66,10 @@ def read_toml(path: str | os.PathLike[str], limit: int) -> dict[str, Any]:
 def _with_its_line(error: tomllib.TOMLDecodeError, text: str) -> str:
     place = re.search(r"at line (\d+)", str(error))
     line = text.split("\n")[int(place[1]) - 1 :][:1] if place else []
-    return f"{error}: {quoted(line[0].strip())}" if line else str(error)
+    if not line:
+        return str(error)
+    hint = "" if line[0].isascii() else "; use plain quotes, and save the file as UTF-8"
+    return f"{error}: {quoted(line[0].strip())}{hint}"
 
 
 def reject_unknown_keys(table: Mapping[str, Any], known: Collection[str], where: str) -> None:

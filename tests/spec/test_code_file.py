@@ -91,3 +91,10 @@ def test_damaged_files_load_or_are_refused(tmp_path):
             assert set(load(tmp_path, "".join(tokens)).encode("0110")) <= {"0", "1"}
             loaded += 1
     assert 0 < loaded < 1500
+
+
+def test_names_in_a_legacy_code_page_and_no_break_spaces_read_like_clean_ones(tmp_path):
+    text = MFM.replace("states.after0", 'states."é"').replace("states.after1", 'states."è"')
+    text = text.replace("after0", "é").replace("after1", "è").replace(" = ", "\xa0=\xa0")
+    (tmp_path / "old.toml").write_text(text, encoding="cp1252")
+    assert load_code(tmp_path / "old.toml").encode("0110") == "10010100"
