@@ -101,7 +101,7 @@ class Constraint:
 
     def describe(self, run: BadRun) -> str:
         bound = f"d = {self.d}" if run.length < self.d else f"k = {self.k}"
-        return f"a run of {run.length} at channel bit {run.start} breaks {bound}"
+        return f"a run of length {run.length} at channel bit {run.start} breaks {bound}"
 
     def span(self, run: BadRun) -> tuple[int, int]:
         """The slice of the line to mark. A short run takes in the ones around it."""
