@@ -1,0 +1,138 @@
+"""The design in the surroundings that its manifest describes, seen as two streams of bits."""
+
+from functools import cache, partial
+
+from dkproof.proofs.rtl import words
+from dkproof.proofs.rtl.circuit import FALSE, TRUE, Circuit, Word
+from dkproof.proofs.rtl.evaluation import Evaluator, check
+from dkproof.proofs.rtl.expressions import Expression
+from dkproof.proofs.rtl.lowering import Feed, Lowering
+from dkproof.proofs.rtl.manifest import Manifest
+from dkproof.proofs.rtl.names import Names, under_key
+from dkproof.proofs.rtl.netlist import Netlist
+from dkproof.spec.errors import InputError
+
+
+class Harness:
+    """Its attributes are literals of `circuit`. Words are in the order of the line, first bit first."""
+
+    word: Word
+    """The word on offer. It is held until it is taken."""
+    last: int
+    """That word is its frame's last."""
+    ended: int
+    """The frame's last word was taken in an earlier cycle."""
+    offered: int
+    take: int
+    bits: Word
+    sent: Word
+    """For each of `bits`, whether it is sent in this cycle."""
+    overcounts: int
+    """out.count is more than the word has bits."""
+    until: int
+    closing: int
+    """The design says, for the first time, that the frame's output is whole."""
+    over: int
+    """It said so in an earlier cycle."""
+    restart: int
+    """The next cycle is a new frame's first."""
+    error: int
+    calm: int
+    """Reset is over, and every `any` is 1."""
+
+    def __init__(self, manifest: Manifest, netlist: Netlist) -> None:
+        self.manifest, self.netlist = manifest, netlist
+        self.circuit = circuit = Circuit()
+        for key, tree in manifest.expressions.items():
+            with under_key(key):
+                check(tree)
+        self.names = Names(manifest, netlist)
+        self.lowering = Lowering(netlist, circuit, manifest.clock, manifest.zero_init)
+        age = words.counter(circuit, manifest.reset_cycles)
+        self.reset = words.less(circuit, age, words.constant(manifest.reset_cycles))
+        self.ended = circuit.latch() if manifest.framed else FALSE
+        self.offered = circuit.both(self.reset ^ 1, self.ended ^ 1)
+        self._holding = circuit.latch()
+        self._offer_words()
+        built_ins = {"reset": self.reset, "last": self.last, "more": self.ended ^ 1}
+        self.evaluator = Evaluator(
+            circuit, built_ins, self.names.select, self.lowering.word, manifest.nodes
+        )
+        self._connect_inputs()
+        self.take = circuit.both(self.offered, self._truth("in.when"))
+        circuit.drive(self._holding, circuit.both(self.offered, self.take ^ 1))
+        self._watch_output()
+        self.evaluator.close()
+        self.lowering.close()
+        self.choices = [bit for word in self.evaluator.choices.values() for bit in word]
+        self.calm = circuit.all(self.reset ^ 1, *self.choices)
+
+    def _offer_words(self) -> None:
+        circuit, manifest = self.circuit, self.manifest
+        self.fresh_word = [circuit.free() for _ in self.names.word]
+        self.fresh_last = circuit.free()
+        self.word = [self._held(bit) for bit in self.fresh_word]
+        self.last = FALSE
+        if manifest.framed:
+            self.last = circuit.both(self._held(self.fresh_last), self.offered)
+        self.lowering.fix(self.names.word, self.word if manifest.in_lsb_first else self.word[::-1])
+
+    def _held(self, fresh: int) -> int:
+        latch = self.circuit.latch()
+        value = self.circuit.choose(self._holding, latch, fresh)
+        self.circuit.drive(latch, value)
+        return value
+
+    def _connect_inputs(self) -> None:
+        feeds = {}
+        for port, tree in self.manifest.drives.items():
+            signals = [node for node in tree.walk(into_past=False) if node.kind == "signal"]
+            needs = [bit for node in signals for bit in self.names.select(node)]
+            feeds[port] = Feed(needs, cache(partial(self._drive, port, tree)))
+        self.lowering.connect(feeds)
+        # Every output is lowered, so that a fault of the model is refused wherever it is.
+        for name, port in self.netlist.ports.items():
+            if name in feeds or not (
+                name == self.manifest.clock or self.netlist.carries_clock(port)
+            ):
+                self.lowering.word(port.bits)
+
+    def _drive(self, port: str, tree: Expression) -> Word:
+        width = len(self.netlist.ports[port].bits)
+        with under_key(f"drive.{port}"):
+            value = self.evaluator.value(tree, any_width=width)
+            if any(value[width:]):
+                raise InputError(f"the value has {len(value)} bits, and the port has {width}")
+        return words.resized(value, width)
+
+    def _value(self, key: str) -> Word:
+        with under_key(key):
+            tree = self.manifest.expressions.get(key)
+            return self.evaluator.value(tree) if tree else [FALSE]
+
+    def _truth(self, key: str) -> int:
+        return self.circuit.both(self.reset ^ 1, self.circuit.some(self._value(key)))
+
+    def _watch_output(self) -> None:
+        circuit, manifest = self.circuit, self.manifest
+        data = self._value("out.data")
+        self.bits = data if manifest.out_lsb_first else data[::-1]
+        self.has_until = "out.until" in manifest.expressions
+        self.over = circuit.latch() if self.has_until else FALSE
+        sending = circuit.both(self._truth("out.when"), self.over ^ 1)
+        counted = "out.count" in manifest.expressions
+        count = self._value("out.count") if counted else words.constant(len(data))
+        *self.sent, self.overcounts = [
+            circuit.both(sending, words.less(circuit, words.constant(index), count))
+            for index in range(len(data) + 1)
+        ]
+        self.error = self._truth("out.error")
+        self.until = circuit.both(self._truth("out.until"), self.over ^ 1)
+        # A flag such as `idle` is also high before the frame and in its gaps. That ends nothing.
+        self.closing = circuit.both(self.until, circuit.either(self.ended, self.sent[0]))
+        ends = circuit.either(self.ended, circuit.both(self.take, self.last))
+        closes = circuit.either(self.over, self.closing)
+        self.restart = circuit.all(TRUE if manifest.repeats else FALSE, ends, closes)
+        for latch, value in (self.ended, ends), (self.over, closes):
+            if latch:
+                circuit.drive(latch, circuit.both(value, self.restart ^ 1))

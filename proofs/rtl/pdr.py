@@ -1,0 +1,41 @@
+"""One call of ABC's `pdr`. Nothing that it says is believed: it gives a trace or an invariant."""
+
+import math
+
+from dkproof.proofs.rtl.certificate import Cube
+from dkproof.proofs.rtl.model import Inputs, Model
+from dkproof.proofs.rtl.processes import Workshop, yosys_folder
+
+
+class Pdr:
+    def __init__(self, shop: Workshop, model: Model, alarm: int, options: str) -> None:
+        self.model, self.alarm, self._folder = model, alarm, shop.new_folder()
+        (self._folder / "model.aig").write_bytes(model.aiger(alarm))
+        # ABC's own limit ends it even if this process is killed outright.
+        limit = math.ceil(shop.seconds_left()) + 1
+        script = (
+            f"read_aiger model.aig; pdr {options} -F 1000000 -T {limit} -d -I invariant.pla; "
+            "write_cex -a trace.txt"
+        )
+        self.child = shop.start([yosys_folder() / "yosys-abc", "-s", "-q", script], self._folder)
+
+    def _lines(self, name: str) -> list[str]:
+        path = self._folder / name
+        return path.read_text().splitlines() if path.exists() else []
+
+    def trace(self) -> list[Inputs]:
+        """Empty if there is none."""
+        rows = [line.partition("#")[0] for line in self._lines("trace.txt")[1:] if line[:1] != "#"]
+        return [dict(zip(self.model.inputs, map(int, row), strict=True)) for row in rows]
+
+    def invariant(self) -> list[Cube]:
+        """The states that are said to be out of reach."""
+        latches: list[int] = []
+        cubes = []
+        for line in self._lines("invariant.pla"):
+            if line.startswith(".ilb"):
+                latches = [self.model.latches[int(name[2:])][0] for name in line.split()[1:]]
+            elif line.startswith(("0", "1", "-")):
+                values = zip(latches, line.split()[0], strict=True)
+                cubes.append([latch ^ (value == "0") for latch, value in values if value != "-"])
+        return cubes

@@ -1,0 +1,97 @@
+"""The child processes of one job. They share a folder and a deadline, and none outlives it."""
+
+import select
+import subprocess
+import tempfile
+import time
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+
+from dkproof.spec.errors import InputError
+
+
+class OutOfTime(Exception):
+    """The job's deadline has passed."""
+
+
+def yosys_folder() -> Path:
+    spec = find_spec("pyosys")
+    if spec is None or spec.origin is None:
+        raise InputError("reading Verilog needs the package pyosys, which is for Linux and macOS")
+    return Path(spec.origin).parent
+
+
+class Child:
+    def __init__(self, arguments: Sequence[str | Path], folder: Path) -> None:
+        self._process = subprocess.Popen(
+            arguments,
+            cwd=folder,
+            bufsize=0,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        )
+        assert self._process.stdout is not None
+        self._pipe, self._blocks = self._process.stdout, list[bytes]()
+        self.status: int | None = None
+
+    def fileno(self) -> int:
+        return self._pipe.fileno()
+
+    def read(self) -> None:
+        self._blocks.append(self._pipe.read(2**16))
+        if not self._blocks[-1]:
+            self._reap()
+
+    @property
+    def output(self) -> str:
+        return b"".join(self._blocks).decode(errors="replace")
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._reap()
+
+    def _reap(self) -> None:
+        self.status = self._process.wait()
+        self._pipe.close()
+
+
+class Workshop:
+    def __init__(self, folder: Path, seconds: float) -> None:
+        self._folder, self._deadline = folder, time.monotonic() + seconds
+        self.children: list[Child] = []
+
+    def seconds_left(self) -> float:
+        """Raises `OutOfTime` if there are none."""
+        if (left := self._deadline - time.monotonic()) <= 0:
+            raise OutOfTime
+        return left
+
+    def new_folder(self) -> Path:
+        return Path(tempfile.mkdtemp(dir=self._folder))
+
+    def start(self, arguments: Sequence[str | Path], folder: Path) -> Child:
+        self.children.append(Child(arguments, folder))
+        return self.children[-1]
+
+    def listen(self, children: Collection[Child], seconds: float) -> None:
+        """Wait at most this long for any of these running children to write or to end."""
+        for child in select.select(children, [], [], min(seconds, self.seconds_left()))[0]:
+            child.read()
+
+    def wait_for(self, child: Child) -> None:
+        while child.status is None:
+            self.listen([child], 60)
+
+
+@contextmanager
+def workshop(seconds: float) -> Iterator[Workshop]:
+    with tempfile.TemporaryDirectory(prefix="dkproof-") as folder:
+        shop = Workshop(Path(folder), seconds)
+        try:
+            yield shop
+        finally:
+            for child in shop.children:
+                child.stop()

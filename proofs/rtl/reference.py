@@ -1,0 +1,153 @@
+"""An encoder or decoder that sends every bit as early as the input so far settles it.
+
+No correct design can be ahead of this machine, since it cannot know more than the input that it has
+been shown. So a checker needs a buffer on one side only, whatever the design's own timing.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from dkproof.impl.codes import Code
+from dkproof.impl.tabulate import TooManyStates, tabulate
+from dkproof.spec.bits import common_prefix
+from dkproof.spec.errors import InputError
+from dkproof.spec.transducer import BitMachine, Row
+
+MAX_STATES = 20_000
+MAX_EARLY_BITS = 8192
+
+
+class State(NamedTuple):
+    moves: tuple[Row | None, ...]
+    """For the bits 0 and 1, and then for each of them as a frame's last. None if it is illegal."""
+    early: int
+    """How many of the bits sent so far the code's own encoder or decoder would still hold back."""
+
+
+@dataclass(frozen=True)
+class Reference:
+    opening: str
+    """What is settled before any input."""
+    states: tuple[State, ...]
+
+    def step(self, state: int, bit: str, final: bool = False) -> Row | None:
+        return self.states[state].moves[int(bit) + 2 * final]
+
+    def read(self, state: int, word: str, last: bool) -> list[Row] | None:
+        """A row for each bit of the word, or None if it is illegal."""
+        rows = []
+        for position, bit in enumerate(word, 1):
+            if (row := self.step(state, bit, last and position == len(word))) is None:
+                return None
+            rows.append(row)
+            state = row.target
+        return rows
+
+    @cached_property
+    def longest_output(self) -> int:
+        rows = (row for state in self.states for row in state.moves if row)
+        return max(len(self.opening), *(len(row.output) for row in rows))
+
+    def steps_to_send(self, bits: int, limit: int) -> int:
+        """The most input bits that it can take to send so many, or the limit if that is less."""
+        least = [0] * len(self.states)
+        for steps in range(1, limit):
+            least = [
+                min(
+                    (len(row.output) + least[row.target] for row in state.moves[:2] if row),
+                    default=bits,
+                )
+                for state in self.states
+            ]
+            if min(least) >= bits:
+                return steps
+        return limit
+
+
+def reference_of(code: Code, decoding: bool, framed: bool) -> Reference:
+    try:
+        machine = tabulate(code.decoder if decoding else code.encoder, MAX_STATES)
+    except TooManyStates as error:
+        raise InputError(f"{code.name} is too large for a checker: {error}") from None
+    moves = _legal_moves(machine, framed)
+    settled = _settled(moves)
+    if 0 not in settled or any(len(bits) > MAX_EARLY_BITS for bits in settled.values()):
+        raise InputError(f"{code.name} can lose its data for ever; `dkproof prove` shows how")
+
+    def early(state: int, index: int, row: Row | None) -> Row | None:
+        ahead = settled[row.target] if row and index < 2 else ""
+        return row and Row((row.output + ahead)[len(settled[state]) :], row.target)
+
+    states = {
+        state: State(tuple(early(state, *move) for move in enumerate(rows)), len(settled[state]))
+        for state, rows in moves.items()
+    }
+    return Reference(settled[0], tuple(_minimal(states)))
+
+
+def _legal_moves(machine: BitMachine, framed: bool) -> dict[int, list[Row | None]]:
+    """Without the moves after which no legal input can follow. A last move leads to the start."""
+
+    def final(row: Row | None) -> Row | None:
+        ending = machine.endings[row.target] if row and framed else None
+        return None if row is None or ending is None else Row(row.output + ending, 0)
+
+    moves = {state: [*rows, *map(final, rows)] for state, rows in enumerate(machine.steps)}
+    # With frames, a state is alive if an end can be reached; without, if it can go on for ever.
+    alive = {state for state, rows in moves.items() if not framed or any(rows[2:])}
+    while True:
+        going_on = {
+            state
+            for state, rows in moves.items()
+            if any(rows[2:]) or any(row and row.target in alive for row in rows[:2])
+        }
+        if going_on == alive:
+            break
+        alive = going_on
+    return {
+        state: [row if row and row.target in alive else None for row in rows[:2]] + rows[2:]
+        for state, rows in moves.items()
+        if state in alive
+    }
+
+
+def _settled(moves: dict[int, list[Row | None]]) -> dict[int, str]:
+    """For each state, the bits that every further input leads to."""
+    settled = dict.fromkeys(moves, "")
+    changed = True
+    while changed:
+        changed = False
+        for state, rows in reversed(moves.items()):
+            futures = [row.output + settled[row.target] for row in rows[:2] if row]
+            bits = common_prefix(futures + [row.output for row in rows[2:] if row])
+            if len(bits) > MAX_EARLY_BITS:
+                return settled | {state: bits}
+            changed |= bits != settled[state]
+            settled[state] = bits
+    return settled
+
+
+def _minimal(states: dict[int, State]) -> Iterator[State]:
+    """Merge states that behave alike, and number them in the order that input reaches them."""
+    block = dict.fromkeys(states, 0)
+
+    def seen_through(state: int, number: dict[int, int]) -> State:
+        moves, early = states[state]
+        return State(tuple(row and Row(row.output, number[row.target]) for row in moves), early)
+
+    while True:
+        kinds: dict[State, int] = {}
+        refined = {s: kinds.setdefault(seen_through(s, block), len(kinds)) for s in states}
+        if len(kinds) == len({*block.values()}):
+            break
+        block = refined
+    order, place = [0], {block[0]: 0}
+    for state in order:
+        for row in states[state].moves:
+            if row and block[row.target] not in place:
+                place[block[row.target]] = len(order)
+                order.append(row.target)
+    number = {state: place.get(block[state], 0) for state in states}
+    return (seen_through(state, number) for state in order)
