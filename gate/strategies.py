@@ -1,11 +1,20 @@
 """Hypothesis strategies for data, and for lines that are legal or barely illegal."""
 
+from random import Random
+
 from hypothesis import assume
 from hypothesis import strategies as st
 
 from dkproof.gate.reference import Reference
-from dkproof.gate.suites.illegal import edits
-from dkproof.gate.target import MAX_WORD_BITS, CodeOrConstraint, levels_of, require_range, resolve
+from dkproof.gate.suites import illegal
+from dkproof.gate.target import (
+    MAX_WORD_BITS,
+    CodeOrConstraint,
+    Target,
+    levels_of,
+    require_range,
+    resolve,
+)
 from dkproof.impl.codes import Code
 from dkproof.spec.constraint import Constraint, View
 from dkproof.spec.errors import InputError
@@ -54,7 +63,11 @@ def illegal_lines(subject: CodeOrConstraint) -> st.SearchStrategy[str]:
     """
     found = resolve(subject)
     if isinstance(found, Code):
-        return _edited(Reference(found))
+        reference = Reference(found)
+        target = Target(found.constraint, reference)
+        if not illegal.illegal_lines(target, reference, Random(0)).lines:
+            raise InputError(f"{found.name} can produce every line that was tried")
+        return _edited(reference)
     if found.d == 0 and found.k is None:
         raise InputError(f"every line meets {found}")
     return _one_bad_run(found)
@@ -92,7 +105,8 @@ def _edited(draw: st.DrawFn, reference: Reference) -> str:
     line = reference.encode(word + draw(messages()))
     start = draw(st.integers(0, len(line)))
     for position in [*range(start, len(line) + 1), *range(start)]:
-        if illegal := [edit for edit in edits(line, position) if not reference.produces(edit)]:
-            return draw(st.sampled_from(illegal))
+        edits = illegal.edits(line, position)
+        if slips := [edit for edit in edits if not reference.produces(edit)]:
+            return draw(st.sampled_from(slips))
     assume(False)
     return line

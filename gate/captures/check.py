@@ -95,7 +95,8 @@ def check_capture(
         capture = Capture(file, format)
         _scan(capture, scanner, start, length, each_line)
         if not scanner.bits:
-            raise InputError(f"it has no bits{f' from bit {start:,} on' if start else ''} to check")
+            which = f"from bit {start:,} on" if start else f"to check{capture.advice}"
+            raise InputError(f"it has no bits {which}")
     histogram = dict(sorted(scanner.histogram.items()))
     return CaptureReport(
         constraint, capture.format, start, scanner.bits, scanner.violations, tuple(first), histogram

@@ -50,7 +50,8 @@ class Capture:
         head = read_fully(file, _HEAD_BYTES)
         self._file = io.BufferedReader(_Rejoined(head, file))
         self._encoding = detect_encoding(head)
-        self._advice = "" if format else _OTHER_FORMATS
+        self.advice = "" if format or not head else _OTHER_FORMATS
+        """The end of a message about a file whose format was assumed."""
         self._pieces = self._read_text()
         self.format = format or self._shown_format(head)
         if head.startswith(MAGIC) and self.format != "encoded":
@@ -74,7 +75,7 @@ class Capture:
         order: BitOrder = "little" if self.format.endswith("-lsb") else "big"
         if self.format == "bits":
             for piece in self._pieces:
-                yield notations.binary_bits(notations.binary_text(piece, self._advice))
+                yield notations.binary_bits(notations.binary_text(piece, self.advice))
         elif self.format.startswith("hex"):
             yield from notations.hex_bits(self._pieces, order)
         elif self.format in RUN_FORMATS:
@@ -91,6 +92,6 @@ class Capture:
         if self.format != "bits":
             raise InputError(f"--each-line needs the format bits, not {self.format}")
         for piece in self._pieces:
-            lines = notations.binary_text(piece, self._advice).split("\n")
+            lines = notations.binary_text(piece, self.advice).split("\n")
             for number, line in enumerate(lines, piece.line):
                 yield number, notations.binary_bits(line)

@@ -73,9 +73,12 @@ def test_a_decoder_whose_run_counter_wraps_is_caught():
 
 
 def test_a_wrong_row_far_from_the_start_is_caught():
-    table = sliding_table(0, 200, 0)
-    table["0" * 150 + "1"] = table["0" * 149 + "1"]
-    claim = run_gate("stuffing:0,200", by_table(table), skip="runs")["match"]
+    code = load_code("stuffing:0,200")
+
+    def encode(data):
+        return ("1" + code.encode(data)).replace(f"1{'0' * 150}1", f"1{'0' * 149}1")[1:]
+
+    claim = run_gate(code, encode, skip="runs")["match"]
     assert claim.counterexample.input == "0" * 150 + "1"
 
 
