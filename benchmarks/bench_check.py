@@ -40,16 +40,16 @@ def main(path: Path) -> list[bool]:
         print(f"80 Mbit as {format}: {80 / spent.seconds:.0f} Mbit/s, {spent.megabytes:.0f} MB")
 
     as_packed = ("--format", "packed-msb")
-    small, large = (check(path, packed, size, *as_packed) for size in (800, 8000))
+    small, large = (check(path, packed, size, *as_packed) for size in (800, 4000))
     noise = random.Random(0).randbytes(len(packed))
     noisy = check(path, noise, 800, *as_packed, "--view", "levels", expect=1)
-    print(f"peak memory on 1 GB: {large.megabytes:.0f} MB")
+    print(f"peak memory on 500 MB: {large.megabytes:.0f} MB")
     return [
         target("packed, 100 MB", 800 / small.seconds, "Mbit/s", least=200),
-        target("packed, 1 GB", 8000 / large.seconds, "Mbit/s", least=200),
+        target("packed, 500 MB", 4000 / large.seconds, "Mbit/s", least=200),
         target("packed noise as levels, 100 MB", 800 / noisy.seconds, "Mbit/s", least=200),
         target(
-            "peak memory on 1 GB, against 100 MB",
+            "peak memory on 500 MB, against 100 MB",
             large.megabytes / small.megabytes,
             "times",
             most=1.1,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from dkproof.gate.captures import notations
 from dkproof.gate.captures.blocks import BitOrder, Bits, Block, unpacked, window
 from dkproof.gate.captures.text import Piece, pieces
+from dkproof.gate.captures.widths import even_binary
 from dkproof.impl.codec.container import MAGIC, Readable, read_channel, read_chunks, read_fully
 from dkproof.spec.errors import InputError
 from dkproof.spec.text_files import detect_encoding
@@ -74,7 +75,7 @@ class Capture:
     def blocks(self) -> Iterator[Block]:
         order: BitOrder = "little" if self.format.endswith("-lsb") else "big"
         if self.format == "bits":
-            for piece in self._pieces:
+            for piece in even_binary(self._pieces) if self.advice else self._pieces:
                 yield notations.binary_bits(notations.binary_text(piece, self.advice))
         elif self.format.startswith("hex"):
             yield from notations.hex_bits(self._pieces, order)

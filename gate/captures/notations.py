@@ -1,23 +1,25 @@
 """The ways to write bits as text: binary digits, hexadecimal digits and run lengths."""
 
 import re
+import string
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from dkproof.gate.captures.blocks import BitOrder, Bits, Sparse, unpacked
-from dkproof.gate.captures.text import Piece
+from dkproof.gate.captures.text import Piece, as_ascii
+from dkproof.gate.captures.widths import even_hex
 from dkproof.spec.errors import InputError, quoted
 
 _SEPARATORS = r"""\s,;|"'“”‘’()\[\]{}\x1a\u200b\ufeff"""
-_TOKEN_START = "(?<![0-9a-zA-Z_])"
-_BINARY_PREFIX = re.compile(_TOKEN_START + "0[bB](?=[01])")
-_HEX_PREFIX = re.compile(_TOKEN_START + "0[xX](?=[0-9a-fA-F])")
-_HEX_NUMBER = re.compile(r"\b(0[xX])?([0-9a-fA-F_]{1,24})\b(?=([^\n\w]{0,8})\w|)", re.ASCII)
-"""Its prefix, its digits, and the gap to the next number on its line, if there is one."""
+# A pattern that begins with a plain character is found many times faster.
+_BINARY_PREFIX = re.compile(r"0[bB](?<!\w..)(?=[01])", re.ASCII)
+_HEX_PREFIX = re.compile(r"0[xX](?<!\w..)(?=[0-9a-fA-F])", re.ASCII)
 _RUN_DIGITS = 9
-_NIBBLES = bytes.maketrans(b"0123456789abcdefABCDEF", bytes([*range(16), *range(10, 16)]))
-_NOT_HEX = bytes(set(range(256)) - set(b"0123456789abcdefABCDEF"))
+_HEX = string.hexdigits.encode()
+_NOT_HEX = bytes(set(range(256)) - set(_HEX))
+_NIBBLES = bytes.maketrans(_HEX, bytes([*range(16), *range(10, 16)]))
+_DECIMALS = bytes(c if c in _HEX[:10] else ord(" ") for c in range(256))
 
 
 def begins_as_hex(text: str) -> bool:
@@ -31,7 +33,7 @@ def _require(piece: Piece, text: str, allowed: str, advice: str) -> None:
 
 def _digits(text: str) -> bytes:
     """The value of each digit in a text that holds only digits and separators."""
-    return text.encode("ascii", errors="ignore").translate(_NIBBLES, _NOT_HEX)
+    return as_ascii(text).translate(_NIBBLES, _NOT_HEX)
 
 
 def binary_text(piece: Piece, advice: str) -> str:
@@ -46,29 +48,9 @@ def binary_bits(text: str) -> Bits:
     return np.frombuffer(_digits(text), np.uint8)
 
 
-def _of_one_width(pieces: Iterable[Piece]) -> Iterator[Piece]:
-    """Refuse dropped leading zeros and a dump's column of offsets: both would shift every bit.
-
-    Only the last number on a line may have another width, if it is whole bytes and lacks 0x.
-    """
-    first = 0
-    for piece in pieces:
-        start = int(piece.inside_token)
-        for number in dict.fromkeys(_HEX_NUMBER.findall(piece.text, start)):
-            prefix, digits, gap = number
-            width = len(digits.replace("_", ""))
-            first = first or width
-            if width and width != first and (prefix or gap or width % 2 or first % 2):
-                numbers = _HEX_NUMBER.finditer(piece.text, start)
-                index = next(found.start() for found in numbers if found.groups("") == number)
-                problem = f"{prefix}{digits} after a number of {first} digit{'s' * (first > 1)}"
-                raise piece.error(index, f"{problem}; write every leading zero, and no offsets")
-        yield piece
-
-
 def hex_bits(pieces: Iterable[Piece], order: BitOrder) -> Iterator[Bits]:
     spare = b""
-    for piece in _of_one_width(pieces):
+    for piece in even_hex(pieces):
         text = _HEX_PREFIX.sub("  ", piece.text)
         _require(piece, text, "0-9a-fA-F_", "which is not a hexadecimal digit")
         digits = spare + _digits(text)
@@ -90,9 +72,9 @@ def run_bits(pieces: Iterable[Piece], least: int) -> Iterator[Sparse]:
             raise piece.error(long.start(), f"a number past the limit of {_RUN_DIGITS} digits")
         if least and (zero := re.search(r"(?<!\d)0+(?!\d)", piece.text)):
             raise piece.error(zero.start(), "an interval of 0; --format runs counts the zeros")
-        if numbers := re.findall("[0-9]+", piece.text):
+        if numbers := as_ascii(piece.text).translate(_DECIMALS).strip():
             if not started:
                 started = True
                 yield Sparse(np.zeros(1, np.int64), 1)
-            ends = np.cumsum(np.array(numbers, np.int64) + 1 - least)
+            ends = np.cumsum(np.fromstring(numbers, np.int64, sep=" ") + 1 - least)
             yield Sparse(ends - 1, int(ends[-1]))

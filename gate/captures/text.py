@@ -8,8 +8,10 @@ from typing import NamedTuple
 from dkproof.spec.errors import InputError
 
 _BLOCK = 2**18
-_COMMENT = re.compile(r"(?:#|//)[^\n]*(\n)?|/\*.*?(?:(\*/)|\Z)", re.DOTALL)
-_LONGEST_TOKEN = 32
+# A spreadsheet's error, such as #N/A, is no comment: it stands where bits are missing.
+_HASH = r"#(?!N/A|DIV/0!|NAME\?|(?:VALUE|REF|NUM|NULL)!)"
+_COMMENT = re.compile(rf"(?:{_HASH}|//)[^\n]*(\n)?|/\*.*?(?:(\*/)|\Z)", re.DOTALL)
+_LONGEST_TOKEN = 80
 _LAST_TOKEN = re.compile(rf"(?<!\w)\w{{1,{_LONGEST_TOKEN}}}\Z", re.ASCII)
 
 
@@ -34,8 +36,13 @@ class Piece(NamedTuple):
         return Piece(text, self.line + 1 + before.count("\n"), len(last) + 1, inside)
 
 
+def as_ascii(text: str) -> bytes:
+    """One byte a character, since `bytes.translate` is the fastest way through a text."""
+    return text.encode("ascii", errors="replace")
+
+
 def pieces(file: io.TextIOBase) -> Iterator[Piece]:
-    """The text, cut where no token of up to 32 characters is cut."""
+    """The text, cut where no token of ordinary length is cut."""
     piece, held = Piece("", 1, 1), ""
     for block in _without_comments(file):
         text = held + block
@@ -55,7 +62,7 @@ def _without_comments(file: io.TextIOBase) -> Iterator[str]:
         reopened, opener, held = len(opener), "", ""
         comments = list(_COMMENT.finditer(text)) if "#" in text or "/" in text else []
         if comments and not comments[-1].lastindex:
-            opener = "/*" if comments[-1].group().startswith("/*") else "#"
+            opener = "/*" if comments[-1].group().startswith("/*") else "//"
             held = "*" if opener == "/*" and comments[-1].group()[2:].endswith("*") else ""
         elif text.endswith("/") and not (comments and comments[-1].end() == len(text)):
             held = "/"
