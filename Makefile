@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: prove test lint bench clean
+.PHONY: prove test lint bench mutate clean
 
 prove: $(VENV)/.installed
 	$(BIN)/dkproof prove
@@ -18,9 +18,12 @@ lint: $(VENV)/.installed-dev
 	ln -s "$(CURDIR)"/app/* "$(CURDIR)"/spec "$(CURDIR)"/impl "$(CURDIR)"/proofs "$(CURDIR)"/gate \
 		"$$tree/dkproof" && MYPYPATH="$$tree" $(BIN)/mypy -p dkproof
 
-bench: $(VENV)/.installed-dev
-	$(BIN)/pip install -q -e ".[bench]"
-	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit 1; done
+bench: $(VENV)/.installed-bench
+	status=0; for script in benchmarks/bench_*.py; do $(BIN)/python $$script || status=1; done; \
+	exit $$status
+
+mutate: $(VENV)/.installed-bench
+	$(BIN)/python benchmarks/mutation.py
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info
@@ -35,3 +38,7 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q -e ".[fast,dev]"
 	touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-bench: $(VENV)/.installed-dev
+	$(BIN)/pip install -q -e ".[bench]"
+	touch $@
