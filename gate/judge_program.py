@@ -1,5 +1,6 @@
 """The gate: send every suite to a program, and give each claim its verdict."""
 
+import shlex
 import time
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
@@ -107,7 +108,8 @@ class _Gate:
         if decoder and reference:
             # A code that has no decoder is refused before any program runs.
             reference.produces("")
-            stand_in = Function("encoder", reference.encode)
+            shell_text = shlex.join(["dkproof", "filter", "encode", self.target.name])
+            stand_in = Function("encoder", reference.encode, shell_text)
             attempts.setdefault("round-trip", lambda: self._round_trip(stand_in, decoder))
             attempts["rejects"] = lambda: self._rejects(reference, decoder)
         return attempts
@@ -153,11 +155,12 @@ class _Gate:
     def _round_trip(self, encoder: Program, decoder: Program) -> Claim:
         source = "the encoder's" if encoder is self.encoder else "the code's"
         statement = f"The decoder gives back the data from {source} lines."
-        judge = RoundTrip(self.target, encoder, decoder)
+        judge = RoundTrip(self.target, encoder, decoder, encoder is self.encoder)
         return self._claim("round-trip", statement, judge, self._suites)
 
     def _rejects(self, reference: Reference, decoder: Program) -> Claim | None:
-        suite = illegal.illegal_lines(self.target, reference, Random(self.effort.seed))
+        unit = illegal.line_unit(self.target, reference, self.encoder)
+        suite = illegal.illegal_lines(self.target, reference, Random(self.effort.seed), unit)
         if not suite.lines:
             return None
         return self._claim(
@@ -165,7 +168,7 @@ class _Gate:
             f"The decoder rejects lines that {self.target.name} cannot produce.",
             Rejects(self.target, reference, self.encoder, decoder),
             [suite],
-            illegal.line_unit(self.target, reference),
+            unit,
             lambda line: not reference.produces(line),
         )
 

@@ -98,6 +98,8 @@ class RoundTrip:
     target: Target
     encoder: Program
     decoder: Program
+    own_encoder: bool
+    """False where the code's encoder stands in."""
 
     def __call__(self, batch: Lines, hurried: bool) -> Fault | None:
         sent = self.encoder.ask(batch, hurried)
@@ -116,7 +118,8 @@ class RoundTrip:
 
     def _loss(self, data: str, line: str, decoded: str) -> str:
         if decoded == REJECT:
-            return "the decoder rejects a line that the encoder sent"
+            source = "the encoder" if self.own_encoder else "the code"
+            return f"the decoder rejects a line that {source} sends"
         reference, word_bits = self.target.reference, self.target.word_bits
         owed = reference.recoverable(data) if reference else data
         if not decoded.startswith(owed[: len(owed) - len(owed) % word_bits]):

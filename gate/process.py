@@ -14,7 +14,7 @@ from dkproof.spec.errors import InputError, quoted
 
 _BLOCK = 2**16
 _POLL_SECONDS = 0.05
-_ERROR_BYTES = 2000
+_ERROR_BYTES = 2**14
 
 
 @dataclass

@@ -20,6 +20,8 @@ Runnable = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | Callable[
 
 _SHELL_OPERATORS = {"|", "||", "&&", "<", ">", ">>", "2>&1"}
 _MOST_OUTPUT = 2**28
+_CAUSE = re.compile(r"^SUMMARY:|(?i:error|exception):|panicked")
+"""Sanitizers and many runtimes name the cause, and then go on with a trace."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Answers:
 
 class Program(ABC):
     shell_text: str | None = None
-    """The program as a shell would take it, if it is a command."""
+    """A shell command that does what the program does, if there is one."""
 
     def __init__(self, role: str) -> None:
         self.role = role
@@ -59,9 +61,11 @@ class Program(ABC):
 
 
 class Function(Program):
-    def __init__(self, role: str, function: Callable[[str], str]) -> None:
+    def __init__(
+        self, role: str, function: Callable[[str], str], shell_text: str | None = None
+    ) -> None:
         super().__init__(role)
-        self._function = function
+        self._function, self.shell_text = function, shell_text
 
     def _run(self, lines: Lines, hurried: bool) -> Answers:
         answers: list[str] = []
@@ -100,8 +104,9 @@ class Command(Program):
             self._slowest = max(self._slowest, time.monotonic() - started)
         answers = _split(outcome.output, len(lines))
         failure = _failure(outcome, seconds, len(lines), len(answers))
-        if failure and (last_words := outcome.errors.decode(errors="replace").strip()):
-            failure += f"; its standard error ends {quoted(last_words.splitlines()[-1], 200)}"
+        if failure and (logged := outcome.errors.decode(errors="replace").strip().splitlines()):
+            cause = next(filter(_CAUSE.search, reversed(logged)), logged[-1])
+            failure += f"; its standard error has {quoted(cause.strip(), 200)}"
         return Answers(answers[: len(lines)], failure, outcome.timed_out)
 
 

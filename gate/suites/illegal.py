@@ -5,6 +5,7 @@ from itertools import chain
 from math import gcd
 from random import Random
 
+from dkproof.gate.programs import Program
 from dkproof.gate.reference import Reference
 from dkproof.gate.suites.cover import rows_by_priority, steps_in_bytes
 from dkproof.gate.suites.lengths import COUNTERS, longest_message
@@ -28,17 +29,27 @@ def edits(line: str, position: int) -> list[str]:
     return [flipped, head + rest, head + "0" + bit + rest, head + "1" + bit + rest, head]
 
 
-def line_unit(target: Target, reference: Reference) -> int:
-    """A program that takes whole words is sent only lines of a length that it could meet."""
+def line_unit(target: Target, reference: Reference, encoder: Program | None = None) -> int:
+    """A decoder of whole words is sent only lines of a length that it could meet.
+
+    If its encoder pads every line to whole words, then so are these.
+    """
     if target.word_bits == 1:
         return 1
     random = Random(0)
-    rows = within(_BUDGET, rows_by_priority(reference, random))
-    return gcd(*(len(reference.encode(target.filled(data, random))) for data in rows)) or 1
+    stems = chain(
+        within(_BUDGET / target.cost, rows_by_priority(reference, random)),
+        within(_BUDGET / target.cost, steps_in_bytes(target, reference)),
+    )
+    sample = tuple(filter(target.takes, (target.filled(data, random) for data in stems)))
+    unit = gcd(*(len(reference.encode(data)) for data in sample)) or 1
+    sent = encoder.ask(sample) if encoder else None
+    if sent and not sent.failure and all(len(line) % target.word_bits == 0 for line in sent.lines):
+        return target.word_bits if unit % target.word_bits else unit
+    return unit
 
 
-def illegal_lines(target: Target, reference: Reference, random: Random) -> Suite:
-    unit = line_unit(target, reference)
+def illegal_lines(target: Target, reference: Reference, random: Random, unit: int = 1) -> Suite:
     short = (line for size in range(_EXHAUSTIVE_BITS + 1) for line in all_lines(size))
     near = chain(
         within(
@@ -47,11 +58,9 @@ def illegal_lines(target: Target, reference: Reference, random: Random) -> Suite
         within(_BUDGET, near_misses(target, reference, steps_in_bytes(target, reference), random)),
     )
     most = target.longest and len(reference.encode(random_bits(target.longest, random)))
-    candidates = {
-        line
-        for line in chain(short, near, _far_misses(target, reference, unit, random))
-        if len(line) % unit == 0 and (most is None or len(line) <= most)
-    }
+    misses = chain(short, near, _far_misses(target, reference, unit, random))
+    whole = {line + ("01" * unit)[: -len(line) % unit] for line in misses}
+    candidates = (line for line in whole if most is None or len(line) <= most)
     lines = shortest_first(line for line in candidates if not reference.produces(line))
     longest = len(lines[-1]) if lines else 0
     scope = f"{len(lines):,} illegal lines of up to {longest:,} bits"

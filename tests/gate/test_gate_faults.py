@@ -109,7 +109,7 @@ def test_padding_that_loses_data_is_caught():
 @pytest.mark.parametrize(
     ("decoder", "note"),
     [
-        (lambda line: "reject", "rejects a line that the encoder sent"),
+        (lambda line: "reject", "rejects a line that the code sends"),
         (lambda line: unmfm(line)[:-1], "gives back 0 of 1"),
         (lambda line: unmfm(line) + "0", "gives back 1 bits for 0"),
     ],

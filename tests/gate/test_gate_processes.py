@@ -28,8 +28,12 @@ def replayed(claim):
 
 def all_end(pid_file):
     def alive(pid):
-        state = subprocess.run(["ps", "-o", "stat=", "-p", pid], capture_output=True, text=True)
-        return state.stdout.strip()[:1] not in ("", "Z")
+        try:
+            os.kill(int(pid), 0)
+            # In a container, nothing may collect an orphan that has ended.
+            return sys.platform != "linux" or ") Z " not in Path(f"/proc/{pid}/stat").read_text()
+        except (ProcessLookupError, FileNotFoundError):
+            return False
 
     pids, deadline = pid_file.read_text().split(), time.monotonic() + 10
     while any(map(alive, pids)) and time.monotonic() < deadline:
@@ -42,7 +46,8 @@ def all_end(pid_file):
     [
         ("cat; exit 3", "exited with status 3"),
         ("cat; kill -SEGV $$", "killed by signal 11"),
-        ("echo no table >&2; exit 1", "its standard error ends 'no table'"),
+        ("echo no table >&2; exit 1", "its standard error has 'no table'"),
+        ("printf 'SUMMARY: overflow\\nABORTING' >&2; exit 1", "has 'SUMMARY: overflow'"),
         ("true", "answered 0 of 1 lines"),
         ("sed '/^$/d'", "even an empty line"),
         ("cat; echo 0", "more lines than it was sent"),
@@ -135,6 +140,12 @@ def test_a_decoder_that_dies_has_not_rejected(ending):
     claim = run_gate("fm", decoder=decoder, skip="round-trip", longest=8, timeout=0.3)["rejects"]
     assert claim.verdict == "refuted"
     assert claim.counterexample.decoding
+
+
+def test_a_decoder_alone_has_a_replay_too(monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    claim = run_gate("fm", decoder="cat", **SMALL)["round-trip"]
+    assert replayed(claim).stdout == claim.counterexample.details["decoded"] + "\n"
 
 
 def test_a_function_rejects_only_on_purpose():

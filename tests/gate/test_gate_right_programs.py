@@ -99,6 +99,28 @@ def test_filling_the_last_byte_is_padding(name):
     assert_passes(name, lambda data: encode(data + "0" * (-len(data) % 8)), decode, **QUICK)
 
 
+def test_a_library_with_bytes_on_both_sides():
+    hdlc, unstuff = CLASSIC["hdlc"]
+
+    def encode(data):
+        line = hdlc(data)
+        return line + "0" * (-len(line) % 8)
+
+    def decode(line):
+        assert len(line) % 8 == 0
+        data = unstuff(line)
+        return data if data == "reject" else data[: len(data) // 8 * 8]
+
+    def lenient(line):
+        return decode(line.replace("111111", "111110"))
+
+    assert_passes("hdlc", encode, decode, word_bits=8, **QUICK)
+    claim = run_gate("hdlc", encode, lenient, word_bits=8, **QUICK)["rejects"]
+    assert claim.counterexample.input == "00111111"
+    alone = run_gate("hdlc", decoder=decode, word_bits=8, **QUICK)["round-trip"]
+    assert "give --encoder too" in alone.note
+
+
 def test_a_decoder_may_accept_the_filler_that_its_encoder_sends():
     def encode(data):
         return mfm(data) + "0" * data.endswith("1")
