@@ -32,18 +32,19 @@ class Checker:
     def __init__(self, harness: Harness, reference: Reference | None, sizes: Sizes) -> None:
         self.circuit = circuit = harness.circuit.fork()
         seen = _compare(circuit, harness, reference, sizes)
-        illegal = circuit.either(seen.illegal, circuit.flag(seen.illegal))
-        legal, more, silent = illegal ^ 1, harness.offered, harness.sent[0] ^ 1
-        lost = circuit.flag(seen.overflow)
+        legal, more, silent = seen.illegal ^ 1, harness.offered, harness.sent[0] ^ 1
+        counts = circuit.all(legal, harness.over ^ 1, harness.closing ^ 1)
+        lost = circuit.flag(circuit.both(seen.overflow, counts))
         wrong = circuit.all(circuit.either(seen.wrong, harness.overcounts), legal, lost ^ 1)
         # After a wrong bit or the frame's end, the reference no longer says what is owed.
         tracking = circuit.all(legal, circuit.flag(wrong) ^ 1, harness.over ^ 1)
         owed = circuit.choose(tracking, circuit.either(seen.owed, lost), more)
-        self.overflow = circuit.all(seen.overflow, tracking, wrong ^ 1, harness.closing ^ 1)
-
         cut_short = circuit.choose(harness.closing, seen.whole ^ 1, seen.owed)
         unfinished = harness.closing ^ 1 if harness.has_until else owed
-        flagged = circuit.either(harness.error, circuit.flag(circuit.both(harness.error, illegal)))
+        flagged = circuit.flag(circuit.both(harness.error, seen.illegal), clear=harness.restart)
+        unflagged = circuit.all(seen.illegal, harness.error ^ 1, flagged ^ 1)
+        # A frame must end, so its error may wait for that.
+        reads_on = harness.take if harness.manifest.framed else FALSE
         self.alarms = {
             Alarm.BAD_RUN: circuit.either(_bad_run(circuit, harness), harness.overcounts),
             Alarm.WRONG_BIT: wrong,
@@ -52,13 +53,35 @@ class Checker:
             Alarm.EARLY_END: circuit.all(tracking, wrong ^ 1, lost ^ 1, harness.until, cut_short),
             Alarm.NO_END: circuit.all(tracking, harness.ended, unfinished, silent),
             Alarm.FALSE_ERROR: circuit.both(legal, harness.error),
-            Alarm.NO_ERROR: circuit.both(illegal, flagged ^ 1),
+            Alarm.NO_ERROR: circuit.both(unflagged, reads_on ^ 1),
+            Alarm.MISSED_ERROR: circuit.both(unflagged, harness.restart),
             Alarm.BIT_SENT: circuit.both(legal, harness.sent[0]),
             Alarm.FRAME_TAKEN: circuit.all(legal, harness.take, harness.last),
         }
         for alarm in WAITS:
             waiting = circuit.both(harness.calm, self.alarms[alarm])
             self.alarms[alarm] = _outlasts(circuit, waiting, sizes.waits[alarm])
+        self.overflow = circuit.all(seen.overflow, counts, tracking, wrong ^ 1)
+        self.moot = _moot(circuit, harness, seen.illegal, wrong)
+        self.data = [
+            *(harness.fresh_last, harness.held_last, *seen.unread),
+            *(*harness.held_word, *harness.fresh_word, *harness.lowering.latches),
+        ]
+        """The inputs and latches that may carry input, in the order in which a design reads it."""
+
+
+def _moot(circuit: Circuit, harness: Harness, illegal: int, wrong: int) -> dict[str, int]:
+    """For some goals, a literal after which none of their alarms can go off any more."""
+    if harness.manifest.repeats:
+        return {"ending": wrong}
+    closed = circuit.either(harness.closing, harness.over)
+    return {
+        "runs": closed,
+        "match": circuit.either(illegal, closed),
+        "progress": illegal,
+        "ending": circuit.some([illegal, closed, wrong]),
+        "rejects": circuit.both(illegal, harness.error),
+    }
 
 
 def _compare(

@@ -78,8 +78,14 @@ class Circuit:
             return then
         return self.either(self.both(condition, then), self.both(condition ^ 1, otherwise))
 
+    def start_again(self, condition: int) -> None:
+        """After a cycle in which the condition holds, every latch is as it was at the start."""
+        self.next_of = {latch: self.both(to, condition ^ 1) for latch, to in self.next_of.items()}
+
     def flag(self, rise: int, clear: int = FALSE) -> int:
         """Whether `rise` held in an earlier cycle, with no `clear` in that cycle or since."""
+        if rise == FALSE:
+            return FALSE
         latch = self.latch()
         self.drive(latch, self.both(self.either(latch, rise), clear ^ 1))
         return latch

@@ -118,6 +118,7 @@ def _about_timing(run: Run, alarm: Alarm, input_remains: bool) -> str:
         Alarm.NO_END: f"the frame's last word is taken, but {no_end} {span}",
         Alarm.FALSE_ERROR: "out.error is high, though the input is legal",
         Alarm.NO_ERROR: f"the input is illegal, but out.error stays low {span}",
+        Alarm.MISSED_ERROR: "the frame is illegal, but it ends with out.error still low",
     }[alarm]
 
 

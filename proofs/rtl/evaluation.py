@@ -128,6 +128,9 @@ class Evaluator:
             tree, stages = list(self.delays.items())[fed]
             sources = [self.value(tree.operands[0]), *stages]
             for stage, source in zip(stages, sources, strict=False):
+                # The time before the end of reset looks like its last cycle.
+                reset = self._built_ins["reset"]
+                source = words.choose(self._circuit, reset, sources[0], source)
                 words.drive(self._circuit, stage, source)
             fed += 1
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from dkproof.proofs.rtl.netlist import Netlist
 from dkproof.proofs.rtl.processes import Child, Workshop, yosys_folder
+from dkproof.proofs.rtl.slang_log import errors_in, parameters_in
 from dkproof.proofs.rtl.sources import Sources
 from dkproof.spec.errors import InputError, quoted, suggestion
 from dkproof.spec.text_files import read_text
@@ -16,10 +17,15 @@ MAX_SOURCE_BYTES = 2**24
 
 _CHILD = Path(__file__).with_name("yosys_child.py")
 _OPTIONS = (
-    *("-j", "1", "--single-unit", "--compat", "vcs", "--timescale", "1ns/1ps", "--ignore-timing"),
+    *("-j", "1", "--error-limit", "0", "--single-unit"),
+    *("--compat", "vcs", "--timescale", "1ns/1ps"),
     # An assumption in the source would narrow the proof.
     "--ignore-assertions",
 )
+# Older Verilog may use names such as `bit` and `byte`, which later became keywords.
+_OLD_KEYWORDS = ("--map-keyword-version", "1364-2005+*.v")
+_NO_DELAYS = "--ignore-timing"
+_STAGED = re.compile(r"(?:[^:'\"]*/)?(dkproof_(?:source\d+\.s?v|include\d+|defines\.sv))")
 
 
 class Reading:
@@ -29,62 +35,78 @@ class Reading:
         yosys_folder()
         self._sources, self._shop, self._folder = sources, shop, shop.new_folder()
         self._texts = [read_text(path, MAX_SOURCE_BYTES) for path in sources.files]
-        self._real_names = {"defines.sv": "defines"}
+        self._real_names: dict[str, str] = {}
         self._arguments = [*_OPTIONS, *self._stage_includes(), *self._stage_files()]
-        if sources.top:
-            self._arguments += ["--top", sources.top]
+        self._arguments += ["--top", sources.top] if sources.top else []
+        self._arguments += ["--dump-ast"] if sources.parameters else []
         for name, value in sources.parameters.items():
             self._arguments += ["-G", f"{name}={value}"]
-        self._child = self._start()
+        self._first = self._start()
+
+    def _stage(self, name: str, real_name: object) -> Path:
+        self._real_names[f"dkproof_{name}"] = str(real_name)
+        return self._folder / f"dkproof_{name}"
 
     def _stage_files(self) -> list[str]:
         defines = (f"`define {name} {text}\n" for name, text in self._sources.defines.items())
-        files = {"defines.sv": "".join(defines)}
+        files = {self._stage("defines.sv", "defines"): "".join(defines)}
         for number, (path, text) in enumerate(zip(self._sources.files, self._texts, strict=True)):
-            name = f"source{number}.{'v' if path.suffix.lower() == '.v' else 'sv'}"
-            files[name], self._real_names[name] = text, str(path)
-        for name, text in files.items():
-            (self._folder / name).write_text(text + "\n", encoding="utf-8")
-        return list(files)
+            suffix = "v" if path.suffix.lower() == ".v" else "sv"
+            files[self._stage(f"source{number}.{suffix}", path)] = text
+        for copy, text in files.items():
+            copy.write_text(text + "\n", encoding="utf-8")
+        return list(map(str, files))
 
     def _stage_includes(self) -> list[str]:
-        folders = [*(path.parent for path in self._sources.files), *self._sources.include]
         arguments = []
-        for number, folder in enumerate(dict.fromkeys(folders)):
+        for number, folder in enumerate(self._sources.include_folders):
             if not folder.is_dir():
                 raise InputError(f"include: {folder} is not a folder")
-            (self._folder / f"include{number}").symlink_to(folder.resolve())
-            self._real_names[f"include{number}"] = str(folder)
-            arguments += ["-I", f"include{number}"]
+            link = self._stage(f"include{number}", folder)
+            link.symlink_to(folder.resolve())
+            arguments += ["-I", str(link)]
         return arguments
 
     def _start(self, *options: str) -> Child:
         seconds = str(math.ceil(self._shop.seconds_left()) + 1)
-        command = [sys.executable, "-P", str(_CHILD), seconds, "netlist.json", *options]
-        return self._shop.start([*command, *self._arguments], self._folder)
+        command = [sys.executable, "-P", str(_CHILD), seconds, str(self._folder / "netlist.json")]
+        return self._shop.start([*command, *options, *self._arguments], self._sources.folder)
+
+    def _finish(self, child: Child, *options: str) -> Child:
+        """Read again without delays, if the only faults are delays that change nothing."""
+        self._shop.wait_for(child)
+        errors = errors_in(child.output)
+        if child.status and errors and all(error.is_plain_delay for error in errors):
+            self._shop.wait_for(child := self._start(*options, _NO_DELAYS))
+        return child
 
     def netlist(self) -> Netlist:
-        self._shop.wait_for(first := self._child)
-        if first.status and any(path.suffix.lower() == ".v" for path in self._sources.files):
-            # Older Verilog may use names such as `bit` and `byte`, which later became keywords.
-            self._child = self._start("--map-keyword-version", "1364-2005+*.v")
-            self._shop.wait_for(self._child)
-        if self._child.status:
-            raise InputError(self._complaint(first.output))
+        child = self._finish(self._first)
+        if child.status and any(path.suffix.lower() == ".v" for path in self._sources.files):
+            other = self._finish(self._start(*_OLD_KEYWORDS), *_OLD_KEYWORDS)
+            child = min(child, other, key=lambda c: (c.status != 0, len(errors_in(c.output))))
+        if child.status:
+            raise InputError(self._complaint(child.output))
+        self._check_parameters(child.output)
         text = (self._folder / "netlist.json").read_text(encoding="utf-8", errors="replace")
         return Netlist(json.loads(text)["modules"], self._real_place)
 
+    def _check_parameters(self, log: str) -> None:
+        """Yosys passes over a misspelt one, and would prove another design than was meant."""
+        known = parameters_in(log) if self._sources.parameters else []
+        for name in self._sources.parameters:
+            if name not in known:
+                top, near = self._sources.top, suggestion(name, known)
+                raise InputError(f"parameters.{name}: {top} has no such parameter to set{near}")
+
     def _real_place(self, text: str) -> str:
-        staged = r"\b(source\d+\.s?v|include\d+(?=/)|defines\.sv)"
-        return re.sub(staged, lambda found: self._real_names.get(found[0], found[0]), text)
+        return _STAGED.sub(lambda found: self._real_names.get(found[1], found[0]), text)
 
     def _complaint(self, log: str) -> str:
-        found = re.search(r"^(.*?: )?(?:error|ERROR): (.*)", log, re.MULTILINE)
-        if not found:
+        errors = sorted(errors_in(log), key=lambda error: error.is_plain_delay)
+        if not errors:
             return f"Yosys stopped without a result: {quoted(log.strip()[-200:], 200)}"
-        if "not a valid top-level module" in found[2] and self._sources.top:
-            modules = re.findall(r"\bmodule\s+(\w+)", "\n".join(self._texts))
-            top = self._sources.top
-            if top not in modules:
-                return f"top: the sources have no module {quoted(top)}{suggestion(top, modules)}"
-        return self._real_place(f"{found[1] or ''}{found[2]}")
+        top, modules = self._sources.top, re.findall(r"\bmodule\s+(\w+)", "\n".join(self._texts))
+        if top and top not in modules and "top-level module" in errors[0].message:
+            return f"top: the sources have no module {quoted(top)}{suggestion(top, modules)}"
+        return self._real_place(errors[0].place) + self._real_place(errors[0].message)

@@ -13,7 +13,8 @@ class Alarm(Enum):
     EARLY_END = "ending", "early"
     NO_END = "ending", "late"
     FALSE_ERROR = "rejects", "false"
-    NO_ERROR = "rejects", "missed"
+    NO_ERROR = "rejects", "late"
+    MISSED_ERROR = "rejects", "missed"
     # These two must be reachable, or a proof would hold for want of anything to judge.
     BIT_SENT = "sends", "seen"
     FRAME_TAKEN = "ends", "seen"

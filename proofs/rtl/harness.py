@@ -60,7 +60,9 @@ class Harness:
         )
         self._connect_inputs()
         self.take = circuit.both(self.offered, self._truth("in.when"))
-        circuit.drive(self._holding, circuit.both(self.offered, self.take ^ 1))
+        released = circuit.either(self.offered ^ 1, self.take)
+        circuit.drive(self._holding, released ^ 1)
+        words.drive(circuit, [self.held_last, *self.held_word], [self.last, *self.word], released)
         self._watch_output()
         self.evaluator.close()
         self.lowering.close()
@@ -69,19 +71,11 @@ class Harness:
 
     def _offer_words(self) -> None:
         circuit, manifest = self.circuit, self.manifest
-        self.fresh_word = [circuit.free() for _ in self.names.word]
-        self.fresh_last = circuit.free()
-        self.word = [self._held(bit) for bit in self.fresh_word]
-        self.last = FALSE
-        if manifest.framed:
-            self.last = circuit.both(self._held(self.fresh_last), self.offered)
+        self.fresh_last, *self.fresh_word = fresh = [circuit.free() for _ in (0, *self.names.word)]
+        self.held_last, *self.held_word = held = [circuit.latch() for _ in fresh]
+        last, *self.word = words.choose(circuit, self._holding, held, fresh)
+        self.last = circuit.both(last, self.offered) if manifest.framed else FALSE
         self.lowering.fix(self.names.word, self.word if manifest.in_lsb_first else self.word[::-1])
-
-    def _held(self, fresh: int) -> int:
-        latch = self.circuit.latch()
-        value = self.circuit.choose(self._holding, latch, fresh)
-        self.circuit.drive(latch, value)
-        return value
 
     def _connect_inputs(self) -> None:
         feeds = {}

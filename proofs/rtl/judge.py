@@ -51,13 +51,13 @@ class Judge:
         self.events: dict[str, Event] = {}
         """The first for each goal."""
         self.waits, self.extremes = dict.fromkeys(WAITS, 0), Extremes()
-        self.state, self.illegal = 0, False
-        self._fed = self._astray = self._flagged = False
+        self._fed = self._astray = False
         self._silence = 0
         self._begin_frame()
 
     def _begin_frame(self) -> None:
         self._pending = self._reference.opening if self._reference else ""
+        self.state, self.illegal, self._flagged = 0, False, False
         self._tail, self._count = "", 0
         self._marks: deque[int] = deque()
         """For each input bit that no sent bit has needed yet, how many bits come before its own."""
@@ -75,6 +75,7 @@ class Judge:
         cut_short = not whole if cycle.closing else owed
         unfinished = not cycle.closing if "out.until" in self._manifest.expressions else owed
         self._flagged |= self.illegal and bool(cycle.error)
+        unflagged = self.illegal and not self._flagged
         facts = {
             Alarm.BAD_RUN: self._breaks_constraint(cycle.sent) or cycle.overcounts,
             Alarm.WRONG_BIT: wrong,
@@ -83,7 +84,8 @@ class Judge:
             Alarm.EARLY_END: legal and tracking and not wrong and cycle.until and cut_short,
             Alarm.NO_END: legal and tracking and cycle.ended and unfinished and silent,
             Alarm.FALSE_ERROR: legal and cycle.error,
-            Alarm.NO_ERROR: self.illegal and not self._flagged,
+            Alarm.NO_ERROR: unflagged and not (self._manifest.framed and cycle.take),
+            Alarm.MISSED_ERROR: unflagged and cycle.restart,
             Alarm.BIT_SENT: legal and not silent,
             Alarm.FRAME_TAKEN: legal and cycle.take and cycle.last,
         }

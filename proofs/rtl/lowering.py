@@ -8,9 +8,8 @@ from dkproof.proofs.rtl.netlist import Bit, Driver, Netlist
 from dkproof.spec.errors import InputError
 
 # For each kind of flip-flop, the pins that act without a clock edge.
-_FLIP_FLOPS = {"$dff": (), "$adff": ("ARST",), "$aldff": ("ALOAD", "AD"), "$dffsr": ("SET", "CLR")}
+_FLIP_FLOPS = {"$dff": (), "$aldff": ("ALOAD", "AD")}
 _GATES = {"$buf": "A", "$_NOT_": "A", "$_AND_": "AB", "$pmux": "ABS", "$anyseq": ""}
-_SHARED_PINS = ("CLK", "ARST", "ALOAD")
 
 
 class Feed(NamedTuple):
@@ -30,6 +29,7 @@ class Lowering:
         self._literals: dict[Bit, int] = {"0": FALSE, "1": TRUE}
         self._feeds: dict[Bit, tuple[Feed, int]] = {}
         self._open_latches: list[tuple[int, Bit]] = []
+        self.latches: list[int] = []
         self.edges: dict[int, Bit] = {}
         """A flip-flop for each edge of the clock that is used: 1 is rising and 0 is falling."""
         self.unset: dict[Bit, int] = {}
@@ -136,23 +136,18 @@ class Lowering:
         circuit, start = self._circuit, self._netlist.starts.get(bit)
         latch = circuit.latch(TRUE if start == "1" else FALSE)
         self._open_latches.append((latch, bit))
+        self.latches.append(latch)
         if start in ("0", "1"):
             return latch
         self.unset[bit] = FALSE if self._zero_init else circuit.free()
         return circuit.either(latch, circuit.both(circuit.first_cycle, self.unset[bit]))
 
     def _overridden(self, cell: Driver, value: int) -> int:
-        """An asynchronous pin acts on the output in its own cycle, and on the next state."""
-
-        def when(pin: str, forced: int, otherwise: int) -> int:
-            active = self._pin(cell, pin) ^ cell.polarity(pin) ^ 1
-            return self._circuit.choose(active, forced, otherwise)
-
-        if cell.kind == "$adff":
-            return when("ARST", self.word(cell.parameters["ARST_VALUE"][~cell.position])[0], value)
-        if cell.kind == "$aldff":
-            return when("ALOAD", self._pin(cell, "AD"), value)
-        return when("CLR", FALSE, when("SET", TRUE, value)) if cell.kind == "$dffsr" else value
+        """An asynchronous reset acts on the output in its own cycle, and on the next state."""
+        if cell.kind == "$dff":
+            return value
+        active = self._pin(cell, "ALOAD") ^ cell.polarity("ALOAD") ^ 1
+        return self._circuit.choose(active, self._pin(cell, "AD"), value)
 
     def _check_clock(self, bit: Bit, cell: Driver) -> None:
         netlist = self._netlist
@@ -173,6 +168,6 @@ class Lowering:
 def _bits_on(cell: Driver, pin: str) -> list[Bit]:
     """The bits of a pin that bear on this bit of the output."""
     bits = cell.pins[pin]
-    if pin in _SHARED_PINS or pin == "S":
+    if pin in ("ALOAD", "S"):
         return bits
     return bits[cell.position :: len(cell.pins.get("Y") or cell.pins["Q"])]

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -50,11 +51,11 @@ class Manifest:
         parts = ((key.partition("."), tree) for key, tree in self.expressions.items())
         return {port: tree for (table, _, port), tree in parts if table == "drive"}
 
-    @property
+    @cached_property
     def nodes(self) -> list[Expression]:
         return [node for tree in self.expressions.values() for node in tree.walk()]
 
-    @property
+    @cached_property
     def framed(self) -> bool:
         return any(node.kind in ("last", "more") for node in self.nodes)
 

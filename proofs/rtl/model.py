@@ -27,6 +27,9 @@ class Model:
         """This model's literal for one of the circuit's."""
         return self._number[literal & ~1] | literal & 1
 
+    def __contains__(self, literal: int) -> bool:
+        return literal > 1 and literal & ~1 in self._number
+
     def aiger(self, output: int) -> bytes:
         counts = (self.size - 1, len(self.inputs), len(self.latches), 1, len(self.gates))
         lines = ["aig " + " ".join(map(str, counts))]

@@ -2,22 +2,34 @@
 
 import math
 
-from dkproof.proofs.rtl.certificate import Cube
+from dkproof.proofs.rtl.certificate import Cube, certifies_cubes
 from dkproof.proofs.rtl.model import Inputs, Model
 from dkproof.proofs.rtl.processes import Workshop, yosys_folder
 
 
 class Pdr:
-    def __init__(self, shop: Workshop, model: Model, alarm: int, options: str) -> None:
-        self.model, self.alarm, self._folder = model, alarm, shop.new_folder()
+    method = "abc pdr, z3"
+
+    def __init__(self, shop: Workshop, model: Model, alarm: int) -> None:
+        self.model, self.alarm, self._shop, self._folder = model, alarm, shop, shop.new_folder()
         (self._folder / "model.aig").write_bytes(model.aiger(alarm))
         # ABC's own limit ends it even if this process is killed outright.
         limit = math.ceil(shop.seconds_left()) + 1
         script = (
-            f"read_aiger model.aig; pdr {options} -F 1000000 -T {limit} -d -I invariant.pla; "
+            f"read_aiger model.aig; pdr -F 1000000 -T {limit} -d -I invariant.pla; "
             "write_cex -a trace.txt"
         )
         self.child = shop.start([yosys_folder() / "yosys-abc", "-s", "-q", script], self._folder)
+
+    @property
+    def finished(self) -> bool:
+        return self.child.status is not None
+
+    def stop(self) -> None:
+        self.child.stop()
+
+    def certified(self) -> bool:
+        return certifies_cubes(self.model, self.alarm, self._invariant(), self._shop.seconds_left())
 
     def _lines(self, name: str) -> list[str]:
         path = self._folder / name
@@ -28,7 +40,7 @@ class Pdr:
         rows = [line.partition("#")[0] for line in self._lines("trace.txt")[1:] if line[:1] != "#"]
         return [dict(zip(self.model.inputs, map(int, row), strict=True)) for row in rows]
 
-    def invariant(self) -> list[Cube]:
+    def _invariant(self) -> list[Cube]:
         """The states that are said to be out of reach."""
         latches: list[int] = []
         cubes = []

@@ -60,7 +60,7 @@ class Child:
 
 class Workshop:
     def __init__(self, folder: Path, seconds: float) -> None:
-        self._folder, self._deadline = folder, time.monotonic() + seconds
+        self._folder, self._deadline = folder.absolute(), time.monotonic() + seconds
         self.children: list[Child] = []
 
     def seconds_left(self) -> float:

@@ -42,11 +42,12 @@ class Walk:
         finals = [*[FALSE] * (len(word) - 1), last]
         return [self.step(bit, final) for bit, final in zip(word, finals, strict=True)]
 
-    def keep(self, condition: int = TRUE) -> None:
+    def keep(self, condition: int, restart: int) -> None:
         """The next cycle starts from here if the condition holds, and otherwise as this one did."""
         circuit = self._circuit
         number = [
             circuit.some(at for state, at in enumerate(self._at) if state >> i & 1)
             for i in range(len(self._latches))
         ]
-        words.drive(circuit, self._latches, words.choose(circuit, condition, number, self._latches))
+        kept = words.choose(circuit, condition, number, self._latches)
+        words.drive(circuit, self._latches, kept, clear=restart)

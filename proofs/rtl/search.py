@@ -1,20 +1,22 @@
 """Deciding every goal, by several attempts side by side. The first to decide a goal settles it."""
 
 import time
-from collections.abc import Collection, Iterator
+from collections import Counter
+from collections.abc import Collection
 from contextlib import suppress
 from typing import NamedTuple
-
-from dkproof.proofs.rtl.attempt import Attempt, DeadEnd, Proof
-from dkproof.proofs.rtl.checker import Buffer
-from dkproof.proofs.rtl.processes import OutOfTime, Workshop
-from dkproof.proofs.rtl.runs import Rig, Run
-from dkproof.proofs.rtl.sampling import first_sample, long_runs
 import os
 
-_HEAD_START = float(os.environ.get("HS", 0.7))
-"""The seconds that the likeliest attempts have the cores to themselves."""
-_SAMPLING_SHARE = 0.15
+from dkproof.proofs.rtl.attempt import Attempt, DeadEnd, Proof
+from dkproof.proofs.rtl.explorer import Explorer
+from dkproof.proofs.rtl.pdr import Pdr
+from dkproof.proofs.rtl.processes import OutOfTime, Workshop
+from dkproof.proofs.rtl.routes import routes
+from dkproof.proofs.rtl.runs import Rig, Run
+from dkproof.proofs.rtl.sampling import first_sample, long_runs
+
+_SAMPLING_DELAY = 0.7
+_SAMPLING_SHARE = 0.1
 _POLL_SECONDS = 0.05
 
 
@@ -31,88 +33,77 @@ class Search:
         """A goal that is missing here ran out of time."""
         self._active: list[Attempt] = []
         self._reserve: list[Attempt] = []
+        self._long_runs = long_runs(rig)
+        self._spent = Counter[Attempt | None]()
+        """The milliseconds that this process has given to each attempt, and to random runs."""
 
     def run(self) -> None:
         with suppress(OutOfTime):
-            self._plan()
-            runs, sampling = long_runs(self._rig), 0.0
+            sample = first_sample(self._rig)
+            # Its faults are left to the engines, whose traces are shorter.
+            self._settle(sample.judge.events.keys() & {"sends", "ends"}, sample)
+            for route in sorted(routes(self._rig.harness), key=lambda route: route.delay):
+                self._reserve.append(Attempt(self._rig, route, sample.judge.extremes))
             while self._deploy():
-                late = self._elapsed() - _HEAD_START
-                if spare := sampling < late * _SAMPLING_SHARE:
-                    before = self._elapsed()
-                    self._learn(next(runs))
-                    sampling += self._elapsed() - before
-                self._collect(0 if spare else _POLL_SECONDS)
+                self._listen(0 if self._work() else _POLL_SECONDS)
+                self._conclude()
         for attempt in self._active:
             attempt.stop()
 
     def _elapsed(self) -> float:
         return time.monotonic() - self._started
 
-    def _plan(self) -> None:
-        sample = first_sample(self._rig)
-        # Its faults are left for ABC, whose traces are shorter.
-        self._settle(sample.judge.events.keys() & {"sends", "ends"}, sample)
-        for goals, buffers in self._routes():
-            for rank, buffer in enumerate(buffers):
-                attempt = Attempt(
-                    self._rig, goals, buffer, sample.judge.extremes, os.environ.get("OPT", "")
-                )
-                (self._reserve if rank else self._active).append(attempt)
-
-    def _routes(self) -> Iterator[tuple[set[str], list[Buffer]]]:
-        """Goals that share an invariant, with the buffers to try for them, the likeliest first."""
-        harness = self._rig.harness
-        buffers = [Buffer.OUTPUT, Buffer.INPUT]
-        if len(harness.word) > len(harness.bits):
-            buffers.reverse()
-        if os.environ.get("BUF"):
-            buffers = [Buffer[os.environ["BUF"]]]
-        if self._rig.reference is None:
-            yield {"progress"}, [Buffer.NONE]
-        elif harness.manifest.framed and not harness.has_until:
-            yield {"match", "ending", "progress"}, buffers
-        else:
-            yield {"match", "ending"}, buffers
-            yield {"progress"}, [Buffer.NONE, Buffer.OUTPUT]
-        for goal in "runs", "rejects", "sends", "ends":
-            yield {goal}, [Buffer.NONE]
-
     def _deploy(self) -> bool:
-        """Keep ABC at work on the open goals. False when no attempt is left."""
+        """Keep the engines at work on the open goals. False when no attempt is left."""
         for attempt in *self._active, *self._reserve:
-            attempt.goals &= self._goals - self.outcomes.keys()
-            if not attempt.goals:
-                attempt.stop()
+            attempt.narrow(self._goals - self.outcomes.keys())
         self._active = [attempt for attempt in self._active if attempt.goals]
-        covered = {goal for attempt in self._active for goal in attempt.goals}
-        for attempt in list(self._reserve):
-            if attempt.goals and (attempt.goals - covered or self._elapsed() > _HEAD_START):
+        for attempt in [attempt for attempt in self._reserve if attempt.goals]:
+            neglected = attempt.goals.difference(*(other.goals for other in self._active))
+            if neglected or attempt.route.delay <= self._elapsed():
                 self._reserve.remove(attempt)
                 self._active.append(attempt)
-        for attempt in self._active:
-            if attempt.pdr is None:
+        for attempt in sorted(self._active, key=lambda attempt: attempt.route.engine is Explorer):
+            if attempt.engine is None:
                 attempt.launch(self._shop)
         return bool(self._active)
 
-    def _collect(self, seconds: float) -> None:
-        self._shop.listen([attempt.pdr.child for attempt in self._active if attempt.pdr], seconds)
+    def _work(self) -> bool:
+        """Give this process to whatever has had the least of it. False if nothing wants it."""
+        started = self._elapsed()
+        explorers = [a for a in self._active if isinstance(a.engine, Explorer)]
+        attempt = min(explorers, key=self._spent.__getitem__, default=None)
+        if self._spent[None] < 1000 * (started - _SAMPLING_DELAY) * _SAMPLING_SHARE:
+            attempt = None
+            self._learn(next(self._long_runs))
+        elif attempt and isinstance(attempt.engine, Explorer):
+            attempt.engine.advance()
+        else:
+            return False
+        self._spent[attempt] += 1 + int(1000 * (self._elapsed() - started))
+        return True
+
+    def _listen(self, seconds: float) -> None:
+        engines = [attempt.engine for attempt in self._active]
+        self._shop.listen([engine.child for engine in engines if isinstance(engine, Pdr)], seconds)
+
+    def _conclude(self) -> None:
         for attempt in self._active:
-            if attempt.pdr and attempt.pdr.child.status is not None:
-                evidence = attempt.conclude(self._shop)
-                if os.environ.get("DBG"):
-                    __import__("sys").stderr.write(
-                        f"{self._elapsed():.2f} {attempt.goals} {attempt._sizes.buffer} {attempt._sizes.capacity} {list(attempt._sizes.waits.values())} {getattr(evidence, 'clauses', type(evidence).__name__)}\n"
-                    )
-                if isinstance(evidence, Run):
-                    self._learn(evidence)
-                elif isinstance(evidence, Proof):
-                    self._settle(evidence.goals, evidence)
-                else:
-                    attempt.goals = attempt.goals - {*evidence.goals}
-                    others = (*self._active, *self._reserve)
-                    hopeful = {goal for other in others for goal in other.goals}
-                    self._settle({*evidence.goals} - hopeful, evidence)
+            if not (attempt.engine and attempt.engine.finished):
+                continue
+            evidence = attempt.conclude()
+            if os.environ.get("DBG"):
+                __import__("sys").stderr.write(
+                    f"   {self._elapsed():.2f} {attempt.goals} {attempt.route.engine.__name__} {attempt._sizes.buffer.name} {attempt._sizes.capacity} {list(attempt._sizes.waits.values())} {type(evidence).__name__}\n"
+                )
+            if isinstance(evidence, Run):
+                self._learn(evidence)
+            elif isinstance(evidence, Proof):
+                self._settle(evidence.goals, evidence)
+            else:
+                attempt.narrow(attempt.goals - {*evidence.goals})
+                others = (other.goals for other in (*self._active, *self._reserve))
+                self._settle({*evidence.goals}.difference(*others), evidence)
 
     def _learn(self, run: Run) -> None:
         self._settle(run.judge.events.keys() & self._goals, run)

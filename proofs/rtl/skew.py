@@ -10,7 +10,7 @@ from functools import partial, reduce
 from dkproof.proofs.rtl import bit_queue as queue
 from dkproof.proofs.rtl import words
 from dkproof.proofs.rtl.bit_queue import Bits, Store
-from dkproof.proofs.rtl.circuit import FALSE, TRUE, Circuit
+from dkproof.proofs.rtl.circuit import FALSE, TRUE, Circuit, Word
 from dkproof.proofs.rtl.harness import Harness
 from dkproof.proofs.rtl.reference import Reference
 from dkproof.proofs.rtl.reference_logic import Walk
@@ -21,13 +21,15 @@ class Comparison:
     """Literals that mean something only until the first illegal word, wrong bit or overflow."""
 
     illegal: int
-    """The word on offer cannot continue the input."""
+    """The frame so far, with the word on offer, cannot be legal."""
     wrong: int
     overflow: int
     owed: int
     """The code's own encoder or decoder would by now have sent more. It may err towards true."""
     whole: int
     """The frame's last word has been used, and after this cycle nothing is left to send."""
+    unread: Word = ()
+    """The latches that hold input bits, the oldest first."""
 
 
 class _Feeding:
@@ -66,13 +68,14 @@ def buffer_output(
     store = Store(circuit, capacity, reference.opening)
     fed = feeding.feed(needed=queue.longer(circuit, harness.sent, store.bits.present))
     output = reduce(partial(queue.joined, circuit), walk.read(harness.word, harness.last))
-    walk.keep(fed)
+    illegal, clear = _verdict(circuit, harness, circuit.both(feeding.waiting, walk.rejects))
+    walk.keep(fed, clear)
     expected = queue.joined(circuit, store.bits, queue.only_if(circuit, fed, output))
     left = queue.dropped(circuit, expected, harness.sent)
     return Comparison(
-        illegal=circuit.both(feeding.waiting, walk.rejects),
+        illegal=illegal,
         wrong=_wrong(circuit, harness, expected),
-        overflow=store.keep(left, harness.restart),
+        overflow=store.keep(left, clear),
         owed=feeding.owed(store.bits, walk),
         whole=circuit.both(feeding.closes, left.reaches(0) ^ 1),
     )
@@ -104,17 +107,20 @@ def buffer_input(
         expected = queue.joined(circuit, expected, output)
         expected = expected.cut(len(harness.sent) + reference.longest_output)
         read.append(reads)
-    walk.keep()
+    # This finds illegal input only when it reads it. Until then it asks more than the claims do.
+    illegal, clear = _verdict(circuit, harness, walk.rejects)
+    walk.keep(TRUE, clear)
     fed = feeding.feed(needed)
     rest = queue.dropped(circuit, queue.choose(circuit, fed, backlog, old), read)
     left = queue.dropped(circuit, expected, harness.sent)
-    overflows = [unread.keep(rest, harness.restart), unsent.keep(left, harness.restart)]
+    overflows = [unread.keep(rest, clear), unsent.keep(left, clear)]
     return Comparison(
-        illegal=_illegal(circuit, harness, reference),
+        illegal=illegal,
         wrong=_wrong(circuit, harness, expected),
         overflow=circuit.some(overflows),
         owed=circuit.either(feeding.owed(unsent.bits, walk), old.reaches(0)),
         whole=circuit.all(feeding.closes, left.reaches(0) ^ 1, rest.reaches(0) ^ 1),
+        unread=old.ones,
     )
 
 
@@ -129,5 +135,12 @@ def _illegal(circuit: Circuit, harness: Harness, reference: Reference | None) ->
         return FALSE
     walk = Walk(circuit, reference)
     walk.read(harness.word, harness.last)
-    walk.keep(harness.take)
-    return circuit.both(harness.offered, walk.rejects)
+    illegal, clear = _verdict(circuit, harness, circuit.both(harness.offered, walk.rejects))
+    walk.keep(harness.take, clear)
+    return illegal
+
+
+def _verdict(circuit: Circuit, harness: Harness, rejects: int) -> tuple[int, int]:
+    """Whether this frame is illegal, and whether the reference has nothing more to do for it."""
+    illegal = circuit.either(rejects, circuit.flag(rejects, clear=harness.restart))
+    return illegal, circuit.either(illegal, harness.restart)

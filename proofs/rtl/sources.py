@@ -22,6 +22,10 @@ class Sources:
     defines: Mapping[str, str] = field(default_factory=dict)
     parameters: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def include_folders(self) -> list[Path]:
+        return list(dict.fromkeys([*(path.parent for path in self.files), *self.include]))
+
     def __post_init__(self) -> None:
         tops = [] if self.top is None else [self.top]
         for key, names in ("top", tops), ("defines", self.defines), ("parameters", self.parameters):

@@ -69,13 +69,13 @@ def _vacuous(claim: Claim) -> str:
 
 
 def _proved(claim: Claim, proof: Proof, outcomes: dict[str, Outcome]) -> Claim:
-    details = {"invariant_clauses": proof.clauses}
+    details = {}
     if waits := [proof.sizes.waits[alarm] for alarm in WAITS if alarm.goal == claim.id]:
         details["longest_wait"] = max(waits)
     match = outcomes.get("match")
     if claim.id in ("ending", "progress") and match and isinstance(match.evidence, Run):
         claim = replace(claim, scope=f"{claim.scope}, up to the first wrong bit")
-    return replace(claim, verdict=Verdict.PROVED, note="", details=details)
+    return replace(claim, verdict=Verdict.PROVED, method=proof.method, note="", details=details)
 
 
 def _refuted(claim: Claim, run: Run, traces: Path | None) -> Claim:

@@ -7,29 +7,33 @@ it runs optimises, since Yosys would choose values for undefined bits.
 import os
 import signal
 import sys
+from typing import Any
 
 _RULES = os.path.join(os.path.dirname(__file__), "templates", "undefined.v")
 _PARTLY_UNDEFINED = {"$shiftx", "$div", "$mod", "$tribuf"}
 # The reader takes these as they are. A $buf keeps two drivers of one wire apart.
-_KEPT = ("$buf", "$pmux", "$dff", "$adff", "$aldff", "$dffsr", "$dlatch", "$anyseq")
+_KEPT = ("$buf", "$pmux", "$dff", "$aldff", "$dlatch", "$anyseq")
 
 
 def main(seconds: str, netlist: str, *arguments: str) -> None:
     signal.alarm(int(seconds))
-    from pyosys import libyosys
+    from pyosys import libyosys as yosys
 
-    design = libyosys.Design()
+    design = yosys.Design()
 
     def run(*command: str) -> None:
-        libyosys.Pass.call(design, list(command))
+        yosys.Pass.call(design, list(command))
 
     def kinds() -> set[str]:
         return {cell.type.str() for cell in design.top_module().cells_.values()}
 
     run("read_slang", *arguments)
-    if design.top_module() is None:
-        sys.exit("error: the sources hold no module to prove")
+    tops = [module.name.str()[1:] for module in design.modules_.values() if _is_top(module, yosys)]
+    if len(tops) != 1:
+        choice = f"; choose {' or '.join(tops)}" if tops else ""
+        sys.exit(f"error: the sources have {len(tops)} top modules{choice}")
     run("delete", "t:$print", "t:$check", "t:$scopeinfo")
+    _guard_memories(design.top_module(), yosys)
     run("memory_collect")
     run("memory_map")
     run("dffunmap")
@@ -37,7 +41,7 @@ def main(seconds: str, netlist: str, *arguments: str) -> None:
     if kinds() & _PARTLY_UNDEFINED:
         run("techmap", "-max_iter", "1", "-map", _RULES)
     run("setundef", "-anyseq")
-    others = ["t:*", *(word for kind in _KEPT for word in (f"t:{kind}", "%d"))]
+    others = ["t:$*", *(word for kind in _KEPT for word in (f"t:{kind}", "%d"))]
     run("aigmap", *others)
     if kinds() - {*_KEPT, "$_AND_", "$_NOT_"}:
         run("techmap", *others)
@@ -45,7 +49,33 @@ def main(seconds: str, netlist: str, *arguments: str) -> None:
     run("write_json", netlist)
 
 
+def _is_top(module: Any, yosys: Any) -> bool:
+    return bool(module.get_bool_attribute(yosys.IdString("\\top")))
+
+
+def _guard_memories(module: Any, yosys: Any) -> None:
+    """Past an array's end a read gives x and a write does nothing. Yosys would wrap the address."""
+    pin = {name: yosys.IdString(f"\\{name}") for name in ("ADDR", "DATA", "EN", "MEMID")}
+
+    def new() -> Any:
+        return module.uniquify(yosys.IdString("$guard"))
+
+    for cell in list(module.cells_.values()):
+        if (kind := cell.type.str()) not in ("$memrd_v2", "$memwr_v2"):
+            continue
+        memory = module.memories[yosys.IdString(cell.getParam(pin["MEMID"]).decode_string())]
+        address, width = cell.getPort(pin["ADDR"]), memory.width
+        place = module.Sub(new(), address, yosys.SigSpec(memory.start_offset, 32))
+        inside = module.Lt(new(), place, yosys.SigSpec(memory.size, 32))
+        if kind == "$memwr_v2":
+            enable = module.Mux(new(), yosys.SigSpec(0, width), cell.getPort(pin["EN"]), inside)
+            cell.setPort(pin["EN"], enable)
+        else:
+            stored = yosys.SigSpec(module.addWire(new(), width))
+            undefined = yosys.SigSpec(yosys.State.Sx, width)
+            module.addMux(new(), undefined, stored, inside, cell.getPort(pin["DATA"]))
+            cell.setPort(pin["DATA"], stored)
+
+
 if __name__ == "__main__":
     main(*sys.argv[1:])
-    # Freeing the design would only take time.
-    os._exit(0)
