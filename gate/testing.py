@@ -27,7 +27,7 @@ def assert_passes(
     >>> assert_passes("0,1", lambda data: data)
     Traceback (most recent call last):
     AssertionError: the gate for (0,1) fails
-    runs is refuted: A run of 2 at channel bit 0 breaks k = 1.
+    runs is refuted: A run of length 2 at channel bit 0 breaks k = 1.
       input       '00'
       output      '00'
     """

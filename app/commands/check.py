@@ -82,7 +82,7 @@ def _print(report: "CaptureReport") -> None:
     for run in report.first_violations:
         line = "" if run.line is None else f"line {run.line}, "
         bound = _broken_bound(constraint, run.length)
-        click.echo(f"{line}bit {run.position}: a run of {run.length} {bound}")
+        click.echo(f"{line}bit {run.position}: a run of length {run.length} {bound}")
     if more := report.violations - len(report.first_violations):
         click.echo(f"and {more:,} more; --csv FILE lists them all")
     count = f"{report.violations:,}" if report.violations else "no"
