@@ -28,4 +28,5 @@ def command(code: str, folder: str, as_json: bool) -> None:
     click.echo(f"{loaded.name}: wrote {', '.join(path.name for path in paths)}. To prove them:")
     for path in paths:
         if path.suffix == ".toml":
-            click.echo(f"  dkproof rtl prove {shlex.quote(str(path))}")
+            argument = f"./{path}" if str(path).startswith("-") else str(path)
+            click.echo(f"  dkproof rtl prove {shlex.quote(argument)}")

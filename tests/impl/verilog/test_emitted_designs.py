@@ -42,7 +42,7 @@ def assert_agrees_with_python(code, folder):
 
     lines = [line for line in lines if line]
     places = [(line, rng.randrange(len(line))) for line in lines]
-    lines += SHORT + [line[:n] + "10"[int(line[n])] + line[n + 1 :] for line, n in places]
+    lines += data + [line[:n] + "10"[int(line[n])] + line[n + 1 :] for line, n in places]
     rng.shuffle(lines)
     received = simulate(folder, "decoder", lines)
     assert [frame[:2] for frame in received] == [decoded(code, line) for line in lines]
