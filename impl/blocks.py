@@ -67,12 +67,23 @@ class BlockDecoder(BlockCode, PhraseDecoder):
         return word
 
 
+class Nearest(NamedTuple):
+    """The phrase of a block that has the shortest word, and among those the smallest."""
+
+    depth: int
+    offset: int
+
+
+def nearer(first: Nearest, second: Nearest, cut: int) -> Nearest:
+    """A block's nearest phrase, from those of its two parts."""
+    # Words keep the order of their phrases, so the smaller offset has the smaller word.
+    depth, offset = min(first, Nearest(second.depth, cut + second.offset))
+    return Nearest(depth + 1, offset)
+
+
 def nearest_phrases(cuts: dict[int, int]) -> dict[int, int]:
     """The table for `BlockEncoder.nearest`."""
-    best = {1: (0, 0)}
+    best = {1: Nearest(0, 0)}
     for size, cut in sorted(cuts.items()):
-        depth, offset = best[size - cut]
-        # Words keep the order of their phrases, so the smaller offset has the smaller word.
-        depth, offset = min(best[cut], (depth, cut + offset))
-        best[size] = depth + 1, offset
-    return {size: offset for size, (_, offset) in best.items()}
+        best[size] = nearer(best[cut], best[size - cut], cut)
+    return {size: nearest.offset for size, nearest in best.items()}

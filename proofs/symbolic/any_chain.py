@@ -8,9 +8,10 @@ from typing import Any
 
 import z3
 
-from dkproof.impl.blocks import Block, BlockDecoder, BlockEncoder
+from dkproof.impl import blocks
+from dkproof.impl.blocks import Block, BlockDecoder, BlockEncoder, Nearest
 from dkproof.proofs.symbolic.paths import Path
-from dkproof.proofs.symbolic.setting import any_line, does, well_formed
+from dkproof.proofs.symbolic.setting import any_line, does, same_bits, well_formed
 from dkproof.proofs.symbolic.terms import Integer, unwrap
 from dkproof.spec.burst import NOTHING
 from dkproof.spec.monitor import phrases_are_whole, watch
@@ -78,3 +79,26 @@ def choices_invert(path: Path) -> bool:
         return part.size < block.size and does(encoder.step(block, bit), part, NOTHING)
     path.reach("a whole word")
     return does(encoder.step(block, bit), encoder.start, phrase(d, d + run, after))
+
+
+def ends_with_nearest(path: Path) -> bool:
+    """The end of input sends nothing between two words, and else the block's nearest phrase."""
+    encoder, block = _any_encoder(path)
+    d, sent = encoder.d, encoder.finish(block)
+    if block.size == encoder.k - d + 1:
+        return same_bits(sent, NOTHING)
+    path.reach("padding")
+    return same_bits(sent, phrase(d, d + block.first + encoder.nearest(block.size), encoder.after))
+
+
+def picks_the_nearer_part(path: Path) -> bool:
+    """By induction up the chain: the shorter word wins, and on a tie the one that begins with 0."""
+    # The parameters play no part, but a failure needs them to name a code to search.
+    _any_encoder(path)
+    cut, *numbers = path.integers("cut first_depth first_offset second_depth second_offset")
+    first, second = Nearest(*numbers[:2]), Nearest(*numbers[2:])
+    path.assume(first.offset >= 0, first.offset < cut, second.offset >= 0)
+    if first.depth <= second.depth:
+        return blocks.nearer(first, second, cut) == (first.depth + 1, first.offset)
+    path.reach("the second part")
+    return blocks.nearer(first, second, cut) == (second.depth + 1, cut + second.offset)

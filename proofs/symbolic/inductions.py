@@ -163,3 +163,9 @@ def induction_tasks() -> Iterator[Task]:
     statement = "In every block, the decoder picks the one bit that leads the encoder to a phrase."
     lemmas = [Lemma(any_chain.choices_invert, _WORD)]
     yield _task("any-chain.inverse", statement, scope, "", lemmas, list(CHAINS), prove_decodable)
+    statement = "An unfinished word is completed with the shortest bits, and then the smallest."
+    lemmas = [
+        Lemma(any_chain.ends_with_nearest, ("padding",)),
+        Lemma(any_chain.picks_the_nearer_part, ("the second part",)),
+    ]
+    yield _task("any-chain.padding", statement, scope, "", lemmas, list(CHAINS), encoder_departure)

@@ -50,6 +50,8 @@ FAULTS = {
     "picks the wrong part": (blocks.BlockDecoder, "choice", "run <", "run <=", "any-chain.inverse"),
     "swaps the parts": (blocks.BlockCode, "part", "bit == 0", "bit == 1", "interleaved.printed"),
     "pads to the first phrase": (blocks.BlockEncoder, "finish", "self.nearest(block.size)", "block.size - 1", "multi-dt.table"),
+    "pads between two words": (blocks.BlockEncoder, "finish", "== self.whole.size", "> self.whole.size", "any-chain.padding"),
+    "pads with the longer word": (blocks, "nearer", "min(", "max(", "any-chain.padding"),
     "takes primes in falling order": (chains, "prime_factors", "(prime, *prime_factors(size // prime))", "(*prime_factors(size // prime), prime)", "interleaved.table"),
     "breaks the bounded model": (*SLIDE, "phrase(rho + 1)", "phrase(rho + 2)", "bounded.2-5"),
     "loses data in the bounded model": (*UNSLIDE, "run - 1", "run", "bounded.1-3"),
