@@ -1,7 +1,7 @@
 """Prove that a (d,k) run-length-limited encoder is right.
 
-The names in `__all__` are the public API. Each is imported at its first use, so that importing
-this package loads no solver.
+The public API is the names in `__all__`, and those of `dkproof.gate.testing` for pytest. Each is
+imported at its first use, so that importing this package loads no solver.
 
 >>> import dkproof
 >>> dkproof.prove("sliding:1,3,2").verdict.value
@@ -12,21 +12,32 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from dkproof.gate.captures.check import CaptureReport, check_capture
+    from dkproof.gate.vectors import make_vectors
     from dkproof.impl.answers.capacity import Capacity, capacity
     from dkproof.impl.answers.design import Design, Rates, design, rates
     from dkproof.impl.answers.performance import Performance
+    from dkproof.impl.codec.errors import Damaged
+    from dkproof.impl.codec.files import decode_bytes, decode_file, encode_bytes, encode_file
+    from dkproof.impl.codec.stages import constrain, transform, unconstrain, untransform
+    from dkproof.impl.codec.summary import CodecSummary
     from dkproof.impl.codes import Code, load_code
+    from dkproof.impl.verilog.emit import emit_rtl
     from dkproof.proofs.proving import prove
+    from dkproof.proofs.rtl.proving import prove_rtl
     from dkproof.spec.claims import Claim, Counterexample, Report, Verdict
     from dkproof.spec.constraint import Constraint, View
     from dkproof.spec.errors import InputError, Rejected
 
 __all__ = [
     "Capacity",
+    "CaptureReport",
     "Claim",
     "Code",
+    "CodecSummary",
     "Constraint",
     "Counterexample",
+    "Damaged",
     "Design",
     "InputError",
     "Performance",
@@ -36,18 +47,38 @@ __all__ = [
     "Verdict",
     "View",
     "capacity",
+    "check_capture",
+    "constrain",
+    "decode_bytes",
+    "decode_file",
     "design",
+    "emit_rtl",
+    "encode_bytes",
+    "encode_file",
     "load_code",
+    "make_vectors",
     "prove",
+    "prove_rtl",
     "rates",
+    "transform",
+    "unconstrain",
+    "untransform",
 ]
 
 _HOMES = {
+    "gate.captures.check": ("CaptureReport", "check_capture"),
+    "gate.vectors": ("make_vectors",),
     "impl.answers.capacity": ("Capacity", "capacity"),
     "impl.answers.design": ("Design", "Rates", "design", "rates"),
     "impl.answers.performance": ("Performance",),
+    "impl.codec.errors": ("Damaged",),
+    "impl.codec.files": ("decode_bytes", "decode_file", "encode_bytes", "encode_file"),
+    "impl.codec.stages": ("constrain", "transform", "unconstrain", "untransform"),
+    "impl.codec.summary": ("CodecSummary",),
     "impl.codes": ("Code", "load_code"),
+    "impl.verilog.emit": ("emit_rtl",),
     "proofs.proving": ("prove",),
+    "proofs.rtl.proving": ("prove_rtl",),
     "spec.claims": ("Claim", "Counterexample", "Report", "Verdict"),
     "spec.constraint": ("Constraint", "View"),
     "spec.errors": ("InputError", "Rejected"),

@@ -34,6 +34,15 @@ def test_imports_run_one_way_and_only_the_app_prints(layer):
         assert not (isinstance(node, ast.Name) and node.id == "print"), path
 
 
+@pytest.mark.parametrize(
+    "name", ["phrases", "stuffing", "flipping", "sliding", "unbounded", "blocks", "codec/rans"]
+)
+def test_step_functions_cannot_tell_a_term_from_an_integer(name):
+    for node in ast.walk(ast.parse((ROOT / "impl" / f"{name}.py").read_text())):
+        assert not isinstance(node, ast.Is | ast.IsNot | ast.Match | ast.Try | ast.Global)
+        assert getattr(node, "id", "") not in ("isinstance", "type", "id", "hasattr", "getattr")
+
+
 def module_names():
     for package in ("dkproof", *(f"dkproof.{layer}" for layer in MAY_IMPORT)):
         yield package
