@@ -59,7 +59,7 @@ def test_the_designs_are_proved(name, role, tmp_path):
         ("encoder", "state <= 1'd0;", "if (rst) state <= 1'd0;", "match"),
         ("encoder", "phase == LEAVING && !out_valid", "phase != READING", "ending"),
         ("encoder", "count == 2'd1 && out_ready", "count == 2'd1", "match"),
-        ("decoder", "if (end_illegal) error <= 1'b1;", "", "rejects"),
+        ("decoder", "end_illegal = 1'b1", "end_illegal = 1'b0", "rejects"),
     ],
 )
 def test_the_manifests_leave_no_port_unwatched(role, right, wrong, claim, tmp_path):
