@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from dkproof.proofs.rtl.checker import Buffer, Checker, Sizes
 from dkproof.proofs.rtl.circuit import FALSE
-from dkproof.proofs.rtl.explorer import Explorer
+from dkproof.proofs.rtl.explorer import Explorer, Roles
 from dkproof.proofs.rtl.goals import WAITS, Alarm
 from dkproof.proofs.rtl.judge import Extremes
 from dkproof.proofs.rtl.model import Inputs, Model, Simulator
@@ -17,7 +17,6 @@ from dkproof.proofs.rtl.runs import Rig, Run
 MAX_LAG = 1024
 """The most bits, beyond a few words' worth, that a skew buffer grows to hold."""
 _FIRST_LAG = 48
-_FIRST_WAIT = 255
 _BUFFERED_GOALS = {"match", "ending", "progress"}
 
 
@@ -49,7 +48,9 @@ class Attempt:
         waits = {alarm: self._wait(alarm, sample) for alarm in WAITS}
         # The sample's input is legal, so it says nothing of the error flag.
         waits[Alarm.NO_ERROR] = max(waits.values())
-        bounds = {alarm: self._bound(min(wait, _FIRST_WAIT)) for alarm, wait in waits.items()}
+        # A generous bound costs the explorer nothing, unless the design hangs.
+        slack = 4 if route.engine is Explorer else 1
+        bounds = {alarm: self._bound(slack * wait) for alarm, wait in waits.items()}
         self._sizes = Sizes(route.buffer, capacity, bounds)
 
     def _lag(self, most: Extremes) -> int:
@@ -57,7 +58,9 @@ class Attempt:
 
     def _wait(self, alarm: Alarm, most: Extremes) -> int:
         blind = alarm is Alarm.NO_SEND and self.route.buffer is Buffer.NONE
-        return most.silence if blind else most.waits[alarm]
+        wait = most.silence if blind else most.waits[alarm]
+        # A wait that refutes a claim says nothing of the waits that the others need.
+        return wait if wait <= self._rig.harness.manifest.patience else 0
 
     def _bound(self, wait: int) -> int:
         """The next number that fills a counter, since that costs no more than a smaller one."""
@@ -83,7 +86,8 @@ class Attempt:
             return
         # What follows cannot matter, and would only add states.
         circuit.start_again(circuit.all(*(checker.moot.get(goal, FALSE) for goal in sought)))
-        self.engine = Explorer(shop, Model(circuit, [alarm]), alarm, harness.choices, checker.data)
+        roles = Roles(harness.choices, checker.data, checker.timers)
+        self.engine = Explorer(shop, Model(circuit, [alarm]), alarm, roles)
 
     def stop(self) -> None:
         if self.engine:

@@ -4,120 +4,128 @@ An invariant is a set of states. It must hold the start, no step may leave it, a
 inside it may raise the alarm. Z3 is asked for such a step, and must find that there is none.
 """
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
-import os
+
 import z3
 
 from dkproof.proofs.rtl.model import Model
-from dkproof.proofs.rtl.processes import OutOfTime
 
-_REGIONS_A_QUERY = int(os.environ.get("RQ", 200))
+_REGIONS_A_QUERY = 200
 
-Cube = Sequence[int]
+Cube = tuple[int, ...]
 """The states in which all these literals of a model's latches are true."""
 Tie = tuple[int, int]
 """Two literals that are equal: a latch, and a constant or another latch."""
 
 
 class Region(NamedTuple):
-    """The states in which all these ties hold."""
+    """The states in which all these ties hold, and that lie in none of these cubes."""
 
     ties: Sequence[Tie]
+    barred: Sequence[Cube]
     successors: Collection[int]
-    """The regions that a step from here is said to lead to. It only makes the query small."""
+    """The regions that a step from here is said to lead to. This only keeps the queries small."""
 
-
-class _Query:
-    """Clauses about one step of a model."""
-
-    def __init__(self, model: Model) -> None:
-        self._size, self._following = model.size, {0: 0, **dict(model.latches)}
-        self._lines = ["-1"]
-        self._texts = [f"{sign}{node + 1}" for node in range(model.size) for sign in ("", "-")]
-        for gate, a, b in model.gates:
-            self.require(gate ^ 1, a)
-            self.require(gate ^ 1, b)
-            self.require(gate, a ^ 1, b ^ 1)
-        self._base = len(self._lines)
-
-    def clear(self) -> None:
-        del self._lines[self._base :], self._texts[2 * self._size :]
-
-    def fresh(self) -> int:
-        number = len(self._texts) // 2 + 1
-        self._texts += [str(number), str(-number)]
-        return len(self._texts) - 2
-
-    def after(self, literal: int) -> int:
-        """A latch's literal, after the step."""
-        return self._following[literal & ~1] ^ (literal & 1)
-
-    def require(self, *some: int) -> None:
-        self._lines.append(" ".join([self._texts[literal] for literal in some]))
-
-    def impossible(self, seconds: float) -> bool:
-        solver = z3.SolverFor("QF_FD")
-        solver.set(timeout=min(int(seconds * 1000) + 1, 2**31 - 1))
-        header = f"p cnf {len(self._texts) // 2} {len(self._lines)}\n"
-        solver.from_string(header + " 0\n".join([*self._lines, ""]))
-        answer = solver.check()
-        if answer == z3.unknown:
-            raise KeyboardInterrupt if "interrupt" in solver.reason_unknown() else OutOfTime
-        return bool(answer == z3.unsat)
-
-
-def certifies_cubes(model: Model, alarm: int, cubes: Sequence[Cube], seconds: float) -> bool:
-    """The invariant is: in none of these cubes."""
-    # Every latch starts at 0, so the start lies outside a cube that wants a 1.
-    if not all(any(literal % 2 == 0 for literal in cube) for cube in cubes):
-        return False
-    query = _Query(model)
-    landings = [query.fresh() for _ in cubes]
-    for lands, cube in zip(landings, cubes, strict=True):
-        query.require(*(literal ^ 1 for literal in cube))
-        for literal in cube:
-            query.require(lands ^ 1, query.after(literal))
-    query.require(model[alarm], *landings)
-    return query.impossible(seconds)
+    def holds_start(self) -> bool:
+        # Every latch starts at 0, so a literal is true at the start if it is odd.
+        tied = all(a % 2 == b % 2 for a, b in self.ties)
+        return tied and not any(all(literal % 2 for literal in cube) for cube in self.barred)
 
 
 def check_regions(
     model: Model, alarm: int, regions: Sequence[Region], seconds_left: Callable[[], float]
 ) -> Iterator[bool]:
     """The invariant is: in one of these regions. It is certified if every answer is true."""
-    yield bool(regions) and all(a % 2 == b % 2 for a, b in regions[0].ties)
-    query = _Query(model)
+    yield any(region.holds_start() for region in regions)
+    gates = _gate_clauses(model)
     for first in range(0, len(regions), _REGIONS_A_QUERY):
-        batch = regions[first : first + _REGIONS_A_QUERY]
-        query.clear()
-        _require_one_of(query, batch)
-        targets = {number for region in batch for number in region.successors}
-        _require_escape(query, model[alarm], (regions[number] for number in targets))
-        yield query.impossible(seconds_left())
+        batch, query = regions[first : first + _REGIONS_A_QUERY], _Query(model, gates)
+        query.start_in(batch)
+        for number in {number for region in batch for number in region.successors}:
+            query.require(model[alarm], *query.ways_to_miss(regions[number]))
+        yield query.impossible(seconds_left)
 
 
-def _require_one_of(query: _Query, regions: Sequence[Region]) -> None:
-    choices = [query.fresh() for _ in regions]
-    query.require(*choices)
-    for chosen, region in zip(choices, regions, strict=True):
-        for a, b in region.ties:
-            if b < 2:
-                query.require(chosen ^ 1, a ^ b ^ 1)
-            else:
-                query.require(chosen ^ 1, a, b ^ 1)
-                query.require(chosen ^ 1, a ^ 1, b)
+@cache
+def _text(literal: int) -> str:
+    """As DIMACS writes it."""
+    return f"{'-' * (literal & 1)}{literal // 2 + 1}"
 
 
-def _require_escape(query: _Query, alarm: int, regions: Iterable[Region]) -> None:
-    """The step raises the alarm, or breaks a tie of each of these regions."""
-    broken: dict[Tie, int] = {}
-    for region in regions:
-        for tie in region.ties:
-            if tie not in broken:
-                a, b = map(query.after, tie)
-                broken[tie] = a ^ b if b < 2 else query.fresh()
-                if b >= 2:
-                    query.require(broken[tie] ^ 1, a, b)
-                    query.require(broken[tie] ^ 1, a ^ 1, b ^ 1)
-        query.require(alarm, *[broken[tie] for tie in region.ties])
+def _gate_clauses(model: Model) -> list[str]:
+    clauses = [[1]]
+    for gate, a, b in model.gates:
+        clauses += [gate ^ 1, a], [gate ^ 1, b], [gate, a ^ 1, b ^ 1]
+    return [" ".join(map(_text, clause)) for clause in clauses]
+
+
+class _Query:
+    """Clauses about one step of a model."""
+
+    def __init__(self, model: Model, gates: list[str]) -> None:
+        self._nodes, self._clauses = model.size, list(gates)
+        self._following = {0: 0, **dict(model.latches)}
+        self._broken, self._entered = cache(self._breaks), cache(self._enters)
+
+    def _fresh(self) -> int:
+        self._nodes += 1
+        return 2 * self._nodes - 2
+
+    def _after(self, literal: int) -> int:
+        return self._following[literal & ~1] ^ (literal & 1)
+
+    def require(self, *some: int) -> None:
+        self._clauses.append(" ".join(map(_text, some)))
+
+    def start_in(self, regions: Sequence[Region]) -> None:
+        shared = set(regions[0].ties).intersection(*(region.ties for region in regions))
+        choices = [self._fresh() for _ in regions]
+        self.require(*choices)
+        for tie in shared:
+            self._tie(0, *tie)
+        for chosen, region in zip(choices, regions, strict=True):
+            for tie in region.ties:
+                if tie not in shared:
+                    self._tie(chosen ^ 1, *tie)
+            for cube in region.barred:
+                self.require(chosen ^ 1, *(literal ^ 1 for literal in cube))
+
+    def _tie(self, unless: int, a: int, b: int) -> None:
+        if b < 2:
+            self.require(unless, a ^ b ^ 1)
+        else:
+            self.require(unless, a, b ^ 1)
+            self.require(unless, a ^ 1, b)
+
+    def ways_to_miss(self, region: Region) -> list[int]:
+        """Literals, each of which implies that the step ends outside the region."""
+        return [*map(self._broken, region.ties), *map(self._entered, region.barred)]
+
+    def _breaks(self, tie: Tie) -> int:
+        a, b = map(self._after, tie)
+        if b < 2:
+            return a ^ b
+        self._tie((broken := self._fresh()) ^ 1, a, b ^ 1)
+        return broken
+
+    def _enters(self, cube: Cube) -> int:
+        entered = self._fresh()
+        for literal in cube:
+            self.require(entered ^ 1, self._after(literal))
+        return entered
+
+    def impossible(self, seconds_left: Callable[[], float]) -> bool:
+        solver = z3.SolverFor("QF_FD")
+        solver.set(timeout=min(int(seconds_left() * 1000) + 10, 2**31 - 1))
+        # These queries are easy, and simplifying them first costs more than it saves.
+        solver.set(elim_vars=False, probing=False, subsumption=False, scc=False)
+        header = f"p cnf {self._nodes} {len(self._clauses)}\n"
+        solver.from_string(header + " 0\n".join([*self._clauses, ""]))
+        answer = solver.check()
+        # Z3 catches Ctrl-C itself.
+        if answer == z3.unknown and "interrupt" in solver.reason_unknown():
+            raise KeyboardInterrupt
+        seconds_left()
+        return bool(answer == z3.unsat)

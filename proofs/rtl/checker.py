@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 from dkproof.proofs.rtl import skew, words
 from dkproof.proofs.rtl.circuit import FALSE, TRUE, Circuit
-from dkproof.proofs.rtl.goals import WAITS, Alarm
+from dkproof.proofs.rtl.goals import Alarm
 from dkproof.proofs.rtl.harness import Harness
 from dkproof.proofs.rtl.reference import Reference
 from dkproof.spec.constraint import View
@@ -58,9 +58,12 @@ class Checker:
             Alarm.BIT_SENT: circuit.both(legal, harness.sent[0]),
             Alarm.FRAME_TAKEN: circuit.all(legal, harness.take, harness.last),
         }
-        for alarm in WAITS:
+        self.timers = []
+        for alarm, bound in sizes.waits.items():
             waiting = circuit.both(harness.calm, self.alarms[alarm])
-            self.alarms[alarm] = _outlasts(circuit, waiting, sizes.waits[alarm])
+            self.timers.append(waited := words.counter(circuit, bound, clear=waiting ^ 1))
+            expired = words.equal(circuit, waited, words.constant(bound))
+            self.alarms[alarm] = circuit.both(waiting, expired)
         self.overflow = circuit.all(seen.overflow, counts, tracking, wrong ^ 1)
         self.moot = _moot(circuit, harness, seen.illegal, wrong)
         self.data = [
@@ -91,11 +94,6 @@ def _compare(
         return skew.no_buffer(circuit, harness, reference)
     build = skew.buffer_output if sizes.buffer is Buffer.OUTPUT else skew.buffer_input
     return build(circuit, harness, reference, sizes.capacity)
-
-
-def _outlasts(circuit: Circuit, waiting: int, cycles: int) -> int:
-    waited = words.counter(circuit, cycles, clear=waiting ^ 1)
-    return circuit.both(waiting, words.equal(circuit, waited, words.constant(cycles)))
 
 
 def _bad_run(circuit: Circuit, harness: Harness) -> int:

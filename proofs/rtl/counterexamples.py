@@ -36,6 +36,12 @@ class Fault:
     example: Counterexample
 
     @property
+    def stimulus(self) -> list[Frame]:
+        """The frames, with any words that are shown while a wait goes on."""
+        waits = self.event.alarm in WAITS
+        return frames_of(self.run.judge.cycles[: self.event.cycle + 1]) if waits else self.frames
+
+    @property
     def onset(self) -> int:
         """The cycle of the fault, or the first cycle of a wait that lasts too long."""
         return _onset(self.event, self.run.rig.harness.manifest)
@@ -128,14 +134,14 @@ def _first_wrong_bit(run: Run, frame: Frame) -> int | None:
     assert reference
     expected = expected_of(harness.manifest, frame) or ""
     if frame.sent.startswith(expected) and not frame.complete:
-        more, frame.complete = _contradiction(reference, frame, len(harness.word), run)
+        more, frame.complete = _contradiction(reference, frame, len(harness.word))
         frame.shown += more
         expected = expected_of(harness.manifest, frame) or ""
     place = len(common_prefix([expected, frame.sent]))
     return place if place < len(frame.sent) and (frame.complete or place < len(expected)) else None
 
 
-def _contradiction(reference: Reference, frame: Frame, width: int, run: Run) -> tuple[str, bool]:
+def _contradiction(reference: Reference, frame: Frame, width: int) -> tuple[str, bool]:
     """The fewest whole words after which the code has sent something else, and if they end it."""
     rows = reference.read(0, frame.shown, last=False) or []
     start = (
@@ -146,7 +152,6 @@ def _contradiction(reference: Reference, frame: Frame, width: int, run: Run) -> 
     pending, seen = deque([start]), set()
     while pending:
         more, state, output = pending.popleft()
-        run.rig.check_time()
         certain = output[: len(output) - reference.states[state].early]
         if len(more) % width == 0 and not _compatible(certain, frame.sent):
             return more, False

@@ -4,169 +4,132 @@ An encoder and its checker have few states, whose bits are tied together in many
 worst case for `pdr`, and the best for a plain list. Like ABC's, its answers are checked.
 """
 
-from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from dkproof.proofs.rtl.certificate import Region, check_regions
+from dkproof.proofs.rtl.certificate import Cube, Region, check_regions
+from dkproof.proofs.rtl.circuit import Word
 from dkproof.proofs.rtl.model import Inputs, Model
 from dkproof.proofs.rtl.processes import Workshop
-from dkproof.proofs.rtl.symbolic_step import MURKY, SymbolicStep, Values
+from dkproof.proofs.rtl.state_table import Move, State, StateTable
+from dkproof.proofs.rtl.symbolic_step import SymbolicStep, Values, unpacked
 
-MAX_SOURCES = 1000
 MAX_STATES = 100_000
 _BATCH_VALUES = 2**20
-_NEVER = 2**31 - 1
 
 
-class _Move(NamedTuple):
-    """A case of one state's step: its inputs and latches, and what the latches become."""
+class Roles(NamedTuple):
+    """Literals of the circuit. They steer the search, and no verdict rests on them."""
 
-    state: int
-    sources: bytes
-    results: bytes
+    controls: Word
+    """Inputs that are always split into their two values, and first."""
+    data: Word
+    """The inputs and latches that may stay variables, in the order in which to split them."""
+    timers: Sequence[Word]
 
 
 class Explorer:
     method = "state search, z3"
 
-    def __init__(
-        self, shop: Workshop, model: Model, alarm: int, controls: Sequence[int], data: Sequence[int]
-    ) -> None:
-        """Only the `data` latches keep variables, and never those of the `controls` inputs.
-
-        Cases are split on the controls first, and then on the data in its order.
-        """
-        self._shop, self.model, self.alarm = shop, model, alarm
-        self._states = {bytes(4 * len(model.latches)): 0}
-        self._origins: list[_Move | None] = [None]
-        self._successors: list[set[int]] = [set()]
-        self._fault: _Move | None = None
-        self._unvisited = deque(self._states)
-        self._work, self._accepted = self._search(), False
-        self.finished = len(model.inputs) + len(model.latches) > MAX_SOURCES
-        if self.finished:
-            self._work = iter(())
-            return
-        self._step = SymbolicStep(model, [model[alarm], *(to for _, to in model.latches)])
-        latches = [latch for latch, _ in model.latches]
-        first = [model[literal & ~1] for literal in (*controls, *data) if literal in model]
-        order = dict.fromkeys([*first, *latches, *map(model.__getitem__, model.inputs)])
-        self._last_control = 4 * sum(literal in model for literal in controls) + 3
-        keeps = set(first)
-        self._limits = np.array([1, *(_NEVER if latch in keeps else 1 for latch in latches)])
-        """For the alarm and each latch, the largest value that is not split."""
-        self._owners = np.array([0, *order]) // 2 - 1
-        """For each variable, its row among the inputs and latches."""
-        self._variables = 4 * np.argsort(self._owners[1:]).astype(np.int32) + 4
-        self._cases: Values = np.empty((0, 1 + len(order)), np.int32)
-        """Each has its state's number, and then the values of the inputs and latches."""
+    def __init__(self, shop: Workshop, model: Model, alarm: int, roles: Roles) -> None:
+        self._shop, self._model, self._alarm, self._roles = shop, model, alarm, roles
+        self._latches = [latch for latch, _ in model.latches]
+        self._timers = [[model[bit] for bit in word] for word in roles.timers if word[0] in model]
+        self._weights = np.zeros((len(self._latches), len(self._timers)), np.int32)
+        for column, timer in enumerate(self._timers):
+            self._weights[[*map(self._latches.index, timer)], column] = 1 << np.arange(len(timer))
+        self._table = StateTable()
+        self._fault: Move | None = None
+        self._work, self._accepted, self.finished = self._search(), False, False
 
     def advance(self) -> None:
         """Do a little of the work."""
-        next(self._work, None)
+        self.finished = not next(self._work, False)
 
-    def _search(self) -> Iterator[None]:
-        while self._unvisited or len(self._cases):
-            self._step_cases()
-            if self._fault or max(len(self._states), len(self._cases)) > MAX_STATES:
-                break
-            yield
-        else:
-            regions, seconds_left = self._regions(), self._shop.seconds_left
-            for holds in check_regions(self.model, self.alarm, regions, seconds_left):
-                if not holds:
-                    break
-                yield
-            else:
-                self._accepted = True
-        self.finished = True
-
-    def _step_cases(self) -> None:
-        room = max(16, _BATCH_VALUES // self.model.size)
-        self._open_states(room - len(self._cases))
-        cases, later = self._cases[:room], self._cases[room:]
-        results = self._step(cases[:, 1:].T).T
-        controlled = (results > 1) & (results <= self._last_control)
-        unclear = (results & MURKY > 0) | (results > self._limits) | controlled
-        blamed = np.where(unclear, results, _NEVER).min(axis=1)
-        clear = blamed == _NEVER
-        self._cases = np.concatenate([*_split(cases[~clear], blamed[~clear]), later])
-        self._record(cases[clear], results[clear])
-
-    def _open_states(self, room: int) -> None:
-        keys = [self._unvisited.popleft() for _ in range(min(room, len(self._unvisited)))]
-        cases = np.empty((len(keys), self._cases.shape[1]), np.int32)
-        inputs = len(self.model.inputs)
-        cases[:, 0] = [self._states[key] for key in keys]
-        cases[:, 1 : 1 + inputs] = self._variables[:inputs]
-        cases[:, 1 + inputs :] = _values(b"".join(keys)).reshape(-1, len(self.model.latches))
-        self._cases = np.concatenate([self._cases, cases])
-
-    def _record(self, cases: Values, results: Values) -> None:
-        named = self._renamed(results[:, 1:])
-        heads = zip(cases[:, 0].tolist(), results[:, 0].tolist(), strict=True)
-        for index, (state, alarm) in enumerate(heads):
-            key = named[index].tobytes()
-            if alarm or key not in self._states:
-                move = _Move(state, cases[index, 1:].tobytes(), results[index, 1:].tobytes())
-                if alarm:
-                    self._fault = move
-                    return
-                self._states[key] = len(self._states)
-                self._unvisited.append(key)
-                self._origins.append(move)
-                self._successors.append(set())
-            self._successors[state].add(self._states[key])
-
-    def _renamed(self, states: Values) -> Values:
-        """Each variable becomes that of the first latch to hold it, so that equal sets look equal."""
-        rows, latches = np.nonzero(states > 1)
-        values = states[rows, latches]
-        names = self._variables[len(self.model.inputs) + latches] | values & 1
-        first = np.full((len(states), len(self._owners)), 4 * len(self._owners), np.int32)
-        np.minimum.at(first, (rows, values >> 2), names)
-        named = states.copy()
-        named[rows, latches] = first[rows, values >> 2] ^ values & 1
-        return named
-
-    def trace(self) -> list[Inputs]:
-        """Found backwards: each step's variables get the values that the next step needs."""
-        trace: list[Inputs] = []
-        move, needed, inputs = self._fault, list[int](), self.model.inputs
-        while move:
-            results = zip(_values(move.results).tolist(), needed, strict=False)
-            chosen = {value >> 2: bit ^ value & 1 for value, bit in results if value > 1}
-            bits = [chosen.get(v >> 2, 0) ^ v & 1 for v in _values(move.sources).tolist()]
-            trace.append(dict(zip(inputs, bits, strict=False)))
-            move, needed = self._origins[move.state], bits[len(inputs) :]
-        return trace[::-1]
-
-    def _regions(self) -> list[Region]:
-        latches = [latch for latch, _ in self.model.latches]
-        owner = (2 * self._owners + 2).tolist()
-        regions = []
-        for key, successors in zip(self._states, self._successors, strict=True):
-            values = [owner[value >> 2] | value & 1 for value in _values(key).tolist()]
-            ties = [(a, b) for a, b in zip(latches, values, strict=True) if a != b]
-            regions.append(Region(ties, successors))
-        return regions
+    def stop(self) -> None:
+        self._work = iter(())
 
     def certified(self) -> bool:
         return self._accepted
 
-    def stop(self) -> None:
-        """It works only when it is asked to."""
+    def _search(self) -> Iterator[bool]:
+        if not SymbolicStep.fits(self._model):
+            return
+        step = SymbolicStep(self._model, self._alarm, self._roles.controls, self._roles.data)
+        start = State(bytes(4 * len(self._latches)), (0,) * len(self._timers), None)
+        self._table.add(start.values, start)
+        room = max(16, _BATCH_VALUES // self._model.size)
+        opened: list[State] = []
+        owners, cases = np.empty(0, np.intp), step.cases(b"")
+        while self._table.unvisited or len(cases):
+            fresh = self._table.take(room - len(cases))
+            owners = np.concatenate([owners, len(opened) + np.arange(len(fresh))])
+            cases = np.concatenate([cases, step.cases(b"".join(state.values for state in fresh))])
+            opened += fresh
+            results, clear, halves = step(cases[:room])
+            origins = [opened[owner] for owner in owners[:room][clear].tolist()]
+            self._record(origins, cases[:room][clear], results[clear], step)
+            owners = np.concatenate([np.tile(owners[:room][~clear], 2), owners[room:]])
+            cases = np.concatenate([*halves, cases[room:]])
+            if self._fault or max(self._table.added, len(cases)) > MAX_STATES:
+                return
+            yield True
+        regions = self._regions(step)
+        for holds in check_regions(self._model, self._alarm, regions, self._shop.seconds_left):
+            if not holds:
+                return
+            yield True
+        self._accepted = True
+
+    def _record(
+        self, origins: list[State], cases: Values, results: Values, step: SymbolicStep
+    ) -> None:
+        named = step.renamed(results[:, 1:])
+        rests = np.where(self._weights.any(axis=1), np.int32(0), named)
+        timers, alarms = (named @ self._weights).tolist(), results[:, 0].tolist()
+        for index, origin in enumerate(origins):
+            rest, waited = rests[index].tobytes(), tuple(timers[index])
+            if alarms[index] or not (state := self._table.find(rest, waited)):
+                move = Move(origin, cases[index].tobytes(), results[index, 1:].tobytes())
+                if alarms[index]:
+                    self._fault = move
+                    return
+                self._table.add(rest, state := State(named[index].tobytes(), waited, move))
+            origin.successors.add(state)
+
+    def _regions(self, step: SymbolicStep) -> list[Region]:
+        number = {state: index for index, state in enumerate(self._table)}
+        timed = {latch for timer in self._timers for latch in timer}
+        regions = []
+        for state in number:
+            pairs = zip(self._latches, step.literals(state.values), strict=True)
+            limits = zip(self._timers, state.timers, strict=True)
+            regions.append(
+                Region(
+                    ties=[(a, b) for a, b in pairs if a != b and a not in timed],
+                    barred=[cube for limit in limits for cube in _above(*limit)],
+                    successors={number[successor.cover()] for successor in state.successors},
+                )
+            )
+        return regions
+
+    def trace(self) -> list[Inputs]:
+        """Found backwards: each step's variables get the values that the next step needs."""
+        trace: list[Inputs] = []
+        move, needed, inputs = self._fault, list[int](), self._model.inputs
+        while move:
+            results = zip(unpacked(move.results).tolist(), needed, strict=False)
+            chosen = {value >> 2: bit ^ value & 1 for value, bit in results if value > 1}
+            bits = [chosen.get(v >> 2, 0) ^ v & 1 for v in unpacked(move.sources).tolist()]
+            trace.append(dict(zip(inputs, bits, strict=False)))
+            move, needed = move.origin.arrival, bits[len(inputs) :]
+        return trace[::-1]
 
 
-def _values(packed: bytes) -> Values:
-    return np.frombuffer(packed, np.int32)
-
-
-def _split(cases: Values, blamed: Values) -> list[Values]:
-    """Each case twice, with its blamed variable as 0 and as 1."""
-    holds = cases >> 2 == blamed[:, None] >> 2
-    holds[:, 0] = False
-    return [np.where(holds, cases & 1 ^ bit, cases) for bit in (0, 1)]
+def _above(number: Word, limit: int) -> Iterator[Cube]:
+    """Cubes that together hold just the numbers above the limit."""
+    for place, bit in enumerate(number):
+        if not limit >> place & 1:
+            yield bit, *(number[i] for i in range(place, len(number)) if limit >> i & 1)

@@ -66,6 +66,7 @@ class Harness:
         self._watch_output()
         self.evaluator.close()
         self.lowering.close()
+        self.clock_edge = next(iter(self.lowering.edges), 1)
         self.choices = [bit for word in self.evaluator.choices.values() for bit in word]
         self.calm = circuit.all(self.reset ^ 1, *self.choices)
 

@@ -1,5 +1,6 @@
 """A manifest: the design, the code that it claims to implement, and how its ports carry bits."""
 
+import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -45,6 +46,19 @@ class Manifest:
     repeats: bool
     expressions: Mapping[str, Expression]
     """By their full keys, such as `out.when` and `drive.valid`."""
+    document: Mapping[str, Any]
+
+    def text(self, key: str, default: str = "") -> str:
+        table, _, name = key.partition(".")
+        return _Table(self.document.get(table, {}), table).text(name, default)
+
+    def changed(self, values: Mapping[str, object]) -> "Manifest":
+        """With other values for some full keys."""
+        document = dict(self.document)
+        for key, value in values.items():
+            table, dot, name = key.partition(".")
+            document[table] = {**document.get(table, {}), name: value} if dot else value
+        return _manifest(_Table(document, ""), self.sources.folder)
 
     @property
     def drives(self) -> dict[str, Expression]:
@@ -58,6 +72,11 @@ class Manifest:
     @cached_property
     def framed(self) -> bool:
         return any(node.kind in ("last", "more") for node in self.nodes)
+
+
+def toml_value(value: object) -> str:
+    """For strings, numbers and lists of them, JSON's notation is TOML's."""
+    return json.dumps(value, ensure_ascii=False)
 
 
 def read_manifest(path: str | os.PathLike[str]) -> Manifest:
@@ -159,6 +178,7 @@ def _manifest(root: _Table, folder: Path) -> Manifest:
         out_lsb_first=sent.is_second("order", "msb", "lsb"),
         repeats=taken.get("repeat", bool, "true or false", False),
         expressions=dict(expressions),
+        document=root.values,
     )
 
 

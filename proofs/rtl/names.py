@@ -34,6 +34,9 @@ class Names:
                 for node in tree.walk():
                     self._check_node(key, node)
 
+    def is_scalar(self, name: str) -> bool:
+        return name in self._signals and len(self._signals[name].bits) == 1
+
     def select(self, node: Expression) -> list[Bit]:
         """The bits that a name and its selection stand for."""
         name, bounds = node.name, node.numbers

@@ -2,7 +2,7 @@
 
 import math
 
-from dkproof.proofs.rtl.certificate import Cube, certifies_cubes
+from dkproof.proofs.rtl.certificate import Cube, Region, check_regions
 from dkproof.proofs.rtl.model import Inputs, Model
 from dkproof.proofs.rtl.processes import Workshop, yosys_folder
 
@@ -29,7 +29,8 @@ class Pdr:
         self.child.stop()
 
     def certified(self) -> bool:
-        return certifies_cubes(self.model, self.alarm, self._invariant(), self._shop.seconds_left())
+        region = Region(ties=(), barred=self._invariant(), successors=[0])
+        return all(check_regions(self.model, self.alarm, [region], self._shop.seconds_left))
 
     def _lines(self, name: str) -> list[str]:
         path = self._folder / name
@@ -49,5 +50,5 @@ class Pdr:
                 latches = [self.model.latches[int(name[2:])][0] for name in line.split()[1:]]
             elif line.startswith(("0", "1", "-")):
                 values = zip(latches, line.split()[0], strict=True)
-                cubes.append([latch ^ (value == "0") for latch, value in values if value != "-"])
+                cubes.append(tuple(latch ^ (bit == "0") for latch, bit in values if bit != "-"))
         return cubes

@@ -1,14 +1,15 @@
 """`rtl prove`: from a manifest to a report."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import replace
+from contextlib import suppress
 from pathlib import Path
 
 from dkproof.proofs.rtl.frontend import Reading
 from dkproof.proofs.rtl.manifest import read_manifest
 from dkproof.proofs.rtl.processes import OutOfTime, workshop
+from dkproof.proofs.rtl.statements import open_claims
 from dkproof.spec.claims import Report
+from dkproof.spec.errors import InputError
 
 DEFAULT_TIMEOUT = 300.0
 
@@ -19,11 +20,31 @@ def prove_rtl(
     timeout: float = DEFAULT_TIMEOUT,
     traces: str | os.PathLike[str] | None = None,
 ) -> Report:
-    """Prove the Verilog design that a manifest describes."""
+    """Prove the Verilog design that a manifest describes, for all input and unbounded time.
+
+    Claims that are still open after `timeout` seconds are unknown. If `traces` names a folder,
+    each counterexample's VCD and testbench are written there.
+
+    >>> design = "module fm(input d, output [1:0] q); assign q = {1'b1, d}; endmodule"
+    >>> _ = Path("fm.v").write_text(design)
+    >>> _ = Path("fm.toml").write_text('''
+    ...     sources = ["fm.v"]
+    ...     top = "fm"
+    ...     code = "fm"
+    ...     in.data = "d"
+    ...     out.data = "q"
+    ... ''')
+    >>> prove_rtl("fm.toml").verdict.value
+    'proved'
+    """
+    if not 0 < timeout <= 10**6:
+        raise InputError("the time-out must be above 0 and at most 1,000,000 seconds")
     described = read_manifest(manifest)
-    with workshop(timeout) as shop:
+    claims = open_claims(described, timeout)
+    with suppress(OutOfTime), workshop(timeout) as shop:
         reading = Reading(described.sources, shop)
-        # Z3 loads while Yosys works.
+        # Z3 and numpy load while Yosys works.
         from dkproof.proofs.rtl.verdicts import decide
 
-        return decide(described, reading, shop, timeout, None if traces is None else Path(traces))
+        claims = decide(claims, described, reading, shop, None if traces is None else Path(traces))
+    return Report(str(described.sources.top), claims)

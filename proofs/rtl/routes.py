@@ -44,4 +44,4 @@ def routes(harness: Harness) -> Iterator[Route]:
     for goal in "runs", "rejects", "sends", "ends", *["progress"] * (not needs_buffer):
         delay = 4 if goal == "runs" and inherits else 0
         yield Route({goal}, Buffer.NONE, Pdr, delay)
-        yield Route({goal}, Buffer.NONE, Explorer, delay + 0.5)
+        yield Route({goal}, Buffer.NONE, Explorer, delay + 0.25)

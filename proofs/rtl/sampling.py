@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from itertools import count
 from random import Random
 
+from dkproof.proofs.rtl.goals import WAITS
 from dkproof.proofs.rtl.runs import Rig, Run
 
 _CYCLES_A_PHASE = 40
 _WORDS_A_PHASE = 3
 _LONGEST_PHASE = 600
+_LONG_WAIT = 32
 _CYCLES_A_SLICE = 100
 _LONGEST_RUN = 200_000
 
@@ -23,6 +25,10 @@ def first_sample(rig: Rig) -> Run:
         words = 0
         for cycle in range(_LONGEST_PHASE):
             run.wander(random, ones, calm, ends)
+            if max(run.judge.waits.values()) == _LONG_WAIT:
+                run.linger({alarm.goal for alarm in WAITS})
+            if run.period or any(event.alarm in WAITS for event in run.judge.events.values()):
+                return run
             latest = run.judge.cycles[-1]
             words += latest.take
             if cycle >= _CYCLES_A_PHASE and (words >= _WORDS_A_PHASE or latest.ended):

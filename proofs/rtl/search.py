@@ -1,7 +1,7 @@
 """Deciding every goal, by several attempts side by side. The first to decide a goal settles it."""
 
 import time
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Collection
 from contextlib import suppress
 from typing import NamedTuple
@@ -9,6 +9,7 @@ import os
 
 from dkproof.proofs.rtl.attempt import Attempt, DeadEnd, Proof
 from dkproof.proofs.rtl.explorer import Explorer
+from dkproof.proofs.rtl.goals import WAITS, Alarm
 from dkproof.proofs.rtl.pdr import Pdr
 from dkproof.proofs.rtl.processes import OutOfTime, Workshop
 from dkproof.proofs.rtl.routes import routes
@@ -18,6 +19,8 @@ from dkproof.proofs.rtl.sampling import first_sample, long_runs
 _SAMPLING_DELAY = 0.7
 _SAMPLING_SHARE = 0.1
 _POLL_SECONDS = 0.05
+_SLICE_SECONDS = 0.01
+_FROM_SAMPLE = (Alarm.BIT_SENT, Alarm.FRAME_TAKEN, *WAITS)
 
 
 class Outcome(NamedTuple):
@@ -34,14 +37,15 @@ class Search:
         self._active: list[Attempt] = []
         self._reserve: list[Attempt] = []
         self._long_runs = long_runs(rig)
-        self._spent = Counter[Attempt | None]()
-        """The milliseconds that this process has given to each attempt, and to random runs."""
+        self._spent = defaultdict[Attempt | None, float](float)
+        """The seconds that this process has given to each attempt, and to random runs."""
 
     def run(self) -> None:
         with suppress(OutOfTime):
             sample = first_sample(self._rig)
-            # Its faults are left to the engines, whose traces are shorter.
-            self._settle(sample.judge.events.keys() & {"sends", "ends"}, sample)
+            # Its wrong bits are left to the engines, whose traces are shorter.
+            events = sample.judge.events.items()
+            self._settle([goal for goal, (alarm, _) in events if alarm in _FROM_SAMPLE], sample)
             for route in sorted(routes(self._rig.harness), key=lambda route: route.delay):
                 self._reserve.append(Attempt(self._rig, route, sample.judge.extremes))
             while self._deploy():
@@ -73,14 +77,15 @@ class Search:
         started = self._elapsed()
         explorers = [a for a in self._active if isinstance(a.engine, Explorer)]
         attempt = min(explorers, key=self._spent.__getitem__, default=None)
-        if self._spent[None] < 1000 * (started - _SAMPLING_DELAY) * _SAMPLING_SHARE:
+        if self._spent[None] < (started - _SAMPLING_DELAY) * _SAMPLING_SHARE:
             attempt = None
             self._learn(next(self._long_runs))
         elif attempt and isinstance(attempt.engine, Explorer):
-            attempt.engine.advance()
+            while not attempt.engine.finished and self._elapsed() < started + _SLICE_SECONDS:
+                attempt.engine.advance()
         else:
             return False
-        self._spent[attempt] += 1 + int(1000 * (self._elapsed() - started))
+        self._spent[attempt] += self._elapsed() - started
         return True
 
     def _listen(self, seconds: float) -> None:

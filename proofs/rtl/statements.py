@@ -1,9 +1,19 @@
 """The claims that a manifest makes, in words."""
 
 from dkproof.proofs.rtl.manifest import Manifest
+from dkproof.spec.claims import Claim, Verdict
 
 
-def statements(manifest: Manifest) -> dict[str, str]:
+def open_claims(manifest: Manifest, timeout: float) -> tuple[Claim, ...]:
+    """As they stand if the time runs out."""
+    late = f"the time-out of {timeout:g} s passed"
+    return tuple(
+        Claim(name, text, Verdict.UNKNOWN, _scope(manifest, name), "search", timeout, note=late)
+        for name, text in _statements(manifest).items()
+    )
+
+
+def _statements(manifest: Manifest) -> dict[str, str]:
     """By the claims' ids, in the order of the report."""
     code, keys = manifest.code, manifest.expressions
     patience = f"within {manifest.patience:,} cycles"
@@ -24,6 +34,6 @@ def statements(manifest: Manifest) -> dict[str, str]:
     return claims
 
 
-def scope(manifest: Manifest, claim: str) -> str:
+def _scope(manifest: Manifest, claim: str) -> str:
     legal = "legal " if manifest.decoding and claim != "rejects" else ""
     return f"all {legal}{'frames' if manifest.framed else 'input'}, unbounded time"

@@ -1,4 +1,4 @@
-"""One cycle of a model for many states at once, with bits that may still be variables.
+"""One cycle of a model for many cases at once, with bits that may still be variables.
 
 A value is 0, 1, or four times a variable's number. Adding 1 negates it. Adding 2 makes it murky:
 some function of several variables, of which that one is the first to try both values of.
@@ -9,55 +9,106 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
+from dkproof.proofs.rtl.circuit import Word
 from dkproof.proofs.rtl.model import Model
 
-MURKY = 2
 Values = NDArray[np.int32]
-"""A row for each signal, and a column for each case."""
+"""A row for each case."""
+
+_MURKY = 2
+_NEVER = 2**31 - 1
+_MAX_VARIABLES = 1023
+
+
+def unpacked(packed: bytes) -> Values:
+    return np.frombuffer(packed, np.int32)
 
 
 def _and_table(size: int) -> Values:
-    a, b = np.ogrid[:size, :size]
-    a, b = a.astype(np.int32), b.astype(np.int32)
-    table: Values = np.minimum(a, b) | MURKY
-    plain = np.flatnonzero(np.arange(size) & MURKY == 0)
+    values = np.arange(size, dtype=np.int32)
+    table: Values = np.minimum.outer(values, values) | _MURKY
+    plain = values[values & _MURKY == 0]
     table[plain, plain], table[plain, plain ^ 1] = plain, 0
-    table[1, :] = table[:, 1] = np.arange(size)
+    table[1, :] = table[:, 1] = values
     table[0, :] = table[:, 0] = 0
     return table.ravel()
 
 
 class SymbolicStep:
-    def __init__(self, model: Model, outputs: list[int]) -> None:
-        """The outputs are literals of the model. It has a variable for each input and latch."""
-        sources = 1 + len(model.inputs) + len(model.latches)
-        self._shift = (4 * sources - 1).bit_length()
+    """Each input and each latch has a variable. They are numbered in the order of splitting."""
+
+    @staticmethod
+    def fits(model: Model) -> bool:
+        return len(model.inputs) + len(model.latches) <= _MAX_VARIABLES
+
+    def __init__(self, model: Model, alarm: int, controls: Word, data: Word) -> None:
+        latches = [latch for latch, _ in model.latches]
+        first = [model[literal & ~1] for literal in (*controls, *data) if literal in model]
+        order = [*dict.fromkeys([*first, *latches, *map(model.__getitem__, model.inputs)])]
+        self._literals = np.array([0, *order])
+        variables = 4 * np.argsort(order).astype(np.int32) + 4
+        self._of_inputs, self._of_latches = np.split(variables, [len(model.inputs)])
+        self._last_control = 4 * sum(literal in model for literal in controls) + 3
+        self._keeps_variables = np.isin([0, *latches], first)
+        self._shift = (4 * len(order) + 3).bit_length()
         self._table = _and_table(1 << self._shift)
+        self._arrange(model, [model[alarm], *(following for _, following in model.latches)])
+
+    def _arrange(self, model: Model, outputs: list[int]) -> None:
+        """Gates of one depth stand side by side, so that a few array operations evaluate them."""
         depth = [0] * model.size
         for gate, a, b in model.gates:
             depth[gate >> 1] = 1 + max(depth[a >> 1], depth[b >> 1])
         gates = sorted(model.gates, key=lambda gate: depth[gate[0] >> 1])
         row = np.arange(model.size)
-        row[[gate >> 1 for gate, _, _ in gates]] = np.arange(sources, model.size)
+        row[[gate >> 1 for gate, _, _ in gates]] = np.arange(len(self._literals), model.size)
         self._levels = []
         for _, level in groupby(gates, key=lambda gate: depth[gate[0] >> 1]):
-            gate, a, b = np.array(list(level), np.int32).T
-            rows = slice(row[gate[0] >> 1], row[gate[-1] >> 1] + 1)
-            negations = ((a & 1) << self._shift | b & 1)[:, None]
-            self._levels.append((rows, row[a >> 1], row[b >> 1], negations))
+            made, left, right = np.array(list(level), np.int32).T
+            rows = slice(row[made[0] >> 1], row[made[-1] >> 1] + 1)
+            negations = ((left & 1) << self._shift | right & 1)[:, None]
+            self._levels.append((rows, row[left >> 1], row[right >> 1], negations))
         literals = np.array(outputs, np.int32)
-        self._size, self._outputs = model.size, (row[literals >> 1], (literals & 1)[:, None])
+        self._size, self._outputs, self._negated = model.size, row[literals >> 1], literals & 1
 
-    def __call__(self, sources: Values) -> Values:
-        """From the values of the inputs and latches to those of the outputs."""
-        values = np.empty((self._size, sources.shape[1]), np.int32)
-        values[0], values[1 : 1 + len(sources)] = 0, sources
-        for rows, a, b, negations in self._levels:
-            pairs = values.take(a, axis=0)
+    def cases(self, states: bytes) -> Values:
+        """For each of these states, its inputs as variables and then its latches."""
+        latches = unpacked(states).reshape(-1, len(self._of_latches))
+        return np.hstack([np.tile(self._of_inputs, (len(latches), 1)), latches])
+
+    def __call__(self, cases: Values) -> tuple[Values, NDArray[np.bool_], list[Values]]:
+        """The alarm and next latches, which cases are clear, and the two halves of the others."""
+        results = self._evaluate(cases)
+        allowed = self._keeps_variables & (results > self._last_control) & (results & _MURKY == 0)
+        blamed = np.where(allowed | (results < 2), _NEVER, results).min(axis=1)
+        clear = blamed == _NEVER
+        unclear = cases[~clear]
+        holds = unclear >> 2 == blamed[~clear, None] >> 2
+        return results, clear, [np.where(holds, unclear & 1 ^ bit, unclear) for bit in (0, 1)]
+
+    def _evaluate(self, cases: Values) -> Values:
+        values = np.empty((self._size, len(cases)), np.int32)
+        values[0], values[1 : len(self._literals)] = 0, cases.T
+        for rows, left, right, negations in self._levels:
+            pairs = values.take(left, axis=0)
             pairs <<= self._shift
-            pairs |= values.take(b, axis=0)
+            pairs |= values.take(right, axis=0)
             pairs ^= negations
             self._table.take(pairs, out=values[rows], mode="wrap")
-        outputs, negated = self._outputs
-        result: Values = values[outputs] ^ negated
-        return result
+        results: Values = values[self._outputs].T ^ self._negated
+        return results
+
+    def renamed(self, states: Values) -> Values:
+        """Each variable becomes that of the first latch to hold it, so equal sets look equal."""
+        rows, latches = np.nonzero(states > 1)
+        values = states[rows, latches]
+        first = np.full((len(states), len(self._literals)), _NEVER, np.int32)
+        np.minimum.at(first, (rows, values >> 2), self._of_latches[latches] | values & 1)
+        named = states.copy()
+        named[rows, latches] = first[rows, values >> 2] ^ values & 1
+        return named
+
+    def literals(self, state: bytes) -> list[int]:
+        """For each latch of a renamed state, the constant or the latch that it equals."""
+        values = unpacked(state)
+        return list((self._literals[values >> 2] | values & 1).tolist())

@@ -1,0 +1,125 @@
+"""A wrong manifest looks like a faulty design. This looks for a nearby manifest that fits."""
+
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from itertools import chain, product
+from random import Random
+
+from dkproof.impl.codes import Code, PaperCode, load_code
+from dkproof.impl.families import CHAINS
+from dkproof.proofs.rtl.harness import Harness
+from dkproof.proofs.rtl.manifest import Manifest, toml_value
+from dkproof.proofs.rtl.processes import OutOfTime
+from dkproof.proofs.rtl.reference import Reference, reference_of
+from dkproof.proofs.rtl.runs import Rig, Run
+from dkproof.spec.code_file import CLASSIC_CODES
+from dkproof.spec.errors import InputError
+
+_MOST_SECONDS = 5
+_BITS_A_PHASE = 150
+_LONGEST_SILENCE = 500
+_SHIFTS = range(1, 9)
+
+Change = dict[str, str | int]
+"""New values for keys such as `out.when`."""
+
+
+def hint(rig: Rig, seconds: float) -> str:
+    """A sentence, or nothing if the fault is rare or no simple change explains it."""
+    deadline, manifest = time.monotonic() + min(seconds, _MOST_SECONDS), rig.harness.manifest
+
+    def check_time() -> None:
+        if time.monotonic() > deadline:
+            raise OutOfTime
+
+    @cache
+    def reference(name: str) -> Reference:
+        return reference_of(load_code(name), manifest.decoding, manifest.framed)
+
+    with suppress(OutOfTime):
+        if manifest.code is None or _fits(rig):
+            return ""
+        for change in _changes(rig.harness, manifest.code):
+            with suppress(InputError):
+                harness = Harness(manifest.changed(change), rig.harness.netlist)
+                machine = reference(str(change["code"])) if "code" in change else rig.reference
+                if _fits(Rig(harness, machine, check_time)):
+                    keys = " and ".join(f"{key} = {toml_value(change[key])}" for key in change)
+                    return f"The manifest may be wrong: random input fits with {keys}"
+    return ""
+
+
+def _fits(rig: Rig) -> bool:
+    run, random = Run(rig), Random(0)
+    for ones, calm in (0.5, 1.0), (0.1, 1.0), (0.9, 0.7):
+        bits = silence = 0
+        while bits < _BITS_A_PHASE:
+            run.wander(random, ones, calm, ends=False)
+            sent = len(run.judge.cycles[-1].sent)
+            bits, silence = bits + sent, 0 if sent else silence + 1
+            if "match" in run.judge.events or silence > _LONGEST_SILENCE:
+                return False
+    return True
+
+
+def _changes(harness: Harness, code: Code) -> Iterator[Change]:
+    """Single changes first."""
+    conventions, shifts = list(_conventions(harness)), list(_shifts(harness.manifest))
+    codes: list[Change] = [{"code": name} for name in dict.fromkeys(_siblings(code))]
+    yield from chain(_resets(harness.manifest), conventions, shifts, codes)
+    for first, second in product(conventions, [*conventions, *shifts, *codes]):
+        if first.keys().isdisjoint(second):
+            yield first | second
+
+
+def _resets(manifest: Manifest) -> Iterator[Change]:
+    for port in manifest.drives:
+        text = manifest.text(f"drive.{port}").replace(" ", "")
+        if text in ("reset", "!reset", "~reset"):
+            yield {f"drive.{port}": "!reset" if text == "reset" else "reset"}
+
+
+def _conventions(harness: Harness) -> Iterator[Change]:
+    manifest = harness.manifest
+    if len(harness.word) > 1:
+        yield {"in.order": "msb" if manifest.in_lsb_first else "lsb"}
+    if len(harness.bits) > 1:
+        yield {"out.order": "msb" if manifest.out_lsb_first else "lsb"}
+    data = _operand(manifest.text("out.data"))
+    yield {"out.data": f"~{data}"}
+    if manifest.in_width is None:
+        port = {f"drive.{manifest.in_data}": "~inverted"}
+        yield {"in.data": "inverted", "in.width": len(harness.word), **port}
+    if len(harness.bits) == 1:
+        for clocks, sign in product((1, 2, 4), ("==", "!=")):
+            yield {"out.data": f"{data} {sign} past({data}, {clocks})"}
+
+
+def _shifts(manifest: Manifest) -> Iterator[Change]:
+    when, data, take = (manifest.text(key, "1") for key in ("out.when", "out.data", "in.when"))
+    for shift in _SHIFTS:
+        start = f"cycle >= {shift}"
+        yield {"out.when": start if when == "1" else f"{_operand(when)} && {start}"}
+        if when != "1":
+            yield {"out.when": f"past({when}, {shift})"}
+            yield {"out.when": f"past({when}, {shift}) && {start}"}
+        yield {"out.data": f"past({data}, {shift})"}
+        if take != "1":
+            yield {"in.when": f"past({take}, {shift}) && {start}"}
+
+
+def _operand(text: str) -> str:
+    return text if text.isidentifier() else f"({text})"
+
+
+def _siblings(code: Code) -> Iterator[str]:
+    if isinstance(code, PaperCode):
+        constraint = code.constraint
+        indices = range(2 if constraint.k is None else constraint.k - constraint.d + 1)
+        yield PaperCode(code.family, constraint, code.j, not code.after).name
+        for after in code.after, not code.after:
+            yield from (PaperCode("sliding", constraint, j, after).name for j in indices)
+            yield from (PaperCode(family, constraint, 0, after).name for family in CHAINS)
+    yield from CLASSIC_CODES
