@@ -15,9 +15,9 @@ _CODE = "sliding:1,3,2"
 
 def fault_in_loops() -> Finding | None:
     alphabet, random = alphabet_of(paper_code(_CODE)), Random(0)
-    # Random states almost never fall on a symbol's first or last slot.
+    # Random states almost never fall on a symbol's first or last slot. 300 is past a byte.
     edge = int(alphabet.starts[1])
-    for slot, count in ((edge, 1), (edge - 1, 2), (0, 3), (SLOTS - 1, 40)):
+    for slot, count in ((edge, 1), (edge - 1, 2), (0, 3), (SLOTS - 1, 300)):
         words = [random.getrandbits(32) for _ in range(count)]
         if fault := _fault_in_block(alphabet, WORD + slot, words):
             return fault
