@@ -54,10 +54,10 @@ class Attempt:
         self._sizes = Sizes(route.buffer, capacity, bounds)
 
     def _lag(self, most: Extremes) -> int:
-        return most.input_lag if self.route.buffer is Buffer.INPUT else most.output_lag
+        return most.output_lag if self.route.buffer is Buffer.OUTPUT else most.input_lag
 
     def _wait(self, alarm: Alarm, most: Extremes) -> int:
-        blind = alarm is Alarm.NO_SEND and self.route.buffer is Buffer.NONE
+        blind = alarm is Alarm.NO_SEND and self.route.buffer is not Buffer.OUTPUT
         wait = most.silence if blind else most.waits[alarm]
         # A wait that refutes a claim says nothing of the waits that the others need.
         return wait if wait <= self._rig.harness.manifest.patience else 0
@@ -65,6 +65,10 @@ class Attempt:
     def _bound(self, wait: int) -> int:
         """The next number that fills a counter, since that costs no more than a smaller one."""
         return min((1 << (wait + 1).bit_length()) - 1, self._rig.harness.manifest.patience)
+
+    @property
+    def closed(self) -> bool:
+        return isinstance(self.engine, Explorer) and self.engine.closed
 
     def narrow(self, open_goals: set[str]) -> None:
         self.goals &= open_goals
@@ -78,7 +82,8 @@ class Attempt:
         self._checker = checker = Checker(harness, self._rig.reference, self._sizes)
         self._launched, circuit = set(self.goals), checker.circuit
         sought = self.goals - self.route.implied
-        alarms = [literal for alarm, literal in checker.alarms.items() if alarm.goal in sought]
+        self._sought = [alarm for alarm in Alarm if alarm.goal in sought]
+        alarms = [checker.alarms[alarm] for alarm in self._sought]
         self._overflows = not self._outgrown and bool(self.goals & _BUFFERED_GOALS)
         alarm = circuit.some([*alarms, checker.overflow if self._overflows else FALSE])
         if self.route.engine is Pdr:
@@ -101,35 +106,35 @@ class Attempt:
         if trace := engine.trace():
             run = Run(self._rig)
             run.replay(trace, self._launched)
-            if run.judge.events.keys() & self._launched or self._grow(trace, run):
-                return run
-            return DeadEnd(self.goals, "the checker raised an alarm that no replay confirms")
+            return run if run.judge.events.keys() & self._launched else self._grow(trace, run)
         if not engine.certified():
             return DeadEnd(self.goals, "the search gave up, with no invariant that Z3 accepts")
-        if self._outgrown and self.goals - {"progress"}:
+        if self._outgrown and (unproved := self.goals - {"progress", "rejects"}):
             reason = (
                 "the output can lag further than the checker's buffer holds, and is right so far"
             )
-            return DeadEnd(self.goals - {"progress"}, reason)
+            return DeadEnd(unproved, reason)
         return Proof(self.goals, self._sizes, engine.method)
 
-    def _grow(self, trace: list[Inputs], run: Run) -> bool:
+    def _grow(self, trace: list[Inputs], run: Run) -> Run | DeadEnd:
         """Enlarge whatever was too small for a run in which the design did nothing wrong."""
         checker, sizes = self._checker, self._sizes
         values = Simulator(Model(checker.circuit, [*checker.alarms.values(), checker.overflow]))
         for inputs in trace:
             values.step(inputs)
+        raised = {alarm for alarm in self._sought if values[checker.alarms[alarm]]}
         waits = dict(sizes.waits)
-        for alarm in WAITS:
-            if alarm.goal in self._launched and values[checker.alarms[alarm]]:
-                waits[alarm] = self._bound(max(waits[alarm], self._wait(alarm, run.judge.extremes)))
+        for alarm in raised.intersection(WAITS):
+            waits[alarm] = self._bound(max(waits[alarm], self._wait(alarm, run.judge.extremes)))
         self._sizes = replace(sizes, waits=waits)
         if not (self._overflows and values[checker.overflow]):
-            return self._sizes != sizes
+            doubtful = {alarm.goal for alarm in raised} or self.goals
+            reason = "the checker raised an alarm that no replay confirms"
+            return DeadEnd(doubtful, reason) if self._sizes == sizes else run
         # A design that takes input and sends nothing would fill any buffer.
         run.linger({"progress"})
         capacity = max(self._lag(run.judge.extremes), sizes.capacity * 3 // 2 + 1)
         self._outgrown = capacity > self._max_lag
         if not self._outgrown:
             self._sizes = replace(self._sizes, capacity=capacity)
-        return True
+        return run

@@ -16,6 +16,8 @@ class Buffer(Enum):
     NONE = auto()
     OUTPUT = auto()
     INPUT = auto()
+    UNCHECKED_INPUT = auto()
+    """Input counts as legal until the reference reads it, which asks more than the claims do."""
 
 
 @dataclass(frozen=True)
@@ -92,8 +94,10 @@ def _compare(
 ) -> skew.Comparison:
     if reference is None or sizes.buffer is Buffer.NONE:
         return skew.no_buffer(circuit, harness, reference)
-    build = skew.buffer_output if sizes.buffer is Buffer.OUTPUT else skew.buffer_input
-    return build(circuit, harness, reference, sizes.capacity)
+    if sizes.buffer is Buffer.OUTPUT:
+        return skew.buffer_output(circuit, harness, reference, sizes.capacity)
+    checked = sizes.buffer is Buffer.INPUT
+    return skew.buffer_input(circuit, harness, reference, sizes.capacity, checked)
 
 
 def _bad_run(circuit: Circuit, harness: Harness) -> int:

@@ -41,6 +41,8 @@ class Explorer:
         for column, timer in enumerate(self._timers):
             self._weights[[*map(self._latches.index, timer)], column] = 1 << np.arange(len(timer))
         self._table = StateTable()
+        self.closed = False
+        """Every state is found, and only Z3's check is left."""
         self._fault: Move | None = None
         self._work, self._accepted, self.finished = self._search(), False, False
 
@@ -76,7 +78,7 @@ class Explorer:
             if self._fault or max(self._table.added, len(cases)) > MAX_STATES:
                 return
             yield True
-        regions = self._regions(step)
+        self.closed, regions = True, self._regions(step)
         for holds in check_regions(self._model, self._alarm, regions, self._shop.seconds_left):
             if not holds:
                 return

@@ -26,8 +26,11 @@ Change = dict[str, str | int]
 """New values for keys such as `out.when`."""
 
 
-def hint(rig: Rig, seconds: float) -> str:
-    """A sentence, or nothing if the fault is rare or no simple change explains it."""
+def hint(rig: Rig, seconds: float, mismatch: bool) -> str:
+    """A sentence, or nothing if the fault is rare or no simple change explains it.
+
+    Without a mismatch the design is stuck, which only the polarity of a reset could explain.
+    """
     deadline, manifest = time.monotonic() + min(seconds, _MOST_SECONDS), rig.harness.manifest
 
     def check_time() -> None:
@@ -41,7 +44,7 @@ def hint(rig: Rig, seconds: float) -> str:
     with suppress(OutOfTime):
         if manifest.code is None or _fits(rig):
             return ""
-        for change in _changes(rig.harness, manifest.code):
+        for change in _changes(rig.harness, manifest.code) if mismatch else _resets(manifest):
             with suppress(InputError):
                 harness = Harness(manifest.changed(change), rig.harness.netlist)
                 machine = reference(str(change["code"])) if "code" in change else rig.reference

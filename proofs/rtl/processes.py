@@ -1,15 +1,18 @@
 """The child processes of one job. They share a folder and a deadline, and none outlives it."""
 
+import os
 import select
 import subprocess
 import tempfile
 import time
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 
 from dkproof.spec.errors import InputError
+
+_GIVING_WAY = 4
 
 
 class OutOfTime(Exception):
@@ -36,6 +39,12 @@ class Child:
         assert self._process.stdout is not None
         self._pipe, self._blocks = self._process.stdout, list[bytes]()
         self.status: int | None = None
+
+    def give_way(self) -> None:
+        """Let this process's own work come first."""
+        with suppress(OSError):
+            niceness = os.getpriority(os.PRIO_PROCESS, 0) + _GIVING_WAY
+            os.setpriority(os.PRIO_PROCESS, self._process.pid, niceness)
 
     def fileno(self) -> int:
         return self._pipe.fileno()

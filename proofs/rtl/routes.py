@@ -26,22 +26,22 @@ def routes(harness: Harness) -> Iterator[Route]:
     # With no out.until, only a buffer can tell a finished frame from a stuck design.
     needs_buffer = bool(code and manifest.framed and not harness.has_until)
     # What matches a code that meets its constraint meets it too.
-    inherits = (
-        code is not None and not manifest.decoding and prove_runs(code).verdict is Verdict.PROVED
-    )
+    inherits = code and not manifest.decoding and prove_runs(code).verdict is Verdict.PROVED
+    parallel = len(harness.bits) > 2
     if code:
-        goals = {"match", "ending", *["progress"] * needs_buffer}
-        implied = frozenset(["runs"] * inherits)
-        parallel = len(harness.bits) > 2
+        core, implied = {"match", "ending"}, frozenset(["runs"] if inherits else [])
         shifts = len(harness.word) > len(harness.bits)
         likely, other = (Buffer.INPUT, Buffer.OUTPUT) if shifts else (Buffer.OUTPUT, Buffer.INPUT)
-        yield Route(goals, likely, Explorer, 0.7 if parallel else 0, implied)
-        yield Route(goals, likely, Pdr, 0 if parallel else 1, implied)
-        yield Route(goals, other, Explorer, 2, implied)
-        yield Route(goals, other, Pdr, 5, implied)
-        yield Route({"progress"}, Buffer.OUTPUT, Explorer, 10)
-        yield Route({"progress"}, Buffer.OUTPUT, Pdr, 10)
-    for goal in "runs", "rejects", "sends", "ends", *["progress"] * (not needs_buffer):
-        delay = 4 if goal == "runs" and inherits else 0
+        if manifest.decoding and shifts:
+            yield Route(core, Buffer.UNCHECKED_INPUT, Explorer, 0)
+        yield Route({*core, "progress", "rejects"}, likely, Explorer, 1 if parallel else 0, implied)
+        yield Route(core, likely, Pdr, 0 if parallel else 1, implied)
+        yield Route(core, other, Explorer, 2, implied)
+        yield Route(core, other, Pdr, 5, implied)
+        yield Route({"progress"}, Buffer.OUTPUT, Explorer, 5)
+        yield Route({"progress"}, Buffer.OUTPUT, Pdr, 0 if parallel and needs_buffer else 10)
+    alone = 1 if code and not parallel else 0
+    delays = {"runs": 4 if inherits else 0, "rejects": alone, "sends": 0, "ends": 0}
+    for goal, delay in (delays | ({} if needs_buffer else {"progress": alone})).items():
         yield Route({goal}, Buffer.NONE, Pdr, delay)
-        yield Route({goal}, Buffer.NONE, Explorer, delay + 0.25)
+        yield Route({goal}, Buffer.NONE, Explorer, 3 * delay + 0.25)

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Collection
 from contextlib import suppress
 from typing import NamedTuple
-import os
 
 from dkproof.proofs.rtl.attempt import Attempt, DeadEnd, Proof
 from dkproof.proofs.rtl.explorer import Explorer
@@ -62,9 +61,11 @@ class Search:
         for attempt in *self._active, *self._reserve:
             attempt.narrow(self._goals - self.outcomes.keys())
         self._active = [attempt for attempt in self._active if attempt.goals]
+        nearly_proved = {goal for attempt in self._active if attempt.closed for goal in attempt.goals}
         for attempt in [attempt for attempt in self._reserve if attempt.goals]:
             neglected = attempt.goals.difference(*(other.goals for other in self._active))
-            if neglected or attempt.route.delay <= self._elapsed():
+            due = attempt.route.delay <= self._elapsed() and attempt.goals - nearly_proved
+            if neglected or due:
                 self._reserve.remove(attempt)
                 self._active.append(attempt)
         for attempt in sorted(self._active, key=lambda attempt: attempt.route.engine is Explorer):
@@ -76,8 +77,9 @@ class Search:
         """Give this process to whatever has had the least of it. False if nothing wants it."""
         started = self._elapsed()
         explorers = [a for a in self._active if isinstance(a.engine, Explorer)]
-        attempt = min(explorers, key=self._spent.__getitem__, default=None)
-        if self._spent[None] < (started - _SAMPLING_DELAY) * _SAMPLING_SHARE:
+        attempt = min(explorers, key=self._precedence, default=None)
+        checking = attempt is not None and attempt.closed
+        if not checking and self._spent[None] < (started - _SAMPLING_DELAY) * _SAMPLING_SHARE:
             attempt = None
             self._learn(next(self._long_runs))
         elif attempt and isinstance(attempt.engine, Explorer):
@@ -88,6 +90,10 @@ class Search:
         self._spent[attempt] += self._elapsed() - started
         return True
 
+    def _precedence(self, attempt: Attempt) -> tuple[bool, float]:
+        """A less likely route gets a smaller share."""
+        return not attempt.closed, self._spent[attempt] * (1 + attempt.route.delay)
+
     def _listen(self, seconds: float) -> None:
         engines = [attempt.engine for attempt in self._active]
         self._shop.listen([engine.child for engine in engines if isinstance(engine, Pdr)], seconds)
@@ -97,10 +103,6 @@ class Search:
             if not (attempt.engine and attempt.engine.finished):
                 continue
             evidence = attempt.conclude()
-            if os.environ.get("DBG"):
-                __import__("sys").stderr.write(
-                    f"   {self._elapsed():.2f} {attempt.goals} {attempt.route.engine.__name__} {attempt._sizes.buffer.name} {attempt._sizes.capacity} {list(attempt._sizes.waits.values())} {type(evidence).__name__}\n"
-                )
             if isinstance(evidence, Run):
                 self._learn(evidence)
             elif isinstance(evidence, Proof):

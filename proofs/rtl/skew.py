@@ -68,7 +68,8 @@ def buffer_output(
     store = Store(circuit, capacity, reference.opening)
     fed = feeding.feed(needed=queue.longer(circuit, harness.sent, store.bits.present))
     output = reduce(partial(queue.joined, circuit), walk.read(harness.word, harness.last))
-    illegal, clear = _verdict(circuit, harness, circuit.both(feeding.waiting, walk.rejects))
+    illegal = _sticky(circuit, harness, circuit.both(feeding.waiting, walk.rejects))
+    clear = circuit.either(illegal, harness.restart)
     walk.keep(fed, clear)
     expected = queue.joined(circuit, store.bits, queue.only_if(circuit, fed, output))
     left = queue.dropped(circuit, expected, harness.sent)
@@ -82,7 +83,7 @@ def buffer_output(
 
 
 def buffer_input(
-    circuit: Circuit, harness: Harness, reference: Reference, capacity: int
+    circuit: Circuit, harness: Harness, reference: Reference, capacity: int, checked: bool
 ) -> Comparison:
     """The input waits, and the reference reads just enough to stay a bit ahead of the design."""
     feeding, walk = _Feeding(circuit, harness), Walk(circuit, reference)
@@ -107,8 +108,8 @@ def buffer_input(
         expected = queue.joined(circuit, expected, output)
         expected = expected.cut(len(harness.sent) + reference.longest_output)
         read.append(reads)
-    # This finds illegal input only when it reads it. Until then it asks more than the claims do.
-    illegal, clear = _verdict(circuit, harness, walk.rejects)
+    illegal = _illegal(circuit, harness, reference) if checked else _sticky(circuit, harness, walk.rejects)
+    clear = circuit.either(illegal, harness.restart)
     walk.keep(TRUE, clear)
     fed = feeding.feed(needed)
     rest = queue.dropped(circuit, queue.choose(circuit, fed, backlog, old), read)
@@ -135,12 +136,11 @@ def _illegal(circuit: Circuit, harness: Harness, reference: Reference | None) ->
         return FALSE
     walk = Walk(circuit, reference)
     walk.read(harness.word, harness.last)
-    illegal, clear = _verdict(circuit, harness, circuit.both(harness.offered, walk.rejects))
-    walk.keep(harness.take, clear)
+    illegal = _sticky(circuit, harness, circuit.both(harness.offered, walk.rejects))
+    walk.keep(harness.take, circuit.either(illegal, harness.restart))
     return illegal
 
 
-def _verdict(circuit: Circuit, harness: Harness, rejects: int) -> tuple[int, int]:
-    """Whether this frame is illegal, and whether the reference has nothing more to do for it."""
-    illegal = circuit.either(rejects, circuit.flag(rejects, clear=harness.restart))
-    return illegal, circuit.either(illegal, harness.restart)
+def _sticky(circuit: Circuit, harness: Harness, rejects: int) -> int:
+    """One illegal word makes the rest of its frame illegal."""
+    return circuit.either(rejects, circuit.flag(rejects, clear=harness.restart))

@@ -81,6 +81,6 @@ def _with_hint(claim: Claim, rig: Rig, shop: Workshop) -> Claim:
     from dkproof.proofs.rtl.hints import hint
 
     with suppress(OutOfTime):
-        if sentence := hint(rig, shop.seconds_left()):
+        if sentence := hint(rig, shop.seconds_left(), mismatch=claim.id == "match"):
             return replace(claim, note=f"{claim.note}\n{sentence}", details={"hint": sentence})
     return claim
