@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from dkproof.proofs.rtl.checker import Buffer, Checker, Sizes
 from dkproof.proofs.rtl.circuit import FALSE
-from dkproof.proofs.rtl.explorer import Explorer, Roles
+from dkproof.proofs.rtl.explorer import Explorer
 from dkproof.proofs.rtl.goals import WAITS, Alarm
 from dkproof.proofs.rtl.judge import Extremes
 from dkproof.proofs.rtl.model import Inputs, Model, Simulator
@@ -13,6 +13,7 @@ from dkproof.proofs.rtl.pdr import Pdr
 from dkproof.proofs.rtl.processes import Workshop
 from dkproof.proofs.rtl.routes import Route
 from dkproof.proofs.rtl.runs import Rig, Run
+from dkproof.proofs.rtl.symbolic_step import Roles
 
 MAX_LAG = 1024
 """The most bits, beyond a few words' worth, that a skew buffer grows to hold."""
@@ -91,7 +92,10 @@ class Attempt:
             return
         # What follows cannot matter, and would only add states.
         circuit.start_again(circuit.all(*(checker.moot.get(goal, FALSE) for goal in sought)))
-        roles = Roles(harness.choices, checker.data, checker.timers)
+        design = harness.lowering.latches
+        timing = Model(harness.circuit, [harness.take, *harness.sent, harness.until, harness.error])
+        passive = [latch for latch in design if latch not in timing]
+        roles = Roles(harness.choices, checker.data, design, passive, checker.timers)
         self.engine = Explorer(shop, Model(circuit, [alarm]), alarm, roles)
 
     def stop(self) -> None:

@@ -69,8 +69,8 @@ class Checker:
         self.overflow = circuit.all(seen.overflow, counts, tracking, wrong ^ 1)
         self.moot = _moot(circuit, harness, seen.illegal, wrong)
         self.data = [
-            *(harness.fresh_last, harness.held_last, *seen.unread),
-            *(*harness.held_word, *harness.fresh_word, *harness.lowering.latches),
+            *(harness.fresh_last, harness.held_last, *seen.buffered),
+            *(*harness.held_word, *harness.fresh_word),
         ]
         """The inputs and latches that may carry input, in the order in which a design reads it."""
 

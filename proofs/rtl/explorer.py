@@ -4,8 +4,7 @@ An encoder and its checker have few states, whose bits are tied together in many
 worst case for `pdr`, and the best for a plain list. Like ABC's, its answers are checked.
 """
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,21 +12,11 @@ from dkproof.proofs.rtl.certificate import Cube, Region, check_regions
 from dkproof.proofs.rtl.circuit import Word
 from dkproof.proofs.rtl.model import Inputs, Model
 from dkproof.proofs.rtl.processes import Workshop
-from dkproof.proofs.rtl.state_table import Move, State, StateTable
-from dkproof.proofs.rtl.symbolic_step import SymbolicStep, Values, unpacked
+from dkproof.proofs.rtl.state_table import Move, State, StateTable, Union
+from dkproof.proofs.rtl.symbolic_step import Roles, SymbolicStep, Values
 
-MAX_STATES = 100_000
+MAX_STATES = 200_000
 _BATCH_VALUES = 2**20
-
-
-class Roles(NamedTuple):
-    """Literals of the circuit. They steer the search, and no verdict rests on them."""
-
-    controls: Word
-    """Inputs that are always split into their two values, and first."""
-    data: Word
-    """The inputs and latches that may stay variables, in the order in which to split them."""
-    timers: Sequence[Word]
 
 
 class Explorer:
@@ -40,7 +29,8 @@ class Explorer:
         self._weights = np.zeros((len(self._latches), len(self._timers)), np.int32)
         for column, timer in enumerate(self._timers):
             self._weights[[*map(self._latches.index, timer)], column] = 1 << np.arange(len(timer))
-        self._table = StateTable()
+        self._untimed = ~self._weights.any(axis=1)
+        self._arrivals: dict[bytes, State] = {}
         self.closed = False
         """Every state is found, and only Z3's check is left."""
         self._fault: Move | None = None
@@ -59,54 +49,58 @@ class Explorer:
     def _search(self) -> Iterator[bool]:
         if not SymbolicStep.fits(self._model):
             return
-        step = SymbolicStep(self._model, self._alarm, self._roles.controls, self._roles.data)
-        start = State(bytes(4 * len(self._latches)), (0,) * len(self._timers), None)
-        self._table.add(start.values, start)
+        self._step = step = SymbolicStep(self._model, self._alarm, self._roles)
+        self._table = table = StateTable(step)
+        table.add(State(np.zeros(len(self._latches), np.int32), (0,) * len(self._timers), None))
         room = max(16, _BATCH_VALUES // self._model.size)
         opened: list[State] = []
-        owners, cases = np.empty(0, np.intp), step.cases(b"")
-        while self._table.unvisited or len(cases):
-            fresh = self._table.take(room - len(cases))
+        owners, cases = np.empty(0, np.intp), self._cases([])
+        while table.unvisited or len(cases):
+            fresh = table.take(room - len(cases))
             owners = np.concatenate([owners, len(opened) + np.arange(len(fresh))])
-            cases = np.concatenate([cases, step.cases(b"".join(state.values for state in fresh))])
+            cases = np.concatenate([cases, self._cases(fresh)])
             opened += fresh
             results, clear, halves = step(cases[:room])
             origins = [opened[owner] for owner in owners[:room][clear].tolist()]
-            self._record(origins, cases[:room][clear], results[clear], step)
+            self._record(origins, cases[:room][clear], results[clear])
             owners = np.concatenate([np.tile(owners[:room][~clear], 2), owners[room:]])
             cases = np.concatenate([*halves, cases[room:]])
-            if self._fault or max(self._table.added, len(cases)) > MAX_STATES:
+            if self._fault or max(len(self._arrivals), len(cases)) > MAX_STATES:
                 return
             yield True
-        self.closed, regions = True, self._regions(step)
+        self.closed, regions = True, self._regions()
         for holds in check_regions(self._model, self._alarm, regions, self._shop.seconds_left):
             if not holds:
                 return
             yield True
         self._accepted = True
 
-    def _record(
-        self, origins: list[State], cases: Values, results: Values, step: SymbolicStep
-    ) -> None:
-        named = step.renamed(results[:, 1:])
-        rests = np.where(self._weights.any(axis=1), np.int32(0), named)
-        timers, alarms = (named @ self._weights).tolist(), results[:, 0].tolist()
+    def _cases(self, states: list[State]) -> Values:
+        latches = np.array([state.values for state in states], np.int32)
+        timers = np.array([state.timers for state in states], np.int32)
+        timer_bits = timers.reshape(len(states), 1, len(self._timers)) & self._weights
+        return self._step.cases(latches.reshape(-1, len(self._latches)) | timer_bits.any(axis=2))
+
+    def _record(self, origins: list[State], cases: Values, results: Values) -> None:
+        named, alarms = self._step.renamed(results[:, 1:]), results[:, 0].tolist()
         for index, origin in enumerate(origins):
-            rest, waited = rests[index].tobytes(), tuple(timers[index])
-            if alarms[index] or not (state := self._table.find(rest, waited)):
-                move = Move(origin, cases[index].tobytes(), results[index, 1:].tobytes())
+            key = named[index].tobytes()
+            if alarms[index] or key not in self._arrivals:
+                move = Move(origin, cases[index].copy(), results[index, 1:].copy())
                 if alarms[index]:
                     self._fault = move
                     return
-                self._table.add(rest, state := State(named[index].tobytes(), waited, move))
-            origin.successors.add(state)
+                timers = tuple((named[index] @ self._weights).tolist())
+                self._arrivals[key] = State(named[index] * self._untimed, timers, move)
+                self._table.add(self._arrivals[key])
+            origin.successors.add(self._arrivals[key])
 
-    def _regions(self, step: SymbolicStep) -> list[Region]:
+    def _regions(self) -> list[Region]:
         number = {state: index for index, state in enumerate(self._table)}
         timed = {latch for timer in self._timers for latch in timer}
         regions = []
         for state in number:
-            pairs = zip(self._latches, step.literals(state.values), strict=True)
+            pairs = zip(self._latches, self._step.literals(state.values), strict=True)
             limits = zip(self._timers, state.timers, strict=True)
             regions.append(
                 Region(
@@ -122,11 +116,14 @@ class Explorer:
         trace: list[Inputs] = []
         move, needed, inputs = self._fault, list[int](), self._model.inputs
         while move:
-            results = zip(unpacked(move.results).tolist(), needed, strict=False)
+            results = zip(move.results.tolist(), needed, strict=False)
             chosen = {value >> 2: bit ^ value & 1 for value, bit in results if value > 1}
-            bits = [chosen.get(v >> 2, 0) ^ v & 1 for v in unpacked(move.sources).tolist()]
+            bits = [chosen.get(v >> 2, 0) ^ v & 1 for v in move.sources.tolist()]
             trace.append(dict(zip(inputs, bits, strict=False)))
-            move, needed = move.origin.arrival, bits[len(inputs) :]
+            arrival, needed = move.origin.arrival, bits[len(inputs) :]
+            while isinstance(arrival, Union):
+                arrival = arrival.parts[needed[arrival.latch]].arrival
+            move = arrival
         return trace[::-1]
 
 

@@ -23,7 +23,7 @@ _OPTIONS = (
     "--ignore-assertions",
 )
 # Older Verilog may use names such as `bit` and `byte`, which later became keywords.
-_OLD_KEYWORDS = ("--map-keyword-version", "1364-2005+*.v")
+_OLD_KEYWORDS = ("--map-keyword-version", "1364-2005+/.../*.v")
 _NO_DELAYS = "--ignore-timing"
 _STAGED = re.compile(r"(?:[^:'\"]*/)?(dkproof_(?:source\d+\.s?v|include\d+|defines\.sv))")
 

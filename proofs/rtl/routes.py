@@ -28,19 +28,26 @@ def routes(harness: Harness) -> Iterator[Route]:
     # What matches a code that meets its constraint meets it too.
     inherits = code and not manifest.decoding and prove_runs(code).verdict is Verdict.PROVED
     parallel = len(harness.bits) > 2
+    serial = not parallel and len(harness.word) <= 2
     if code:
         core, implied = {"match", "ending"}, frozenset(["runs"] if inherits else [])
         shifts = len(harness.word) > len(harness.bits)
         likely, other = (Buffer.INPUT, Buffer.OUTPUT) if shifts else (Buffer.OUTPUT, Buffer.INPUT)
         if manifest.decoding and shifts:
             yield Route(core, Buffer.UNCHECKED_INPUT, Explorer, 0)
-        yield Route({*core, "progress", "rejects"}, likely, Explorer, 1 if parallel else 0, implied)
+        yield Route(
+            {*core, "progress", "rejects"} if serial or needs_buffer else core,
+            likely,
+            Explorer,
+            1 if parallel else 0,
+            implied,
+        )
         yield Route(core, likely, Pdr, 0 if parallel else 1, implied)
         yield Route(core, other, Explorer, 2, implied)
         yield Route(core, other, Pdr, 5, implied)
         yield Route({"progress"}, Buffer.OUTPUT, Explorer, 5)
         yield Route({"progress"}, Buffer.OUTPUT, Pdr, 0 if parallel and needs_buffer else 10)
-    alone = 1 if code and not parallel else 0
+    alone = 1 if code and serial else 0
     delays = {"runs": 4 if inherits else 0, "rejects": alone, "sends": 0, "ends": 0}
     for goal, delay in (delays | ({} if needs_buffer else {"progress": alone})).items():
         yield Route({goal}, Buffer.NONE, Pdr, delay)

@@ -61,7 +61,9 @@ class Search:
         for attempt in *self._active, *self._reserve:
             attempt.narrow(self._goals - self.outcomes.keys())
         self._active = [attempt for attempt in self._active if attempt.goals]
-        nearly_proved = {goal for attempt in self._active if attempt.closed for goal in attempt.goals}
+        nearly_proved = {
+            goal for attempt in self._active if attempt.closed for goal in attempt.goals
+        }
         for attempt in [attempt for attempt in self._reserve if attempt.goals]:
             neglected = attempt.goals.difference(*(other.goals for other in self._active))
             due = attempt.route.delay <= self._elapsed() and attempt.goals - nearly_proved

@@ -28,8 +28,8 @@ class Comparison:
     """The code's own encoder or decoder would by now have sent more. It may err towards true."""
     whole: int
     """The frame's last word has been used, and after this cycle nothing is left to send."""
-    unread: Word = ()
-    """The latches that hold input bits, the oldest first."""
+    buffered: Word = ()
+    """The latches that hold bits, the oldest first."""
 
 
 class _Feeding:
@@ -79,6 +79,7 @@ def buffer_output(
         overflow=store.keep(left, clear),
         owed=feeding.owed(store.bits, walk),
         whole=circuit.both(feeding.closes, left.reaches(0) ^ 1),
+        buffered=store.bits.ones,
     )
 
 
@@ -108,7 +109,11 @@ def buffer_input(
         expected = queue.joined(circuit, expected, output)
         expected = expected.cut(len(harness.sent) + reference.longest_output)
         read.append(reads)
-    illegal = _illegal(circuit, harness, reference) if checked else _sticky(circuit, harness, walk.rejects)
+    illegal = (
+        _illegal(circuit, harness, reference)
+        if checked
+        else _sticky(circuit, harness, walk.rejects)
+    )
     clear = circuit.either(illegal, harness.restart)
     walk.keep(TRUE, clear)
     fed = feeding.feed(needed)
@@ -121,7 +126,7 @@ def buffer_input(
         overflow=circuit.some(overflows),
         owed=circuit.either(feeding.owed(unsent.bits, walk), old.reaches(0)),
         whole=circuit.all(feeding.closes, left.reaches(0) ^ 1, rest.reaches(0) ^ 1),
-        unread=old.ones,
+        buffered=[*unsent.bits.ones, *old.ones],
     )
 
 

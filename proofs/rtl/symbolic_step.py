@@ -4,7 +4,9 @@ A value is 0, 1, or four times a variable's number. Adding 1 negates it. Adding 
 some function of several variables, of which that one is the first to try both values of.
 """
 
+from collections.abc import Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,14 +22,27 @@ _NEVER = 2**31 - 1
 _MAX_VARIABLES = 1023
 
 
-def unpacked(packed: bytes) -> Values:
-    return np.frombuffer(packed, np.int32)
+class Roles(NamedTuple):
+    """Literals of the circuit. They steer the search, and no verdict rests on them."""
+
+    controls: Word
+    """Inputs that are always split into their two values, and first."""
+    data: Word
+    """The checker's inputs and latches for bits of the streams, the oldest bits first."""
+    design: Word
+    """The design's latches. No latch but these and the data keeps a variable."""
+    passive: Word
+    """Those of them that have no say in when bits move."""
+    timers: Sequence[Word]
 
 
-def _and_table(size: int) -> Values:
+def _and_table(size: int, last_control: int) -> Values:
     values = np.arange(size, dtype=np.int32)
     table: Values = np.minimum.outer(values, values) | _MURKY
-    plain = values[values & _MURKY == 0]
+    plain, murky = values[values & _MURKY == 0], values[values & _MURKY > 0]
+    # A plain variable that meets a murky value is mostly data, which that value lets through.
+    passing = plain[plain > last_control]
+    table[np.ix_(passing, murky)], table[np.ix_(murky, passing)] = murky, murky[:, None]
     table[plain, plain], table[plain, plain ^ 1] = plain, 0
     table[1, :] = table[:, 1] = values
     table[0, :] = table[:, 0] = 0
@@ -41,17 +56,22 @@ class SymbolicStep:
     def fits(model: Model) -> bool:
         return len(model.inputs) + len(model.latches) <= _MAX_VARIABLES
 
-    def __init__(self, model: Model, alarm: int, controls: Word, data: Word) -> None:
+    def __init__(self, model: Model, alarm: int, roles: Roles) -> None:
         latches = [latch for latch, _ in model.latches]
-        first = [model[literal & ~1] for literal in (*controls, *data) if literal in model]
+        controls, data, design, passive = (
+            [model[literal & ~1] for literal in role if literal in model] for role in roles[:4]
+        )
+        first = [*controls, *data, *design]
         order = [*dict.fromkeys([*first, *latches, *map(model.__getitem__, model.inputs)])]
         self._literals = np.array([0, *order])
         variables = 4 * np.argsort(order).astype(np.int32) + 4
         self._of_inputs, self._of_latches = np.split(variables, [len(model.inputs)])
-        self._last_control = 4 * sum(literal in model for literal in controls) + 3
+        self._last_control, self._last_data = (4 * len(controls) + 3, 4 * len(controls + data) + 3)
+        self.in_design = np.isin(latches, design)
+        self.carries_data = np.isin(latches, [*data, *passive])
         self._keeps_variables = np.isin([0, *latches], first)
         self._shift = (4 * len(order) + 3).bit_length()
-        self._table = _and_table(1 << self._shift)
+        self._table = _and_table(1 << self._shift, self._last_control)
         self._arrange(model, [model[alarm], *(following for _, following in model.latches)])
 
     def _arrange(self, model: Model, outputs: list[int]) -> None:
@@ -71,9 +91,8 @@ class SymbolicStep:
         literals = np.array(outputs, np.int32)
         self._size, self._outputs, self._negated = model.size, row[literals >> 1], literals & 1
 
-    def cases(self, states: bytes) -> Values:
+    def cases(self, latches: Values) -> Values:
         """For each of these states, its inputs as variables and then its latches."""
-        latches = unpacked(states).reshape(-1, len(self._of_latches))
         return np.hstack([np.tile(self._of_inputs, (len(latches), 1)), latches])
 
     def __call__(self, cases: Values) -> tuple[Values, NDArray[np.bool_], list[Values]]:
@@ -108,7 +127,16 @@ class SymbolicStep:
         named[rows, latches] = first[rows, values >> 2] ^ values & 1
         return named
 
-    def literals(self, state: bytes) -> list[int]:
+    def with_variable(self, state: Values, latches: NDArray[np.intp]) -> Values:
+        """The state, together with the one in which these constant latches are all negated."""
+        wider = state.copy()
+        first = latches[self._of_latches[latches].argmin()]
+        wider[latches] ^= self._of_latches[first] | state[first]
+        return wider
+
+    def copies_of_data(self, state: Values) -> NDArray[np.bool_]:
+        return (state > 1) & (state <= self._last_data)
+
+    def literals(self, values: Values) -> list[int]:
         """For each latch of a renamed state, the constant or the latch that it equals."""
-        values = unpacked(state)
         return list((self._literals[values >> 2] | values & 1).tolist())
