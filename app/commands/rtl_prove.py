@@ -1,5 +1,7 @@
 """`dkproof rtl prove`: prove a Verilog design."""
 
+import signal
+import sys
 from pathlib import Path
 
 import click
@@ -21,5 +23,7 @@ from dkproof.spec.claims import Report
 @reporting
 def command(manifest: Path, traces: Path | None, timeout: float) -> Report:
     """Prove the design that MANIFEST describes, for all input and unbounded time."""
+    # Leave by an exception, so that Yosys and ABC are ended too.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     folder = traces or manifest.parent / f"{manifest.stem}_traces"
     return prove_rtl(manifest, timeout=timeout, traces=folder)

@@ -96,7 +96,7 @@ class Attempt:
         timing = Model(harness.circuit, [harness.take, *harness.sent, harness.until, harness.error])
         passive = [latch for latch in design if latch not in timing]
         roles = Roles(harness.choices, checker.data, design, passive, checker.timers)
-        self.engine = Explorer(shop, Model(circuit, [alarm]), alarm, roles)
+        self.engine = Explorer(shop, Model(circuit, [alarm]), alarm, roles, harness)
 
     def stop(self) -> None:
         if self.engine:

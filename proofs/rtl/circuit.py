@@ -29,7 +29,8 @@ class Circuit:
     def fork(self) -> "Circuit":
         """A copy to build on, in which every literal keeps its meaning."""
         twin = copy(self)
-        twin.fanins, twin.next_of, twin._gates = map(copy, (self.fanins, self.next_of, self._gates))  # type: ignore[assignment]
+        twin.fanins, twin.next_of = self.fanins.copy(), self.next_of.copy()
+        twin._gates = self._gates.copy()
         return twin
 
     def free(self) -> int:

@@ -1,4 +1,4 @@
-"""A faulty run in the user's terms. The code's own encoder or decoder supplies what was expected."""
+"""A faulty run in the user's terms. What was expected comes from the code's own steps."""
 
 from collections import deque
 from dataclasses import dataclass

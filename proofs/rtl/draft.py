@@ -105,7 +105,7 @@ class _Guesses:
             ("role", "decoder" if self._decodes else "encoder", "from the names"),
         ]
         head += [("clock", self._clock, "")] if self._clock else []
-        drives = [(name, *self._drive(name)) for name in self._inputs]
+        drives: list[Entry] = [(name, *self._drive(name)) for name in self._inputs]
         return {"": head, "drive": drives, "in": [*self._taken()], "out": [*self._sent()]}
 
     def _code(self) -> Entry:

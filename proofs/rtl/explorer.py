@@ -10,19 +10,25 @@ import numpy as np
 
 from dkproof.proofs.rtl.certificate import Cube, Region, check_regions
 from dkproof.proofs.rtl.circuit import Word
+from dkproof.proofs.rtl.harness import Harness
 from dkproof.proofs.rtl.model import Inputs, Model
 from dkproof.proofs.rtl.processes import Workshop
+from dkproof.proofs.rtl.stale_data import StaleData
 from dkproof.proofs.rtl.state_table import Move, State, StateTable, Union
 from dkproof.proofs.rtl.symbolic_step import Roles, SymbolicStep, Values
 
 MAX_STATES = 200_000
 _BATCH_VALUES = 2**20
+_MANY_STATES = 6000
+"""From here on it pays to look for stale data, and to start again if there is any."""
 
 
 class Explorer:
     method = "state search, z3"
 
-    def __init__(self, shop: Workshop, model: Model, alarm: int, roles: Roles) -> None:
+    def __init__(
+        self, shop: Workshop, model: Model, alarm: int, roles: Roles, harness: Harness
+    ) -> None:
         self._shop, self._model, self._alarm, self._roles = shop, model, alarm, roles
         self._latches = [latch for latch, _ in model.latches]
         self._timers = [[model[bit] for bit in word] for word in roles.timers if word[0] in model]
@@ -30,7 +36,8 @@ class Explorer:
         for column, timer in enumerate(self._timers):
             self._weights[[*map(self._latches.index, timer)], column] = 1 << np.arange(len(timer))
         self._untimed = ~self._weights.any(axis=1)
-        self._arrivals: dict[bytes, State] = {}
+        self._harness = harness
+        self._stale: StaleData | None = None
         self.closed = False
         """Every state is found, and only Z3's check is left."""
         self._fault: Move | None = None
@@ -50,6 +57,7 @@ class Explorer:
         if not SymbolicStep.fits(self._model):
             return
         self._step = step = SymbolicStep(self._model, self._alarm, self._roles)
+        self._arrivals: dict[bytes, State] = {}
         self._table = table = StateTable(step)
         table.add(State(np.zeros(len(self._latches), np.int32), (0,) * len(self._timers), None))
         room = max(16, _BATCH_VALUES // self._model.size)
@@ -67,6 +75,12 @@ class Explorer:
             cases = np.concatenate([*halves, cases[room:]])
             if self._fault or max(len(self._arrivals), len(cases)) > MAX_STATES:
                 return
+            if self._stale is None and len(self._arrivals) > _MANY_STATES:
+                self._stale = StaleData(self._harness, self._model)
+                yield from self._stale.analyse()
+                if self._stale:
+                    yield from self._search()
+                    return
             yield True
         self.closed, regions = True, self._regions()
         for holds in check_regions(self._model, self._alarm, regions, self._shop.seconds_left):
@@ -82,7 +96,11 @@ class Explorer:
         return self._step.cases(latches.reshape(-1, len(self._latches)) | timer_bits.any(axis=2))
 
     def _record(self, origins: list[State], cases: Values, results: Values) -> None:
-        named, alarms = self._step.renamed(results[:, 1:]), results[:, 0].tolist()
+        stale = False if self._stale is None else self._stale(results[:, 1:])
+        # A zero hides the latch from the renaming, and from the search for a trace.
+        results[:, 1:] = np.where(stale, 0, results[:, 1:])
+        named = np.where(stale, self._step.of_latches, self._step.renamed(results[:, 1:]))
+        alarms = results[:, 0].tolist()
         for index, origin in enumerate(origins):
             key = named[index].tobytes()
             if alarms[index] or key not in self._arrivals:

@@ -14,7 +14,7 @@ from dkproof.spec.errors import InputError
 
 
 class Harness:
-    """Its attributes are literals of `circuit`. Words are in the order of the line, first bit first."""
+    """Its attributes are literals of `circuit`. A word's first bit is the first in time."""
 
     word: Word
     """The word on offer. It is held until it is taken."""
@@ -86,11 +86,11 @@ class Harness:
             feeds[port] = Feed(needs, cache(partial(self._drive, port, tree)))
         self.lowering.connect(feeds)
         # Every output is lowered, so that a fault of the model is refused wherever it is.
-        for name, port in self.netlist.ports.items():
+        for name, signal in self.netlist.ports.items():
             if name in feeds or not (
-                name == self.manifest.clock or self.netlist.carries_clock(port)
+                name == self.manifest.clock or self.netlist.carries_clock(signal)
             ):
-                self.lowering.word(port.bits)
+                self.lowering.word(signal.bits)
 
     def _drive(self, port: str, tree: Expression) -> Word:
         width = len(self.netlist.ports[port].bits)

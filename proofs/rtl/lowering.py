@@ -97,11 +97,10 @@ class Lowering:
         if (cell := self._netlist.drivers.get(bit)) is None:
             return []
         pins = _GATES.get(cell.kind, _FLIP_FLOPS.get(cell.kind))
+        if pins is None and "latch" in cell.kind.lower():
+            raise InputError(f"{describe(bit)} is a latch; only flip-flops can hold state here")
         if pins is None:
-            what = "a latch" if "latch" in cell.kind.lower() else f"a cell of type {cell.kind}"
-            raise InputError(
-                f"{describe(bit)} is {what}; only flip-flops can hold state in a proof"
-            )
+            raise InputError(f"{describe(bit)} comes from a {cell.kind}, which has no model here")
         return [need for pin in pins for need in _bits_on(cell, pin)]
 
     def _build(self, bit: Bit) -> int:

@@ -23,32 +23,33 @@ class Route(NamedTuple):
 
 def routes(harness: Harness) -> Iterator[Route]:
     manifest, code = harness.manifest, harness.manifest.code
-    # With no out.until, only a buffer can tell a finished frame from a stuck design.
-    needs_buffer = bool(code and manifest.framed and not harness.has_until)
+    serial = max(len(harness.word), len(harness.bits)) <= 2
     # What matches a code that meets its constraint meets it too.
     inherits = code and not manifest.decoding and prove_runs(code).verdict is Verdict.PROVED
-    parallel = len(harness.bits) > 2
-    serial = not parallel and len(harness.word) <= 2
+    # With no out.until, only a buffer can tell a finished frame from a stuck design.
+    needs_buffer = bool(code and manifest.framed and not harness.has_until)
     if code:
-        core, implied = {"match", "ending"}, frozenset(["runs"] if inherits else [])
-        shifts = len(harness.word) > len(harness.bits)
-        likely, other = (Buffer.INPUT, Buffer.OUTPUT) if shifts else (Buffer.OUTPUT, Buffer.INPUT)
-        if manifest.decoding and shifts:
-            yield Route(core, Buffer.UNCHECKED_INPUT, Explorer, 0)
-        yield Route(
-            {*core, "progress", "rejects"} if serial or needs_buffer else core,
-            likely,
-            Explorer,
-            1 if parallel else 0,
-            implied,
-        )
-        yield Route(core, likely, Pdr, 0 if parallel else 1, implied)
-        yield Route(core, other, Explorer, 2, implied)
-        yield Route(core, other, Pdr, 5, implied)
+        riders = {"progress", "rejects"} if serial else {"progress"} if needs_buffer else set()
+        yield from _against_code(harness, riders, frozenset(["runs"] if inherits else []))
         yield Route({"progress"}, Buffer.OUTPUT, Explorer, 5)
-        yield Route({"progress"}, Buffer.OUTPUT, Pdr, 0 if parallel and needs_buffer else 10)
+        yield Route({"progress"}, Buffer.OUTPUT, Pdr, 1 if needs_buffer else 10)
     alone = 1 if code and serial else 0
     delays = {"runs": 4 if inherits else 0, "rejects": alone, "sends": 0, "ends": 0}
     for goal, delay in (delays | ({} if needs_buffer else {"progress": alone})).items():
         yield Route({goal}, Buffer.NONE, Pdr, delay)
         yield Route({goal}, Buffer.NONE, Explorer, 3 * delay + 0.25)
+
+
+def _against_code(harness: Harness, riders: set[str], implied: frozenset[str]) -> Iterator[Route]:
+    """`riders` are goals that add few states to the likeliest search."""
+    goals, taken, sent = {"match", "ending"}, len(harness.word), len(harness.bits)
+    orders = (Buffer.OUTPUT, Buffer.INPUT), (Buffer.INPUT, Buffer.OUTPUT)
+    # The explorer pays for every bit that the reference reads at once, and ABC does not.
+    for_explorer, for_pdr = orders[taken > min(sent, 4)], orders[taken > sent]
+    parallel = sent > 2
+    if harness.manifest.decoding and taken > sent:
+        yield Route(goals, Buffer.UNCHECKED_INPUT, Explorer, 0)
+    yield Route(goals | riders, for_explorer[0], Explorer, 1 if parallel else 0, implied)
+    yield Route(goals, for_pdr[0], Pdr, 0 if parallel else 1, implied)
+    yield Route(goals, for_explorer[1], Explorer, 4, implied)
+    yield Route(goals, for_pdr[1], Pdr, 6, implied)

@@ -45,7 +45,7 @@ class Run:
         self.judge.observe(cycle)
 
     def replay(self, trace: Iterable[Inputs], goals: Collection[str]) -> None:
-        """Follow a trace. If it decides none of these goals, see how any wait at its end goes on."""
+        """Follow a trace. If it decides none of these goals, see how its last waits go on."""
         for inputs in trace:
             if self._decides(inputs, goals):
                 return
@@ -79,7 +79,7 @@ class Run:
         noise = random.getrandbits(len(self.rig.model.inputs))
         inputs = {literal: noise >> at & 1 for at, literal in enumerate(self.rig.model.inputs)}
         inputs |= {literal: int(random.random() < calm) for literal in self.rig.harness.choices}
-        self.step(inputs | self._word(random, ones, ends))
+        self.step({**inputs, **self._word(random, ones, ends)})
 
     def _word(self, random: Random, ones: float, ends: bool) -> Inputs:
         """A word that can come next. The harness ignores it while it holds another."""

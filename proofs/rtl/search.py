@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from dkproof.proofs.rtl.attempt import Attempt, DeadEnd, Proof
 from dkproof.proofs.rtl.explorer import Explorer
-from dkproof.proofs.rtl.goals import WAITS, Alarm
+from dkproof.proofs.rtl.goals import SIGNS_OF_LIFE, WAITS
 from dkproof.proofs.rtl.pdr import Pdr
 from dkproof.proofs.rtl.processes import OutOfTime, Workshop
 from dkproof.proofs.rtl.routes import routes
@@ -17,9 +17,9 @@ from dkproof.proofs.rtl.sampling import first_sample, long_runs
 
 _SAMPLING_DELAY = 0.7
 _SAMPLING_SHARE = 0.1
+_GRACE_SECONDS = 15
 _POLL_SECONDS = 0.05
 _SLICE_SECONDS = 0.01
-_FROM_SAMPLE = (Alarm.BIT_SENT, Alarm.FRAME_TAKEN, *WAITS)
 
 
 class Outcome(NamedTuple):
@@ -43,11 +43,12 @@ class Search:
         with suppress(OutOfTime):
             sample = first_sample(self._rig)
             # Its wrong bits are left to the engines, whose traces are shorter.
-            events = sample.judge.events.items()
-            self._settle([goal for goal, (alarm, _) in events if alarm in _FROM_SAMPLE], sample)
+            for goal, event in sample.judge.events.items():
+                if goal in SIGNS_OF_LIFE or event.alarm in WAITS:
+                    self._settle([goal], sample)
             for route in sorted(routes(self._rig.harness), key=lambda route: route.delay):
                 self._reserve.append(Attempt(self._rig, route, sample.judge.extremes))
-            while self._deploy():
+            while self._worth_going_on() and self._deploy():
                 self._listen(0 if self._work() else _POLL_SECONDS)
                 self._conclude()
         for attempt in self._active:
@@ -55,6 +56,18 @@ class Search:
 
     def _elapsed(self) -> float:
         return time.monotonic() - self._started
+
+    def _worth_going_on(self) -> bool:
+        """Once a claim is refuted the verdict is settled, so the others get only a little longer."""
+        faults = [
+            outcome.seconds
+            for goal, outcome in self.outcomes.items()
+            if isinstance(outcome.evidence, Run) and goal not in SIGNS_OF_LIFE
+        ]
+        if faults and self._elapsed() > 2 * min(faults) + _GRACE_SECONDS:
+            self._settle(self._goals, DeadEnd((), "left open, since another claim is refuted"))
+            return False
+        return True
 
     def _deploy(self) -> bool:
         """Keep the engines at work on the open goals. False when no attempt is left."""

@@ -1,7 +1,7 @@
 """Ways to line the reference up with a design that lags behind it.
 
-Both buffers decide the same thing. A proof is quick when the buffer holds what the design's registers
-hold: output bits if the design converts a word at once, and input bits if it shifts a word through.
+Both buffers decide the same thing. A proof is quick when the buffer holds what the design holds:
+output bits if it converts a word at once, and input bits if it shifts a word through.
 """
 
 from dataclasses import dataclass

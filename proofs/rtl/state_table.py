@@ -43,7 +43,7 @@ class State:
         self.free, self.ones = _as_number(self.values > 1), _as_number(self.values == 1)
 
     @cached_property
-    def _ties(self) -> tuple[Values, Values, Values]:
+    def _ties(self) -> tuple[NDArray[np.intp], NDArray[np.intp], Values]:
         """The latches that hold variables, the first latch with each one's, and 1 if negated."""
         latches = np.flatnonzero(self.values > 1)
         values = self.values[latches]

@@ -65,7 +65,7 @@ class SymbolicStep:
         order = [*dict.fromkeys([*first, *latches, *map(model.__getitem__, model.inputs)])]
         self._literals = np.array([0, *order])
         variables = 4 * np.argsort(order).astype(np.int32) + 4
-        self._of_inputs, self._of_latches = np.split(variables, [len(model.inputs)])
+        self._of_inputs, self.of_latches = np.split(variables, [len(model.inputs)])
         self._last_control, self._last_data = (4 * len(controls) + 3, 4 * len(controls + data) + 3)
         self.in_design = np.isin(latches, design)
         self.carries_data = np.isin(latches, [*data, *passive])
@@ -122,7 +122,7 @@ class SymbolicStep:
         rows, latches = np.nonzero(states > 1)
         values = states[rows, latches]
         first = np.full((len(states), len(self._literals)), _NEVER, np.int32)
-        np.minimum.at(first, (rows, values >> 2), self._of_latches[latches] | values & 1)
+        np.minimum.at(first, (rows, values >> 2), self.of_latches[latches] | values & 1)
         named = states.copy()
         named[rows, latches] = first[rows, values >> 2] ^ values & 1
         return named
@@ -130,8 +130,8 @@ class SymbolicStep:
     def with_variable(self, state: Values, latches: NDArray[np.intp]) -> Values:
         """The state, together with the one in which these constant latches are all negated."""
         wider = state.copy()
-        first = latches[self._of_latches[latches].argmin()]
-        wider[latches] ^= self._of_latches[first] | state[first]
+        first = latches[self.of_latches[latches].argmin()]
+        wider[latches] ^= self.of_latches[first] | state[first]
         return wider
 
     def copies_of_data(self, state: Values) -> NDArray[np.bool_]:

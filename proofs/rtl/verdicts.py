@@ -8,6 +8,7 @@ from pathlib import Path
 from dkproof.proofs.rtl.attempt import DeadEnd, Proof
 from dkproof.proofs.rtl.counterexamples import explain
 from dkproof.proofs.rtl.frontend import Reading
+from dkproof.proofs.rtl.goals import SIGNS_OF_LIFE
 from dkproof.proofs.rtl.harness import Harness
 from dkproof.proofs.rtl.manifest import Manifest
 from dkproof.proofs.rtl.processes import OutOfTime, Workshop
@@ -15,8 +16,6 @@ from dkproof.proofs.rtl.reference import reference_of
 from dkproof.proofs.rtl.runs import Rig, Run
 from dkproof.proofs.rtl.search import Outcome, Search
 from dkproof.spec.claims import Claim, Verdict
-
-_NO_LIFE = {"sends": "the design never sends a bit", "ends": "no frame is ever taken to its end"}
 
 
 def decide(
@@ -52,7 +51,7 @@ def _decided(claim: Claim, outcomes: Mapping[str, Outcome], traces: Path | None)
     if isinstance(evidence, Run):
         return _refuted(claim, evidence, traces)
     if isinstance(life, Proof):
-        return replace(claim, note=f"{_NO_LIFE[_life(claim)]}, so there is nothing to judge")
+        return replace(claim, note=f"{SIGNS_OF_LIFE[_life(claim)]}, so there is nothing to judge")
     if isinstance(evidence, Proof) and isinstance(life, Run):
         match = outcomes.get("match")
         if claim.id in ("progress", "ending") and match and not isinstance(match.evidence, Proof):

@@ -1,7 +1,7 @@
 """A program that lowers Verilog to gates. It is a process because an error in Yosys ends one.
 
-Its arguments are a time limit, the netlist's path and the arguments of `read_slang`. No pass that
-it runs optimises, since Yosys would choose values for undefined bits.
+Its arguments are a time limit, the netlist's path and the arguments of `read_slang`. It runs no
+`opt`, since that would choose values for undefined bits.
 """
 
 import os
@@ -13,6 +13,8 @@ _RULES = os.path.join(os.path.dirname(__file__), "templates", "undefined.v")
 _PARTLY_UNDEFINED = {"$shiftx", "$div", "$mod", "$tribuf"}
 # The reader takes these as they are. A $buf keeps two drivers of one wire apart.
 _KEPT = ("$buf", "$pmux", "$dff", "$aldff", "$dlatch", "$anyseq")
+# Verilog widens these to 32 bits wherever a plain number stands beside them.
+_NARROWED = "add sub mul mux and or xor eq ne lt le gt ge shl shr"
 
 
 def main(seconds: str, netlist: str, *arguments: str) -> None:
@@ -41,9 +43,12 @@ def main(seconds: str, netlist: str, *arguments: str) -> None:
     if kinds() & _PARTLY_UNDEFINED:
         run("techmap", "-max_iter", "1", "-map", _RULES)
     run("setundef", "-anyseq")
+    run("wreduce", "-keepdc", *(f"t:${kind}" for kind in _NARROWED.split()))
     others = ["t:$*", *(word for kind in _KEPT for word in (f"t:{kind}", "%d"))]
     run("aigmap", *others)
-    if kinds() - {*_KEPT, "$_AND_", "$_NOT_"}:
+    # A rule can give cells that need another, as a multiplier gives adders.
+    left = None
+    while left != (left := kinds() - {*_KEPT, "$_AND_", "$_NOT_"}) and left:
         run("techmap", *others)
         run("aigmap", *others)
     run("write_json", netlist)
