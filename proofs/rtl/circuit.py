@@ -16,6 +16,10 @@ Word = Sequence[int]
 """The literals of a number, least significant first."""
 
 
+class TooManyGates(InputError):
+    """The circuit is past `MAX_GATES`."""
+
+
 class Circuit:
     """A node is a gate, a latch that starts at 0, or else an input that is free in every cycle."""
 
@@ -55,7 +59,7 @@ class Circuit:
         gate = self._gates.get((a, b))
         if gate is None:
             if len(self._gates) >= MAX_GATES:
-                raise InputError(
+                raise TooManyGates(
                     f"the design and its checker pass the limit of {MAX_GATES:,} gates"
                 )
             gate = self._gates[a, b] = 2 * len(self.fanins)

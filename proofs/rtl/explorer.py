@@ -17,7 +17,8 @@ from dkproof.proofs.rtl.stale_data import StaleData
 from dkproof.proofs.rtl.state_table import Move, State, StateTable, Union
 from dkproof.proofs.rtl.symbolic_step import Roles, SymbolicStep, Values
 
-MAX_STATES = 200_000
+_MAX_VALUES = 15_000_000
+"""States times their inputs and latches. This keeps one search below about 500 MB."""
 _BATCH_VALUES = 2**20
 _MANY_STATES = 6000
 """From here on it pays to look for stale data, and to start again if there is any."""
@@ -61,6 +62,7 @@ class Explorer:
         self._table = table = StateTable(step)
         table.add(State(np.zeros(len(self._latches), np.int32), (0,) * len(self._timers), None))
         room = max(16, _BATCH_VALUES // self._model.size)
+        most = _MAX_VALUES // max(100, len(self._model.inputs) + len(self._latches))
         opened: list[State] = []
         owners, cases = np.empty(0, np.intp), self._cases([])
         while table.unvisited or len(cases):
@@ -73,7 +75,7 @@ class Explorer:
             self._record(origins, cases[:room][clear], results[clear])
             owners = np.concatenate([np.tile(owners[:room][~clear], 2), owners[room:]])
             cases = np.concatenate([*halves, cases[room:]])
-            if self._fault or max(len(self._arrivals), len(cases)) > MAX_STATES:
+            if self._fault or max(len(self._arrivals), len(cases)) > most:
                 return
             if self._stale is None and len(self._arrivals) > _MANY_STATES:
                 self._stale = StaleData(self._harness, self._model)

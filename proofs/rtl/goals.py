@@ -27,5 +27,8 @@ class Alarm(Enum):
 WAITS = (Alarm.NO_TAKE, Alarm.NO_SEND, Alarm.NO_END, Alarm.NO_ERROR)
 """These go off when a state of waiting lasts longer than the manifest's patience."""
 
-SIGNS_OF_LIFE = {"sends": "the design never sends a bit", "ends": "no frame is ever taken to its end"}
+SIGNS_OF_LIFE = {
+    "sends": "the design never sends a bit",
+    "ends": "no frame is ever taken to its end",
+}
 """The goals that a run must reach, and what it means if none can."""

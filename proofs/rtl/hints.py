@@ -21,6 +21,7 @@ _MOST_SECONDS = 5
 _BITS_A_PHASE = 150
 _LONGEST_SILENCE = 500
 _SHIFTS = range(1, 9)
+_FEW_BITS = 8
 
 Change = dict[str, str | int]
 """New values for keys such as `out.when`."""
@@ -39,22 +40,25 @@ def hint(rig: Rig, seconds: float, mismatch: bool) -> str:
 
     @cache
     def reference(name: str) -> Reference:
-        return reference_of(load_code(name), manifest.decoding, manifest.framed)
+        return reference_of(load_code(name), manifest.decoding, manifest.framed, check_time)
 
     with suppress(OutOfTime):
-        if manifest.code is None or _fits(rig):
+        if manifest.code is None or (right := _right_bits(rig)) is None:
             return ""
-        for change in _changes(rig.harness, manifest.code) if mismatch else _resets(manifest):
+        changes = _changes(rig.harness, manifest.code, right) if mismatch else _resets(manifest)
+        for change in changes:
+            check_time()
             with suppress(InputError):
                 harness = Harness(manifest.changed(change), rig.harness.netlist)
                 machine = reference(str(change["code"])) if "code" in change else rig.reference
-                if _fits(Rig(harness, machine, check_time)):
+                if _right_bits(Rig(harness, machine, check_time)) is None:
                     keys = " and ".join(f"{key} = {toml_value(change[key])}" for key in change)
                     return f"The manifest may be wrong: random input fits with {keys}"
     return ""
 
 
-def _fits(rig: Rig) -> bool:
+def _right_bits(rig: Rig) -> int | None:
+    """How many bits a random run sends before it goes wrong or silent. None if it never does."""
     run, random = Run(rig), Random(0)
     for ones, calm in (0.5, 1.0), (0.1, 1.0), (0.9, 0.7):
         bits = silence = 0
@@ -63,15 +67,19 @@ def _fits(rig: Rig) -> bool:
             sent = len(run.judge.cycles[-1].sent)
             bits, silence = bits + sent, 0 if sent else silence + 1
             if "match" in run.judge.events or silence > _LONGEST_SILENCE:
-                return False
-    return True
+                return sum(len(cycle.sent) for cycle in run.judge.cycles[:-1])
+    return None
 
 
-def _changes(harness: Harness, code: Code) -> Iterator[Change]:
+def _changes(harness: Harness, code: Code, right_bits: int) -> Iterator[Change]:
     """Single changes first."""
     conventions, shifts = list(_conventions(harness)), list(_shifts(harness.manifest))
+    levels = list(_levels(harness))
     codes: list[Change] = [{"code": name} for name in dict.fromkeys(_siblings(code))]
-    yield from chain(_resets(harness.manifest), conventions, shifts, codes)
+    yield from chain(_resets(harness.manifest), conventions, levels, shifts, codes)
+    # Two mistakes would have shown at once.
+    if right_bits > _FEW_BITS:
+        return
     for first, second in product(conventions, [*conventions, *shifts, *codes]):
         if first.keys().isdisjoint(second):
             yield first | second
@@ -95,6 +103,10 @@ def _conventions(harness: Harness) -> Iterator[Change]:
     if manifest.in_width is None:
         port = {f"drive.{manifest.in_data}": "~inverted"}
         yield {"in.data": "inverted", "in.width": len(harness.word), **port}
+
+
+def _levels(harness: Harness) -> Iterator[Change]:
+    data = _operand(harness.manifest.text("out.data"))
     if len(harness.bits) == 1:
         for clocks, sign in product((1, 2, 4), ("==", "!=")):
             yield {"out.data": f"{data} {sign} past({data}, {clocks})"}

@@ -1,5 +1,6 @@
 """A flat design as Yosys writes it in JSON: named signals, and the cell that drives each bit."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -117,7 +118,7 @@ class Netlist:
 
 def _signal(net: Mapping[str, Any], port: Mapping[str, Any]) -> Signal:
     indices = range(offset := net.get("offset", 0), offset + len(net["bits"]))
-    place = net["attributes"].get("src", "").partition("-")[0].rpartition(".")[0]
+    place = re.sub(r"(:\d+)\.\d+.*", r"\1", net["attributes"].get("src", ""))
     return Signal(
         net["bits"], indices[::-1] if net.get("upto") else indices, port.get("direction", ""), place
     )

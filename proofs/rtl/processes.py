@@ -5,7 +5,7 @@ import select
 import subprocess
 import tempfile
 import time
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,6 +13,9 @@ from pathlib import Path
 from dkproof.spec.errors import InputError
 
 _GIVING_WAY = 4
+
+Check = Callable[[], object]
+"""Long loops call this, and it raises `OutOfTime` when they must end."""
 
 
 class OutOfTime(Exception):

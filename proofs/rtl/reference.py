@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from dkproof.impl.codes import Code
 from dkproof.impl.tabulate import TooManyStates, tabulate
+from dkproof.proofs.rtl.processes import Check
 from dkproof.spec.bits import common_prefix
 from dkproof.spec.errors import InputError
 from dkproof.spec.transducer import BitMachine, Row
@@ -66,13 +67,13 @@ class Reference:
         return limit
 
 
-def reference_of(code: Code, decoding: bool, framed: bool) -> Reference:
+def reference_of(code: Code, decoding: bool, framed: bool, check_time: Check) -> Reference:
     try:
         machine = tabulate(code.decoder if decoding else code.encoder, MAX_STATES)
     except TooManyStates as error:
         raise InputError(f"{code.name} is too large for a checker: {error}") from None
-    moves = _legal_moves(machine, framed)
-    settled = _settled(moves)
+    moves = _legal_moves(machine, framed, check_time)
+    settled = _settled(moves, check_time)
     if 0 not in settled or any(len(bits) > MAX_EARLY_BITS for bits in settled.values()):
         raise InputError(f"{code.name} can lose its data for ever; `dkproof prove` shows how")
 
@@ -84,10 +85,12 @@ def reference_of(code: Code, decoding: bool, framed: bool) -> Reference:
         state: State(tuple(early(state, *move) for move in enumerate(rows)), len(settled[state]))
         for state, rows in moves.items()
     }
-    return Reference(settled[0], tuple(_minimal(states)))
+    return Reference(settled[0], tuple(_minimal(states, check_time)))
 
 
-def _legal_moves(machine: BitMachine, framed: bool) -> dict[int, list[Row | None]]:
+def _legal_moves(
+    machine: BitMachine, framed: bool, check_time: Check
+) -> dict[int, list[Row | None]]:
     """Without the moves after which no legal input can follow. A last move leads to the start."""
 
     def final(row: Row | None) -> Row | None:
@@ -98,6 +101,7 @@ def _legal_moves(machine: BitMachine, framed: bool) -> dict[int, list[Row | None
     # With frames, a state is alive if an end can be reached; without, if it can go on for ever.
     alive = {state for state, rows in moves.items() if not framed or any(rows[2:])}
     while True:
+        check_time()
         going_on = {
             state
             for state, rows in moves.items()
@@ -113,11 +117,12 @@ def _legal_moves(machine: BitMachine, framed: bool) -> dict[int, list[Row | None
     }
 
 
-def _settled(moves: dict[int, list[Row | None]]) -> dict[int, str]:
+def _settled(moves: dict[int, list[Row | None]], check_time: Check) -> dict[int, str]:
     """For each state, the bits that every further input leads to."""
     settled = dict.fromkeys(moves, "")
     changed = True
     while changed:
+        check_time()
         changed = False
         for state, rows in reversed(moves.items()):
             futures = [row.output + settled[row.target] for row in rows[:2] if row]
@@ -129,7 +134,7 @@ def _settled(moves: dict[int, list[Row | None]]) -> dict[int, str]:
     return settled
 
 
-def _minimal(states: dict[int, State]) -> Iterator[State]:
+def _minimal(states: dict[int, State], check_time: Check) -> Iterator[State]:
     """Merge states that behave alike, and number them in the order that input reaches them."""
     block = dict.fromkeys(states, 0)
 
@@ -138,6 +143,7 @@ def _minimal(states: dict[int, State]) -> Iterator[State]:
         return State(tuple(row and Row(row.output, number[row.target]) for row in moves), early)
 
     while True:
+        check_time()
         kinds: dict[State, int] = {}
         refined = {s: kinds.setdefault(seen_through(s, block), len(kinds)) for s in states}
         if len(kinds) == len({*block.values()}):

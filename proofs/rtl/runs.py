@@ -1,21 +1,20 @@
 """Runs of the netlist in its harness: replays of what ABC finds, and random ones."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable
 from random import Random
 
 from dkproof.proofs.rtl.goals import WAITS
 from dkproof.proofs.rtl.harness import Harness
 from dkproof.proofs.rtl.judge import Cycle, Judge
 from dkproof.proofs.rtl.model import Inputs, Model, Simulator
+from dkproof.proofs.rtl.processes import Check
 from dkproof.proofs.rtl.reference import Reference
 
 
 class Rig:
     """What every run of one design shares."""
 
-    def __init__(
-        self, harness: Harness, reference: Reference | None, check_time: Callable[[], object]
-    ) -> None:
+    def __init__(self, harness: Harness, reference: Reference | None, check_time: Check) -> None:
         self.harness, self.reference, self.check_time = harness, reference, check_time
         self.flags: list[int] = [getattr(harness, name) for name in Cycle._fields[2:]]
         self.model = Model(

@@ -40,7 +40,7 @@ def long_runs(rig: Rig) -> Iterator[Run]:
     """Ever longer runs, each yielded again and again as it grows."""
     random = Random(1)
     for round_number in count():
-        length = min(_LONGEST_RUN, 512 << min(round_number, 20))
+        length = min(_LONGEST_RUN, 2500 << min(round_number, 20))
         for ones, calm in (0.5, 1.0), (0.1, 0.8), (0.9, 0.8):
             run = Run(rig)
             for cycle in range(1, length + 1):

@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.attempt import Attempt, DeadEnd, Proof
+from dkproof.proofs.rtl.circuit import TooManyGates
 from dkproof.proofs.rtl.explorer import Explorer
 from dkproof.proofs.rtl.goals import SIGNS_OF_LIFE, WAITS
 from dkproof.proofs.rtl.pdr import Pdr
@@ -16,7 +17,7 @@ from dkproof.proofs.rtl.runs import Rig, Run
 from dkproof.proofs.rtl.sampling import first_sample, long_runs
 
 _SAMPLING_DELAY = 0.7
-_SAMPLING_SHARE = 0.1
+_SAMPLING_SHARE = 0.15
 _GRACE_SECONDS = 15
 _POLL_SECONDS = 0.05
 _SLICE_SECONDS = 0.01
@@ -85,7 +86,10 @@ class Search:
                 self._active.append(attempt)
         for attempt in sorted(self._active, key=lambda attempt: attempt.route.engine is Explorer):
             if attempt.engine is None:
-                attempt.launch(self._shop)
+                try:
+                    attempt.launch(self._shop)
+                except TooManyGates as error:
+                    self._give_up(attempt, DeadEnd(attempt.goals.copy(), str(error)))
         return bool(self._active)
 
     def _work(self) -> bool:
@@ -122,16 +126,22 @@ class Search:
                 self._learn(evidence)
             elif isinstance(evidence, Proof):
                 self._settle(evidence.goals, evidence)
+                if "sends" in evidence.goals:
+                    self._settle({"runs", "match"}, DeadEnd((), SIGNS_OF_LIFE["sends"]))
             else:
-                attempt.narrow(attempt.goals - {*evidence.goals})
-                others = (other.goals for other in (*self._active, *self._reserve))
-                self._settle({*evidence.goals}.difference(*others), evidence)
+                self._give_up(attempt, evidence)
+
+    def _give_up(self, attempt: Attempt, end: DeadEnd) -> None:
+        before = attempt.goals.copy()
+        attempt.narrow(before.difference(end.goals))
+        others = (other.goals for other in (*self._active, *self._reserve))
+        self._settle(before.difference(*others), end)
 
     def _learn(self, run: Run) -> None:
-        self._settle(run.judge.events.keys() & self._goals, run)
+        self._settle(run.judge.events, run)
 
     def _settle(self, goals: Collection[str], evidence: Run | Proof | DeadEnd) -> None:
-        for goal in goals:
+        for goal in self._goals.intersection(goals):
             known = self.outcomes.setdefault(goal, Outcome(evidence, self._elapsed())).evidence
             if {type(known), type(evidence)} == {Run, Proof}:
                 raise RuntimeError(f"the checker and the replay disagree about {goal}")

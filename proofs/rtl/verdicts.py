@@ -26,9 +26,9 @@ def decide(
     traces: Path | None,
 ) -> tuple[Claim, ...]:
     """The claims come in as unknown, and those that run out of time stay so."""
-    code = manifest.code
-    reference = reference_of(code, manifest.decoding, manifest.framed) if code else None
-    rig = Rig(Harness(manifest, reading.netlist()), reference, shop.seconds_left)
+    code, check_time = manifest.code, shop.seconds_left
+    reference = reference_of(code, manifest.decoding, manifest.framed, check_time) if code else None
+    rig = Rig(Harness(manifest, reading.netlist()), reference, check_time)
     search = Search(rig, {goal for claim in claims for goal in (claim.id, _life(claim))}, shop)
     search.run()
     decided = {claim.id: _decided(claim, search.outcomes, traces) for claim in claims}

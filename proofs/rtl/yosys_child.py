@@ -14,7 +14,7 @@ _PARTLY_UNDEFINED = {"$shiftx", "$div", "$mod", "$tribuf"}
 # The reader takes these as they are. A $buf keeps two drivers of one wire apart.
 _KEPT = ("$buf", "$pmux", "$dff", "$aldff", "$dlatch", "$anyseq")
 # Verilog widens these to 32 bits wherever a plain number stands beside them.
-_NARROWED = "add sub mul mux and or xor eq ne lt le gt ge shl shr"
+_NARROWED = "add sub mul div mod mux and or xor eq ne lt le gt ge shl shr"
 
 
 def main(seconds: str, netlist: str, *arguments: str) -> None:
