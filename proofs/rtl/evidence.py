@@ -26,4 +26,4 @@ def with_files(fault: Fault, folder: Path) -> Counterexample:
         reason = f"cannot write {folder}: {error.strerror}" if isinstance(error, OSError) else error
         return replace(example, details={**example.details, "traces": str(reason)})
     details = {**example.details, "vcd": str(wave), "testbench": str(bench)}
-    return replace(example, details=details, replay=icarus_command(harness.manifest.sources, bench))
+    return replace(example, details=details, replay=icarus_command(harness, bench))

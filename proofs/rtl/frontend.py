@@ -81,15 +81,18 @@ class Reading:
         return child
 
     def netlist(self) -> Netlist:
-        child = self._finish(self._first)
+        edition, child = "2012", self._finish(self._first)
         if child.status and any(path.suffix.lower() == ".v" for path in self._sources.files):
             other = self._finish(self._start(*_OLD_KEYWORDS), *_OLD_KEYWORDS)
-            child = min(child, other, key=lambda c: (c.status != 0, len(errors_in(c.output))))
+            edition, child = (
+                "2005",
+                min(child, other, key=lambda c: (c.status != 0, len(errors_in(c.output)))),
+            )
         if child.status:
             raise InputError(self._complaint(child.output))
         self._check_parameters(child.output)
         text = (self._folder / "netlist.json").read_text(encoding="utf-8", errors="replace")
-        return Netlist(json.loads(text)["modules"], self._real_place)
+        return Netlist(json.loads(text)["modules"], self._real_place, edition)
 
     def _check_parameters(self, log: str) -> None:
         """Yosys passes over a misspelt one, and would prove another design than was meant."""

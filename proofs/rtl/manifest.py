@@ -82,11 +82,20 @@ def toml_value(value: object) -> str:
 def read_manifest(path: str | os.PathLike[str]) -> Manifest:
     document = read_toml(path, MAX_BYTES)
     try:
+        _check_printable(document)
         manifest = _manifest(_Table(document, "", _KEYS), Path(path).parent)
         _check_combination(manifest)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return manifest
+
+
+def _check_printable(document: object) -> None:
+    """Python refuses to write a number of thousands of digits, even in a message."""
+    try:
+        str(document)
+    except (ValueError, RecursionError):
+        raise InputError("a value is too long or too deeply nested") from None
 
 
 class _Table:

@@ -37,7 +37,11 @@ class Driver(NamedTuple):
 
 
 class Netlist:
-    def __init__(self, modules: Mapping[str, Any], real_place: Callable[[str], str]) -> None:
+    def __init__(
+        self, modules: Mapping[str, Any], real_place: Callable[[str], str], edition: str
+    ) -> None:
+        self.edition = edition
+        """The year of the standard whose keywords the sources obey."""
         tops = [name for name, module in modules.items() if "top" in module["attributes"]]
         self.top, self._real_place = tops[0], real_place
         module = modules[self.top]

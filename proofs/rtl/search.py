@@ -59,7 +59,7 @@ class Search:
         return time.monotonic() - self._started
 
     def _worth_going_on(self) -> bool:
-        """Once a claim is refuted the verdict is settled, so the others get only a little longer."""
+        """Once a claim is refuted the verdict is settled, so the others get little more time."""
         faults = [
             outcome.seconds
             for goal, outcome in self.outcomes.items()

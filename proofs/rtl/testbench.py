@@ -9,7 +9,6 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from dkproof.proofs.rtl.counterexamples import Fault
 from dkproof.proofs.rtl.goals import Alarm
 from dkproof.proofs.rtl.harness import Harness
-from dkproof.proofs.rtl.sources import Sources
 from dkproof.proofs.rtl.verilog_text import Translator, escaped, inside
 
 _TOP = "dkproof_testbench"
@@ -61,9 +60,17 @@ def testbench(fault: Fault) -> str:
     return page + "\n"
 
 
-def icarus_command(sources: Sources, bench: Path) -> str:
-    program = str(bench.with_suffix(".vvp"))
-    compiler = ["iverilog", "-g2012", "-DSYNTHESIS", "-s", _TOP, "-o", program]
+def icarus_command(harness: Harness, bench: Path) -> str:
+    sources, program = harness.manifest.sources, str(bench.with_suffix(".vvp"))
+    compiler = [
+        "iverilog",
+        f"-g{harness.netlist.edition}",
+        "-DSYNTHESIS",
+        "-s",
+        _TOP,
+        "-o",
+        program,
+    ]
     compiler += [f"-D{name}={text}" for name, text in sources.defines.items()]
     compiler += [f"-I{folder}" for folder in sources.include_folders]
     compiler += [_as_path(path) for path in (bench, *sources.files)]

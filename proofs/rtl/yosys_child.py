@@ -36,10 +36,8 @@ def main(seconds: str, netlist: str, *arguments: str) -> None:
         sys.exit(f"error: the sources have {len(tops)} top modules{choice}")
     run("delete", "t:$print", "t:$check", "t:$scopeinfo")
     _guard_memories(design.top_module(), yosys)
-    run("memory_collect")
-    run("memory_map")
-    run("dffunmap")
-    run("bmuxmap")
+    for step in "memory_collect", "memory_map", "dffunmap", "bmuxmap", "bwmuxmap", "demuxmap":
+        run(step)
     if kinds() & _PARTLY_UNDEFINED:
         run("techmap", "-max_iter", "1", "-map", _RULES)
     run("setundef", "-anyseq")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rtl_machines import read
 
-LONGEST_LAG = 14
+LONGEST_LAG = 10
 LOOK_AHEAD = 10
 
 

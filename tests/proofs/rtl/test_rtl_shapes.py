@@ -3,8 +3,6 @@
 import pytest
 from rtl_designs import DESIGNS, design, mfm, prove, refuted, verdicts
 
-from dkproof import emit_rtl
-
 ENCODER = {"runs", "match", "progress"}
 CLAIMS = {
     "hdlc_bytes": ENCODER | {"ending"},
@@ -21,7 +19,11 @@ CLAIMS = {
     "mfm_reader": {"match", "progress"},
     "usb_byte_reader": {"match", "progress"},
 }
-NARROWER = {"usb_bytes": {'clock = "clk"': 'clock = "clk"\nparameters = { WIDTH = 4 }'}}
+# At full size these take several seconds each.
+NARROWER = {
+    "usb_bytes": {'clock = "clk"': 'clock = "clk"\nparameters = { WIDTH = 4 }'},
+    "sliding_words": {"8,17,9": "2,7,3", "D = 8, K = 17, J = 9": "D = 2, K = 7, J = 3"},
+}
 
 
 def test_every_design_is_listed():
@@ -91,7 +93,8 @@ def test_defines_includes_and_internal_signals(tmp_path):
         assert prove(mfm(tmp_path, body, manifest=changes)).verdict == verdict
 
 
-def test_a_lag_that_no_sample_shows_makes_the_buffer_grow(tmp_path):
-    # The emitted encoder holds two codewords only after rare data and long stalls.
-    emit_rtl("sliding:0,12,3", tmp_path)
-    assert prove(tmp_path / "encoder.toml").verdict == "proved"
+def test_stale_data_is_forgotten_without_hiding_a_fault(tmp_path, monkeypatch):
+    monkeypatch.setattr("dkproof.proofs.rtl.explorer._MANY_STATES", 0)
+    assert prove(design(tmp_path, "usb_double_buffer")).verdict == "proved"
+    reuse = {"ones <= shifter[0] ?": "ones <= shifter[0] && (full || holding != 'h81) ?"}
+    assert "match" in refuted(prove(design(tmp_path, "usb_double_buffer", reuse)))
