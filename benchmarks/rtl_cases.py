@@ -8,7 +8,7 @@ from dkproof.impl.codes import load_code
 from dkproof.impl.verilog.emit import emit_rtl
 
 SOURCES = Path(__file__).with_name("rtl")
-TIMEOUT = 25
+TIMEOUT = 20
 """Seconds, for either tool."""
 
 
@@ -97,19 +97,22 @@ def sliding(d: int, k: int, j: int, width: int = 1) -> Case:
     # The longest phrase is still going out when a word of ones comes.
     depth = k + 1 + width * (d + 1 + (j == k - d))
     return Case(
-        f"sliding:{d},{k},{j}, {'serial' if width == 1 else f'{width} bits in'}",
+        f"sliding:{d},{k},{j}, {width}-bit input",
         "sliding",
         f"sliding:{d},{k},{j}",
         depth,
-        {"match": ("rho >= N - J", "rho > N - J"), "runs": ("D + 1 + rho", "D + rho")},
+        {"match": ("rho >= N - J", "rho > N - J")},
         {"D": d, "K": k, "J": j, "WIDTH": width},
         patience=width + 1,
     )
 
 
 def mfm(width: int) -> Case:
-    faults = {"match": ("if (in_valid) previous", "previous")}
-    label = f"mfm, {width} bits in, {2 * width} out"
+    faults = {
+        "match": ("if (in_valid) previous", "previous"),
+        "runs": ("!bits[i+1] && !bits[i]", "!bits[i]"),
+    }
+    label = f"mfm, {width}-bit input, {2 * width}-bit output"
     return Case(label, "mfm", "mfm", 4 * width, faults, {"WIDTH": width}, out_bits=2 * width)
 
 
@@ -118,7 +121,7 @@ def stuffer(width: int) -> Case:
         "ending": ("closing && !out_valid", "closing && unsent == 0"),
         "progress": ("unsent == 0 && !closing", "unsent == 0 && !closing && ones != 5"),
     }
-    label, depth = f"usb, frames, {width} bits in", width + (width + 5) // 6
+    label, depth = f"usb, frames, {width}-bit input", width + (width + 5) // 6
     return Case(label, "stuffer", "usb", depth, faults, {"WIDTH": width}, framed=True)
 
 

@@ -1,5 +1,5 @@
 // What an engineer writes for SymbiYosys: runs, match, progress and ending, for one stream.
-// Each design brings its own `reference`, and a buffer no deeper than it needs.
+// Each design brings its own `reference`, and a buffer cut to its size.
 `define REFERENCE_PORTS \
     input clk, take, last, input [`IN_BITS-1:0] data, \
     output reg [`DEPTH-1:0] bits, output reg [$clog2(`DEPTH+1):0] length, output reg illegal
