@@ -38,7 +38,7 @@ class DeadEnd:
 
 class Attempt:
     def __init__(self, rig: Rig, route: Route, sample: Extremes) -> None:
-        self._rig, self.route, self.goals = rig, route, route.goals | route.implied
+        self._rig, self.route, self.goals = rig, route, route.goals | route.implied | route.riders
         self.engine: Pdr | Explorer | None = None
         self._outgrown = False
         width = len(rig.harness.word)
@@ -72,9 +72,10 @@ class Attempt:
         return isinstance(self.engine, Explorer) and self.engine.closed
 
     def narrow(self, open_goals: set[str]) -> None:
+        """An engine that is at work goes on, since its answer covers these goals too."""
         self.goals &= open_goals
         if "match" not in self.goals:
-            self.goals -= self.route.implied
+            self.goals -= self.route.implied | self.route.riders
         if not self.goals:
             self.stop()
 

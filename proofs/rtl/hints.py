@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from copy import copy
 from functools import cache
 from itertools import chain, product
 from random import Random
@@ -15,13 +16,15 @@ from dkproof.proofs.rtl.processes import OutOfTime
 from dkproof.proofs.rtl.reference import Reference, reference_of
 from dkproof.proofs.rtl.runs import Rig, Run
 from dkproof.spec.code_file import CLASSIC_CODES
+from dkproof.spec.constraint import View
 from dkproof.spec.errors import InputError
 
 _MOST_SECONDS = 5
 _BITS_A_PHASE = 150
 _LONGEST_SILENCE = 500
-_SHIFTS = range(1, 9)
-_FEW_BITS = 8
+_SHIFTS, _SHIFTS_IN_PAIRS = range(1, 9), range(1, 3)
+_LUCKY_EDGES = 6
+"""Output that is shifted or inverted stays right for fewer changes of level than this."""
 
 Change = dict[str, str | int]
 """New values for keys such as `out.when`."""
@@ -42,23 +45,28 @@ def hint(rig: Rig, seconds: float, mismatch: bool) -> str:
     def reference(name: str) -> Reference:
         return reference_of(load_code(name), manifest.decoding, manifest.framed, check_time)
 
+    @cache
+    def wired(*keys: tuple[str, str | int]) -> Rig:
+        harness = Harness(manifest.changed(dict(keys)), rig.harness.netlist)
+        return Rig(harness, rig.reference, check_time)
+
     with suppress(OutOfTime):
-        if manifest.code is None or (right := _right_bits(rig)) is None:
+        if manifest.code is None or (right := _right_bits(wired())) is None:
             return ""
         changes = _changes(rig.harness, manifest.code, right) if mismatch else _resets(manifest)
         for change in changes:
-            check_time()
             with suppress(InputError):
-                harness = Harness(manifest.changed(change), rig.harness.netlist)
-                machine = reference(str(change["code"])) if "code" in change else rig.reference
-                if _right_bits(Rig(harness, machine, check_time)) is None:
+                trial = copy(wired(*(item for item in change.items() if item[0] != "code")))
+                if "code" in change:
+                    trial.reference = reference(str(change["code"]))
+                if _right_bits(trial) is None:
                     keys = " and ".join(f"{key} = {toml_value(change[key])}" for key in change)
                     return f"The manifest may be wrong: random input fits with {keys}"
     return ""
 
 
-def _right_bits(rig: Rig) -> int | None:
-    """How many bits a random run sends before it goes wrong or silent. None if it never does."""
+def _right_bits(rig: Rig) -> str | None:
+    """What a random run sends before it goes wrong or silent. None if it never does."""
     run, random = Run(rig), Random(0)
     for ones, calm in (0.5, 1.0), (0.1, 1.0), (0.9, 0.7):
         bits = silence = 0
@@ -67,20 +75,21 @@ def _right_bits(rig: Rig) -> int | None:
             sent = len(run.judge.cycles[-1].sent)
             bits, silence = bits + sent, 0 if sent else silence + 1
             if "match" in run.judge.events or silence > _LONGEST_SILENCE:
-                return sum(len(cycle.sent) for cycle in run.judge.cycles[:-1])
+                return "".join(cycle.sent for cycle in run.judge.cycles[:-1])
     return None
 
 
-def _changes(harness: Harness, code: Code, right_bits: int) -> Iterator[Change]:
+def _changes(harness: Harness, code: Code, right_bits: str) -> Iterator[Change]:
     """Single changes first."""
-    conventions, shifts = list(_conventions(harness)), list(_shifts(harness.manifest))
-    levels = list(_levels(harness))
+    manifest, conventions = harness.manifest, list(_conventions(harness))
     codes: list[Change] = [{"code": name} for name in dict.fromkeys(_siblings(code))]
-    yield from chain(_resets(harness.manifest), conventions, levels, shifts, codes)
-    # Two mistakes would have shown at once.
-    if right_bits > _FEW_BITS:
+    if View.LEVELS.of(right_bits).count("1") >= _LUCKY_EDGES:
+        yield from chain(conventions, codes)
         return
-    for first, second in product(conventions, [*conventions, *shifts, *codes]):
+    shifts = _shifts(manifest, _SHIFTS)
+    yield from chain(_resets(manifest), conventions, _levels(harness), shifts, codes)
+    seconds = [*conventions, *_shifts(manifest, _SHIFTS_IN_PAIRS), *codes]
+    for first, second in product(conventions, seconds):
         if first.keys().isdisjoint(second):
             yield first | second
 
@@ -112,9 +121,9 @@ def _levels(harness: Harness) -> Iterator[Change]:
             yield {"out.data": f"{data} {sign} past({data}, {clocks})"}
 
 
-def _shifts(manifest: Manifest) -> Iterator[Change]:
+def _shifts(manifest: Manifest, shifts: range) -> Iterator[Change]:
     when, data, take = (manifest.text(key, "1") for key in ("out.when", "out.data", "in.when"))
-    for shift in _SHIFTS:
+    for shift in shifts:
         start = f"cycle >= {shift}"
         yield {"out.when": start if when == "1" else f"{_operand(when)} && {start}"}
         if when != "1":

@@ -19,6 +19,8 @@ class Route(NamedTuple):
     """The seconds that it leaves the cores to likelier routes, if any of them is still going."""
     implied: frozenset[str] = frozenset()
     """Goals that follow from a proof of `match`."""
+    riders: frozenset[str] = frozenset()
+    """Goals that add few states to a proof of `match`, and are better off alone without one."""
 
 
 def routes(harness: Harness) -> Iterator[Route]:
@@ -29,19 +31,20 @@ def routes(harness: Harness) -> Iterator[Route]:
     # With no out.until, only a buffer can tell a finished frame from a stuck design.
     needs_buffer = bool(code and manifest.framed and not harness.has_until)
     if code:
-        riders = {"progress", "rejects"} if serial else {"progress"} if needs_buffer else set()
+        riders = frozenset(["progress", "rejects"] if serial else ["progress"] * needs_buffer)
         yield from _against_code(harness, riders, frozenset(["runs"] if inherits else []))
-        yield Route({"progress"}, Buffer.OUTPUT, Explorer, 5)
-        yield Route({"progress"}, Buffer.OUTPUT, Pdr, 1 if needs_buffer else 10)
+        yield Route({"progress"}, Buffer.OUTPUT, Explorer, 1 if needs_buffer else 5)
+        yield Route({"progress"}, Buffer.OUTPUT, Pdr, 2 if needs_buffer else 10)
     alone = 1 if code and serial else 0
     delays = {"runs": 4 if inherits else 0, "rejects": alone, "sends": 0, "ends": 0}
     for goal, delay in (delays | ({} if needs_buffer else {"progress": alone})).items():
         yield Route({goal}, Buffer.NONE, Pdr, delay)
-        yield Route({goal}, Buffer.NONE, Explorer, 3 * delay + 0.25)
+        yield Route({goal}, Buffer.NONE, Explorer, 3 * delay)
 
 
-def _against_code(harness: Harness, riders: set[str], implied: frozenset[str]) -> Iterator[Route]:
-    """`riders` are goals that add few states to the likeliest search."""
+def _against_code(
+    harness: Harness, riders: frozenset[str], implied: frozenset[str]
+) -> Iterator[Route]:
     goals, taken, sent = {"match", "ending"}, len(harness.word), len(harness.bits)
     orders = (Buffer.OUTPUT, Buffer.INPUT), (Buffer.INPUT, Buffer.OUTPUT)
     # The explorer pays for every bit that the reference reads at once, and ABC does not.
@@ -49,7 +52,7 @@ def _against_code(harness: Harness, riders: set[str], implied: frozenset[str]) -
     parallel = sent > 2
     if harness.manifest.decoding and taken > sent:
         yield Route(goals, Buffer.UNCHECKED_INPUT, Explorer, 0)
-    yield Route(goals | riders, for_explorer[0], Explorer, 1 if parallel else 0, implied)
+    yield Route(goals, for_explorer[0], Explorer, 1 if parallel else 0, implied, riders)
     yield Route(goals, for_pdr[0], Pdr, 0 if parallel else 1, implied)
     yield Route(goals, for_explorer[1], Explorer, 4, implied)
     yield Route(goals, for_pdr[1], Pdr, 6, implied)

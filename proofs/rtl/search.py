@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.attempt import Attempt, DeadEnd, Proof
+from dkproof.proofs.rtl.checker import Buffer
 from dkproof.proofs.rtl.circuit import TooManyGates
 from dkproof.proofs.rtl.explorer import Explorer
 from dkproof.proofs.rtl.goals import SIGNS_OF_LIFE, WAITS
@@ -75,13 +76,8 @@ class Search:
         for attempt in *self._active, *self._reserve:
             attempt.narrow(self._goals - self.outcomes.keys())
         self._active = [attempt for attempt in self._active if attempt.goals]
-        nearly_proved = {
-            goal for attempt in self._active if attempt.closed for goal in attempt.goals
-        }
-        for attempt in [attempt for attempt in self._reserve if attempt.goals]:
-            neglected = attempt.goals.difference(*(other.goals for other in self._active))
-            due = attempt.route.delay <= self._elapsed() and attempt.goals - nearly_proved
-            if neglected or due:
+        for attempt in list(self._reserve):
+            if attempt.goals and self._is_due(attempt):
                 self._reserve.remove(attempt)
                 self._active.append(attempt)
         for attempt in sorted(self._active, key=lambda attempt: attempt.route.engine is Explorer):
@@ -91,6 +87,15 @@ class Search:
                 except TooManyGates as error:
                     self._give_up(attempt, DeadEnd(attempt.goals.copy(), str(error)))
         return bool(self._active)
+
+    def _is_due(self, attempt: Attempt) -> bool:
+        """Its delay is for the sake of likelier attempts, so it lasts only as long as they do."""
+        rivals = self._active
+        if attempt.route.buffer is Buffer.NONE:
+            rivals = [r for r in rivals if r.route.buffer is not Buffer.NONE or r.closed]
+        if attempt.route.delay <= self._elapsed():
+            rivals = [rival for rival in rivals if rival.closed]
+        return bool(attempt.goals.difference(*(rival.goals for rival in rivals)))
 
     def _work(self) -> bool:
         """Give this process to whatever has had the least of it. False if nothing wants it."""
