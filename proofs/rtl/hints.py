@@ -19,10 +19,10 @@ from dkproof.spec.code_file import CLASSIC_CODES
 from dkproof.spec.constraint import View
 from dkproof.spec.errors import InputError
 
-_MOST_SECONDS = 5
+_MOST_SECONDS = 4
 _BITS_A_PHASE = 150
 _LONGEST_SILENCE = 500
-_SHIFTS, _SHIFTS_IN_PAIRS = range(1, 9), range(1, 3)
+_SHIFTS, _SMALL_SHIFTS = range(1, 9), range(1, 3)
 _LUCKY_EDGES = 6
 """Output that is shifted or inverted stays right for fewer changes of level than this."""
 
@@ -86,9 +86,11 @@ def _changes(harness: Harness, code: Code, right_bits: str) -> Iterator[Change]:
     if View.LEVELS.of(right_bits).count("1") >= _LUCKY_EDGES:
         yield from chain(conventions, codes)
         return
-    shifts = _shifts(manifest, _SHIFTS)
+    # A count of cycles can be far off, but a strobe is at most a register or two from its data.
+    strobed = any(node.kind == "signal" for node in manifest.expressions["out.when"].walk())
+    shifts = _shifts(manifest, _SMALL_SHIFTS if strobed else _SHIFTS)
     yield from chain(_resets(manifest), conventions, _levels(harness), shifts, codes)
-    seconds = [*conventions, *_shifts(manifest, _SHIFTS_IN_PAIRS), *codes]
+    seconds = [*conventions, *codes, *([] if strobed else _shifts(manifest, _SMALL_SHIFTS))]
     for first, second in product(conventions, seconds):
         if first.keys().isdisjoint(second):
             yield first | second

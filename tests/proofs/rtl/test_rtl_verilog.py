@@ -36,7 +36,7 @@ DEFINED = [
     "wire [2:0] zeros = 0; assign flip = zeros[left];",
     "wire [3:0] zeros = 0; assign flip = |zeros[left +: 2];",
     "wire [1:0] ratio = 2'd2 / left; assign flip = ratio + left != 3;",
-    "wire signed [3:0] n = -4'sd3; assign flip = n % $signed({2'b0, left}) > 0;",
+    "wire signed [3:0] n = -4'sd3, r = n % $signed({2'b0, left}); assign flip = r != 4'd1 - left;",
     "reg m [0:1]; initial m[0] = 0; always @(posedge clk) m[2'd2 + d] <= 1; assign flip = m[0];",
     "wire [5:0] square = left * left * 3'd5; assign flip = square != (left == 1 ? 5 : 20);",
     "reg unused; always @* if (d) unused = 0; assign flip = 0;",
