@@ -26,7 +26,6 @@ class Proof:
     """No alarm of these goals can ever go off."""
 
     goals: Collection[str]
-    sizes: Sizes
     method: str
 
 
@@ -119,7 +118,7 @@ class Attempt:
                 "the output can lag further than the checker's buffer holds, and is right so far"
             )
             return DeadEnd(unproved, reason)
-        return Proof(self.goals, self._sizes, engine.method)
+        return Proof(self.goals, engine.method)
 
     def _grow(self, trace: list[Inputs], run: Run) -> Run | DeadEnd:
         """Enlarge whatever was too small for a run in which the design did nothing wrong."""

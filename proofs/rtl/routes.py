@@ -1,4 +1,4 @@
-"""Which goals to try together, with which buffer and engine. This bears on speed alone."""
+"""Which goals to try together, with which buffer and engine."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -20,7 +20,7 @@ class Route(NamedTuple):
     implied: frozenset[str] = frozenset()
     """Goals that follow from a proof of `match`."""
     riders: frozenset[str] = frozenset()
-    """Goals that add few states to a proof of `match`, and are better off alone without one."""
+    """Goals that this route tries only together with `match`."""
 
 
 def routes(harness: Harness) -> Iterator[Route]:
@@ -51,7 +51,9 @@ def _against_code(
     for_explorer, for_pdr = orders[taken > min(sent, 4)], orders[taken > sent]
     parallel = sent > 2
     if harness.manifest.decoding and taken > sent:
-        yield Route(goals, Buffer.UNCHECKED_INPUT, Explorer, 0)
+        # This checker may see a wrong bit where there is none, and would stop judging there.
+        # So `ending` counts only together with `match`.
+        yield Route({"match"}, Buffer.UNCHECKED_INPUT, Explorer, 0, riders=frozenset(["ending"]))
     yield Route(goals, for_explorer[0], Explorer, 1 if parallel else 0, implied, riders)
     yield Route(goals, for_pdr[0], Pdr, 0 if parallel else 1, implied)
     yield Route(goals, for_explorer[1], Explorer, 4, implied)
