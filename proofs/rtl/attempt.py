@@ -57,10 +57,11 @@ class Attempt:
         return most.output_lag if self.route.buffer is Buffer.OUTPUT else most.input_lag
 
     def _wait(self, alarm: Alarm, most: Extremes) -> int:
+        # A run that hung says nothing of the waits that the other claims need.
+        if max(most.waits.values()) > self._rig.harness.manifest.patience:
+            return 0
         blind = alarm is Alarm.NO_SEND and self.route.buffer is not Buffer.OUTPUT
-        wait = most.silence if blind else most.waits[alarm]
-        # A wait that refutes a claim says nothing of the waits that the others need.
-        return wait if wait <= self._rig.harness.manifest.patience else 0
+        return most.silence if blind else most.waits[alarm]
 
     def _bound(self, wait: int) -> int:
         """The next number that fills a counter, since that costs no more than a smaller one."""
