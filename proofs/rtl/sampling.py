@@ -25,8 +25,8 @@ def first_sample(rig: Rig) -> Run:
         words = 0
         for cycle in range(_LONGEST_PHASE):
             run.wander(random, ones, calm, ends)
-            if max(run.judge.waits.values()) == _LONG_WAIT:
-                run.linger({alarm.goal for alarm in WAITS})
+            if _LONG_WAIT in run.judge.waits.values():
+                run.linger({alarm.goal for alarm in WAITS} - run.judge.events.keys())
             if run.period or any(event.alarm in WAITS for event in run.judge.events.values()):
                 return run
             latest = run.judge.cycles[-1]

@@ -27,7 +27,7 @@ def use_only(monkeypatch, buffer, engine):
     monkeypatch.setattr(search, "_SAMPLING_SHARE", 0)
 
 
-@pytest.mark.parametrize("seed", [*range(7), 8, 9, 11, 206, 212])
+@pytest.mark.parametrize("seed", [*range(7), 8, 9, 11, 206, 310])
 def test_brute_force_agrees_on_a_random_machine(seed, tmp_path):
     machine = random_machine(Random(seed), tmp_path)
     assert not disagreements(machine, prove(write_machine(machine, tmp_path)))
