@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from measure import DKPROOF, cost, target
-from rtl_cases import DESTUFFER, EMITTED, TIMEOUT, Case, mfm, sliding, stuffer
+from rtl_cases import DESTUFFER, EMITTED, SOURCES, TIMEOUT, Case, mfm, sliding, stuffer
 
 from dkproof.impl.verilog.emit import emit_rtl
 from dkproof.spec.code_file import CLASSIC_CODES
@@ -121,6 +121,16 @@ def comparison() -> list[bool]:
     ]
 
 
+def buffered() -> list[bool]:
+    """Byte-wide designs that hold several bytes, which is what costs the most."""
+    return [
+        target(
+            manifest.stem, cost([DKPROOF, "rtl", "prove", str(manifest)], 1).seconds, "s", most=20
+        )
+        for manifest in sorted((SOURCES / "buffered").glob("*.toml"))
+    ]
+
+
 def growth() -> None:
     for variable, cases in GROWTH.items():
         print(f"Growth with {variable}")
@@ -146,6 +156,6 @@ def emitted() -> list[bool]:
 
 
 if __name__ == "__main__":
-    met = [*planted_faults(), *comparison(), *emitted()]
+    met = [*planted_faults(), *comparison(), *emitted(), *buffered()]
     growth()
     sys.exit(not all(met))

@@ -90,6 +90,10 @@ def _print_claim(console: Console, claim: Claim) -> None:
 def progress(label: str) -> Iterator[Callable[[int, int | None], None]]:
     """A bar on standard error, if that is a terminal. Call it with the work done and the total."""
     console = Console(stderr=True)
+    if not console.is_terminal:
+        # Some versions of rich write a blank line even for a disabled bar.
+        yield lambda done, total: None
+        return
     columns = (
         TextColumn(label, markup=False),
         BarColumn(),
@@ -98,12 +102,7 @@ def progress(label: str) -> Iterator[Callable[[int, int | None], None]]:
     )
     # No refresh thread: proofs fork, and a fork must not copy a lock that a thread holds.
     with Progress(
-        *columns,
-        console=console,
-        transient=True,
-        auto_refresh=False,
-        redirect_stdout=False,
-        disable=not console.is_terminal,
+        *columns, console=console, transient=True, auto_refresh=False, redirect_stdout=False
     ) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)
