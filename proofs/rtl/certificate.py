@@ -5,6 +5,7 @@ inside it may raise the alarm. Z3 is asked for such a step, and must find that t
 """
 
 from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ import z3
 
 from dkproof.proofs.rtl.model import Model
 
-_REGIONS_A_QUERY = 200
+_REGIONS_A_QUERY = 100
 
 Cube = tuple[int, ...]
 """The states in which all these literals of a model's latches are true."""
@@ -40,12 +41,23 @@ def check_regions(
     """The invariant is: in one of these regions. It is certified if every answer is true."""
     yield any(region.holds_start() for region in regions)
     gates = _gate_clauses(model)
-    for first in range(0, len(regions), _REGIONS_A_QUERY):
+
+    def holds_from(first: int, context: z3.Context | None = None) -> bool:
         batch, query = regions[first : first + _REGIONS_A_QUERY], _Query(model, gates)
         query.start_in(batch)
         for number in {number for region in batch for number in region.successors}:
             query.require(model[alarm], *query.ways_to_miss(regions[number]))
-        yield query.impossible(seconds_left)
+        return query.impossible(seconds_left, context)
+
+    # Two queries at a time. Z3 works outside Python's lock, and each thread needs its own context.
+    firsts = range(0, len(regions), _REGIONS_A_QUERY)
+    beside = z3.Context() if len(firsts) > 1 else None
+    for index in range(0, len(firsts), 2):
+        ours, *theirs = firsts[index : index + 2]
+        with ThreadPoolExecutor(1) as thread:
+            others = [thread.submit(holds_from, first, beside) for first in theirs]
+            answers = [holds_from(ours), *(other.result() for other in others)]
+        yield all(answers)
 
 
 @cache
@@ -116,8 +128,10 @@ class _Query:
             self.require(entered ^ 1, self._after(literal))
         return entered
 
-    def impossible(self, seconds_left: Callable[[], float]) -> bool:
-        solver = z3.SolverFor("QF_FD")
+    def impossible(self, seconds_left: Callable[[], float], context: z3.Context | None) -> bool:
+        solver = z3.SolverFor("QF_FD", context)
+        # Only the main thread, which has the default context, may handle signals.
+        solver.set(ctrl_c=context is None)
         solver.set(timeout=min(int(seconds_left() * 1000) + 10, 2**31 - 1))
         # These queries are easy, and simplifying them first costs more than it saves.
         solver.set(elim_vars=False, probing=False, subsumption=False, scc=False)

@@ -43,10 +43,12 @@ class Child:
         self._pipe, self._blocks = self._process.stdout, list[bytes]()
         self.status: int | None = None
 
-    def give_way(self) -> None:
+    def give_way(self, steps: int = _GIVING_WAY) -> None:
         """Let this process's own work come first."""
+        if self.status is not None:
+            return
         with suppress(OSError):
-            niceness = os.getpriority(os.PRIO_PROCESS, 0) + _GIVING_WAY
+            niceness = os.getpriority(os.PRIO_PROCESS, 0) + steps
             os.setpriority(os.PRIO_PROCESS, self._process.pid, niceness)
 
     def fileno(self) -> int:

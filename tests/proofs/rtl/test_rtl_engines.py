@@ -7,7 +7,7 @@ from rtl_brute_force import disagreements
 from rtl_designs import design, mfm, prove, verdicts
 from rtl_machines import random_machine, write_machine
 
-from dkproof.proofs.rtl import attempt, search, words
+from dkproof.proofs.rtl import attempt, certificate, search, words
 from dkproof.proofs.rtl.certificate import Region, check_regions
 from dkproof.proofs.rtl.checker import Buffer
 from dkproof.proofs.rtl.circuit import Circuit
@@ -85,7 +85,9 @@ def test_sizes_that_are_too_small_grow_or_give_unknown(buffer, tmp_path, monkeyp
     ("states", "certified"),
     [({0, 1, 2}, True), ({1, 2}, False), ({0, 1}, False), ({0, 1, 2, 3}, False), (set(), False)],
 )
-def test_an_invariant_must_start_stay_and_bar_the_alarm(states, certified):
+@pytest.mark.parametrize("batch", [1, 100])
+def test_an_invariant_must_start_stay_and_bar_the_alarm(states, certified, batch, monkeypatch):
+    monkeypatch.setattr(certificate, "_REGIONS_A_QUERY", batch)
     circuit = Circuit()
     count = words.counter(circuit, 2)
     alarm = circuit.both(*count)
