@@ -84,7 +84,6 @@ class StateTable:
         self._groups: dict[bytes, list[State]] = {}
         """By the values of the latches that carry no data."""
         self.unvisited: deque[State] = deque()
-        self.added = 0
 
     def add(self, state: State) -> None:
         copies = self._step.copies_of_data(state.values)
@@ -105,7 +104,6 @@ class StateTable:
                 known.covered_by = state
         group[:] = [*(known for known in group if not known.covered_by), state]
         self.unvisited.append(state)
-        self.added += 1
 
     def _group(self, state: State) -> list[State]:
         return self._groups.setdefault(state.values[~self._carries_data].tobytes(), [])
