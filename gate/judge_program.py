@@ -20,6 +20,7 @@ from dkproof.gate.suites.suite import Suite
 from dkproof.gate.target import CodeOrConstraint, Target, require_range
 from dkproof.spec.claims import Claim, Report, Verdict
 from dkproof.spec.errors import InputError, quoted
+from dkproof.spec.time_limit import require_timeout
 
 CLAIMS = ("runs", "match", "round-trip", "rejects")
 DEFAULT_TIMEOUT = 30.0
@@ -53,8 +54,7 @@ def run_gate(
     """
     require_range("--length", length, 0, lengths.MAX_LENGTH)
     require_range("--states", states, 1, 10**6)
-    if not timeout > 0:
-        raise InputError("--timeout must be above 0")
+    require_timeout(timeout)
     skipped = {skip} if isinstance(skip, str) else set(skip)
     for unknown in sorted(skipped.difference(CLAIMS)):
         raise InputError(f"there is no claim {quoted(unknown)}; the claims are {', '.join(CLAIMS)}")

@@ -9,6 +9,7 @@ from dkproof.proofs.runner import run_tasks
 from dkproof.proofs.tasks import Task
 from dkproof.spec.claims import Report
 from dkproof.spec.errors import InputError, quoted, suggestion
+from dkproof.spec.time_limit import require_timeout
 
 DEFAULT_BOUND = 32
 MAX_BOUND = 1024
@@ -35,6 +36,7 @@ def prove(
     >>> report.verdict.value, report.facts["tightest"]
     ('proved', {'d': 1, 'k': 3})
     """
+    require_timeout(timeout)
     loaded = None if code is None else load_code(code)
     claims = run_tasks(chosen_tasks(loaded, only, bound, wide), timeout, on_progress)
     if loaded is None:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from dkproof.proofs.tasks import Finding, Task
 from dkproof.spec.claims import Claim, Verdict
+from dkproof.spec.time_limit import late_note
 
 MAX_WORKERS = 8
 
@@ -28,7 +29,7 @@ def run_tasks(
 ) -> tuple[Claim, ...]:
     """The claims, in the tasks' order. Those still open after `timeout` seconds are unknown."""
     deadline = time.monotonic() + timeout
-    late = Finding(Verdict.UNKNOWN, f"the time-out of {timeout:g} s passed")
+    late = Finding(Verdict.UNKNOWN, late_note(timeout))
     claims = [task.claim(late, 0.0) for task in tasks]
     waiting, done = list(enumerate(tasks)), 0
     running: dict[Connection, _Job] = {}
@@ -41,10 +42,9 @@ def run_tasks(
             ready = wait(list(running), min(left, 0.25))
             for pipe in [pipe for pipe in running if pipe in ready]:
                 job = running[pipe]
-                finding = _receive(pipe, tasks[job.number])
-                claims[job.number] = tasks[job.number].claim(
-                    finding, time.monotonic() - job.started
-                )
+                task = tasks[job.number]
+                finding = _receive(pipe, task)
+                claims[job.number] = task.claim(finding, time.monotonic() - job.started)
                 _stop(pipe, running.pop(pipe))
                 done += 1
             if on_progress:

@@ -10,8 +10,7 @@ import click
 
 from dkproof.impl.atomic_file import write_text
 from dkproof.spec.claims import Report
-
-MAX_TIMEOUT = 1_000_000
+from dkproof.spec.time_limit import require_timeout
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 
@@ -35,12 +34,6 @@ def file_option(name: str, summary: str) -> Callable[[Callable[..., Any]], Calla
     return click.option(name, type=kind, metavar="FILE", callback=_in_a_folder, help=summary)
 
 
-def _seconds(context: click.Context, option: click.Parameter, seconds: float) -> float:
-    if not 0 < seconds <= MAX_TIMEOUT:
-        raise click.BadParameter(f"it must be above 0 and at most {MAX_TIMEOUT:,} seconds")
-    return seconds
-
-
 def timeout_option(default: float, summary: str) -> Callable[[Callable[..., Any]], Any]:
     return click.option(
         "--timeout",
@@ -48,7 +41,7 @@ def timeout_option(default: float, summary: str) -> Callable[[Callable[..., Any]
         default=default,
         show_default=True,
         metavar="SECONDS",
-        callback=_seconds,
+        callback=lambda context, option, seconds: require_timeout(seconds),
         help=summary,
     )
 

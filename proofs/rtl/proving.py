@@ -9,7 +9,7 @@ from dkproof.proofs.rtl.manifest import read_manifest
 from dkproof.proofs.rtl.processes import OutOfTime, workshop
 from dkproof.proofs.rtl.statements import open_claims
 from dkproof.spec.claims import Report
-from dkproof.spec.errors import InputError
+from dkproof.spec.time_limit import require_timeout
 
 DEFAULT_TIMEOUT = 300.0
 
@@ -37,8 +37,7 @@ def prove_rtl(
     >>> prove_rtl("fm.toml").verdict.value
     'proved'
     """
-    if not 0 < timeout <= 10**6:
-        raise InputError("the time-out must be above 0 and at most 1,000,000 seconds")
+    require_timeout(timeout)
     described = read_manifest(manifest)
     claims = open_claims(described, timeout)
     with suppress(OutOfTime), workshop(timeout) as shop:

@@ -2,11 +2,12 @@
 
 from dkproof.proofs.rtl.manifest import Manifest
 from dkproof.spec.claims import Claim, Verdict
+from dkproof.spec.time_limit import late_note
 
 
 def open_claims(manifest: Manifest, timeout: float) -> tuple[Claim, ...]:
     """As they stand if the time runs out."""
-    late = f"the time-out of {timeout:g} s passed"
+    late = late_note(timeout)
     return tuple(
         Claim(name, text, Verdict.UNKNOWN, _scope(manifest, name), "search", timeout, note=late)
         for name, text in _statements(manifest).items()
