@@ -3,15 +3,14 @@
 import os
 import sys
 import traceback
-from importlib import import_module
 from typing import NoReturn
 
 import click
 
+from dkproof.commands.lazy_group import LazyGroup
 from dkproof.spec.claims import ExitCode
-from dkproof.spec.errors import InputError, quoted, suggestion
+from dkproof.spec.errors import InputError
 
-# The summaries stand here so that `--help` imports no command, and so no solver.
 COMMANDS = {
     "prove": "Prove the reference encoders and the paper, or one code.",
     "codes": "List the codes.",
@@ -31,22 +30,7 @@ _INTERRUPTED = 130
 _BROKEN_PIPE = 141
 
 
-class _LazyGroup(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
-        if cmd_name not in COMMANDS:
-            raise InputError(
-                f"there is no command {quoted(cmd_name)}{suggestion(cmd_name, COMMANDS)}"
-            )
-        command: click.Command = import_module(f"dkproof.commands.{cmd_name}").command
-        return command
-
-    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        with formatter.section("Commands"):
-            formatter.write_dl(list(COMMANDS.items()))
-
+class _TopGroup(LazyGroup):
     def invoke(self, ctx: click.Context) -> object:
         try:
             status = super().invoke(ctx)
@@ -58,7 +42,9 @@ class _LazyGroup(click.Group):
         return status
 
 
-@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_TopGroup, summaries=COMMANDS, context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(package_name="dkproof")
 def dkproof() -> None:
     """Prove that a (d,k) run-length-limited encoder is right.

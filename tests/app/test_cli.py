@@ -30,6 +30,7 @@ from dkproof.commands import codes
         ("design 2 two", "k must be a whole number"),
         ("codes mmf", "did you mean mfm"),
         ("porve", "did you mean prove"),
+        ("rtl porve", "no command 'rtl porve'; did you mean prove"),
     ],
 )
 def test_a_wrong_call_gets_one_sentence(refused, arguments, message):
