@@ -65,7 +65,7 @@ def make_vectors(code: CodeOrConstraint, *, word_bits: int = 1) -> dict[str, Any
         "version": FORMAT_VERSION,
         "code": target.name,
         "d": constraint.d,
-        "k": "inf" if constraint.k is None else constraint.k,
+        "k": constraint.written_k,
         "view": constraint.view.value,
         "word_bits": word_bits,
         "faults": {name: FAULTS[name] for name in dict.fromkeys(case["hunts"] for case in cases)},

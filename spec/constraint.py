@@ -80,9 +80,14 @@ class Constraint:
         )
 
     @property
+    def written_k(self) -> int | str:
+        """k as names and JSON give it, with `inf` for ∞."""
+        return "inf" if self.k is None else self.k
+
+    @property
     def parameters(self) -> str:
         """`D,K`, as in a code's name."""
-        return f"{self.d},{'inf' if self.k is None else self.k}"
+        return f"{self.d},{self.written_k}"
 
     def __str__(self) -> str:
         return f"({self.parameters})" + ("" if self.view is View.ZEROS else f" on {self.view}")
@@ -99,9 +104,18 @@ class Constraint:
     def allows(self, line: str) -> bool:
         return next(self.bad_runs(line), None) is None
 
+    def breach(self, length: int) -> str:
+        """In words, the bound that a run of this length between two ones breaks, if any.
+
+        >>> [Constraint(1, 3).breach(length) for length in (0, 1, 3, 4)]
+        ['breaks d = 1', '', '', 'breaks k = 3']
+        """
+        if length < self.d:
+            return f"breaks d = {self.d}"
+        return f"breaks k = {self.k}" if self.k is not None and length > self.k else ""
+
     def describe(self, run: BadRun) -> str:
-        bound = f"d = {self.d}" if run.length < self.d else f"k = {self.k}"
-        return f"a run of length {run.length} at channel bit {run.start} breaks {bound}"
+        return f"a run of length {run.length} at channel bit {run.start} {self.breach(run.length)}"
 
     def span(self, run: BadRun) -> tuple[int, int]:
         """The slice of the line to mark. A short run takes in the ones around it."""

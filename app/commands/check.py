@@ -81,7 +81,7 @@ def _print(report: "CaptureReport") -> None:
         click.echo()
     for run in report.first_violations:
         line = "" if run.line is None else f"line {run.line}, "
-        bound = _broken_bound(constraint, run.length)
+        bound = constraint.breach(run.length)
         click.echo(f"{line}bit {run.position}: a run of length {run.length} {bound}")
     if more := report.violations - len(report.first_violations):
         click.echo(f"and {more:,} more; --csv FILE lists them all")
@@ -91,19 +91,13 @@ def _print(report: "CaptureReport") -> None:
     click.echo(f"{report.verdict}: {count} {runs} {constraint} in {report.bits:,} bits{part}")
 
 
-def _broken_bound(constraint: Constraint, length: int) -> str:
-    if length < constraint.d:
-        return f"breaks d = {constraint.d}"
-    return f"breaks k = {constraint.k}" if constraint.k and length > constraint.k else ""
-
-
 def _histogram(report: "CaptureReport") -> Table:
     counts = list(report.histogram.items())
     most = max(report.histogram.values())
     rows = []
     for length, count in counts[:_MOST_BARS]:
         bar = "#" * round(_BAR_WIDTH * count / most)
-        bound = _broken_bound(report.constraint, length)
+        bound = report.constraint.breach(length)
         rows.append((str(length), f"{count:,}", f"{bar} {bound}".strip()))
     if rest := counts[_MOST_BARS:]:
         rows.append((f"{rest[0][0]} to {rest[-1][0]}", f"{sum(count for _, count in rest):,}", ""))

@@ -41,7 +41,7 @@ class CaptureReport:
         return {
             "verdict": self.verdict.value,
             "d": self.constraint.d,
-            "k": "inf" if self.constraint.k is None else self.constraint.k,
+            "k": self.constraint.written_k,
             "view": self.constraint.view.value,
             "format": self.format,
             "start": self.start,
