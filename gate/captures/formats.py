@@ -7,7 +7,7 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from dkproof.gate.captures import notations
-from dkproof.gate.captures.blocks import BitOrder, Bits, Block, unpacked, window
+from dkproof.gate.captures.blocks import BitOrder, Bits, Block, unpacked
 from dkproof.gate.captures.text import Piece, pieces
 from dkproof.gate.captures.widths import even_binary
 from dkproof.impl.codec.container import MAGIC, Readable, read_channel, read_chunks, read_fully
@@ -81,11 +81,9 @@ class Capture:
             yield from notations.hex_bits(self._pieces, order)
         elif self.format in RUN_FORMATS:
             yield from notations.run_bits(self._pieces, least=int(self.format == "intervals"))
-        elif self.format == "encoded":
-            for data, count in read_channel(self._file):
-                yield from window(unpacked(data), 0, count)
         else:
-            for data in read_chunks(self._file):
+            read = read_channel if self.format == "encoded" else read_chunks
+            for data in read(self._file):
                 yield from unpacked(data, order)
 
     def lines(self) -> Iterator[tuple[int, Bits]]:

@@ -63,21 +63,20 @@ def read_header(head: bytes, file: Readable) -> str:
     return name.decode()
 
 
-def read_channel(file: Readable) -> Iterator[tuple[bytes, int]]:
-    """The channel bits of a packed file, most significant first, and how many each chunk holds.
+def read_channel(file: Readable) -> Iterator[bytes]:
+    """The channel bits of a packed file, eight to a byte and most significant first.
 
     Nothing is decoded, so only a fault in the header is noticed. It raises `InputError`.
 
     >>> import io
     >>> list(read_channel(io.BytesIO(header("stuffing:1,3") + b"UU")))
-    [(b'UU', 16)]
+    [b'UU']
     """
     try:
         read_header(read_fully(file, len(MAGIC)), file)
     except Damaged as error:
         raise InputError(str(error)) from None
-    for chunk in read_chunks(file):
-        yield chunk, 8 * len(chunk)
+    yield from read_chunks(file)
 
 
 def read_chunks(file: Readable) -> Iterator[bytes]:

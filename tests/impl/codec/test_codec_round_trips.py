@@ -78,8 +78,7 @@ def test_the_constraint_holds_across_frames(name):
 
 def test_a_packed_file_is_a_header_and_the_same_bits():
     packed = encode_bytes("sliding:2,5", noise(99))
-    chunks = list(read_channel(Trickle(packed)))
-    bits = "".join(f"{int.from_bytes(chunk):0{count}b}" for chunk, count in chunks)
+    bits = "".join(f"{byte:08b}" for chunk in read_channel(Trickle(packed)) for byte in chunk)
     assert bits + "\n" == encode_bytes("sliding:2,5", noise(99), text=True).decode()
     assert packed.startswith(MAGIC + b"\x01\x0dsliding:2,5,3")
     assert len(packed) == 27 + len(bits) // 8
