@@ -1,6 +1,7 @@
-"""The one place that turns a user's saved file into text."""
+"""The one place that turns a user's saved file into text, and reads and writes TOML."""
 
 import codecs
+import json
 import os
 import re
 import tomllib
@@ -64,12 +65,22 @@ def read_toml(path: str | os.PathLike[str], limit: int) -> dict[str, Any]:
 
 
 def _with_its_line(error: tomllib.TOMLDecodeError, text: str) -> str:
-    place = re.search(r"at line (\d+)", str(error))
-    line = text.split("\n")[int(place[1]) - 1 :][:1] if place else []
-    if not line:
+    place = re.search(r"\(at line (\d+), column \d+\)$", str(error))
+    if not place:
         return str(error)
-    hint = "" if line[0].isascii() else "; use plain quotes, and save the file as UTF-8"
-    return f"{error}: {quoted(line[0].strip())}{hint}"
+    line = text.split("\n")[int(place[1]) - 1]
+    hint = "" if line.isascii() else "; use plain quotes, and save the file as UTF-8"
+    return f"{error}: {quoted(line.strip())}{hint}"
+
+
+def toml_value(value: object) -> str:
+    r"""A string, a number or a list of them, as TOML writes it.
+
+    >>> print(toml_value(['a "b"', "\x7f", 3]))
+    ["a \"b\"", "\u007f", 3]
+    """
+    # JSON's notation is TOML's, but JSON leaves DEL bare.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
 
 
 def reject_unknown_keys(table: Mapping[str, Any], known: Collection[str], where: str) -> None:

@@ -1,6 +1,5 @@
 """The text of a design's Verilog and of its manifest."""
 
-import json
 import re
 from pathlib import Path
 
@@ -8,6 +7,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from dkproof.impl.codes import Code
 from dkproof.impl.verilog.designs import Design
+from dkproof.spec.text_files import toml_value
 
 MARK = "Written by dkproof rtl emit."
 """In the first line of each file. Only a file that has it is ever replaced."""
@@ -31,7 +31,7 @@ def _render(template: str, design: Design, **values: object) -> str:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters.update(comment=_comment, toml=_toml_string)
+    environment.filters.update(comment=_comment, toml=toml_value)
     return environment.get_template(template).render(
         design=design, decodes=design.role == "decoder", mark=MARK, **values
     )
@@ -41,8 +41,3 @@ def _comment(text: str) -> str:
     """A user's text with nothing left that could end a comment, or be a macro or a pragma."""
     plain = re.sub(r"[^A-Za-z0-9_ .,:^+-]", "?", text[:_LONGEST_COMMENT])
     return re.sub(r"(?i)\b(verilator|synopsys|synthesis|pragma) +", r"\1_", plain)
-
-
-def _toml_string(text: str) -> str:
-    # JSON's escapes are TOML's too, but JSON leaves DEL bare.
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", r"\u007f")

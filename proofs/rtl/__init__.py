@@ -1,1 +1,1 @@
-"""Proofs of a user's Verilog: Yosys reads it, ABC searches, and Z3 checks what ABC found."""
+"""Proofs of a user's Verilog: Yosys reads it, two engines search, and Z3 checks what they find."""

@@ -8,12 +8,12 @@ from pathlib import Path
 from dkproof.impl.codes import load_code
 from dkproof.proofs.rtl.expressions import BUILT_INS, IDENTIFIER
 from dkproof.proofs.rtl.frontend import Reading
-from dkproof.proofs.rtl.manifest import toml_value
 from dkproof.proofs.rtl.netlist import Netlist
 from dkproof.proofs.rtl.processes import OutOfTime, workshop
 from dkproof.proofs.rtl.sources import Sources
 from dkproof.spec.code_file import CLASSIC_CODES
 from dkproof.spec.errors import InputError
+from dkproof.spec.text_files import toml_value
 
 _SECONDS = 120
 

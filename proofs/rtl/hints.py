@@ -11,13 +11,14 @@ from random import Random
 from dkproof.impl.codes import Code, PaperCode, load_code
 from dkproof.impl.families import CHAINS
 from dkproof.proofs.rtl.harness import Harness
-from dkproof.proofs.rtl.manifest import Manifest, toml_value
+from dkproof.proofs.rtl.manifest import Manifest
 from dkproof.proofs.rtl.processes import OutOfTime
 from dkproof.proofs.rtl.reference import Reference, reference_of
 from dkproof.proofs.rtl.runs import Rig, Run
 from dkproof.spec.code_file import CLASSIC_CODES
 from dkproof.spec.constraint import View
 from dkproof.spec.errors import InputError
+from dkproof.spec.text_files import toml_value
 
 _MOST_SECONDS = 4
 _BITS_A_PHASE = 150

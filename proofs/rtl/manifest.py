@@ -1,6 +1,5 @@
 """A manifest: the design, the code that it claims to implement, and how its ports carry bits."""
 
-import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -72,11 +71,6 @@ class Manifest:
     @cached_property
     def framed(self) -> bool:
         return any(node.kind in ("last", "more") for node in self.nodes)
-
-
-def toml_value(value: object) -> str:
-    """For strings, numbers and lists of them, JSON's notation is TOML's."""
-    return json.dumps(value, ensure_ascii=False)
 
 
 def read_manifest(path: str | os.PathLike[str]) -> Manifest:

@@ -32,6 +32,7 @@ def test_ordinary_files_read_like_clean_ones(tmp_path, encoding, line_end):
         ("", "the key d is missing"),
         (WORDS + '"0" = "10\n', "line 4"),
         (WORDS + '"0" = "10"\n"0" = "11"', """(at line 5, column 11): '"0" = "11"'"""),
+        ('["at line 99"]\n["at line 99"]', "twice (at line 2, column 14)"),
         (MFM.replace("start", "strat"), "unknown key 'strat'; did you mean start"),
         (
             MFM.replace('"00", "after0"', '"00", "after2"'),

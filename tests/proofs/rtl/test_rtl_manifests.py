@@ -12,9 +12,10 @@ from dkproof import InputError
 from dkproof.proofs.rtl.expressions import parse
 from dkproof.proofs.rtl.frontend import Reading
 from dkproof.proofs.rtl.harness import Harness
-from dkproof.proofs.rtl.manifest import read_manifest, toml_value
+from dkproof.proofs.rtl.manifest import read_manifest
 from dkproof.proofs.rtl.model import Model, Simulator
 from dkproof.proofs.rtl.processes import workshop
+from dkproof.spec.text_files import toml_value
 
 
 def with_key(line):
