@@ -58,8 +58,11 @@ def run(arguments: list[str]) -> int:
     """Run one command line and return its exit code. A command returns its own, or None for 0."""
     try:
         return int(dkproof.main(arguments, "dkproof", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message(), err=True)
+        return ExitCode.BAD_INPUT
     except click.ClickException as error:
-        click.echo(error.format_message() if not arguments else _sentence(error), err=True)
+        click.echo(f"dkproof: {error.format_message()}", err=True)
         return ExitCode.BAD_INPUT
     except InputError as error:
         click.echo(f"dkproof: {error}", err=True)
@@ -74,10 +77,6 @@ def run(arguments: list[str]) -> int:
         traceback.print_exc()
         click.echo("dkproof: this is a fault in dkproof itself, and no verdict", err=True)
         return ExitCode.INTERNAL_FAULT
-
-
-def _sentence(error: click.ClickException) -> str:
-    return f"dkproof: {error.format_message()}"
 
 
 def main() -> NoReturn:

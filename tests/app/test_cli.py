@@ -37,6 +37,12 @@ def test_a_wrong_call_gets_one_sentence(refused, arguments, message):
     assert message in refused(*arguments.split())
 
 
+@pytest.mark.parametrize("words", [(), ("rtl",)])
+def test_a_group_without_a_command_shows_its_help(dkproof, words):
+    result = dkproof(*words)
+    assert (result.returncode, result.stderr) == (2, dkproof(*words, "--help").stdout)
+
+
 def test_filter_speaks_the_line_protocol(dkproof):
     encoded = dkproof("filter", "encode", "sliding:1,3,2", input="00101\n\n0")
     assert encoded.stdout == "010010001\n\n01\n"
