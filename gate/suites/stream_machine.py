@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from dkproof.gate.reference import Reference
 from dkproof.gate.suites.suite import all_lines
-from dkproof.spec.bits import common_prefix
+from dkproof.impl.eager_machines import certain_bits, first_equivalents
 from dkproof.spec.transducer import Row
 
 _MOST_STATES = 320
@@ -43,7 +43,9 @@ class StreamMachine:
 def stream_machine(reference: Reference, width: int) -> StreamMachine:
     """The machine that takes `width` data bits a step."""
     steps, access = _by_symbol(reference, width)
-    leads = _leads(steps, 4 * reference.most_padding)
+    rows_of = {state: rows.values() for state, rows in steps.items()}
+    if (leads := certain_bits(rows_of, 4 * reference.most_padding)) is None:
+        raise Unsuitable("the code's output stops depending on its data")
     eager = {
         state: {
             symbol: Row((output + leads[target])[len(leads[state]) :], target)
@@ -51,7 +53,9 @@ def stream_machine(reference: Reference, width: int) -> StreamMachine:
         }
         for state, rows in steps.items()
     }
-    first = _first_equivalents(eager)
+    first = first_equivalents(
+        eager, lambda state, names: tuple((sent, names[to]) for sent, to in eager[state].values())
+    )
     return StreamMachine(eager, leads, {s: access[s] for s in eager if first[s] == s})
 
 
@@ -67,32 +71,3 @@ def _by_symbol(reference: Reference, width: int) -> tuple[Steps, dict[int, str]]
                 access[target] = access[state] + symbol
                 pending.append(target)
     return steps, access
-
-
-def _leads(steps: Steps, most: int) -> dict[int, str]:
-    """The least solution of: a lead is what all of a state's outputs, with their leads, share."""
-    leads = dict.fromkeys(steps, "")
-    changed = True
-    while changed:
-        changed = False
-        for state in reversed(steps):
-            lead = common_prefix([sent + leads[target] for sent, target in steps[state].values()])
-            if len(lead) > most:
-                raise Unsuitable("the code's output stops depending on its data")
-            changed |= lead != leads[state]
-            leads[state] = lead
-    return leads
-
-
-def _first_equivalents(steps: Steps) -> dict[int, int]:
-    """For each state, the first one that behaves alike, by Moore's partition refinement."""
-    first = dict.fromkeys(steps, 0)
-    while True:
-        classes: dict[object, int] = {}
-        refined = {
-            state: classes.setdefault(tuple((sent, first[to]) for sent, to in rows.values()), state)
-            for state, rows in steps.items()
-        }
-        if refined == first:
-            return first
-        first = refined

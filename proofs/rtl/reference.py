@@ -4,15 +4,15 @@ No correct design can be ahead of this machine, since it cannot know more than t
 been shown. So a checker needs a buffer on one side only, whatever the design's own timing.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from dkproof.impl.codes import Code
+from dkproof.impl.eager_machines import Step, certain_bits, first_equivalents
 from dkproof.impl.tabulate import TooManyStates, tabulate
 from dkproof.proofs.rtl.processes import Check
-from dkproof.spec.bits import common_prefix
 from dkproof.spec.errors import InputError
 from dkproof.spec.transducer import BitMachine, Row
 
@@ -73,8 +73,9 @@ def reference_of(code: Code, decoding: bool, framed: bool, check_time: Check) ->
     except TooManyStates as error:
         raise InputError(f"{code.name} is too large for a checker: {error}") from None
     moves = _legal_moves(machine, framed, check_time)
-    settled = _settled(moves, check_time)
-    if 0 not in settled or any(len(bits) > MAX_EARLY_BITS for bits in settled.values()):
+    steps = {state: _steps(rows) for state, rows in moves.items()}
+    settled = certain_bits(steps, MAX_EARLY_BITS, check_time)
+    if settled is None or 0 not in settled:
         raise InputError(f"{code.name} can lose its data for ever; `dkproof prove` shows how")
 
     def early(state: int, index: int, row: Row | None) -> Row | None:
@@ -117,38 +118,19 @@ def _legal_moves(
     }
 
 
-def _settled(moves: dict[int, list[Row | None]], check_time: Check) -> dict[int, str]:
-    """For each state, the bits that every further input leads to."""
-    settled = dict.fromkeys(moves, "")
-    changed = True
-    while changed:
-        check_time()
-        changed = False
-        for state, rows in reversed(moves.items()):
-            futures = [row.output + settled[row.target] for row in rows[:2] if row]
-            bits = common_prefix(futures + [row.output for row in rows[2:] if row])
-            if len(bits) > MAX_EARLY_BITS:
-                return settled | {state: bits}
-            changed |= bits != settled[state]
-            settled[state] = bits
-    return settled
+def _steps(rows: list[Row | None]) -> list[Step]:
+    going_on = ((row.output, row.target) for row in rows[:2] if row)
+    return [*going_on, *((row.output, None) for row in rows[2:] if row)]
 
 
 def _minimal(states: dict[int, State], check_time: Check) -> Iterator[State]:
     """Merge states that behave alike, and number them in the order that input reaches them."""
-    block = dict.fromkeys(states, 0)
 
-    def seen_through(state: int, number: dict[int, int]) -> State:
+    def seen_through(state: int, number: Mapping[int, int]) -> State:
         moves, early = states[state]
         return State(tuple(row and Row(row.output, number[row.target]) for row in moves), early)
 
-    while True:
-        check_time()
-        kinds: dict[State, int] = {}
-        refined = {s: kinds.setdefault(seen_through(s, block), len(kinds)) for s in states}
-        if len(kinds) == len({*block.values()}):
-            break
-        block = refined
+    block = first_equivalents(states, seen_through, check_time)
     order, place = [0], {block[0]: 0}
     for state in order:
         for row in states[state].moves:
