@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dkproof.spec.constraint import Constraint, require_bits
-from dkproof.spec.errors import InputError, quoted, suggestion
+from dkproof.spec.errors import InputError, errors_about, quoted, suggestion
 from dkproof.spec.text_files import read_toml, reject_unknown_keys
 from dkproof.spec.transducer import Row, Transducer
 
@@ -35,10 +35,8 @@ class CodeFile(NamedTuple):
 
 def read_code_file(path: str | os.PathLike[str]) -> CodeFile:
     document = read_toml(path, MAX_BYTES)
-    try:
+    with errors_about(path):
         return parse_code(document)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def parse_code(document: Mapping[str, Any]) -> CodeFile:

@@ -1,6 +1,7 @@
 """The errors that callers may catch."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -10,6 +11,15 @@ class InputError(ValueError):
 
 class Rejected(ValueError):
     """A decoder met a line that its encoder cannot produce."""
+
+
+@contextmanager
+def errors_about(subject: object) -> Iterator[None]:
+    """An `InputError` from inside begins with its subject, such as a file or a key."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{subject}: {error}") from None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -15,7 +15,7 @@ from dkproof.gate.target import CodeOrConstraint, require_range, resolve
 from dkproof.impl.codec.container import Readable
 from dkproof.spec.claims import Verdict
 from dkproof.spec.constraint import Constraint, View
-from dkproof.spec.errors import InputError, quoted
+from dkproof.spec.errors import InputError, errors_about, quoted
 
 _MOST_SHOWN = 100_000
 _MOST_BITS = 10**18
@@ -119,14 +119,12 @@ def _check_options(
 def _opened(source: str | os.PathLike[str] | Readable) -> Iterator[Readable]:
     """The file. Whatever is wrong with it is reported with its name."""
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the capture"
-    try:
+    with errors_about(name):
         if isinstance(source, str | os.PathLike):
             with _open(source) as file:
                 yield file
         else:
             yield source
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
 def _open(path: str | os.PathLike[str]) -> BinaryIO:

@@ -8,9 +8,9 @@ from dkproof.proofs.rtl.evaluation import Evaluator, check
 from dkproof.proofs.rtl.expressions import Expression
 from dkproof.proofs.rtl.lowering import Feed, Lowering
 from dkproof.proofs.rtl.manifest import Manifest
-from dkproof.proofs.rtl.names import Names, under_key
+from dkproof.proofs.rtl.names import Names
 from dkproof.proofs.rtl.netlist import Netlist
-from dkproof.spec.errors import InputError
+from dkproof.spec.errors import InputError, errors_about
 
 
 class Harness:
@@ -44,7 +44,7 @@ class Harness:
         self.manifest, self.netlist = manifest, netlist
         self.circuit = circuit = Circuit()
         for key, tree in manifest.expressions.items():
-            with under_key(key):
+            with errors_about(key):
                 check(tree)
         self.names = Names(manifest, netlist)
         self.lowering = Lowering(netlist, circuit, manifest.clock, manifest.zero_init)
@@ -94,14 +94,14 @@ class Harness:
 
     def _drive(self, port: str, tree: Expression) -> Word:
         width = len(self.netlist.ports[port].bits)
-        with under_key(f"drive.{port}"):
+        with errors_about(f"drive.{port}"):
             value = self.evaluator.value(tree, any_width=width)
             if any(value[width:]):
                 raise InputError(f"the value has {len(value)} bits, and the port has {width}")
         return words.resized(value, width)
 
     def _value(self, key: str) -> Word:
-        with under_key(key):
+        with errors_about(key):
             tree = self.manifest.expressions.get(key)
             return self.evaluator.value(tree) if tree else [FALSE]
 

@@ -11,7 +11,7 @@ from dkproof.impl.codes import Code, load_code
 from dkproof.proofs.rtl.expressions import MAX_WIDTH, Expression, parse
 from dkproof.proofs.rtl.sources import Sources
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.errors import InputError, quoted
+from dkproof.spec.errors import InputError, errors_about, quoted
 from dkproof.spec.text_files import read_toml, reject_unknown_keys
 
 MAX_BYTES = 2**18
@@ -75,12 +75,10 @@ class Manifest:
 
 def read_manifest(path: str | os.PathLike[str]) -> Manifest:
     document = read_toml(path, MAX_BYTES)
-    try:
+    with errors_about(path):
         _check_printable(document)
         manifest = _manifest(_Table(document, "", _KEYS), Path(path).parent)
         _check_combination(manifest)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     return manifest
 
 
@@ -152,10 +150,8 @@ class _Table:
 
     def expression(self, key: str, default: str | None = None) -> tuple[str, Expression]:
         text = self.text(key, default)
-        try:
+        with errors_about(f"{self.full(key)} = {quoted(text)}"):
             return self.full(key), parse(text)
-        except InputError as error:
-            raise InputError(f"{self.full(key)} = {quoted(text)}: {error}") from None
 
 
 def _manifest(root: _Table, folder: Path) -> Manifest:
@@ -209,10 +205,8 @@ def _code(root: _Table, folder: Path) -> tuple[Code | None, Constraint]:
     if given:
         raise InputError(f"code sets the constraint, so leave out {' and '.join(given)}")
     name = root.name("code")
-    try:
+    with errors_about("code"):
         code = load_code(folder / name if name.lower().endswith(".toml") else name)
-    except InputError as error:
-        raise InputError(f"code: {error}") from None
     return code, code.constraint
 
 

@@ -1,20 +1,9 @@
 """The names in a manifest, looked up in its design."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from dkproof.proofs.rtl.expressions import BUILT_INS, MAX_WIDTH, Expression
 from dkproof.proofs.rtl.manifest import Manifest
 from dkproof.proofs.rtl.netlist import Bit, Netlist, Signal
-from dkproof.spec.errors import InputError, quoted, suggestion
-
-
-@contextmanager
-def under_key(key: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
+from dkproof.spec.errors import InputError, errors_about, quoted, suggestion
 
 
 class Names:
@@ -30,7 +19,7 @@ class Names:
         if len(self.word) > MAX_WIDTH:
             raise InputError(f"in.data is past the limit of {MAX_WIDTH:,} bits")
         for key, tree in manifest.expressions.items():
-            with under_key(key):
+            with errors_about(key):
                 for node in tree.walk():
                     self._check_node(key, node)
 
