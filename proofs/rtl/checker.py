@@ -42,7 +42,7 @@ class Checker:
         tracking = circuit.all(legal, circuit.flag(wrong) ^ 1, harness.over ^ 1)
         owed = circuit.choose(tracking, circuit.either(seen.owed, lost), more)
         cut_short = circuit.choose(harness.closing, seen.whole ^ 1, seen.owed)
-        unfinished = harness.closing ^ 1 if harness.has_until else owed
+        unfinished = harness.closing ^ 1 if harness.manifest.has_until else owed
         flagged = circuit.flag(circuit.both(harness.error, seen.illegal), clear=harness.restart)
         unflagged = circuit.all(seen.illegal, harness.error ^ 1, flagged ^ 1)
         # A frame must end, so its error may wait for that.

@@ -116,7 +116,7 @@ def _about_timing(run: Run, alarm: Alarm, input_remains: bool) -> str:
     harness = run.rig.harness
     span = "for ever" if run.period else f"for more than {harness.manifest.patience:,} cycles"
     owed = "bits are owed" if harness.manifest.code else "input remains"
-    no_end = "out.until stays low" if harness.has_until else "the last bits stay unsent"
+    no_end = "out.until stays low" if harness.manifest.has_until else "the last bits stay unsent"
     return {
         Alarm.NO_TAKE: f"the design stops taking input, {span}",
         Alarm.NO_SEND: f"{owed}, but the design sends nothing, {span}",

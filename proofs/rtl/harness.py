@@ -112,8 +112,7 @@ class Harness:
         circuit, manifest = self.circuit, self.manifest
         data = self._value("out.data")
         self.bits = data if manifest.out_lsb_first else data[::-1]
-        self.has_until = "out.until" in manifest.expressions
-        self.over = circuit.latch() if self.has_until else FALSE
+        self.over = circuit.latch() if manifest.has_until else FALSE
         sending = circuit.both(self._truth("out.when"), self.over ^ 1)
         counted = "out.count" in manifest.expressions
         count = self._value("out.count") if counted else words.constant(len(data))

@@ -73,7 +73,7 @@ class Judge:
         self._pending = self._pending[len(cycle.sent) :]
         whole = (cycle.ended or (self._fed and cycle.last)) and not self._pending
         cut_short = not whole if cycle.closing else owed
-        unfinished = not cycle.closing if "out.until" in self._manifest.expressions else owed
+        unfinished = not cycle.closing if self._manifest.has_until else owed
         self._flagged |= self.illegal and bool(cycle.error)
         unflagged = self.illegal and not self._flagged
         facts = {

@@ -64,6 +64,10 @@ class Manifest:
         parts = ((key.partition("."), tree) for key, tree in self.expressions.items())
         return {port: tree for (table, _, port), tree in parts if table == "drive"}
 
+    @property
+    def has_until(self) -> bool:
+        return "out.until" in self.expressions
+
     @cached_property
     def nodes(self) -> list[Expression]:
         return [node for tree in self.expressions.values() for node in tree.walk()]
@@ -216,7 +220,7 @@ def _check_combination(manifest: Manifest) -> None:
         raise InputError("a decoder needs a code; d and k alone say nothing about its data")
     if "out.error" in keys and not manifest.decoding:
         raise InputError('out.error is a decoder\'s flag, so it needs role = "decoder"')
-    if "out.until" in keys and not manifest.framed:
+    if manifest.has_until and not manifest.framed:
         raise InputError("out.until needs input that ends: use last or more in [drive]")
-    if manifest.repeats and "out.until" not in keys:
+    if manifest.repeats and not manifest.has_until:
         raise InputError("in.repeat needs out.until, to tell when the next frame may begin")

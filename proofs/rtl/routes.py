@@ -29,7 +29,7 @@ def routes(harness: Harness) -> Iterator[Route]:
     # What matches a code that meets its constraint meets it too.
     inherits = code and not manifest.decoding and prove_runs(code).verdict is Verdict.PROVED
     # With no out.until, only a buffer can tell a finished frame from a stuck design.
-    needs_buffer = bool(code and manifest.framed and not harness.has_until)
+    needs_buffer = bool(code and manifest.framed and not manifest.has_until)
     if code:
         riders = frozenset(["progress", "rejects"] if serial else ["progress"] * needs_buffer)
         yield from _against_code(harness, riders, frozenset(["runs"] if inherits else []))

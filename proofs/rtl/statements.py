@@ -26,7 +26,7 @@ def _statements(manifest: Manifest) -> dict[str, str]:
         claims["match"] = f"The bits sent are the {code.name} {role} of the bits taken."
     owed = "owed bits are" if code else "output is"
     claims["progress"] = f"With no stalls, input is taken and {owed} sent {patience}."
-    if code and "out.until" in keys:
+    if code and manifest.has_until:
         claims["ending"] = "Every frame's output ends, and nothing is owed when it does."
     elif code and manifest.framed:
         claims["ending"] = "After a frame's last word, every bit that is owed is sent."

@@ -64,7 +64,7 @@ def _of_design(harness: Harness) -> list[_Trace]:
 def _of_harness(harness: Harness) -> list[_Trace]:
     flags = {"reset": harness.reset, "taken": harness.take}
     flags |= {"last": harness.last} if harness.manifest.framed else {}
-    flags |= {"until": harness.until} if harness.has_until else {}
+    flags |= {"until": harness.until} if harness.manifest.has_until else {}
     traces = [_Trace(name, [literal]) for name, literal in flags.items()]
     words = {"in_bits": harness.word, "out_bits": harness.bits, "sent": harness.sent}
     return traces + [_Trace(name, word) for name, word in words.items()]
