@@ -1,16 +1,16 @@
 """What `dkproof encode` and `dkproof decode` share: their two files, progress and report."""
 
 import os
-import signal
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, BinaryIO, TextIO
 
 import click
 
 from dkproof.commands.options import print_json
+from dkproof.commands.signals import stopping_cleanly
 from dkproof.spec.errors import InputError
 
 if TYPE_CHECKING:
@@ -56,21 +56,8 @@ def _is_standard_output(path: str) -> bool:
 @contextmanager
 def working(label: str) -> Iterator["Progress | None"]:
     """Show progress on a terminal, and let a request to stop clean up as Ctrl-C does."""
-    with _stopping_like_ctrl_c(), _bar(label) as progress:
+    with stopping_cleanly(), _bar(label) as progress:
         yield progress
-
-
-@contextmanager
-def _stopping_like_ctrl_c() -> Iterator[None]:
-    with ExitStack() as restore:
-        for stop in signal.Signals:
-            # Under nohup, SIGHUP is ignored and must stay so.
-            if stop.name in ("SIGTERM", "SIGHUP") and signal.getsignal(stop) == signal.SIG_DFL:
-                # Only the main thread may handle signals.
-                with suppress(ValueError):
-                    signal.signal(stop, signal.default_int_handler)
-                    restore.callback(signal.signal, stop, signal.SIG_DFL)
-        yield
 
 
 @contextmanager

@@ -1,12 +1,12 @@
 """`dkproof gate`: test another program through the line protocol."""
 
-import signal
 from dataclasses import replace
 from typing import Any
 
 import click
 
 from dkproof.commands.options import reporting, timeout_option
+from dkproof.commands.signals import stopping_cleanly
 from dkproof.gate.judge_program import CLAIMS, DEFAULT_TIMEOUT, run_gate
 from dkproof.gate.target import resolve
 from dkproof.spec.claims import Report
@@ -50,6 +50,5 @@ def command(code: str, rest: tuple[str, ...], view: str | None, **options: Any) 
             raise InputError(f"--view goes with D,K; {subject.name} has its own view")
         subject = replace(subject, view=View.parse(view))
     # The program has a session of its own, so a cancelled CI job would leave it running.
-    for stop in (signal.SIGTERM, signal.SIGHUP):
-        signal.signal(stop, signal.default_int_handler)
-    return run_gate(subject, **options)
+    with stopping_cleanly():
+        return run_gate(subject, **options)

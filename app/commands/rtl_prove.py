@@ -1,12 +1,12 @@
 """`dkproof rtl prove`: prove a Verilog design."""
 
-import signal
 import sys
 from pathlib import Path
 
 import click
 
 from dkproof.commands.options import reporting, timeout_option
+from dkproof.commands.signals import stopping_cleanly
 from dkproof.proofs.rtl.proving import DEFAULT_TIMEOUT, prove_rtl
 from dkproof.spec.claims import Report
 
@@ -23,7 +23,7 @@ from dkproof.spec.claims import Report
 @reporting
 def command(manifest: Path, traces: Path | None, timeout: float) -> Report:
     """Prove the design that MANIFEST describes, for all input and unbounded time."""
-    # Leave by an exception, so that Yosys and ABC are ended too.
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     folder = traces or manifest.parent / f"{manifest.stem}_traces"
-    return prove_rtl(manifest, timeout=timeout, traces=folder)
+    # Leave by an exception, so that Yosys and ABC are ended too.
+    with stopping_cleanly(lambda number, frame: sys.exit(128 + number)):
+        return prove_rtl(manifest, timeout=timeout, traces=folder)

@@ -109,6 +109,12 @@ def test_a_cancelled_gate_ends_its_program(tmp_path):
     assert all_end(pids)
 
 
+def test_a_gate_under_nohup_outlives_a_hang_up():
+    options = ["--encoder", "sh -c 'kill -HUP $PPID; cat'", "--longest", "8"]
+    command = ["nohup", Path(sys.executable).with_name("dkproof"), "gate", IDENTITY, *options]
+    assert subprocess.run(command, capture_output=True).returncode == 0
+
+
 def test_a_crash_on_one_pattern_shrinks_and_replays():
     claim = match("awk '/1011/ { exit 9 } { print }'")
     assert claim.counterexample.input == "1011"

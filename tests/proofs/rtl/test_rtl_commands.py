@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 import tomllib
+from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -64,11 +65,13 @@ def test_a_time_out_is_unknown_and_leaves_nothing(seconds, dkproof, tmp_path):
 
 
 @needs_proc
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_leaves_nothing(number, tmp_path):
     (scratch := tmp_path / "scratch").mkdir()
     command = [sys.executable, "-m", "dkproof", "rtl", "prove", mfm(tmp_path, ENDLESS)]
-    with subprocess.Popen(command, env=os.environ | {"TMPDIR": str(scratch)}) as process:
+    environment = os.environ | {"TMPDIR": str(scratch)}
+    listen = partial(signal.signal, number, signal.SIG_DFL)
+    with subprocess.Popen(command, env=environment, preexec_fn=listen) as process:
         while process.poll() is None and not processes_in(scratch):
             time.sleep(0.05)
         process.send_signal(number)
