@@ -209,7 +209,7 @@ def _transformers_in_use(largest: int) -> Finding:
     return Finding(Verdict.CHECKED)
 
 
-def _chains_are_shortest(largest: int) -> None:
+def _chains_are_shortest(largest: int) -> Finding:
     """List every rising chain, a step at a time and with no pruning, until each size has one."""
     chains: list[tuple[int, ...]] = [(1,)]
     sizes = set(range(2, largest + 1))
@@ -223,6 +223,7 @@ def _chains_are_shortest(largest: int) -> None:
             sizes.remove(size)
             used, fewest = PaperCode("chain", Constraint(0, size - 1)).cuts, len(chains[0]) - 1
             require(len(used) == fewest, f"{size} phrases take {len(used)} DTs, not {fewest}")
+    return Finding(Verdict.CHECKED)
 
 
 def ranged_tasks(wide: bool) -> list[Task]:
