@@ -8,7 +8,7 @@ from planting import plant
 from tables import table_code
 
 from dkproof import load_code, prove
-from dkproof.impl import rivals
+from dkproof.impl import rivals, unbounded
 from dkproof.impl.tabulate import tabulate
 from dkproof.proofs.machines import runs
 from dkproof.proofs.machines.rival_check import ranks_hold
@@ -140,3 +140,10 @@ def test_a_code_with_too_many_rivals_is_proved_by_its_own_decoder(monkeypatch):
     claim = prove("stuffing:9,inf")["decodable"]
     assert (claim.verdict, claim.method) == ("proved", "search")
     assert prove("rll17")["decodable"].verdict == "unknown"
+
+
+def test_a_faulty_decoder_proves_no_code_with_too_many_rivals(monkeypatch):
+    monkeypatch.setattr(rivals, "MAX_PAIRS", 10)
+    plant(monkeypatch, unbounded.UnboundedDecoder, "finish", "self.d - due", "0")
+    claim = prove("stuffing:9,inf")["decodable"]
+    assert (claim.verdict, claim.counterexample.input) == ("refuted", "0")

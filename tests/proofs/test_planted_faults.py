@@ -14,7 +14,19 @@ import pytest
 from planting import plant
 
 from dkproof import Rejected, load_code, prove
-from dkproof.impl import blocks, chains, flipping, phrases, sliding, stream, stuffing, unbounded
+from dkproof.impl import (
+    blocks,
+    chains,
+    derived_decoder,
+    flipping,
+    phrases,
+    sliding,
+    stream,
+    stuffing,
+    unbounded,
+)
+from dkproof.impl.families import CHAINS
+from dkproof.spec.table_iv import TABLE_IV
 
 SLIDE, UNSLIDE = (sliding.SlidingEncoder, "step"), (sliding.SlidingDecoder, "word")
 READ = (phrases.PhraseDecoder, "step")
@@ -53,6 +65,15 @@ FAULTS = {
     "pads between two words": (blocks.BlockEncoder, "finish", "== self.whole.size", "> self.whole.size", "any-chain.padding"),
     "pads with the longer word": (blocks, "nearer", "min(", "max(", "any-chain.padding"),
     "takes primes in falling order": (chains, "prime_factors", "(prime, *prime_factors(size // prime))", "(*prime_factors(size // prime), prime)", "interleaved.table"),
+    "stuffs with a long run": (stuffing.StuffingEncoder, "step", "phrase(self.n)", "phrase(self.n + 1)", "stuffing.runs"),
+    "flips with a long run": (stuffing.StuffingEncoder, "step", "phrase(self.n)", "phrase(self.n + 1)", "flipping.runs"),
+    "unflips a long run": (*READ, "run == self.n", "run == self.n + 1", "flipping.rejects"),
+    "sends two zeros for one": (unbounded.UnboundedEncoder, "step", "Burst(1)", "Burst(2)", "infinite-k.table"),
+    **{f"{family} sends the next phrase": (blocks.BlockEncoder, "step", "block.first)", "block.first + 1)", f"{family}.runs") for family in CHAINS},
+    **{f"{family} picks the wrong part": (blocks.BlockDecoder, "choice", "run <", "run <=", f"{family}.decodable") for family in CHAINS},
+    "chain swaps the parts": (blocks.BlockCode, "part", "bit == 0", "bit == 1", "chain.table"),
+    **{f"loses data for ({row.d},{row.k})": (*UNSLIDE, "run - 1", "run", f"bounded.{row.d}-{row.k}") for row in TABLE_IV[1:]},
+    "the derived decoder drops a bit": (derived_decoder.DerivedDecoder, "_step", "alive), agreed", "alive), agreed[1:]", "classic"),
     "breaks the bounded model": (*SLIDE, "phrase(rho + 1)", "phrase(rho + 2)", "bounded.2-5"),
     "loses data in the bounded model": (*UNSLIDE, "run - 1", "run", "bounded.1-3"),
 }  # fmt: skip

@@ -5,7 +5,14 @@ from planting import plant
 
 from dkproof import prove
 from dkproof.impl import best_bias, biases, blocks, chains, families
-from dkproof.proofs.algebra import capacity, flipping_gain, optimality, rates, table_iv
+from dkproof.proofs.algebra import (
+    capacity,
+    flipping_gain,
+    interleaving,
+    optimality,
+    rates,
+    table_iv,
+)
 from dkproof.spec import formulas, tables
 
 RATIO = (formulas, "bits_ratio")
@@ -103,6 +110,18 @@ def test_a_chain_that_is_not_a_shortest_one_is_refuted(monkeypatch):
     assert (claim.verdict, claim.note) == ("refuted", "5 phrases take 4 DTs, not 3")
 
 
+def test_a_code_with_too_many_transformers_is_refuted(monkeypatch):
+    monkeypatch.setitem(families.CHAINS, "interleaved", families.CHAINS["multi-dt"])
+    claim = prove(only=["transformers.in-use"]).claims[0]
+    assert (claim.verdict, claim.note) == ("refuted", "for (0,3) they use [2, 3, 3] DTs")
+
+
+def test_proposition_2_would_need_no_premise_if_the_two_codes_were_swapped(monkeypatch):
+    peak = flipping_gain.peak
+    monkeypatch.setattr(flipping_gain, "peak", lambda constraint, j: peak(constraint, 1 - j))
+    assert prove(only=["proposition-2.needs-d"]).verdict == "refuted"
+
+
 def test_a_misprint_is_not_forgiven_by_a_tolerance(monkeypatch):
     monkeypatch.delitem(table_iv.CORRECTIONS, (1, 3, "stuffing"))
     claim = prove(only=["table-iv"]).claims[0]
@@ -115,6 +134,7 @@ def test_a_misprint_is_not_forgiven_by_a_tolerance(monkeypatch):
         ("proposition-2", (flipping_gain, "_cheaper_in_the_mirror", "d >= least_d", "d >= 0")),
         ("theorem-3", (tables, "sliding_word", "i < j", "i <= j")),
         ("theorem-2.length", (tables, "phrase", "Burst(zeros, 1, 0)", "Burst(zeros + 1, 1, 0)")),
+        ("transformers.count", (interleaving, "_one_more_prime", "eta >= 2", "eta >= 1")),
         ("phrase-set", (capacity, "watch", "run < d", "run < d - 1")),
     ],
 )
