@@ -1,41 +1,12 @@
 """The code files, against each code's rule written another way."""
 
-import re
-
 import pytest
+from gate_programs import CLASSIC
 from tables import all_inputs, table_code
 
 from dkproof import InputError, Rejected, load_code
 
-
-def mfm(data):
-    return "".join(
-        ("1" if a + b == "00" else "0") + b for a, b in zip("0" + data, data, strict=False)
-    )
-
-
-def can(data):
-    line = ""
-    for bit in data:
-        line += bit
-        line += {"00000": "1", "11111": "0"}.get(line[-5:], "")
-    return line
-
-
-def rll17(data):
-    table = {"0000": "101000", "0001": "100000", "1000": "001000", "1001": "010000"}
-    table |= {"00": "101", "01": "100", "10": "001", "11": "010"}
-    return re.sub("|".join(table), lambda word: table[word.group()], data + "0" * (len(data) % 2))
-
-
-RULES = {
-    "fm": lambda data: "".join("1" + bit for bit in data),
-    "mfm": mfm,
-    "can": can,
-    "rll17": rll17,
-    "hdlc": lambda data: data.replace("11111", "111110"),
-    "usb": lambda data: data.replace("111111", "1111110"),
-}
+RULES = {name: CLASSIC[name][0] for name in ("fm", "mfm", "can", "rll17", "hdlc", "usb")}
 
 
 @pytest.mark.parametrize("name", RULES)

@@ -1,16 +1,12 @@
 """Copies of the test designs, with changes to their source or manifest, and their replay."""
 
-import shutil
 import subprocess
 from pathlib import Path
-
-import pytest
 
 from dkproof import prove_rtl
 
 DESIGNS = Path(__file__).parents[1] / "proofs" / "rtl" / "designs"
 
-needs_icarus = pytest.mark.skipif(not shutil.which("iverilog"), reason="iverilog is not installed")
 
 MFM = """
 module top (input clk, rst, valid, d, accept, output ready, sending, q);

@@ -3,7 +3,8 @@
 import re
 
 import pytest
-from rtl_designs import design, edited, mfm, needs_icarus, prove, refuted, replay, verdicts
+from rtl_designs import design, edited, mfm, prove, refuted, replay, verdicts
+from verilog_simulation import needs_icarus
 
 from dkproof import InputError, load_code
 

@@ -6,7 +6,8 @@ from random import Random
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from rtl_designs import MFM_MANIFEST, mfm, needs_icarus, prove, replay
+from rtl_designs import MFM_MANIFEST, mfm, prove, replay
+from verilog_simulation import needs_icarus
 
 from dkproof import InputError
 from dkproof.proofs.rtl.expressions import parse
