@@ -14,14 +14,14 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from dkproof.gate.captures.check import CaptureReport, check_capture
     from dkproof.gate.vectors import make_vectors
-    from dkproof.impl.answers.capacity import Capacity, capacity
-    from dkproof.impl.answers.design import Design, Rates, design, rates
-    from dkproof.impl.answers.performance import Performance
     from dkproof.impl.codec.errors import Damaged
     from dkproof.impl.codec.files import decode_bytes, decode_file, encode_bytes, encode_file
     from dkproof.impl.codec.stages import constrain, transform, unconstrain, untransform
     from dkproof.impl.codec.summary import CodecSummary
     from dkproof.impl.codes import Code, load_code
+    from dkproof.impl.rates.capacity import Capacity, capacity
+    from dkproof.impl.rates.design import Design, Rates, design, rates
+    from dkproof.impl.rates.performance import Performance
     from dkproof.impl.verilog.emit import emit_rtl
     from dkproof.proofs.proving import prove
     from dkproof.proofs.rtl.proving import prove_rtl
@@ -68,9 +68,9 @@ __all__ = [
 _HOMES = {
     "gate.captures.check": ("CaptureReport", "check_capture"),
     "gate.vectors": ("make_vectors",),
-    "impl.answers.capacity": ("Capacity", "capacity"),
-    "impl.answers.design": ("Design", "Rates", "design", "rates"),
-    "impl.answers.performance": ("Performance",),
+    "impl.rates.capacity": ("Capacity", "capacity"),
+    "impl.rates.design": ("Design", "Rates", "design", "rates"),
+    "impl.rates.performance": ("Performance",),
     "impl.codec.errors": ("Damaged",),
     "impl.codec.files": ("decode_bytes", "decode_file", "encode_bytes", "encode_file"),
     "impl.codec.stages": ("constrain", "transform", "unconstrain", "untransform"),

@@ -34,8 +34,8 @@ def python(*arguments: object) -> str:
 
 
 def plain_programs(name: str) -> list[str]:
+    from dkproof.impl.automata.tabulate import tabulate
     from dkproof.impl.codes import load_code
-    from dkproof.impl.tabulate import tabulate
 
     code = load_code(name)
     return [

@@ -16,7 +16,7 @@ from rtl_cases import DESTUFFER, EMITTED, SOURCES, TIMEOUT, Case, mfm, sliding, 
 
 from dkproof.impl.verilog.emit import emit_rtl
 from dkproof.spec.code_file import CLASSIC_CODES
-from dkproof.spec.table_iv import TABLE_IV
+from dkproof.spec.paper.table_iv import TABLE_IV
 
 SERIAL = [sliding(2, 10, 2), sliding(8, 17, 9), DESTUFFER, EMITTED]
 BYTE_WIDE = [stuffer(8), mfm(8), sliding(1, 3, 2, 8)]

@@ -25,15 +25,15 @@ ROOT = Path(__file__).parents[1]
 
 # These claims run first, because they catch most of a file's mutants. The whole job follows.
 FIRST_CLAIMS = {
-    "phrases.py": ["sliding"],
-    "stuffing.py": ["stuffing"],
-    "flipping.py": ["flipping"],
-    "sliding.py": ["sliding"],
-    "unbounded.py": ["infinite-k"],
-    "blocks.py": ["any-chain", "interleaved.table", "chain.table"],
-    "families.py": ["sliding.table", "infinite-k.table", "chain.table"],
-    "stream.py": ["classic", "streams"],
-    "derived_decoder.py": ["classic"],
+    "paper/phrases.py": ["sliding"],
+    "paper/stuffing.py": ["stuffing"],
+    "paper/flipping.py": ["flipping"],
+    "paper/sliding.py": ["sliding"],
+    "paper/unbounded.py": ["infinite-k"],
+    "paper/blocks.py": ["any-chain", "interleaved.table", "chain.table"],
+    "paper/families.py": ["sliding.table", "infinite-k.table", "chain.table"],
+    "automata/stream.py": ["classic", "streams"],
+    "automata/derived_decoder.py": ["classic"],
     "codec/rans.py": ["dt"],
 }
 OUTCOMES = {0: "survived", 1: "refuted", 3: "unknown"}

@@ -10,7 +10,7 @@ from dkproof.gate.suites.cover import rows_by_priority
 from dkproof.gate.suites.suite import within
 from dkproof.gate.target import Target, levels_of, random_bits
 from dkproof.impl.codes import Code, PaperCode, load_code
-from dkproof.impl.families import CHAINS
+from dkproof.impl.paper.families import CHAINS
 from dkproof.spec.code_file import CLASSIC_CODES
 from dkproof.spec.constraint import View
 

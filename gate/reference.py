@@ -4,8 +4,8 @@ from functools import cached_property
 from math import ceil
 from typing import NamedTuple, cast
 
+from dkproof.impl.automata.tabulate import TooManyStates
 from dkproof.impl.codes import Code
-from dkproof.impl.tabulate import TooManyStates
 from dkproof.spec.bits import common_prefix
 from dkproof.spec.errors import Rejected
 from dkproof.spec.transducer import Row
@@ -130,6 +130,6 @@ class Reference:
     def _open_end(self) -> int | None:
         """How many of a line's last bits may leave their data unsettled. None if unbounded."""
         try:
-            return 0 if self.transducer.closes_messages else self.code.rivals.look_ahead
+            return 0 if self.transducer.closes_messages else self.code.pair_graph.look_ahead
         except TooManyStates:
             return None

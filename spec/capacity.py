@@ -6,7 +6,7 @@ Results are balls of Arb, each sure to hold the true value, at the caller's work
 from flint import arb, arb_series, ctx
 
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.formulas import characteristic
+from dkproof.spec.paper.formulas import characteristic
 
 
 def inverse_lambda(constraint: Constraint) -> arb:

@@ -100,6 +100,14 @@ class Claim:
         )
 
 
+@dataclass(frozen=True)
+class Caveat:
+    """Something that a verdict assumed or left out. The text names what removes it."""
+
+    id: str
+    text: str
+
+
 _WEAKEST_FIRST = (Verdict.REFUTED, Verdict.UNKNOWN, Verdict.CHECKED, Verdict.PROVED)
 _EXIT_CODES = {Verdict.REFUTED: ExitCode.REFUTED, Verdict.UNKNOWN: ExitCode.UNKNOWN}
 
@@ -112,6 +120,8 @@ class Report:
     claims: tuple[Claim, ...]
     facts: Mapping[str, Any] = field(default_factory=dict)
     """Findings that are not verdicts. They become top-level JSON fields."""
+    caveats: tuple[Caveat, ...] | None = None
+    """None for a kind of report that never has any."""
 
     def __post_init__(self) -> None:
         if not self.claims:
@@ -131,9 +141,11 @@ class Report:
         return _EXIT_CODES.get(self.verdict, ExitCode.HOLDS)
 
     def to_json(self) -> dict[str, Any]:
+        caveats = {} if self.caveats is None else {"caveats": [vars(c) for c in self.caveats]}
         return {
             "verdict": self.verdict.value,
             "subject": self.subject,
             **self.facts,
+            **caveats,
             "claims": [claim.to_json() for claim in self.claims],
         }

@@ -9,6 +9,7 @@ import pytest
 import dkproof
 
 ROOT = Path(__file__).parents[1]
+STEP_FILES = ["phrases", "stuffing", "flipping", "sliding", "unbounded", "blocks"]
 MAY_IMPORT = {
     "spec": {"spec"},
     "impl": {"spec", "impl"},
@@ -34,9 +35,7 @@ def test_imports_run_one_way_and_only_the_app_prints(layer):
         assert not (isinstance(node, ast.Name) and node.id == "print"), path
 
 
-@pytest.mark.parametrize(
-    "name", ["phrases", "stuffing", "flipping", "sliding", "unbounded", "blocks", "codec/rans"]
-)
+@pytest.mark.parametrize("name", [*(f"paper/{name}" for name in STEP_FILES), "codec/rans"])
 def test_step_functions_cannot_tell_a_term_from_an_integer(name):
     for node in ast.walk(ast.parse((ROOT / "impl" / f"{name}.py").read_text())):
         assert not isinstance(node, ast.Is | ast.IsNot | ast.Match | ast.Try | ast.Global)

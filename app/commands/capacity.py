@@ -3,7 +3,7 @@
 import click
 
 from dkproof.commands.options import NEGATIVE_NUMBERS, json_option, print_json
-from dkproof.impl.answers.capacity import DEFAULT_DIGITS, MAX_DIGITS, capacity
+from dkproof.impl.rates.capacity import DEFAULT_DIGITS, MAX_DIGITS, capacity
 
 
 @click.command("capacity", context_settings=NEGATIVE_NUMBERS)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from dkproof.commands.options import NEGATIVE_NUMBERS, file_option, json_option, print_json
-from dkproof.impl.atomic_file import atomic_file
+from dkproof.impl.output.atomic_file import atomic_file
 from dkproof.spec.claims import ExitCode, Table
 from dkproof.spec.constraint import Constraint
 from dkproof.spec.errors import InputError

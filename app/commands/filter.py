@@ -7,8 +7,8 @@ from typing import cast
 
 import click
 
+from dkproof.impl.automata.stream import run
 from dkproof.impl.codes import load_code
-from dkproof.impl.stream import run
 from dkproof.spec.constraint import require_bits
 from dkproof.spec.errors import Rejected
 from dkproof.spec.text_files import detect_encoding

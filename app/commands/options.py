@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from dkproof.impl.atomic_file import write_text
+from dkproof.impl.output.atomic_file import write_text
 from dkproof.spec.claims import Report
 from dkproof.spec.time_limit import require_timeout
 

@@ -15,7 +15,7 @@ def command(files: tuple[str, ...], top: str | None, code: str | None, as_json: 
 
     It names the files as they are given here, so save it in the current folder.
     """
-    from dkproof.proofs.rtl.draft import draft_manifest
+    from dkproof.proofs.rtl.assist.draft import draft_manifest
 
     text = draft_manifest(files, top, code)
     if as_json:

@@ -8,7 +8,7 @@ import click
 from dkproof.commands.options import file_option, json_option, print_json
 from dkproof.gate.readmemb import readmemb_files
 from dkproof.gate.vectors import make_vectors, vectors_schema
-from dkproof.impl.atomic_file import write_text
+from dkproof.impl.output.atomic_file import write_text
 from dkproof.spec.errors import InputError
 
 

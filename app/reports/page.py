@@ -6,11 +6,11 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from dkproof.impl.answers.design import rates
+from dkproof.impl.rates.design import rates
 from dkproof.reports.wording import explanation, fact_lines, printable, summary
 from dkproof.spec.claims import Report, Verdict
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.table_iv import TABLE_IV
+from dkproof.spec.paper.table_iv import TABLE_IV
 
 
 def html_page(report: Report) -> str:

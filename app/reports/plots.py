@@ -9,14 +9,14 @@ import numpy as np
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
-from dkproof.impl.answers.design import Rates
-from dkproof.impl.answers.performance import performance
-from dkproof.impl.atomic_file import atomic_file
-from dkproof.impl.best_bias import best_index
 from dkproof.impl.codes import PaperCode
+from dkproof.impl.output.atomic_file import atomic_file
+from dkproof.impl.rates.best_bias import best_index
+from dkproof.impl.rates.design import Rates
+from dkproof.impl.rates.performance import performance
 from dkproof.spec.capacity import capacity_of
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.formulas import bits_ratio
+from dkproof.spec.paper.formulas import bits_ratio
 
 _LEGEND_ENTRIES = 12
 _MAP_D, _MAP_N = 10, 14

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from dkproof.gate.reference import Reference
 from dkproof.gate.suites.suite import all_lines
-from dkproof.impl.eager_machines import certain_bits, first_equivalents
+from dkproof.impl.automata.eager_machines import certain_bits, first_equivalents
 from dkproof.spec.transducer import Row
 
 _MOST_STATES = 320

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import BinaryIO
 
-from dkproof.impl.atomic_file import atomic_file
+from dkproof.impl.output.atomic_file import atomic_file
 from dkproof.spec.errors import InputError
 
 End = str | os.PathLike[str] | BinaryIO

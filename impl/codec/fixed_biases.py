@@ -2,8 +2,8 @@
 
 from flint import ctx
 
-from dkproof.impl.biases import stream_biases
 from dkproof.impl.codes import PaperCode
+from dkproof.impl.rates.biases import stream_biases
 
 BIAS_BITS = 32
 

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dkproof.impl.automata.tabulate import tabulate
 from dkproof.impl.codec import kernels
 from dkproof.impl.codec.alphabet import Symbols
 from dkproof.impl.codec.errors import Damaged
 from dkproof.impl.codec.flow import slices
 from dkproof.impl.codec.symbol_reader import SymbolReader
-from dkproof.impl.tabulate import tabulate
 from dkproof.spec.errors import Rejected
 from dkproof.spec.transducer import BitMachine, Row
 

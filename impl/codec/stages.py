@@ -12,6 +12,7 @@ from typing import Any, Protocol, TypeVar, cast, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from dkproof.impl.automata.stream import Stepper
 from dkproof.impl.codec.alphabet import alphabet_of
 from dkproof.impl.codec.channel import CodeName, paper_code
 from dkproof.impl.codec.flow import slices
@@ -20,7 +21,6 @@ from dkproof.impl.codec.spelling import spell
 from dkproof.impl.codec.symbol_reader import word_reader
 from dkproof.impl.codec.transformer import from_symbols, to_symbols
 from dkproof.impl.codes import load_code
-from dkproof.impl.stream import Stepper
 from dkproof.spec.errors import InputError
 
 Bits = NDArray[np.uint8]

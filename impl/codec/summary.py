@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from dkproof.impl.biases import ideal_rate
 from dkproof.impl.codec.alphabet import alphabet_of
 from dkproof.impl.codes import PaperCode
+from dkproof.impl.rates.biases import ideal_rate
 from dkproof.spec.capacity import capacity_of
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from dkproof.impl.codec.alphabet import Alphabet
-from dkproof.impl.phrases import stuff_zeros
+from dkproof.impl.paper.phrases import stuff_zeros
 from dkproof.spec.errors import Rejected
 
 State = tuple[str, int]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 
+from dkproof.impl.automata.tabulate import TooManyStates, tabulate
 from dkproof.impl.codes import Code
-from dkproof.impl.tabulate import TooManyStates, tabulate
 from dkproof.spec.errors import InputError
 from dkproof.spec.transducer import BitMachine
 

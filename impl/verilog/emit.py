@@ -4,8 +4,8 @@ import os
 from contextlib import ExitStack
 from pathlib import Path
 
-from dkproof.impl.atomic_file import atomic_file
 from dkproof.impl.codes import Code, load_code
+from dkproof.impl.output.atomic_file import atomic_file
 from dkproof.impl.verilog.designs import designs
 from dkproof.impl.verilog.texts import MARK, manifest, verilog
 from dkproof.spec.errors import InputError

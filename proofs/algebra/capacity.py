@@ -16,12 +16,12 @@ from dkproof.proofs.algebra.steps import (
     require,
     x,
 )
-from dkproof.proofs.symbolic.paths import Path
+from dkproof.proofs.executor.paths import Path
 from dkproof.proofs.tasks import Finding
-from dkproof.spec import formulas
 from dkproof.spec.burst import Burst
 from dkproof.spec.constraint import Constraint
 from dkproof.spec.monitor import Watch, watch
+from dkproof.spec.paper import formulas
 
 section = Section("Capacity")
 

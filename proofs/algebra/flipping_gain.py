@@ -10,13 +10,13 @@ from typing import Any
 
 import sympy
 
-from dkproof.impl.best_bias import peak
+from dkproof.impl.rates.best_bias import peak
 from dkproof.proofs.algebra.rates import cost_saved, word_length
 from dkproof.proofs.algebra.steps import Section, d, erratum, identity, k, m, p, real_lemma, require
-from dkproof.proofs.symbolic.paths import Path
+from dkproof.proofs.executor.paths import Path
 from dkproof.proofs.tasks import Finding
-from dkproof.spec import formulas
 from dkproof.spec.constraint import Constraint
+from dkproof.spec.paper import formulas
 
 section = Section("Bit flipping against bit stuffing")
 _HALF = sympy.Rational(1, 2)

@@ -4,9 +4,9 @@ from functools import partial
 
 import sympy
 
-from dkproof.impl import biases
-from dkproof.impl.blocks import Block, BlockCode
 from dkproof.impl.codes import PaperCode
+from dkproof.impl.paper.blocks import Block, BlockCode
+from dkproof.impl.rates import biases
 from dkproof.proofs.algebra.steps import (
     Expression,
     Section,
@@ -21,11 +21,11 @@ from dkproof.proofs.algebra.steps import (
     require,
     x,
 )
-from dkproof.proofs.symbolic.paths import Path
+from dkproof.proofs.executor.paths import Path
 from dkproof.proofs.tasks import Finding, Task
-from dkproof.spec import formulas
 from dkproof.spec.claims import Verdict
 from dkproof.spec.constraint import Constraint
+from dkproof.spec.paper import formulas
 
 section = Section("Factors and optimality with several DTs")
 eta, prime, first, cut = sympy.symbols("eta P first cut", integer=True, positive=True)

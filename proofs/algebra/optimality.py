@@ -7,12 +7,12 @@ A code reaches capacity exactly when each phrase has the probability x^length. W
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from dkproof.impl.best_bias import optimal_costs
+from dkproof.impl.rates.best_bias import optimal_costs
 from dkproof.proofs.algebra.steps import Section, StepFailed, d, exact_sum, i, identity, require, x
-from dkproof.proofs.symbolic.paths import Path, find_gap
-from dkproof.spec import formulas, tables
+from dkproof.proofs.executor.paths import Path, find_gap
 from dkproof.spec.claims import Verdict
 from dkproof.spec.constraint import Constraint
+from dkproof.spec.paper import formulas, tables
 
 section = Section("Optimality with one DT")
 

@@ -20,10 +20,10 @@ from dkproof.proofs.algebra.steps import (
     real_lemma,
     require,
 )
-from dkproof.proofs.symbolic.paths import Path
+from dkproof.proofs.executor.paths import Path
 from dkproof.proofs.tasks import Finding
-from dkproof.spec import formulas, tables
 from dkproof.spec.burst import Burst
+from dkproof.spec.paper import formulas, tables
 
 section = Section("Rates")
 n = k - d

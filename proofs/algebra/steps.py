@@ -12,7 +12,7 @@ from typing import Any
 import sympy
 import z3
 
-from dkproof.proofs.symbolic.paths import Path, find_gap
+from dkproof.proofs.executor.paths import Path, find_gap
 from dkproof.proofs.tasks import PROVED, Finding, Task
 from dkproof.spec.claims import Verdict
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from flint import arb
 
-from dkproof.impl.best_bias import best_index, optimal_costs, peak
+from dkproof.impl.rates.best_bias import best_index, optimal_costs, peak
 from dkproof.proofs.algebra.steps import Section, erratum, require
 from dkproof.proofs.tasks import Finding
 from dkproof.spec.capacity import capacity_of
 from dkproof.spec.claims import Table, Verdict
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.table_iv import TABLE_IV, PrintedRow
+from dkproof.spec.paper.table_iv import TABLE_IV, PrintedRow
 
 section = Section("Table IV")
 

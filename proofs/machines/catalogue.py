@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from itertools import product
 
-from dkproof.impl.channel_graph import channel_graph
+from dkproof.impl.automata.channel_graph import channel_graph
+from dkproof.impl.automata.derived_decoder import DerivedDecoder
 from dkproof.impl.codes import Code, PaperCode, load_code
-from dkproof.impl.derived_decoder import DerivedDecoder
-from dkproof.impl.families import CHAINS, ONE_DT
+from dkproof.impl.paper.families import CHAINS, ONE_DT
 from dkproof.proofs.machines.decodable import prove_decodable
 from dkproof.proofs.machines.faults import answer, departure, lost_data, refuted
 from dkproof.proofs.machines.paper_tables import paper_table
@@ -16,7 +16,7 @@ from dkproof.proofs.tasks import PROVED, Finding, Task
 from dkproof.spec.claims import Verdict
 from dkproof.spec.code_file import CLASSIC_CODES
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.tables import TABLE_V, TABLE_VI
+from dkproof.spec.paper.tables import TABLE_V, TABLE_VI
 from dkproof.spec.transducer import Row
 
 Check = Callable[[Code], Finding | None]

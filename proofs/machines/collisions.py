@@ -2,10 +2,10 @@
 
 from collections import deque
 
-from dkproof.impl.channel_graph import END, ChannelGraph
+from dkproof.impl.automata.channel_graph import END, ChannelGraph
+from dkproof.impl.automata.pair_graph import MAX_PAIRS, Pair
+from dkproof.impl.automata.tabulate import TooManyStates
 from dkproof.impl.codes import Code
-from dkproof.impl.rivals import MAX_PAIRS, Pair
-from dkproof.impl.tabulate import TooManyStates
 from dkproof.proofs.machines.faults import ReplayFailed, refuted
 from dkproof.proofs.tasks import Finding
 from dkproof.spec.bits import common_prefix
@@ -20,7 +20,7 @@ def ambiguity(code: Code, at_end: bool) -> Finding:
 
     Inputs that differ only in their last words count if `at_end`.
     """
-    rivals, lead_in = code.rivals, _data_leading_to(code.rivals.graph)
+    rivals, lead_in = code.pair_graph, _data_leading_to(code.pair_graph.graph)
     reached: dict[Pair, _Data] = {}
     for node, first, second in sorted(rivals.partings(), key=lambda found: len(lead_in[found[0]])):
         data = lead_in[node] + first.word, lead_in[node] + second.word
@@ -61,7 +61,7 @@ def _collision(code: Code, data: _Data) -> Finding:
 
 def _endless(code: Code, reached: dict[Pair, _Data]) -> Finding:
     """Walk round a cycle of rivals until their lines share many bits."""
-    rivals = code.rivals
+    rivals = code.pair_graph
     alive = _never_stuck({pair: {move[0] for move in rivals.moves(pair)} for pair in reached})
     pair = next(pair for pair in reached if pair in alive)
     data, shared = reached[pair], 0

@@ -2,11 +2,11 @@
 
 from contextlib import suppress
 
+from dkproof.impl.automata.tabulate import TooManyStates
 from dkproof.impl.codes import Code, PaperCode
-from dkproof.impl.tabulate import TooManyStates
 from dkproof.proofs.machines.collisions import ambiguity
 from dkproof.proofs.machines.faults import lost_data
-from dkproof.proofs.machines.rival_check import ranks_hold
+from dkproof.proofs.machines.pair_check import ranks_hold
 from dkproof.proofs.tasks import Finding
 from dkproof.spec.claims import Verdict
 
@@ -27,7 +27,7 @@ def _by_own_decoder(code: Code) -> Finding | None:
 
 
 def _decide(code: Code) -> Finding:
-    rivals, closes = code.rivals, code.transducer.closes_messages
+    rivals, closes = code.pair_graph, code.transducer.closes_messages
     if rivals.lifetimes is None or (closes and rivals.ends_collide):
         return ambiguity(code, at_end=closes)
     # The paper's codes have decoders of their own, which could be wrong where the table is not.

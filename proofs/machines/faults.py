@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
+from dkproof.impl.automata.stream import Stepper, run
 from dkproof.impl.codes import Code
-from dkproof.impl.stream import Stepper, run
 from dkproof.proofs.machines.search import Pipeline, first_difference, shortest_failure
 from dkproof.proofs.tasks import Finding
 from dkproof.spec.bits import common_prefix

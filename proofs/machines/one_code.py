@@ -3,9 +3,9 @@
 from functools import partial
 from typing import Any
 
-from dkproof.impl.biases import ideal_rate
+from dkproof.impl.automata.tabulate import TooManyStates
 from dkproof.impl.codes import Code, PaperCode
-from dkproof.impl.tabulate import TooManyStates
+from dkproof.impl.rates.biases import ideal_rate
 from dkproof.proofs.machines.decodable import prove_decodable
 from dkproof.proofs.machines.faults import bad_run, lost_data
 from dkproof.proofs.machines.runs import prove_runs

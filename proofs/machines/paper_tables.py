@@ -3,8 +3,8 @@
 from flint import fmpz
 
 from dkproof.impl.codes import PaperCode
-from dkproof.spec import tables
 from dkproof.spec.burst import Burst
+from dkproof.spec.paper import tables
 from dkproof.spec.transducer import Row, Transducer
 
 

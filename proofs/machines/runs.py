@@ -5,8 +5,9 @@ from math import inf
 
 import z3
 
+from dkproof.impl.automata.tabulate import TooManyStates, tabulate
 from dkproof.impl.codes import Code
-from dkproof.impl.tabulate import TooManyStates, tabulate
+from dkproof.proofs.executor.paths import Path, failure_condition
 from dkproof.proofs.machines.faults import bad_run
 from dkproof.proofs.machines.run_ranges import (
     START,
@@ -17,7 +18,6 @@ from dkproof.proofs.machines.run_ranges import (
     open_runs,
     tightest,
 )
-from dkproof.proofs.symbolic.paths import Path, failure_condition
 from dkproof.proofs.tasks import Finding
 from dkproof.spec.burst import Burst
 from dkproof.spec.claims import Verdict

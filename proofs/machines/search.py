@@ -8,8 +8,8 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from dkproof.impl.stream import Stepper
-from dkproof.impl.tabulate import TooManyStates
+from dkproof.impl.automata.stream import Stepper
+from dkproof.impl.automata.tabulate import TooManyStates
 from dkproof.spec.errors import Rejected
 
 MAX_STATES = 1_000_000

@@ -4,10 +4,10 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from dkproof.proofs.rtl.frontend import Reading
-from dkproof.proofs.rtl.manifest import read_manifest
-from dkproof.proofs.rtl.processes import OutOfTime, workshop
-from dkproof.proofs.rtl.statements import open_claims
+from dkproof.proofs.rtl.kernel.claims.statements import open_claims
+from dkproof.proofs.rtl.kernel.manifest.reader import read_manifest
+from dkproof.proofs.rtl.kernel.processes import OutOfTime, open_job
+from dkproof.proofs.rtl.kernel.reading.frontend import Reading
 from dkproof.spec.claims import Report
 from dkproof.spec.time_limit import require_timeout
 
@@ -40,10 +40,10 @@ def prove_rtl(
     require_timeout(timeout)
     described = read_manifest(manifest)
     claims = open_claims(described, timeout)
-    with suppress(OutOfTime), workshop(timeout) as shop:
-        reading = Reading(described.sources, shop)
+    with suppress(OutOfTime), open_job(timeout) as job:
+        reading = Reading(described.sources, job)
         # Z3 and numpy load while Yosys works.
-        from dkproof.proofs.rtl.verdicts import decide
+        from dkproof.proofs.rtl.kernel.verdicts import decide
 
-        claims = decide(claims, described, reading, shop, None if traces is None else Path(traces))
+        claims = decide(claims, described, reading, job, None if traces is None else Path(traces))
     return Report(str(described.sources.top), claims)

@@ -8,14 +8,14 @@ from typing import Any
 
 import z3
 
-from dkproof.impl import blocks
-from dkproof.impl.blocks import Block, BlockDecoder, BlockEncoder, Nearest
-from dkproof.proofs.symbolic.paths import Path
+from dkproof.impl.paper import blocks
+from dkproof.impl.paper.blocks import Block, BlockDecoder, BlockEncoder, Nearest
+from dkproof.proofs.executor.paths import Path
+from dkproof.proofs.executor.terms import Integer, unwrap
 from dkproof.proofs.symbolic.setting import any_line, does, same_bits, well_formed
-from dkproof.proofs.symbolic.terms import Integer, unwrap
 from dkproof.spec.burst import NOTHING
 from dkproof.spec.monitor import phrases_are_whole, watch
-from dkproof.spec.tables import phrase
+from dkproof.spec.paper.tables import phrase
 
 
 def _any_function(path: Path, name: str, least: int) -> Callable[[Any], Any]:

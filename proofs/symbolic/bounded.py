@@ -10,15 +10,15 @@ from typing import Any, NamedTuple
 
 import z3
 
+from dkproof.impl.automata.tabulate import TooManyStates
 from dkproof.impl.codes import PaperCode, load_code
-from dkproof.impl.tabulate import TooManyStates
+from dkproof.proofs.executor.paths import Path, Undecided, explore, satisfiable
+from dkproof.proofs.executor.terms import unwrap
 from dkproof.proofs.machines.faults import bad_run, bursts, lost_data
-from dkproof.proofs.symbolic.paths import Path, Undecided, explore, satisfiable
-from dkproof.proofs.symbolic.terms import unwrap
 from dkproof.proofs.tasks import Finding, Task
 from dkproof.spec.claims import Verdict
 from dkproof.spec.monitor import Watch, watch
-from dkproof.spec.table_iv import TABLE_IV
+from dkproof.spec.paper.table_iv import TABLE_IV
 
 
 class _Step(NamedTuple):

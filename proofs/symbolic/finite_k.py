@@ -6,9 +6,9 @@ the line so far is a sequence of whole phrases.
 
 from typing import Any
 
-from dkproof.impl.families import steppers
+from dkproof.impl.paper.families import steppers
+from dkproof.proofs.executor.paths import Path
 from dkproof.proofs.machines.paper_tables import one_dt_word
-from dkproof.proofs.symbolic.paths import Path
 from dkproof.proofs.symbolic.setting import (
     Setting,
     any_code,
@@ -20,7 +20,7 @@ from dkproof.proofs.symbolic.setting import (
 )
 from dkproof.spec.burst import NOTHING, Burst
 from dkproof.spec.monitor import Watch, phrase_goes_on, phrases_are_whole, watch
-from dkproof.spec.tables import phrase
+from dkproof.spec.paper.tables import phrase
 
 
 def _any_rho(path: Path, code: Setting) -> Any:

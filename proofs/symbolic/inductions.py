@@ -9,15 +9,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 
+from dkproof.impl.automata.tabulate import TooManyStates
 from dkproof.impl.codes import Code, PaperCode
-from dkproof.impl.families import CHAINS, ONE_DT
-from dkproof.impl.tabulate import TooManyStates
+from dkproof.impl.paper.families import CHAINS, ONE_DT
+from dkproof.proofs.executor.paths import Path, find_gap
 from dkproof.proofs.machines.catalogue import Check, decoder_departure, encoder_departure
 from dkproof.proofs.machines.decodable import prove_decodable
 from dkproof.proofs.machines.faults import departure
 from dkproof.proofs.machines.runs import prove_runs
 from dkproof.proofs.symbolic import any_chain, finite_k, infinite_k
-from dkproof.proofs.symbolic.paths import Path, find_gap
 from dkproof.proofs.tasks import PROVED, Finding, Task
 from dkproof.spec.claims import Verdict
 from dkproof.spec.constraint import LIMIT, Constraint

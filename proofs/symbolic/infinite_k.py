@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dkproof.proofs.symbolic.paths import Path
+from dkproof.proofs.executor.paths import Path
 from dkproof.proofs.symbolic.setting import (
     Setting,
     any_code,
@@ -14,7 +14,7 @@ from dkproof.proofs.symbolic.setting import (
 )
 from dkproof.spec.burst import NOTHING, Burst
 from dkproof.spec.monitor import Watch, phrase_goes_on, phrases_are_whole, watch
-from dkproof.spec.tables import unbounded_phrase
+from dkproof.spec.paper.tables import unbounded_phrase
 
 
 def keeps_runs(path: Path, family: str) -> bool:

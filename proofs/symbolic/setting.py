@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from dkproof.impl.families import steppers
-from dkproof.proofs.symbolic.paths import Path
+from dkproof.impl.paper.families import steppers
+from dkproof.proofs.executor.paths import Path
 from dkproof.spec.burst import Burst
 from dkproof.spec.errors import Rejected
 from dkproof.spec.monitor import Watch

@@ -9,8 +9,8 @@ from typing import Any
 
 import z3
 
-from dkproof.proofs.symbolic.paths import Path
-from dkproof.proofs.symbolic.terms import Integer, Truth, unwrap
+from dkproof.proofs.executor.paths import Path
+from dkproof.proofs.executor.terms import Integer, Truth, unwrap
 
 _TIMES = z3.Function("width_times", z3.IntSort(), z3.IntSort())
 _OVER = z3.Function("over_width", z3.IntSort(), z3.IntSort())

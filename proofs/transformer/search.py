@@ -11,8 +11,8 @@ from typing import Any
 import z3
 
 from dkproof.impl.codec import rans
-from dkproof.proofs.symbolic.paths import Path, find_gap
-from dkproof.proofs.symbolic.terms import Integer, unwrap
+from dkproof.proofs.executor.paths import Path, find_gap
+from dkproof.proofs.executor.terms import Integer, unwrap
 from dkproof.proofs.tasks import PROVED, Finding
 from dkproof.proofs.transformer.laws import HIGH, LOW, SLOTS
 from dkproof.proofs.transformer.tables import alphabets

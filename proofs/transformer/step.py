@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import z3
 
-from dkproof.proofs.symbolic.paths import Gap, Path, find_gap
-from dkproof.proofs.symbolic.terms import Integer, Truth
+from dkproof.proofs.executor.paths import Gap, Path, find_gap
+from dkproof.proofs.executor.terms import Integer, Truth
 from dkproof.proofs.tasks import PROVED, Finding
 from dkproof.proofs.transformer.laws import FORMULA, HIGH, LOW, SLOTS, WORD, Case, Law, Outcome
 from dkproof.proofs.transformer.loops import fault_in_loops

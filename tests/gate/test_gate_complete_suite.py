@@ -10,7 +10,7 @@ from dkproof import InputError
 from dkproof.gate.suites.complete import complete_suite
 from dkproof.gate.target import Target
 from dkproof.gate.testing import run_gate
-from dkproof.impl.stream import run
+from dkproof.impl.automata.stream import run
 from dkproof.spec.transducer import BitMachine, Row
 
 

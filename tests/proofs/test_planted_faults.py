@@ -14,19 +14,10 @@ import pytest
 from planting import plant
 
 from dkproof import Rejected, load_code, prove
-from dkproof.impl import (
-    blocks,
-    chains,
-    derived_decoder,
-    flipping,
-    phrases,
-    sliding,
-    stream,
-    stuffing,
-    unbounded,
-)
-from dkproof.impl.families import CHAINS
-from dkproof.spec.table_iv import TABLE_IV
+from dkproof.impl.automata import derived_decoder, stream
+from dkproof.impl.paper import blocks, chains, flipping, phrases, sliding, stuffing, unbounded
+from dkproof.impl.paper.families import CHAINS
+from dkproof.spec.paper.table_iv import TABLE_IV
 
 SLIDE, UNSLIDE = (sliding.SlidingEncoder, "step"), (sliding.SlidingDecoder, "word")
 READ = (phrases.PhraseDecoder, "step")
@@ -131,7 +122,7 @@ def test_editing_a_file_in_impl_fails_the_command_and_the_replay_line_shows_it(t
     shutil.copytree(root / "app", package)
     for folder in ("spec", "impl", "proofs"):
         shutil.copytree(root / folder, package / folder)
-    source = package / "impl" / "sliding.py"
+    source = package / "impl" / "paper" / "sliding.py"
     source.write_text(source.read_text().replace("phrase(rho + 1)", "phrase(rho + 2)"))
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     options = {"env": os.environ | {"PYTHONPATH": str(tmp_path), "PATH": path}, "text": True}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from dkproof import InputError, Rejected, load_code
-from dkproof.impl.stream import Stream
+from dkproof.impl.automata.stream import Stream
 
 NAMED_CODES = ["fm", "mfm", "stuffing:0,2", "sliding:1,3,2", "stuffing:1,inf", "flipping:1,3,after"]
 OUTPUTS = ("ready", "valid", "data", "done", "error")

@@ -3,7 +3,7 @@
 import json
 
 from dkproof.spec.code_file import CLASSIC_CODES
-from dkproof.spec.table_iv import TABLE_IV
+from dkproof.spec.paper.table_iv import TABLE_IV
 
 PROMISED = [
     *(f"sliding:{row.d},{row.k},{row.j}" for row in TABLE_IV),

@@ -142,7 +142,9 @@ def test_a_frame_that_draws_on_past_its_end_is_refused():
     ],
 )
 def test_a_header_that_cannot_be_followed_is_refused(header, message, monkeypatch):
-    monkeypatch.setattr("dkproof.impl.codes.read_code_file", lambda _: pytest.fail("opened a file"))
+    monkeypatch.setattr(
+        "dkproof.impl.codes.names.read_code_file", lambda _: pytest.fail("opened a file")
+    )
     with pytest.raises(InputError, match=message):
         decode_bytes(header + bytes(100))
 

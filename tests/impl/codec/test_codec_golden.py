@@ -9,11 +9,11 @@ import mpmath
 import pytest
 from codec_samples import BLOCK, CODES, noise
 
-from dkproof.impl.chains import cuts_of
 from dkproof.impl.codec.files import decode_bytes, encode_bytes
 from dkproof.impl.codec.fixed_biases import fixed_biases
 from dkproof.impl.codes import load_code
-from dkproof.impl.families import CHAINS, FAMILIES
+from dkproof.impl.paper.chains import cuts_of
+from dkproof.impl.paper.families import CHAINS, FAMILIES
 
 GOLDEN = Path(__file__).parent / "golden"
 PINNED = json.loads((GOLDEN / "version-1.json").read_text())

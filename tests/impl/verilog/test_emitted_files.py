@@ -8,7 +8,7 @@ from itertools import product
 import pytest
 from verilog_codes import mfm_document, write_code_file
 
-from dkproof.impl import atomic_file
+from dkproof.impl.output import atomic_file
 from dkproof.impl.verilog.emit import emit_rtl
 from dkproof.spec.errors import InputError
 

@@ -15,7 +15,7 @@ import pytest
 from rtl_designs import DESIGNS, design, mfm, prove
 
 from dkproof import InputError
-from dkproof.proofs.rtl.draft import draft_manifest
+from dkproof.proofs.rtl.assist.draft import draft_manifest
 
 # No search gets through this counter.
 ENDLESS = "reg [63:0] n = 0; always @(posedge clk) n <= n + 1; assign flip = n[63];"

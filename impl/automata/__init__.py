@@ -1,0 +1,1 @@
+"""Algorithms on finite machines: tabulation, channel graphs, ambiguity, derived decoders."""

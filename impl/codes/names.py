@@ -1,0 +1,60 @@
+"""The names that users call codes by."""
+
+import os
+
+from dkproof.impl.codes.code import Code
+from dkproof.impl.codes.paper_code import PaperCode
+from dkproof.impl.codes.table_code import TableCode
+from dkproof.impl.paper.families import CHAINS, FAMILIES
+from dkproof.spec.code_file import CLASSIC_CODES, read_code_file
+from dkproof.spec.constraint import Constraint, parse_count
+from dkproof.spec.errors import InputError, quoted, suggestion
+
+
+def load_code(name: str | os.PathLike[str] | Code) -> Code:
+    """The code with this name: one of the paper's, a classic one, or a path ending in `.toml`.
+
+    >>> load_code("sliding:2,5").name
+    'sliding:2,5,3'
+    >>> load_code("mfm").encode("0110")
+    '10010100'
+    """
+    if isinstance(name, Code):
+        return name
+    text = os.fspath(name)
+    if text.lower().endswith(".toml"):
+        return TableCode(text, read_code_file(text))
+    family, colon, parameters = (part.strip() for part in text.lower().partition(":"))
+    if family in CLASSIC_CODES:
+        if colon:
+            raise InputError(f"{family} takes no parameters")
+        return TableCode(family, read_code_file(CLASSIC_CODES[family]))
+    if family not in FAMILIES:
+        hint = suggestion(family, [*FAMILIES, *CLASSIC_CODES]) or "; `dkproof codes` lists them"
+        raise InputError(f"there is no code {quoted(text)}{hint}")
+    return _paper_code(family, [part.strip() for part in parameters.split(",")])
+
+
+def _paper_code(family: str, parameters: list[str]) -> PaperCode:
+    after = parameters[-1] == "after"
+    numbers = parameters[:-1] if after else parameters
+    if not 2 <= len(numbers) <= (3 if family == "sliding" else 2):
+        form = "D,K[,J][,after]" if family == "sliding" else "D,K[,after]"
+        raise InputError(f"write this code as {family}:{form}")
+    constraint = Constraint.parse(numbers[0], numbers[1])
+    d, k = constraint.d, constraint.k
+    if k is None and family in CHAINS:
+        raise InputError(
+            f"{family} needs a finite k; stuffing:{d},inf reaches capacity with one DT"
+        )
+    if len(numbers) == 3:
+        j = parse_count("j", numbers[2])
+        if k is not None and j > k - d:
+            raise InputError(f"j must be at most k-d = {k - d}, not {j}")
+    elif family == "sliding":
+        from dkproof.impl.rates.best_bias import best_index
+
+        j = best_index(constraint)
+    else:
+        j = int(family == "flipping")
+    return PaperCode(family, constraint, j, after)

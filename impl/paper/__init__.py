@@ -1,0 +1,1 @@
+"""The paper's encoders and decoders: the files to read beside it."""

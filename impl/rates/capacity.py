@@ -1,0 +1,83 @@
+"""Capacity to any number of digits, and the minimal polynomial of λ."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import count
+
+from flint import arb, ctx, fmpz_poly
+
+from dkproof.spec.capacity import capacity_of, inverse_lambda
+from dkproof.spec.constraint import Constraint
+from dkproof.spec.errors import InputError
+from dkproof.spec.paper.formulas import phrase_lengths
+
+DEFAULT_DIGITS = 20
+MAX_DIGITS = 1000
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """Decimals are cut off, never rounded, so every digit is a digit of the true value."""
+
+    capacity: str
+    lambda_: str
+    coefficients: tuple[int, ...]
+    """Of the minimal polynomial of λ, from the highest power down."""
+
+    @property
+    def minimal_polynomial(self) -> str:
+        terms = []
+        for power, factor in reversed(list(enumerate(reversed(self.coefficients)))):
+            parts = [str(abs(factor))] * (abs(factor) != 1 or power == 0)
+            parts += ["z" if power == 1 else f"z^{power}"] * (power > 0)
+            terms += ["-" if factor < 0 else "+", "*".join(parts)] * (factor != 0)
+        return " ".join(terms[1:])
+
+
+def capacity(d: int | str, k: int | float | str | None, digits: int = DEFAULT_DIGITS) -> Capacity:
+    """C(d,k) = log₂ λ, to `digits` decimal places. k may be None or "inf".
+
+    >>> answer = capacity(1, 3, digits=10)
+    >>> answer.capacity, answer.minimal_polynomial
+    ('0.5514630897', 'z^3 - z^2 - 1')
+    """
+    constraint = Constraint.parse(d, k)
+    if not 1 <= digits <= MAX_DIGITS:
+        raise InputError(f"digits must be from 1 to {MAX_DIGITS}")
+    polynomial = _minimal_polynomial(constraint)
+    coefficients = tuple(int(c) for c in reversed(polynomial.coeffs()))
+    if polynomial.degree() == 1:
+        # λ = 2. No interval settles the digits of a whole number; all other values are irrational.
+        return Capacity(f"1.{'0' * digits}", f"2.{'0' * digits}", coefficients)
+    return Capacity(
+        _decimals(lambda: capacity_of(constraint), digits),
+        _decimals(lambda: 1 / inverse_lambda(constraint), digits),
+        coefficients,
+    )
+
+
+def _precisions(least: int) -> Iterator[int]:
+    return (least << doublings for doublings in count())
+
+
+def _decimals(enclose: Callable[[], arb], digits: int) -> str:
+    for bits in _precisions(4 * digits + 64):
+        with ctx.workprec(bits):
+            scaled = (enclose() * 10**digits).floor().unique_fmpz()
+        if scaled is not None:
+            break
+    text = str(scaled).zfill(digits + 1)
+    return f"{text[:-digits]}.{text[-digits:]}"
+
+
+def _minimal_polynomial(constraint: Constraint) -> fmpz_poly:
+    """Of the irreducible factors of 1 − H, the one that is left when the others are not 0 at λ."""
+    lengths, z = phrase_lengths(constraint), fmpz_poly([0, 1])
+    whole = z ** max(lengths) - sum(z ** (max(lengths) - length) for length in lengths)
+    factors = [factor for factor, _ in whole.factor()[1]]
+    precisions = _precisions(64)
+    while len(factors) > 1:
+        with ctx.workprec(next(precisions)):
+            root = 1 / inverse_lambda(constraint)
+            factors = [factor for factor in factors if factor(root).contains(0)]
+    return factors[0]

@@ -1,0 +1,50 @@
+"""How well one of the paper's codes does, with ideal DTs."""
+
+import math
+from dataclasses import dataclass
+
+from flint import ctx
+
+from dkproof.impl.codes import PaperCode
+from dkproof.impl.rates.biases import ideal_rate, is_optimal, stream_biases
+from dkproof.spec.capacity import capacity_of
+
+_BITS = 96
+_SURE_BITS = 20
+
+
+@dataclass(frozen=True)
+class Performance:
+    code: str
+    biases: tuple[float, ...]
+    """Pr{0} of each DT, from the root of the split tree down."""
+    rate: float
+    efficiency: float
+    """In percent. It is 100 only for an optimal code."""
+    shortfall: str
+    """100 − efficiency to three digits, as text, since it can be too small for a float."""
+    optimal: bool
+    """Decided exactly, and not from the figures."""
+
+    @property
+    def transformers(self) -> int:
+        return len(self.biases)
+
+
+def performance(code: PaperCode) -> Performance:
+    optimal, bits = is_optimal(code), _BITS
+    while True:
+        with ctx.workprec(bits):
+            rate = ideal_rate(code)
+            shortfall = 100 - 100 * rate / capacity_of(code.constraint)
+        if optimal or shortfall.rel_accuracy_bits() > _SURE_BITS:
+            break
+        bits *= 3
+    with ctx.workprec(_BITS):
+        biases = tuple(map(float, stream_biases(code)))
+        efficiency = min(float(100 - shortfall), math.nextafter(100, 0))
+    if optimal:
+        return Performance(code.name, biases, float(rate), 100.0, "0", True)
+    return Performance(
+        code.name, biases, float(rate), efficiency, shortfall.str(3, radius=False), False
+    )

@@ -1,0 +1,1 @@
+"""The symbolic executor, which runs plain Python on Z3 terms."""

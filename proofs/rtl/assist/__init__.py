@@ -1,0 +1,1 @@
+"""Drafts of manifests, and hints for wrong ones."""

@@ -1,0 +1,1 @@
+"""A counterexample in the user's terms: bits, a waveform and a testbench."""

@@ -1,0 +1,1 @@
+"""All that can make a wrong `proved`. It imports nothing from search, assist or evidence."""

@@ -1,0 +1,145 @@
+"""Z3's check of an invariant. Only this can lead to the word `proved`.
+
+An invariant is a set of states. It must hold the start, no step may leave it, and no step from
+inside it may raise the alarm. Z3 is asked for such a step, and must find that there is none.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import NamedTuple
+
+import z3
+
+from dkproof.proofs.rtl.kernel.logic.model import Model
+
+_REGIONS_A_QUERY = 100
+
+Cube = tuple[int, ...]
+"""The states in which all these literals of a model's latches are true."""
+Tie = tuple[int, int]
+"""Two literals that are equal: a latch, and a constant or another latch."""
+
+
+class Region(NamedTuple):
+    """The states in which all these ties hold, and that lie in none of these cubes."""
+
+    ties: Sequence[Tie]
+    barred: Sequence[Cube]
+    successors: Collection[int]
+    """The regions that a step from here is said to lead to. This only keeps the queries small."""
+
+    def holds_start(self) -> bool:
+        # Every latch starts at 0, so a literal is true at the start if it is odd.
+        tied = all(a % 2 == b % 2 for a, b in self.ties)
+        return tied and not any(all(literal % 2 for literal in cube) for cube in self.barred)
+
+
+def check_regions(
+    model: Model, alarm: int, regions: Sequence[Region], seconds_left: Callable[[], float]
+) -> Iterator[bool]:
+    """The invariant is: in one of these regions. It is certified if every answer is true."""
+    yield any(region.holds_start() for region in regions)
+    gates = _gate_clauses(model)
+
+    def holds_from(first: int, context: z3.Context | None = None) -> bool:
+        batch, query = regions[first : first + _REGIONS_A_QUERY], _Query(model, gates)
+        query.start_in(batch)
+        for number in {number for region in batch for number in region.successors}:
+            query.require(model[alarm], *query.ways_to_miss(regions[number]))
+        return query.impossible(seconds_left, context)
+
+    # Two queries at a time. Z3 works outside Python's lock, and each thread needs its own context.
+    firsts = range(0, len(regions), _REGIONS_A_QUERY)
+    beside = z3.Context() if len(firsts) > 1 else None
+    for index in range(0, len(firsts), 2):
+        ours, *theirs = firsts[index : index + 2]
+        with ThreadPoolExecutor(1) as thread:
+            others = [thread.submit(holds_from, first, beside) for first in theirs]
+            answers = [holds_from(ours), *(other.result() for other in others)]
+        yield all(answers)
+
+
+@cache
+def _text(literal: int) -> str:
+    """As DIMACS writes it."""
+    return f"{'-' * (literal & 1)}{literal // 2 + 1}"
+
+
+def _gate_clauses(model: Model) -> list[str]:
+    clauses = [[1]]
+    for gate, a, b in model.gates:
+        clauses += [gate ^ 1, a], [gate ^ 1, b], [gate, a ^ 1, b ^ 1]
+    return [" ".join(map(_text, clause)) for clause in clauses]
+
+
+class _Query:
+    """Clauses about one step of a model."""
+
+    def __init__(self, model: Model, gates: list[str]) -> None:
+        self._nodes, self._clauses = model.size, list(gates)
+        self._following = {0: 0, **dict(model.latches)}
+        self._broken, self._entered = cache(self._breaks), cache(self._enters)
+
+    def _fresh(self) -> int:
+        self._nodes += 1
+        return 2 * self._nodes - 2
+
+    def _after(self, literal: int) -> int:
+        return self._following[literal & ~1] ^ (literal & 1)
+
+    def require(self, *some: int) -> None:
+        self._clauses.append(" ".join(map(_text, some)))
+
+    def start_in(self, regions: Sequence[Region]) -> None:
+        shared = set(regions[0].ties).intersection(*(region.ties for region in regions))
+        choices = [self._fresh() for _ in regions]
+        self.require(*choices)
+        for tie in shared:
+            self._tie(0, *tie)
+        for chosen, region in zip(choices, regions, strict=True):
+            for tie in region.ties:
+                if tie not in shared:
+                    self._tie(chosen ^ 1, *tie)
+            for cube in region.barred:
+                self.require(chosen ^ 1, *(literal ^ 1 for literal in cube))
+
+    def _tie(self, unless: int, a: int, b: int) -> None:
+        if b < 2:
+            self.require(unless, a ^ b ^ 1)
+        else:
+            self.require(unless, a, b ^ 1)
+            self.require(unless, a ^ 1, b)
+
+    def ways_to_miss(self, region: Region) -> list[int]:
+        """Literals, each of which implies that the step ends outside the region."""
+        return [*map(self._broken, region.ties), *map(self._entered, region.barred)]
+
+    def _breaks(self, tie: Tie) -> int:
+        a, b = map(self._after, tie)
+        if b < 2:
+            return a ^ b
+        self._tie((broken := self._fresh()) ^ 1, a, b ^ 1)
+        return broken
+
+    def _enters(self, cube: Cube) -> int:
+        entered = self._fresh()
+        for literal in cube:
+            self.require(entered ^ 1, self._after(literal))
+        return entered
+
+    def impossible(self, seconds_left: Callable[[], float], context: z3.Context | None) -> bool:
+        solver = z3.SolverFor("QF_FD", context)
+        # Only the main thread, which has the default context, may handle signals.
+        solver.set(ctrl_c=context is None)
+        solver.set(timeout=min(int(seconds_left() * 1000) + 10, 2**31 - 1))
+        # These queries are easy, and simplifying them first costs more than it saves.
+        solver.set(elim_vars=False, probing=False, subsumption=False, scc=False)
+        header = f"p cnf {self._nodes} {len(self._clauses)}\n"
+        solver.from_string(header + " 0\n".join([*self._clauses, ""]))
+        answer = solver.check()
+        # Z3 catches Ctrl-C itself.
+        if answer == z3.unknown and "interrupt" in solver.reason_unknown():
+            raise KeyboardInterrupt
+        seconds_left()
+        return bool(answer == z3.unsat)

@@ -1,0 +1,1 @@
+"""The claims, as a circuit of alarms around the harness."""

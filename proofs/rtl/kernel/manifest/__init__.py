@@ -1,0 +1,1 @@
+"""What a manifest means: two streams, and the harness that drives them."""

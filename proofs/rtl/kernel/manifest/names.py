@@ -1,0 +1,87 @@
+"""The names in a manifest, looked up in its design."""
+
+from dkproof.proofs.rtl.kernel.manifest.expressions import BUILT_INS, MAX_WIDTH, Expression
+from dkproof.proofs.rtl.kernel.manifest.reader import Manifest
+from dkproof.proofs.rtl.kernel.reading.netlist import Bit, Netlist, Signal
+from dkproof.spec.errors import InputError, errors_about, quoted, suggestion
+
+
+class Names:
+    def __init__(self, manifest: Manifest, netlist: Netlist) -> None:
+        self._manifest, self._netlist = manifest, netlist
+        self._signals = dict(netlist.signals)
+        self._check_roles()
+        if width := manifest.in_width:
+            bits: list[Bit] = [-1 - index for index in range(width)]
+            self._signals[manifest.in_data] = Signal(bits, range(width), "", "")
+        self.word = self._signals[manifest.in_data].bits
+        """The bits of the input word. Those of a word that is no port have negative numbers."""
+        if len(self.word) > MAX_WIDTH:
+            raise InputError(f"in.data is past the limit of {MAX_WIDTH:,} bits")
+        for key, tree in manifest.expressions.items():
+            with errors_about(key):
+                for node in tree.walk():
+                    self._check_node(key, node)
+
+    def is_scalar(self, name: str) -> bool:
+        return name in self._signals and len(self._signals[name].bits) == 1
+
+    def select(self, node: Expression) -> list[Bit]:
+        """The bits that a name and its selection stand for."""
+        name, bounds = node.name, node.numbers
+        if bounds and bounds[0] == bounds[1] and f"{name}[{bounds[0]}]" in self._signals:
+            return self._signals[f"{name}[{bounds[0]}]"].bits
+        if name not in self._signals:
+            near = suggestion(name, [*self._signals, *BUILT_INS])
+            raise InputError(f"{self._netlist.top} has no signal {quoted(name)}{near}")
+        signal = self._signals[name]
+        if not bounds:
+            return signal.bits
+        if all(bound in signal.indices for bound in bounds):
+            high, low = map(signal.indices.index, bounds)
+            if low <= high:
+                return signal.bits[low : high + 1]
+        declared = f"[{signal.indices[-1]}:{signal.indices[0]}]"
+        raise InputError(f"the selection does not fit {name}, which is declared as {declared}")
+
+    def _check_node(self, key: str, node: Expression) -> None:
+        name = node.kind
+        if name == "signal":
+            self.select(node)
+        elif name in BUILT_INS and key.startswith("out.") and self._is_output(name):
+            raise InputError(f"{name} is a built-in; write '\\{name} ' for the port of that name")
+
+    def _is_output(self, name: str) -> bool:
+        return name in self._netlist.ports and name not in self._netlist.inputs
+
+    def _check_roles(self) -> None:
+        """Each input must have exactly one."""
+        manifest, netlist = self._manifest, self._netlist
+        roles = [("clock", manifest.clock)] if manifest.clock is not None else []
+        if manifest.in_width is None:
+            roles.append(("in.data", manifest.in_data))
+        elif manifest.in_data in (*netlist.signals, *BUILT_INS):
+            raise InputError(f"in.width declares a new name, but {manifest.in_data} is taken")
+        roles += [(f"drive.{port}", port) for port in manifest.drives]
+        keys: dict[str, str] = {}
+        for key, port in roles:
+            if port not in netlist.inputs:
+                near = suggestion(port, netlist.inputs)
+                near = near or f"; its inputs are {', '.join(netlist.inputs)}"
+                near = "; it is an output" if self._is_output(port) else near
+                raise InputError(f"{key}: {netlist.top} has no input {quoted(port)}{near}")
+            if keys.setdefault(port, key) != key:
+                raise InputError(f"{keys[port]} and {key} both drive {port}")
+        if missing := [port for port in netlist.inputs if port not in keys]:
+            clocks = [port for port in missing if port in netlist.clocks]
+            if clocks and manifest.clock is None:
+                raise InputError(f'the key clock is missing; try clock = "{clocks[0]}"')
+            if clocks:
+                raise InputError(
+                    f"{clocks[0]} is a second clock; several clocks have no model here"
+                )
+            raise InputError(
+                f'[drive] lacks the input {" and ".join(missing)}; try {missing[0]} = "any"'
+            )
+        if manifest.clock and len(netlist.ports[manifest.clock].bits) != 1:
+            raise InputError(f"clock: {manifest.clock} has more than one bit")

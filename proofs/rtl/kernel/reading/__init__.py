@@ -1,0 +1,1 @@
+"""Reading a design: from its sources to gates."""

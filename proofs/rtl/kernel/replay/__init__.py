@@ -1,0 +1,1 @@
+"""Replaying a trace, and judging it again on plain bits."""

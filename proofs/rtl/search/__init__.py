@@ -1,0 +1,1 @@
+"""Engines, routes and sizing. A fault here can only give `unknown`."""

@@ -1,0 +1,51 @@
+"""Random runs. They size the checker, show signs of life, and reach faults too deep for ABC."""
+
+from collections.abc import Iterator
+from itertools import count
+from random import Random
+
+from dkproof.proofs.rtl.kernel.claims.goals import WAITS
+from dkproof.proofs.rtl.kernel.replay.run import Run, System
+
+_CYCLES_A_PHASE = 40
+_WORDS_A_PHASE = 3
+_LONGEST_PHASE = 600
+_LONG_WAIT = 32
+_CYCLES_A_SLICE = 100
+_LONGEST_RUN = 200_000
+
+
+def first_sample(system: System) -> Run:
+    """A short run: sparse data and dense data at full speed, then stalls, then the frame's end."""
+    run, random = Run(system), Random(0)
+    for _ in range(system.harness.manifest.reset_cycles):
+        run.wander(random, 0.5, 1, ends=False)
+    phases = [(0.0, 1.0, False), (1.0, 1.0, False), (0.5, 0.6, False)]
+    for ones, unstalled, ends in phases + [(0.5, 1.0, True)] * system.harness.manifest.framed:
+        words = 0
+        for cycle in range(_LONGEST_PHASE):
+            run.wander(random, ones, unstalled, ends)
+            if _LONG_WAIT in run.judge.waits.values():
+                run.linger({alarm.goal for alarm in WAITS} - run.judge.events.keys())
+            if run.period or any(event.alarm in WAITS for event in run.judge.events.values()):
+                return run
+            latest = run.judge.cycles[-1]
+            words += latest.take
+            if cycle >= _CYCLES_A_PHASE and (words >= _WORDS_A_PHASE or latest.ended):
+                break
+    return run
+
+
+def long_runs(system: System) -> Iterator[Run]:
+    """Ever longer runs, each yielded again and again as it grows."""
+    random = Random(1)
+    for round_number in count():
+        length = min(_LONGEST_RUN, 2500 << min(round_number, 20))
+        for ones, unstalled in (0.5, 1.0), (0.1, 0.8), (0.9, 0.8):
+            run = Run(system)
+            for cycle in range(1, length + 1):
+                # One frame must last for the whole run, but repeated ones can be short.
+                repeats = system.harness.manifest.repeats and random.random() < 0.05
+                run.wander(random, ones, unstalled, ends=repeats or cycle > 0.9 * length)
+                if cycle % _CYCLES_A_SLICE == 0 or cycle == length:
+                    yield run

@@ -1,0 +1,1 @@
+"""The paper's tables and formulas, as it prints them."""

@@ -1,0 +1,102 @@
+"""No engine is believed: Z3 checks its invariants, and brute force agrees with the verdicts."""
+
+from random import Random
+
+import pytest
+from rtl_brute_force import disagreements
+from rtl_designs import design, mfm, prove, verdicts
+from rtl_machines import random_machine, write_machine
+
+from dkproof.proofs.rtl.kernel.certificates import regions as certificate
+from dkproof.proofs.rtl.kernel.certificates.regions import Region, check_regions
+from dkproof.proofs.rtl.kernel.claims.checker import Buffer
+from dkproof.proofs.rtl.kernel.logic import words
+from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
+from dkproof.proofs.rtl.kernel.logic.model import Model
+from dkproof.proofs.rtl.kernel.replay.judge import Extremes
+from dkproof.proofs.rtl.search import attempt
+from dkproof.proofs.rtl.search import portfolio as search
+from dkproof.proofs.rtl.search.explorer import Explorer
+from dkproof.proofs.rtl.search.pdr import Pdr
+from dkproof.proofs.rtl.search.routes import Route
+
+GOALS = {"runs", "match", "progress", "ending", "rejects", "sends", "ends"}
+WAYS = [(buffer, engine) for buffer in (Buffer.OUTPUT, Buffer.INPUT) for engine in (Explorer, Pdr)]
+RARE_FAULT = "assign flip = previous && left == 1;"
+
+
+def use_only(monkeypatch, buffer, engine):
+    monkeypatch.setattr(search, "routes", lambda harness: [Route(GOALS, buffer, engine, 0)])
+    monkeypatch.setattr(search, "_SAMPLING_SHARE", 0)
+
+
+@pytest.mark.parametrize("seed", [*range(7), 8, 9, 11, 206, 310])
+def test_brute_force_agrees_on_a_random_machine(seed, tmp_path):
+    machine = random_machine(Random(seed), tmp_path)
+    assert not disagreements(machine, prove(write_machine(machine, tmp_path)))
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_each_route_alone_proves_and_refutes(way, tmp_path, monkeypatch):
+    use_only(monkeypatch, *way)
+    assert prove(design(tmp_path, "hdlc_destuffer")).verdict == "proved"
+    assert prove(mfm(tmp_path, RARE_FAULT))["match"].verdict == "refuted"
+
+
+@pytest.mark.parametrize("engine", [Explorer, Pdr])
+def test_an_engine_that_hides_a_fault_gets_no_proof(engine, tmp_path, monkeypatch):
+    use_only(monkeypatch, Buffer.OUTPUT, engine)
+    monkeypatch.setattr(engine, "trace", lambda self: [])
+    assert prove(mfm(tmp_path, RARE_FAULT))["match"].verdict == "unknown"
+
+
+def test_a_search_that_skips_states_gets_no_proof(tmp_path, monkeypatch):
+    use_only(monkeypatch, Buffer.OUTPUT, Explorer)
+    record = Explorer._record
+
+    def forgetful(self, origins, cases, results):
+        record(self, origins, cases, results * (results[:, :1] == 0))
+
+    monkeypatch.setattr(Explorer, "_record", forgetful)
+    assert prove(mfm(tmp_path, RARE_FAULT))["match"].verdict == "unknown"
+
+
+def test_an_invented_trace_refutes_nothing(tmp_path, monkeypatch):
+    use_only(monkeypatch, Buffer.OUTPUT, Pdr)
+    monkeypatch.setattr(Pdr, "trace", lambda self: [{}] * 9)
+    assert set(verdicts(prove(mfm(tmp_path))).values()) == {"unknown"}
+
+
+@pytest.mark.parametrize("buffer", [Buffer.OUTPUT, Buffer.INPUT])
+def test_sizes_that_are_too_small_grow_or_give_unknown(buffer, tmp_path, monkeypatch):
+    use_only(monkeypatch, buffer, Explorer)
+    start = attempt.Attempt.__init__
+
+    def blind(self, system, route, sample):
+        start(self, system, route, Extremes())
+        self._max_lag = min(self._max_lag, limit)
+
+    monkeypatch.setattr(attempt.Attempt, "__init__", blind)
+    manifest, limit = design(tmp_path, "rll27_fixed"), 1000
+    assert prove(manifest).verdict == "proved"
+    limit = 0
+    report = prove(manifest)
+    assert report["match"].verdict == report.verdict == "unknown"
+
+
+@pytest.mark.parametrize(
+    ("states", "certified"),
+    [({0, 1, 2}, True), ({1, 2}, False), ({0, 1}, False), ({0, 1, 2, 3}, False), (set(), False)],
+)
+@pytest.mark.parametrize("batch", [1, 100])
+def test_an_invariant_must_start_stay_and_bar_the_alarm(states, certified, batch, monkeypatch):
+    monkeypatch.setattr(certificate, "_REGIONS_A_QUERY", batch)
+    circuit = Circuit()
+    count = words.counter(circuit, 2)
+    alarm = circuit.both(*count)
+    model = Model(circuit, [alarm])
+    ties = [[(model[bit], n >> i & 1) for i, bit in enumerate(count)] for n in range(4)]
+    listed = [Region(ties[n], (), range(len(states))) for n in states]
+    cubes = [tuple(bit ^ value ^ 1 for bit, value in ties[n]) for n in {0, 1, 2, 3} - states]
+    for regions in listed, [Region((), cubes, [0])]:
+        assert all(check_regions(model, alarm, regions, lambda: 100)) == certified
