@@ -22,10 +22,17 @@ class Feed(NamedTuple):
 
 class Lowering:
     def __init__(
-        self, netlist: Netlist, circuit: Circuit, clock: str | None, zero_init: bool
+        self,
+        netlist: Netlist,
+        circuit: Circuit,
+        clock: str | None,
+        zero_init: bool,
+        keep_initial: bool = True,
     ) -> None:
+        """Without `keep_initial`, flip-flops lose their declared initial values. A ROM has none."""
         self._netlist, self._circuit = netlist, circuit
         self._clock, self._zero_init = clock, zero_init
+        self._starts = netlist.starts if keep_initial else {}
         self._literals: dict[Bit, int] = {"0": FALSE, "1": TRUE}
         self._feeds: dict[Bit, tuple[Feed, int]] = {}
         self._open_latches: list[tuple[int, Bit]] = []
@@ -34,6 +41,8 @@ class Lowering:
         """A flip-flop for each edge of the clock that is used: 1 is rising and 0 is falling."""
         self.unset: dict[Bit, int] = {}
         """For each flip-flop with no initial value, the literal that gives it one in cycle 0."""
+        self.initialised: dict[int, str] = {}
+        """The name of each of `latches` whose start is declared, or comes from `zero_init`."""
 
     def connect(self, feeds: Mapping[str, Feed]) -> None:
         for name, port in self._netlist.inputs.items():
@@ -132,10 +141,12 @@ class Lowering:
         return circuit.choose(one, circuit.either(zero ^ 1, circuit.free()), unless_one)
 
     def _stored(self, bit: Bit) -> int:
-        circuit, start = self._circuit, self._netlist.starts.get(bit)
+        circuit, start = self._circuit, self._starts.get(bit)
         latch = circuit.latch(TRUE if start == "1" else FALSE)
         self._open_latches.append((latch, bit))
         self.latches.append(latch)
+        if start in ("0", "1") or self._zero_init:
+            self.initialised[latch] = self._netlist.name_of(bit)
         if start in ("0", "1"):
             return latch
         self.unset[bit] = FALSE if self._zero_init else circuit.free()

@@ -42,6 +42,10 @@ class Netlist:
     ) -> None:
         self.edition = edition
         """The year of the standard whose keywords the sources obey."""
+        self.simulation_differs: list[str] = []
+        """A sentence for each process that a simulator runs otherwise than synthesis builds it."""
+        self.constants: dict[str, tuple[int, int]] = {}
+        """The unsigned value and the width of each parameter and enum value, by dotted name."""
         tops = [name for name, module in modules.items() if "top" in module["attributes"]]
         self.top, self._real_place = tops[0], real_place
         module = modules[self.top]
@@ -110,6 +114,9 @@ class Netlist:
             seen.add(bit)
             bit, edge = cell.pins["A"][cell.position], edge ^ (cell.kind == "$_NOT_")
         return bit, edge
+
+    def name_of(self, bit: Bit) -> str:
+        return self.owners[bit][0] if bit in self.owners else "an unnamed signal"
 
     def describe(self, bit: Bit) -> str:
         """The name of a bit's signal, and where it is declared."""

@@ -1,5 +1,6 @@
 """Which Verilog to read, and how. Nothing here can become part of a command."""
 
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,6 +10,14 @@ from dkproof.proofs.rtl.kernel.manifest.expressions import IDENTIFIER
 from dkproof.spec.errors import InputError, quoted
 
 _LITERAL = r"-?[0-9][0-9_]*(\.[0-9]+)?|[0-9]*'[sS]?[bodhBODH][0-9a-fA-F_]+|\"[\w .,:/+-]*\""
+
+VERILOG, VHDL, RTLIL = (".v", ".sv", ".vh", ".svh", ".vlog"), (".vhd", ".vhdl"), (".il", ".rtlil")
+FILE_LISTS = (".f",)
+
+
+def is_source(path: str | os.PathLike[str]) -> bool:
+    """Whether a file's name is that of a design's source or of a list of them, not a manifest's."""
+    return Path(path).suffix.lower() in (*VERILOG, *VHDL, *RTLIL, *FILE_LISTS)
 
 
 @dataclass(frozen=True)
