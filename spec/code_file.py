@@ -41,10 +41,7 @@ def read_code_file(path: str | os.PathLike[str]) -> CodeFile:
 
 def parse_code(document: Mapping[str, Any]) -> CodeFile:
     reject_unknown_keys(document, _KEYS, "the code file")
-    for key in ("d", "k"):
-        if key not in document:
-            raise InputError(f"the key {key} is missing")
-    constraint = Constraint.parse(document["d"], document["k"], document.get("view", "zeros"))
+    constraint = Constraint.from_table(document)
     if ("words" in document) == ("states" in document):
         raise InputError("a code file needs either [words] or [states.NAME] tables, and not both")
     start, states = _word_table(document) if "words" in document else _state_machine(document)
