@@ -148,7 +148,7 @@ class Constraint:
     ) -> Iterator[Violation]:
         """Where the line breaks a rule, or a rule of one claim, in the order that they come out.
 
-        A run that lies wholly inside one of the slices `exempt` is not judged.
+        A run that lies wholly inside one of the slices `exempt`, which are in order, is not judged.
         """
         rules = self.rules if claim is None else self.rules_of(claim)
         found = (rule.violations(line, exempt) for rule in rules)

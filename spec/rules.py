@@ -5,6 +5,7 @@ wrong, and tests/spec/test_rules.py holds it to `step`.
 """
 
 from abc import ABC, abstractmethod
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
@@ -16,10 +17,16 @@ Span = tuple[int, int]
 """A slice of the line."""
 
 
+def lies_inside(span: Span, others: Sequence[Span]) -> bool:
+    """Whether one of the others, which are in order and do not overlap, holds all of the span."""
+    index = bisect_right(others, span[0], key=lambda other: other[0])
+    return index > 0 and span[1] <= others[index - 1][1]
+
+
 class Violation(NamedTuple):
     claim: str
     kind: str
-    """`run-too-short`, `run-too-long`, `forbidden-pattern` or `swing-too-wide`."""
+    """`run-too-short`, `run-too-long`, `forbidden-pattern`, `swing-too-wide` or `false-mark`."""
     text: str
     span: Span
 
@@ -112,8 +119,7 @@ class RunLengths(Rule):
 
     def violations(self, line: str, exempt: Sequence[Span] = ()) -> Iterator[Violation]:
         for violation in map(self.describe, self.bad_runs(line)):
-            first, last = violation.span
-            if not any(start <= first and last <= end for start, end in exempt):
+            if not lies_inside(violation.span, exempt):
                 yield violation
 
     def bad_runs(self, line: str) -> Iterator[BadRun]:

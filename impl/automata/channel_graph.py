@@ -13,7 +13,7 @@ class Fork(NamedTuple):
     """A move that reads no bit."""
 
     word: str
-    """The data word whose codeword ends here. Empty if the message ends or the codeword goes on."""
+    """The word or `<NAME>` whose codeword ends here. Empty if the message ends or it goes on."""
     target: int
 
 
@@ -39,7 +39,7 @@ def channel_graph(transducer: Transducer) -> ChannelGraph:
     graph = ChannelGraph()
     for _ in range(len(transducer.rows) + 1):
         graph.add_node()
-    for state, rows in enumerate(transducer.rows):
+    for state, rows in enumerate(transducer.all_rows):
         paths = [(row.output, Fork(word, graph.root(row.target))) for word, row in rows.items()]
         for codeword, fork in [(transducer.finish[state], Fork("", END)), *paths]:
             node = graph.root(state)

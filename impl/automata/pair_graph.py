@@ -1,8 +1,8 @@
 """How long two readings of one line can stay alive side by side.
 
 Two readings part at a fork, and from there on they stand for different data, because data words
-are prefix-free. A code can be decoded with bounded look-ahead exactly when such rivals cannot go on
-for ever: that is, when the graph of their pairs has no cycle.
+are prefix-free. A code can be decoded with bounded look-ahead exactly when no two can go on for
+ever: that is, when the graph of their pairs has no cycle.
 """
 
 from collections.abc import Iterator
@@ -49,7 +49,7 @@ class PairGraph:
 
     @cached_property
     def lifetimes(self) -> dict[Pair, int] | None:
-        """For each pair of rivals, how many more channel bits both can read. None if endless.
+        """For each pair that has parted, how many more bits both can read. None if endless.
 
         A pair is listed after every pair that can follow it.
         """
@@ -69,7 +69,9 @@ class PairGraph:
                     if not open_pairs.keys().isdisjoint(followers):
                         return None
                     if len(lifetimes) + len(open_pairs) > MAX_PAIRS:
-                        raise TooManyStates(f"more than {MAX_PAIRS:,} pairs of readings are rivals")
+                        raise TooManyStates(
+                            f"more than {MAX_PAIRS:,} pairs of readings share a line"
+                        )
                     stack += followers
         return lifetimes
 

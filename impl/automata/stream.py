@@ -1,9 +1,14 @@
 """Running a step function over bits that arrive in pieces."""
 
+import re
+from collections.abc import Iterable
 from typing import Any, Protocol
 
 from dkproof.spec.burst import Burst
 from dkproof.spec.constraint import require_bits
+from dkproof.spec.errors import InputError, quoted
+from dkproof.spec.symbols import NAME, items_of, symbol_named
+from dkproof.spec.transducer import BitMachine
 
 
 class Stepper(Protocol):
@@ -23,20 +28,35 @@ class Stream:
     def __init__(self, stepper: Stepper) -> None:
         self._stepper = stepper
         self._state = stepper.start
+        self._takes_symbols = isinstance(stepper, BitMachine) and bool(stepper.control_rows[0])
+        self._open_symbol = ""
 
     def feed(self, bits: str) -> str:
-        """Take more bits, and return those that are now certain."""
+        """Take more bits or `<NAME>`s, and return those that are now certain."""
         state, sent = self._state, []
-        for bit in require_bits(bits):
-            state, output = self._stepper.step(state, int(bit))
+        items, open_symbol = self._split(self._open_symbol + bits)
+        for item in items:
+            state, output = self._stepper.step(state, item)
             sent.append(str(output))
-        self._state = state
+        self._state, self._open_symbol = state, open_symbol
         return "".join(sent)
 
     def finish(self) -> str:
         """End the message and return its last bits. The stream is then ready for another."""
         state, self._state = self._state, self._stepper.start
+        left, self._open_symbol = self._open_symbol, ""
+        if left:
+            raise InputError(f"the line ends inside the symbol {quoted(left)}, which lacks its >")
         return str(self._stepper.finish(state))
+
+    def _split(self, text: str) -> tuple[Iterable[Any], str]:
+        """The whole items, and the beginning of a symbol that the next chunk must complete."""
+        if not self._takes_symbols:
+            if symbol := re.match(f"[01]*(<{NAME}>)", text):
+                symbol_named(symbol[1], ())
+            return map(int, require_bits(text)), ""
+        whole = re.sub(f"<({NAME})?\\Z", "", text)
+        return items_of(whole), text[len(whole) :]
 
 
 def run(stepper: Stepper, bits: str) -> str:

@@ -1,12 +1,18 @@
 """A code with all its forms."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
+from heapq import merge
 
 from dkproof.impl.automata.channel_graph import channel_graph
 from dkproof.impl.automata.pair_graph import PairGraph
 from dkproof.impl.automata.stream import Stepper, Stream, run
-from dkproof.spec.constraint import Constraint
+from dkproof.spec.constraint import Constraint, View
+from dkproof.spec.errors import InputError, quoted, suggestion
+from dkproof.spec.marks import Mark
+from dkproof.spec.rules import Rule, Span, Violation
+from dkproof.spec.symbols import symbol_named
 from dkproof.spec.transducer import Transducer
 
 
@@ -19,6 +25,11 @@ class Code(ABC):
     '010010001'
     >>> code.decode("010010001")
     '00101'
+
+    Data may have control symbols between its words, if the code has any.
+
+    >>> load_code("hdlc-framed").encode("<FLAG>11111")
+    '01111110111110'
     """
 
     constraint: Constraint
@@ -39,6 +50,70 @@ class Code(ABC):
     @property
     @abstractmethod
     def transducer(self) -> Transducer: ...
+
+    @property
+    def control(self) -> Mapping[str, int]:
+        """Each control symbol, with the value that a design's data port holds for it."""
+        return {}
+
+    @property
+    def marks(self) -> Mapping[str, tuple[str, ...]]:
+        """Each pattern of the line that only some control symbols may hold, with those symbols."""
+        return {}
+
+    @property
+    def rules(self) -> tuple[Rule, ...]:
+        """The monitors of the constraint, and one for each mark."""
+        marks = (Mark(View.ZEROS, pattern, holders) for pattern, holders in self.marks.items())
+        return (*self.constraint.rules, *marks)
+
+    def exempt(self, rule: Rule) -> frozenset[str]:
+        """The symbols whose bits are `exempt` for this rule."""
+        if isinstance(rule, Mark):
+            return frozenset(rule.holders)
+        return frozenset(name for holders in self.marks.values() for name in holders)
+
+    def with_symbols(self, names: Iterable[str]) -> "Code":
+        """The same code with only these control symbols."""
+        for name in names:
+            symbol_named(name, self.control, "symbols")
+        return self
+
+    def starting_at(self, state: str) -> "Code":
+        """The same code from another of `transducer.names`."""
+        if self.state_number(state) != 0:
+            raise InputError(f"{self.name} can start only in its first state")
+        return self
+
+    def state_number(self, name: str) -> int:
+        names = self.transducer.names
+        alike = [known for known in names if known.lower() == name.strip().lower()]
+        if name not in names and len(alike) != 1:
+            hint = suggestion(name, names) or f"; its states are {', '.join(names[:12])}"
+            raise InputError(f"{self.name} reaches no state {quoted(name)}{hint}")
+        return names.index(name if name in names else alike[0])
+
+    def symbol_spans(self, data: str) -> list[tuple[str, Span]]:
+        """Each control symbol of the data, and its slice of the line."""
+        spans, sent = [], 0
+        for word, row in self.transducer.walk(data) if "<" in data else ():
+            if word.startswith("<"):
+                spans.append((word[1:-1], (sent, sent + len(row.output))))
+            sent += len(row.output)
+        return spans
+
+    def violations(
+        self, data: str, line: str | None = None, claim: str | None = None
+    ) -> Iterator[Violation]:
+        """Where the data's line, or another sent in its place, breaks `rules`, in order."""
+        line = self.encode(data) if line is None else line
+        spans = self.symbol_spans(data)
+        found = [
+            rule.violations(line, [span for name, span in spans if name in self.exempt(rule)])
+            for rule in self.rules
+            if claim in (None, rule.claim)
+        ]
+        return merge(*found, key=lambda violation: violation.span[1])
 
     @cached_property
     def pair_graph(self) -> PairGraph:

@@ -1,6 +1,7 @@
 import random
 import re
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -8,6 +9,7 @@ from dkproof import InputError, load_code
 from dkproof.spec.code_file import CLASSIC_CODES, MAX_BYTES
 
 MFM = CLASSIC_CODES["mfm"].read_text()
+STORED = [path for path in CLASSIC_CODES.values() if isinstance(path, Path)]
 WORDS = "d = 0\nk = 1\n[words]\n"
 
 
@@ -84,7 +86,7 @@ def test_damaged_files_load_or_are_refused(tmp_path):
         "finish",
     ]
     for _ in range(1500):
-        text = rng.choice(list(CLASSIC_CODES.values())).read_text()
+        text = rng.choice(STORED).read_text()
         tokens = re.findall(r'"[^"]*"|\w+|.|\n', text)
         for _ in range(rng.randint(1, 3)):
             tokens[rng.randrange(len(tokens))] = rng.choice([*pieces, "", rng.choice(tokens)])
