@@ -3,13 +3,16 @@
 import os
 import sys
 import traceback
+from contextlib import suppress
 from typing import NoReturn
 
 import click
 
 from dkproof.commands.lazy_group import LazyGroup
+from dkproof.commands.signals import Stopped, stopping_cleanly
 from dkproof.spec.claims import ExitCode
 from dkproof.spec.errors import InputError
+from dkproof.spec.memory import is_out_of_memory, memory_limit
 
 COMMANDS = {
     "prove": "Prove the reference encoders and the paper, or one code.",
@@ -50,33 +53,50 @@ def dkproof() -> None:
     """Prove that a (d,k) run-length-limited encoder is right.
 
     Exit codes: 0 everything holds, 1 something is refuted or damaged, 2 the call or an input file
-    is wrong, 3 something is unknown, 4 a fault in dkproof itself.
+    is wrong, 3 something is unknown or memory ran out, 4 a fault in dkproof itself.
     """
 
 
 def run(arguments: list[str]) -> int:
     """Run one command line and return its exit code. A command returns its own, or None for 0."""
     try:
-        return int(dkproof.main(arguments, "dkproof", standalone_mode=False) or 0)
+        with stopping_cleanly():
+            return int(dkproof.main(arguments, "dkproof", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message(), err=True)
         return ExitCode.BAD_INPUT
     except click.ClickException as error:
-        click.echo(f"dkproof: {error.format_message()}", err=True)
-        return ExitCode.BAD_INPUT
-    except InputError as error:
-        click.echo(f"dkproof: {error}", err=True)
-        return ExitCode.BAD_INPUT
+        return _fail(error.format_message(), ExitCode.BAD_INPUT)
+    except Stopped as stop:
+        return _fail(f"stopped by {stop.signal.name}", 128 + stop.signal)
     except (click.Abort, KeyboardInterrupt):
-        click.echo("dkproof: interrupted", err=True)
-        return _INTERRUPTED
-    except OSError as error:
-        click.echo(f"dkproof: {error.filename or 'input or output'}: {error.strerror}", err=True)
-        return ExitCode.BAD_INPUT
-    except Exception:
-        traceback.print_exc()
-        click.echo("dkproof: this is a fault in dkproof itself, and no verdict", err=True)
-        return ExitCode.INTERNAL_FAULT
+        return _fail("interrupted", _INTERRUPTED)
+    except Exception as error:
+        return _explain(error)
+
+
+def _explain(error: Exception) -> int:
+    if is_out_of_memory(error):
+        return _out_of_memory()
+    if isinstance(error, InputError):
+        return _fail(str(error), ExitCode.BAD_INPUT)
+    if isinstance(error, OSError) and error.strerror:
+        return _fail(f"{error.filename or 'input or output'}: {error.strerror}", ExitCode.BAD_INPUT)
+    traceback.print_exception(error)
+    return _fail("this is a fault in dkproof itself, and no verdict", ExitCode.INTERNAL_FAULT)
+
+
+def _out_of_memory() -> int:
+    limit = memory_limit()
+    cause = f" under the limit of {limit >> 20:,} MB (ulimit -v or -d)" if limit else ""
+    return _fail(f"ran out of memory{cause}, so there is no result", ExitCode.UNKNOWN)
+
+
+def _fail(message: str, status: int) -> int:
+    # After a hang-up there is no terminal to write to.
+    with suppress(OSError):
+        click.echo(f"dkproof: {message}", err=True)
+    return status
 
 
 def main() -> NoReturn:
@@ -84,4 +104,9 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(run(sys.argv[1:]))
+    if memory_limit() is None:
+        sys.exit(run(sys.argv[1:]))
+    from dkproof.commands.supervisor import supervised
+
+    status = supervised(lambda: run(sys.argv[1:]))
+    sys.exit(_out_of_memory() if status is None else status)

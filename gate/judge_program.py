@@ -73,7 +73,7 @@ def run_gate(
         _Effort(length, states, exact, seed),
     )
     attempts = (attempt() for name, attempt in gate.attempts().items() if name not in skipped)
-    if not (claims := tuple(filter(None, attempts))):
+    if not (claims := tuple(claim for claim in attempts if claim is not None)):
         raise InputError("no claim is left to test")
     return Report(target.name, claims)
 

@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+MARK = "// dkproof vectors"
+"""Every file begins so, which tells it from a user's file of the same name."""
+
 _FIELDS = ("valid", "data bits", "channel bits", "fixed bits", "decoded bits")
 _FIELD_BITS = 32
 _BITS_PER_LINE = 48
@@ -19,7 +22,7 @@ def readmemb_files(vectors: Mapping[str, Any]) -> dict[str, str]:
     """
     cases = vectors["cases"]
     # A code file's path may hold anything, and must not end the comment that it stands in.
-    title = f"// dkproof vectors, version {vectors['version']}, for {vectors['code']!a}\n"
+    title = f"{MARK}, version {vectors['version']}, for {vectors['code']!a}\n"
     layout = f"// Five fields of {_FIELD_BITS} bits, the first at the top: {', '.join(_FIELDS)}.\n"
     files = {"cases.mem": title + layout + "".join(map(_case_word, cases))}
     sizes = {"CASES": len(cases)}

@@ -9,6 +9,7 @@ from dkproof.proofs.runner import run_tasks
 from dkproof.proofs.tasks import Task
 from dkproof.spec.claims import Report
 from dkproof.spec.errors import InputError, quoted, suggestion
+from dkproof.spec.library_settings import precision
 from dkproof.spec.time_limit import require_timeout
 
 DEFAULT_BOUND = 32
@@ -43,7 +44,8 @@ def prove(
         return Report(MAIN_SUBJECT, claims)
     from dkproof.proofs.machines.one_code import code_facts
 
-    return Report(loaded.name, claims, code_facts(loaded, claims))
+    with precision():
+        return Report(loaded.name, claims, code_facts(loaded, claims))
 
 
 def chosen_tasks(

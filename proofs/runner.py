@@ -1,5 +1,6 @@
 """Run tasks side by side, each in a process of its own, so that a time-out can end any of them."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -13,9 +14,13 @@ from typing import Any, NamedTuple
 
 from dkproof.proofs.tasks import Finding, Task
 from dkproof.spec.claims import Claim, Verdict
+from dkproof.spec.library_settings import reset_libraries
+from dkproof.spec.memory import is_out_of_memory, memory_limit
 from dkproof.spec.time_limit import late_note
 
 MAX_WORKERS = 8
+
+_NO_MEMORY = Finding(Verdict.UNKNOWN, "the attempt ran out of memory, or was killed")
 
 
 class _Job(NamedTuple):
@@ -33,6 +38,8 @@ def run_tasks(
     claims = [task.claim(late, 0.0) for task in tasks]
     waiting, done = list(enumerate(tasks)), 0
     running: dict[Connection, _Job] = {}
+    # A collection in a child would touch, and so copy, every page of the parent's.
+    gc.freeze()
     try:
         while (waiting or running) and (left := deadline - time.monotonic()) > 0:
             while waiting and len(running) < _workers():
@@ -43,13 +50,14 @@ def run_tasks(
             for pipe in [pipe for pipe in running if pipe in ready]:
                 job = running[pipe]
                 task = tasks[job.number]
-                finding = _receive(pipe, task)
+                finding = _receive(pipe, task, job.process)
                 claims[job.number] = task.claim(finding, time.monotonic() - job.started)
                 _stop(pipe, running.pop(pipe))
                 done += 1
             if on_progress:
                 on_progress(done, len(tasks))
     finally:
+        gc.unfreeze()
         for pipe, job in running.items():
             claims[job.number] = tasks[job.number].claim(late, time.monotonic() - job.started)
             _stop(pipe, job)
@@ -78,16 +86,20 @@ def _attempt(attempt: Callable[[], Finding], pipe: Connection, seconds: float) -
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
         signal.alarm(int(seconds) + 2)
     try:
+        reset_libraries()
         pipe.send(attempt())
-    except Exception:
-        pipe.send(traceback.format_exc())
+    except Exception as error:
+        pipe.send(_NO_MEMORY if is_out_of_memory(error) else traceback.format_exc())
 
 
-def _receive(pipe: Connection, task: Task) -> Finding:
+def _receive(pipe: Connection, task: Task, process: BaseProcess) -> Finding:
     try:
         answer = pipe.recv()
     except EOFError:
-        answer = "its process died"
+        process.join()
+        # The system kills the process that takes too much, and C libraries abort or exit.
+        starved = process.exitcode == -signal.SIGKILL or memory_limit() is not None
+        answer = _NO_MEMORY if starved else "its process died"
     if not isinstance(answer, Finding):
         raise RuntimeError(f"the attempt on {task.id} crashed: {answer}")
     return answer

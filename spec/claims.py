@@ -15,7 +15,7 @@ class Verdict(StrEnum):
     """A time-out, or an induction step that failed without a counterexample."""
     REFUTED = "refuted"
     ERRATUM = "erratum"
-    """A statement as the paper prints it, shown to be false."""
+    """A place where the paper, as printed, is wrong, ambiguous or incomplete."""
 
 
 class ExitCode(IntEnum):
@@ -24,6 +24,10 @@ class ExitCode(IntEnum):
     BAD_INPUT = 2
     UNKNOWN = 3
     INTERNAL_FAULT = 4
+
+
+_WEAKEST_FIRST = (Verdict.REFUTED, Verdict.UNKNOWN, Verdict.CHECKED, Verdict.PROVED)
+_EXIT_CODES = {Verdict.REFUTED: ExitCode.REFUTED, Verdict.UNKNOWN: ExitCode.UNKNOWN}
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Claim:
-    """A statement with its verdict."""
+    """A statement with its verdict. It is false, as a condition, if it is refuted or unknown."""
 
     id: str
     statement: str
@@ -78,6 +82,10 @@ class Claim:
     table: Table | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
     """Further JSON fields."""
+
+    @property
+    def holds(self) -> bool:
+        return self.verdict not in _EXIT_CODES
 
     def to_json(self) -> dict[str, Any]:
         fields: dict[str, Any] = {
@@ -108,13 +116,9 @@ class Caveat:
     text: str
 
 
-_WEAKEST_FIRST = (Verdict.REFUTED, Verdict.UNKNOWN, Verdict.CHECKED, Verdict.PROVED)
-_EXIT_CODES = {Verdict.REFUTED: ExitCode.REFUTED, Verdict.UNKNOWN: ExitCode.UNKNOWN}
-
-
 @dataclass(frozen=True)
 class Report:
-    """The claims of one run about one subject."""
+    """The claims of one run about one subject. As a condition it is true if its exit code is 0."""
 
     subject: str
     claims: tuple[Claim, ...]
@@ -122,10 +126,15 @@ class Report:
     """Findings that are not verdicts. They become top-level JSON fields."""
     caveats: tuple[Caveat, ...] | None = None
     """None for a kind of report that never has any."""
+    strict: bool = False
+    """A caveat fails the run, as an unknown claim does. The verdicts stay as they are."""
 
     def __post_init__(self) -> None:
         if not self.claims:
             raise ValueError("a report with no claims would pass vacuously")
+
+    def __bool__(self) -> bool:
+        return self.exit_code is ExitCode.HOLDS
 
     def __getitem__(self, claim_id: str) -> Claim:
         return {claim.id: claim for claim in self.claims}[claim_id]
@@ -138,7 +147,8 @@ class Report:
 
     @property
     def exit_code(self) -> ExitCode:
-        return _EXIT_CODES.get(self.verdict, ExitCode.HOLDS)
+        otherwise = ExitCode.UNKNOWN if self.strict and self.caveats else ExitCode.HOLDS
+        return _EXIT_CODES.get(self.verdict, otherwise)
 
     def to_json(self) -> dict[str, Any]:
         caveats = {} if self.caveats is None else {"caveats": [vars(c) for c in self.caveats]}
@@ -147,5 +157,6 @@ class Report:
             "subject": self.subject,
             **self.facts,
             **caveats,
+            **({"strict": True} if self.strict else {}),
             "claims": [claim.to_json() for claim in self.claims],
         }

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, BinaryIO, TextIO
 import click
 
 from dkproof.commands.options import print_json
-from dkproof.commands.signals import stopping_cleanly
 from dkproof.spec.errors import InputError
 
 if TYPE_CHECKING:
@@ -55,13 +54,7 @@ def _is_standard_output(path: str) -> bool:
 
 @contextmanager
 def working(label: str) -> Iterator["Progress | None"]:
-    """Show progress on a terminal, and let a request to stop clean up as Ctrl-C does."""
-    with stopping_cleanly(), _bar(label) as progress:
-        yield progress
-
-
-@contextmanager
-def _bar(label: str) -> Iterator["Progress | None"]:
+    """Show progress on a terminal."""
     if not sys.stderr.isatty():
         yield None
         return

@@ -6,7 +6,6 @@ from typing import Any
 import click
 
 from dkproof.commands.options import reporting, timeout_option
-from dkproof.commands.signals import stopping_cleanly
 from dkproof.gate.judge_program import CLAIMS, DEFAULT_TIMEOUT, run_gate
 from dkproof.gate.target import resolve
 from dkproof.spec.claims import Report
@@ -49,6 +48,4 @@ def command(code: str, rest: tuple[str, ...], view: str | None, **options: Any) 
         if not isinstance(subject, Constraint):
             raise InputError(f"--view goes with D,K; {subject.name} has its own view")
         subject = replace(subject, view=View.parse(view))
-    # The program has a session of its own, so a cancelled CI job would leave it running.
-    with stopping_cleanly():
-        return run_gate(subject, **options)
+    return run_gate(subject, **options)

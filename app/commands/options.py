@@ -1,16 +1,30 @@
 """The options that commands share, and the delivery of a report in the forms asked for."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
 from dkproof.impl.output.atomic_file import write_text
+from dkproof.impl.output.overwriting import files_in_command, require_replaceable
 from dkproof.spec.claims import Report
+from dkproof.spec.errors import InputError, errors_about
 from dkproof.spec.time_limit import require_timeout
+
+Job = Callable[..., Any]
+Decorator = Callable[[Job], Job]
+
+_SUFFIXES = {
+    "junit": (".xml",),
+    "html": (".html", ".htm"),
+    "output": (".json",),
+    "plot": (".svg", ".png", ".pdf"),
+    "bits": (".bits", ".txt"),
+}
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 
@@ -22,19 +36,48 @@ def print_json(document: object) -> None:
     click.echo(json.dumps(document, indent=2))
 
 
-def _in_a_folder(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
-    """Refuse before the work, not after it."""
-    if path is not None and not path.parent.is_dir():
-        raise click.BadParameter(f"the folder {path.parent} does not exist")
-    return path
+def file_option(name: str, summary: str) -> Decorator:
+    """An option that names a file to write. It is checked before the work, not after it.
 
-
-def file_option(name: str, summary: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    An existing file is replaced only if it is an older report or has the option's suffix, and
+    never if another of the command's arguments names it.
+    """
+    key = name.lstrip("-").replace("-", "_")
     kind = click.Path(dir_okay=False, path_type=Path)
-    return click.option(name, type=kind, metavar="FILE", callback=_in_a_folder, help=summary)
+    suffixes = _SUFFIXES.get(key, (f".{key}",))
+
+    def decorate(job: Job) -> Job:
+        @click.option(name, type=kind, metavar="FILE", help=summary)
+        @wraps(job)
+        def checked(**arguments: Any) -> Any:
+            if (path := arguments[key]) is not None:
+                with errors_about(name):
+                    if not path.parent.is_dir():
+                        raise InputError(f"the folder {path.parent} does not exist")
+                    require_replaceable(path, _named_files(key), suffixes=suffixes)
+            return job(**arguments)
+
+        return checked
+
+    return decorate
 
 
-def timeout_option(default: float, summary: str) -> Callable[[Callable[..., Any]], Any]:
+def _named_files(own_key: str) -> Iterator[str | int]:
+    """Whatever the other arguments may name: files, words of commands, and standard input."""
+    for key, given in click.get_current_context().params.items():
+        for value in given if isinstance(given, tuple | list) else [given]:
+            if key == own_key or not isinstance(value, str | Path):
+                continue
+            text = str(value)
+            if key in ("encoder", "decoder"):
+                yield from files_in_command(text)
+            elif text == "-":
+                yield 0
+            elif isinstance(value, Path) or key in ("file", "files") or "." in text or "/" in text:
+                yield text
+
+
+def timeout_option(default: float, summary: str) -> Decorator:
     return click.option(
         "--timeout",
         type=float,
@@ -46,7 +89,41 @@ def timeout_option(default: float, summary: str) -> Callable[[Callable[..., Any]
     )
 
 
-def reporting(job: Callable[..., Report | None]) -> Callable[..., int]:
+def constraint_options(job: Job) -> Job:
+    """Give a command `view` (None if not given), `forbid` (a tuple) and `swing` (or None)."""
+    view = click.option(
+        "--view", metavar="V", help="What D and K count: zeros (the default), ones or levels."
+    )
+    forbid = click.option(
+        "--forbid", multiple=True, metavar="PATTERN", help="Bits that never occur. Repeatable."
+    )
+    swing = click.option(
+        "--swing",
+        type=int,
+        metavar="N",
+        help="DC balance: the waveform's running sum stays in a band this wide.",
+    )
+    return view(forbid(swing(job)))
+
+
+def strict_option(job: Callable[..., Report]) -> Job:
+    """Give --strict to a command that returns a report. It goes below `reporting`."""
+
+    @click.option("--strict", is_flag=True, help="Exit 3, not 0, if the report has any caveat.")
+    @wraps(job)
+    def command(strict: bool, **arguments: Any) -> Report:
+        return replace(job(**arguments), strict=strict)
+
+    return command
+
+
+class Brief(NamedTuple):
+    """A report of which the terminal shows a line for each section, and what did not hold."""
+
+    report: Report
+
+
+def reporting(job: Callable[..., Report | Brief | None]) -> Callable[..., int]:
     """Give --json, --junit and --html to a command that returns a report, and deliver it.
 
     A command that printed something else, such as a list, returns None.
@@ -57,15 +134,16 @@ def reporting(job: Callable[..., Report | None]) -> Callable[..., int]:
     @file_option("--html", "Also write one self-contained page.")
     @wraps(job)
     def command(as_json: bool, junit: Path | None, html: Path | None, **arguments: Any) -> int:
-        report = job(**arguments)
-        if report is None:
+        result = job(**arguments)
+        if result is None:
             return 0
+        report = result.report if isinstance(result, Brief) else result
         if as_json:
             print_json(report.to_json())
         else:
             from dkproof.reports.terminal import print_report
 
-            print_report(report)
+            print_report(report, brief=isinstance(result, Brief))
         if junit:
             from dkproof.reports.junit import junit_xml
 

@@ -2,7 +2,7 @@
 
 import click
 
-from dkproof.commands.options import print_json, reporting, timeout_option
+from dkproof.commands.options import Brief, print_json, reporting, timeout_option
 from dkproof.impl.codes import load_code
 from dkproof.proofs.proving import DEFAULT_BOUND, DEFAULT_TIMEOUT, chosen_tasks, prove
 from dkproof.proofs.tasks import Task
@@ -26,6 +26,7 @@ from dkproof.spec.claims import Report, Table
     help=f"Check all inputs of up to N bits by a second route. The main job uses {DEFAULT_BOUND}.",
 )
 @click.option("--wide", is_flag=True, help="Widen the main job's ranges. It takes a few minutes.")
+@click.option("-v", "--verbose", is_flag=True, help="Show every claim of the main job.")
 @timeout_option(DEFAULT_TIMEOUT, "Claims that are still open after this time are unknown.")
 @reporting
 def command(
@@ -34,8 +35,9 @@ def command(
     only: tuple[str, ...],
     bound: int | None,
     wide: bool,
+    verbose: bool,
     timeout: float,
-) -> Report | None:
+) -> Report | Brief | None:
     """Prove the reference encoders and the paper's claims.
 
     With a CODE, such as sliding:2,5,3, mfm or my-code.toml, prove `runs` and `decodable` for it.
@@ -45,7 +47,8 @@ def command(
         _print_list(chosen_tasks(loaded, only, bound, wide))
         return None
     with progress("proving") as show:
-        return prove(loaded, only=only, bound=bound, wide=wide, timeout=timeout, on_progress=show)
+        report = prove(loaded, only=only, bound=bound, wide=wide, timeout=timeout, on_progress=show)
+    return Brief(report) if loaded is None and not (only or verbose) else report
 
 
 def _print_list(tasks: list[Task]) -> None:

@@ -1,22 +1,67 @@
 """A request to stop, turned into an exception so that files and child processes are cleaned up."""
 
+import os
 import signal
-from collections.abc import Callable, Iterator
+import sys
+import threading
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from types import FrameType
 
-Handler = Callable[[int, FrameType | None], object]
+STOP_SIGNALS = tuple(stop for stop in signal.Signals if stop.name in ("SIGTERM", "SIGHUP"))
+
+_RETRY_SECONDS = 0.01
+
+
+class Stopped(BaseException):
+    def __init__(self, number: int) -> None:
+        self.signal = signal.Signals(number)
+
+
+class _Handler:
+    def __init__(self) -> None:
+        self.request: Stopped | None = None
+        self._process, self._unwinding = os.getpid(), False
+        self._other_hook = sys.unraisablehook
+
+    def __call__(self, number: int, frame: FrameType | None) -> None:
+        if os.getpid() != self._process:
+            # A forked worker must not unwind its parent's stack.
+            os._exit(128 + number)
+        self.request = self.request or Stopped(number)
+        # `timeout` signals twice, and the second must not break off the cleaning up.
+        if not self._unwinding:
+            self._unwinding = True
+            raise self.request
+
+    def on_unraisable(self, lost: "sys.UnraisableHookArgs") -> None:
+        """Python drops an exception that is raised in a destructor, and Z3's terms all have one."""
+        if self.request is None or lost.exc_value is not self.request:
+            self._other_hook(lost)
+            return
+        self._unwinding = False
+        threading.Timer(_RETRY_SECONDS, os.kill, (self._process, self.request.signal)).start()
 
 
 @contextmanager
-def stopping_cleanly(handler: Handler = signal.default_int_handler) -> Iterator[None]:
-    """The handler must raise. The default one does as Ctrl-C does."""
+def stopping_cleanly(_: object = None) -> Iterator[None]:
+    """After SIGTERM or SIGHUP the block ends with `Stopped`, whatever a library made of that."""
+    handler = _Handler()
     with ExitStack() as restore:
-        for stop in signal.Signals:
+        restore.callback(setattr, sys, "unraisablehook", sys.unraisablehook)
+        sys.unraisablehook = handler.on_unraisable
+        for stop in STOP_SIGNALS:
             # Under nohup, SIGHUP is ignored and must stay so.
-            if stop.name in ("SIGTERM", "SIGHUP") and signal.getsignal(stop) == signal.SIG_DFL:
+            if signal.getsignal(stop) == signal.SIG_DFL:
                 # Only the main thread may handle signals.
                 with suppress(ValueError):
                     signal.signal(stop, handler)
-                    restore.callback(signal.signal, stop, signal.SIG_DFL)
-        yield
+        try:
+            yield
+        finally:
+            for stop in STOP_SIGNALS:
+                if signal.getsignal(stop) is handler:
+                    # Once it is stopping, a further signal must not change the exit code.
+                    signal.signal(stop, signal.SIG_IGN if handler.request else signal.SIG_DFL)
+            if handler.request:
+                raise handler.request from None

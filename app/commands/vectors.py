@@ -6,9 +6,10 @@ from pathlib import Path
 import click
 
 from dkproof.commands.options import file_option, json_option, print_json
-from dkproof.gate.readmemb import readmemb_files
+from dkproof.gate.readmemb import MARK, readmemb_files
 from dkproof.gate.vectors import make_vectors, vectors_schema
 from dkproof.impl.output.atomic_file import write_text
+from dkproof.impl.output.overwriting import require_replaceable
 from dkproof.spec.errors import InputError
 
 
@@ -45,8 +46,11 @@ def command(
     else:
         document = make_vectors(code, word_bits=word_bits)
     if readmemb:
+        files = readmemb_files(document)
+        for name in files:
+            require_replaceable(readmemb / name, [output] if output else [], mark=MARK)
         readmemb.mkdir(parents=True, exist_ok=True)
-        for name, text in readmemb_files(document).items():
+        for name, text in files.items():
             write_text(readmemb / name, text)
     if output:
         write_text(output, json.dumps(document, indent=2) + "\n")

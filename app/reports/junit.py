@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from dkproof.reports.wording import explanation, printable
+from dkproof.reports.wording import STRICT_FAILURE, caveat_lines, explanation, printable
 from dkproof.spec.claims import Report, Verdict
 
 # An unknown claim is an error, not a skip, so that no CI shows it green.
@@ -11,6 +11,8 @@ _TAGS = {Verdict.REFUTED: "failure", Verdict.UNKNOWN: "error"}
 
 def junit_xml(report: Report) -> str:
     verdicts = [claim.verdict for claim in report.claims]
+    if report.strict:
+        verdicts.append(Verdict.UNKNOWN if report.caveats else Verdict.PROVED)
     subject = printable(report.subject)
     root = Element("testsuites")
     suite = SubElement(
@@ -23,6 +25,13 @@ def junit_xml(report: Report) -> str:
         skipped="0",
         time=f"{sum(claim.seconds for claim in report.claims):.3f}",
     )
+    caveats = "\n".join(caveat_lines(report))
+    if report.caveats:
+        properties = SubElement(suite, "properties")
+        for caveat in report.caveats:
+            SubElement(
+                properties, "property", name=f"caveat.{caveat.id}", value=printable(caveat.text)
+            )
     for claim in report.claims:
         time = f"{claim.seconds:.3f}"
         case = SubElement(suite, "testcase", name=claim.id, classname=subject, time=time)
@@ -30,6 +39,14 @@ def junit_xml(report: Report) -> str:
         if tag := _TAGS.get(claim.verdict):
             SubElement(case, tag, type=claim.verdict, message=headline).text = explanation(claim)
         else:
-            SubElement(case, "system-out").text = f"{headline}\n{explanation(claim)}".strip()
+            # Many CI pages show only a test case's own output.
+            parts = (headline, explanation(claim), caveats)
+            SubElement(case, "system-out").text = "\n".join(filter(None, parts))
+    if report.strict:
+        case = SubElement(suite, "testcase", name="caveats", classname=subject, time="0.000")
+        if caveats:
+            SubElement(case, "error", type="caveat", message=STRICT_FAILURE).text = caveats
+    if caveats:
+        SubElement(suite, "system-out").text = caveats
     indent(root)
     return tostring(root, encoding="unicode", xml_declaration=True) + "\n"

@@ -7,10 +7,13 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from dkproof.impl.rates.design import rates
-from dkproof.reports.wording import explanation, fact_lines, printable, summary
+from dkproof.reports.excerpts import bit_lines
+from dkproof.reports.wording import STRICT_FAILURE, detail_rows, fact_lines, printable, summary
 from dkproof.spec.claims import Report, Verdict
 from dkproof.spec.constraint import Constraint
 from dkproof.spec.paper.table_iv import TABLE_IV
+
+_SHOWN_BITS = 4096
 
 
 def html_page(report: Report) -> str:
@@ -27,7 +30,9 @@ def html_page(report: Report) -> str:
             for title, claims in groupby(report.claims, key=lambda claim: claim.section)
         ],
         errata=[claim for claim in report.claims if claim.verdict is Verdict.ERRATUM],
-        explanation=explanation,
+        bit_lines=lambda example: bit_lines(example, _SHOWN_BITS),
+        detail_rows=detail_rows,
+        strict_failure=STRICT_FAILURE,
         about_paper=about_paper,
         plots=_plots() if about_paper else None,
     )

@@ -1,16 +1,24 @@
 """Reports, tables and progress on a terminal."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import groupby
 
 from rich import box
 from rich.console import Console
+from rich.live import Live
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from dkproof.reports.wording import explanation, fact_lines, printable, summary
+from dkproof.reports.wording import (
+    STRICT_FAILURE,
+    caveat_lines,
+    explanation,
+    fact_lines,
+    printable,
+    summary,
+)
 from dkproof.spec.claims import Claim, Report, Table, Verdict
 
 _STYLES = {
@@ -47,31 +55,55 @@ def print_table(table: Table) -> None:
         console.print(line, soft_wrap=True)
 
 
-def print_report(report: Report) -> None:
+def print_report(report: Report, brief: bool = False) -> None:
+    """With `brief`, a section is one line, and only the claims that did not hold are shown."""
     console = _console()
-    for section, claims in groupby(report.claims, key=lambda claim: claim.section):
-        console.print(printable(section or report.subject), style="bold", soft_wrap=True)
-        for claim in claims:
+    for title, members in groupby(report.claims, key=lambda claim: claim.section):
+        section = Report(title or report.subject, tuple(members))
+        if brief:
+            counts = (f"  [{summary(section)}]", "dim")
+            line = Text.assemble(_margin(section.verdict), printable(section.subject), counts)
+            console.print(line, soft_wrap=True)
+            continue
+        console.print(printable(section.subject), style="bold", soft_wrap=True)
+        for claim in section.claims:
             _print_claim(console, claim)
         console.print()
-    for claim in report.claims:
-        if claim.table:
-            print_table(claim.table)
+    shown = [claim for claim in report.claims if not (brief and claim.holds)]
+    if brief:
+        console.print("  --verbose shows every claim, with its statement and scope.\n", style="dim")
+        for claim in shown:
+            _print_claim(console, claim)
             console.print()
-        if _needs_room(claim):
-            console.print(f"{claim.id}: {claim.verdict}", style=_STYLES[claim.verdict])
-            for line in explanation(claim).splitlines():
-                console.print(f"  {line}", soft_wrap=True)
-            console.print()
+    for claim in shown:
+        _print_evidence(console, claim)
+    _print_verdict(console, report)
+
+
+def _print_evidence(console: Console, claim: Claim) -> None:
+    if claim.table:
+        print_table(claim.table)
+        console.print()
+    if _needs_room(claim):
+        console.print(f"{claim.id}: {claim.verdict}", style=_STYLES[claim.verdict])
+        for line in explanation(claim).splitlines():
+            console.print(f"  {line}", soft_wrap=True)
+        console.print()
+
+
+def _print_verdict(console: Console, report: Report) -> None:
     for line in fact_lines(report):
         console.print(printable(line), soft_wrap=True)
     console.print(f"{report.verdict}: {summary(report)}", style=_STYLES[report.verdict])
+    for line in caveat_lines(report):
+        _print_hanging(console, Text("  "), Text(line, "yellow"), "    ")
+    if report.strict and report.caveats:
+        console.print(STRICT_FAILURE, style=_STYLES[Verdict.UNKNOWN])
 
 
 def _needs_room(claim: Claim) -> bool:
     """Failures stand below the table, where they are seen last and their bits are not wrapped."""
-    failed = claim.verdict in (Verdict.REFUTED, Verdict.UNKNOWN)
-    return claim.counterexample is not None or (failed and bool(claim.note))
+    return claim.counterexample is not None or (not claim.holds and bool(claim.note))
 
 
 def _print_claim(console: Console, claim: Claim) -> None:
@@ -79,11 +111,46 @@ def _print_claim(console: Console, claim: Claim) -> None:
     body = [heading, Text(printable(f"{claim.place}: " * bool(claim.place) + claim.statement))]
     if claim.note and not _needs_room(claim):
         body.append(Text(printable(claim.note), "italic"))
-    margin = Text.assemble("  ", (f"{claim.verdict:<9}", _STYLES[claim.verdict]))
-    for line in Text("\n").join(body).wrap(console, max(20, console.width - len(margin))):
+    margin = _margin(claim.verdict)
+    _print_hanging(console, margin, Text("\n").join(body), " " * len(margin))
+
+
+def _margin(verdict: Verdict | None) -> Text:
+    style = "dim" if verdict is None else _STYLES[verdict]
+    return Text.assemble("  ", (f"{verdict or '...':<9}", style))
+
+
+def _print_hanging(console: Console, margin: Text, body: Text, indent: str) -> None:
+    for line in body.wrap(console, max(20, console.width - len(indent))):
         line.rstrip()
         console.print(margin + line, soft_wrap=True)
-        margin = Text(" " * len(margin))
+        margin = Text(indent)
+
+
+@contextmanager
+def live_claims(ids: Iterable[str] = ()) -> Iterator[Callable[[str, Verdict | None], None]]:
+    """A line for each claim on standard error, if that is a terminal, until the block ends.
+
+    Call it with a claim's id and its verdict, or with None for a claim that is still open.
+    """
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield lambda claim, verdict: None
+        return
+    verdicts: dict[str, Verdict | None] = dict.fromkeys(ids)
+
+    def lines() -> Text:
+        return Text("\n").join(_margin(v) + printable(claim) for claim, v in verdicts.items())
+
+    def show(claim: str, verdict: Verdict | None) -> None:
+        verdicts[claim] = verdict
+        live.update(lines(), refresh=True)
+
+    with Live(
+        lines(), console=console, transient=True, auto_refresh=False, redirect_stdout=False
+    ) as live:
+        live.refresh()
+        yield show
 
 
 @contextmanager

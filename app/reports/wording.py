@@ -3,10 +3,13 @@
 import re
 from collections import Counter
 
+from dkproof.reports.excerpts import bit_lines
 from dkproof.spec.claims import Claim, Counterexample, Report, Verdict
 
 _WINDOW = 72
 _LABEL = 11
+
+STRICT_FAILURE = "--strict allows no caveat, so this run fails"
 
 
 def printable(text: str) -> str:
@@ -19,6 +22,10 @@ def summary(report: Report) -> str:
     counts = Counter(claim.verdict for claim in report.claims)
     names = {Verdict.ERRATUM: "errata"} if counts[Verdict.ERRATUM] > 1 else {}
     return ", ".join(f"{counts[v]} {names.get(v, v)}" for v in Verdict if counts[v])
+
+
+def caveat_lines(report: Report) -> list[str]:
+    return [printable(f"caveat {caveat.id}: {caveat.text}") for caveat in report.caveats or ()]
 
 
 def fact_lines(report: Report) -> list[str]:
@@ -45,28 +52,15 @@ def explanation(claim: Claim) -> str:
 
 def counterexample_lines(example: Counterexample) -> list[str]:
     """The input over the output, with the fault marked. Long lines are cut to the fault."""
-    taken, sent = ("channel", "data") if example.decoding else ("data", "channel")
-    start, stop = example.mark or (0, 0)
-    shift = max(0, start - _WINDOW // 2) if stop > _WINDOW else 0
-    rows = [(taken, _window(example.input, 0))]
-    if example.other_input is not None:
-        rows.append((f"other {taken}", _window(example.other_input, 0)))
-    if example.expected is not None:
-        rows.append(("expected", _window(example.expected, shift)))
-    rows.append((sent, _window(example.output, shift)))
-    if example.mark:
-        width = max(1, min(stop - start, _WINDOW - (start - shift)))
-        rows.append(("", " " * (start - shift + bool(shift)) + "^" * width))
-    rows += [(name.replace("_", " "), _plain(value)) for name, value in example.details.items()]
-    if example.replay:
-        rows.append(("replay", example.replay))
-    return [f"{label:<{_LABEL}} {text}" for label, text in rows]
+    rows = []
+    for line in bit_lines(example, _WINDOW):
+        rows.append((line.label, line.before + line.fault + line.after + line.size))
+        if line.marked:
+            place = f" bit {example.mark[0]:,}" if example.mark and line.size else ""
+            rows.append(("", " " * len(line.before) + "^" * max(1, len(line.fault)) + place))
+    return [f"{label:<{_LABEL}} {text}" for label, text in [*rows, *detail_rows(example)]]
 
 
-def _window(bits: str, shift: int) -> str:
-    if not bits:
-        return "(empty)"
-    if not shift and len(bits) <= _WINDOW:
-        return bits
-    before, after = "…" * bool(shift), "…" * (len(bits) > shift + _WINDOW)
-    return f"{before}{bits[shift : shift + _WINDOW]}{after} ({len(bits):,} bits)"
+def detail_rows(example: Counterexample) -> list[tuple[str, str]]:
+    rows = [(name.replace("_", " "), _plain(value)) for name, value in example.details.items()]
+    return [*rows, ("replay", example.replay)] if example.replay else rows

@@ -1,5 +1,6 @@
 """Writing a file so that a failure leaves no partial file and keeps an older one."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -24,6 +25,9 @@ def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     except BrokenPipeError:
         raise
     except OSError as error:
+        # The block's own errors come here too. A library that fails to load has no errno.
+        if error.errno in (None, errno.ENOMEM):
+            raise
         raise InputError(f"cannot write {os.fspath(path)}: {error.strerror}") from None
 
 

@@ -105,7 +105,7 @@ def test_a_cancelled_gate_ends_its_program(tmp_path):
         while gate.poll() is None and not (pids.exists() and pids.read_text()):
             time.sleep(0.05)
         gate.send_signal(signal.SIGTERM)
-    assert gate.returncode == 130
+    assert gate.returncode == 143
     assert all_end(pids)
 
 

@@ -124,7 +124,7 @@ def test_an_interruption_keeps_the_older_file(stop, folder):
         while process.poll() is None:
             process.send_signal(stop)
             time.sleep(0.5)
-    assert process.returncode == 130
+    assert process.returncode == 128 + stop
     assert_untouched(folder)
 
 
