@@ -10,7 +10,8 @@ import click
 from dkproof.impl.automata.stream import run
 from dkproof.impl.codes import load_code
 from dkproof.spec.constraint import require_bits
-from dkproof.spec.errors import Rejected
+from dkproof.spec.errors import Rejected, errors_about
+from dkproof.spec.symbols import items_of
 from dkproof.spec.text_files import detect_encoding
 
 
@@ -21,14 +22,16 @@ def command(direction: str, code: str) -> None:
     """Read lines of 0 and 1, and write one line for each. There is no DT.
 
     Every line is a separate message. Decoding writes `reject` for a line that the encoder cannot
-    produce.
+    produce. A control symbol is written as <NAME>, between data words: <K28.5>10110101.
     """
     loaded = load_code(code)
     stepper = loaded.encoder if direction == "encode" else loaded.decoder
     for number, line in enumerate(_input_lines(), 1):
-        bits = require_bits(line.strip(), f"line {number}")
+        message = line.strip()
+        (items_of if direction == "encode" else require_bits)(message, f"line {number}")
         try:
-            click.echo(run(stepper, bits))
+            with errors_about(f"line {number}"):
+                click.echo(run(stepper, message))
         except Rejected:
             click.echo("reject")
 

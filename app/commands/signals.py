@@ -34,6 +34,10 @@ class _Handler:
             self._unwinding = True
             raise self.request
 
+    def release(self, stop: signal.Signals) -> None:
+        # Once the command is stopping, a further signal must not change its exit code.
+        signal.signal(stop, signal.SIG_IGN if self.request else signal.SIG_DFL)
+
     def on_unraisable(self, lost: "sys.UnraisableHookArgs") -> None:
         """Python drops an exception that is raised in a destructor, and Z3's terms all have one."""
         if self.request is None or lost.exc_value is not self.request:
@@ -56,12 +60,9 @@ def stopping_cleanly(_: object = None) -> Iterator[None]:
                 # Only the main thread may handle signals.
                 with suppress(ValueError):
                     signal.signal(stop, handler)
+                    restore.callback(handler.release, stop)
         try:
             yield
         finally:
-            for stop in STOP_SIGNALS:
-                if signal.getsignal(stop) is handler:
-                    # Once it is stopping, a further signal must not change the exit code.
-                    signal.signal(stop, signal.SIG_IGN if handler.request else signal.SIG_DFL)
             if handler.request:
                 raise handler.request from None

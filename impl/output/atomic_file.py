@@ -1,6 +1,7 @@
 """Writing a file so that a failure leaves no partial file and keeps an older one."""
 
 import errno
+import filecmp
 import os
 import secrets
 import shutil
@@ -9,19 +10,25 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from dkproof.impl.output.overwriting import require_replaceable
 from dkproof.spec.errors import InputError
 
 
 @contextmanager
-def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """A file that takes its name only when the block ends without an error."""
+def atomic_file(path: str | os.PathLike[str], keep_source: bool = False) -> Iterator[BinaryIO]:
+    """A file that takes its name only when the block ends without an error.
+
+    `keep_source` is for output that can be anything: it may restore a source, but not change one.
+    """
     try:
         # Renaming over a device or a pipe, such as /dev/null, would replace it.
         if os.path.exists(path) and not os.path.isfile(path):
             with open(path, "wb") as file:
                 yield file
         else:
-            yield from _write_then_rename(Path(os.path.realpath(path)))
+            yield from _write_then_rename(
+                Path(os.path.realpath(path)), path if keep_source else None
+            )
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -31,7 +38,7 @@ def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         raise InputError(f"cannot write {os.fspath(path)}: {error.strerror}") from None
 
 
-def _write_then_rename(target: Path) -> Iterator[BinaryIO]:
+def _write_then_rename(target: Path, guarded: str | os.PathLike[str] | None) -> Iterator[BinaryIO]:
     draft = target.with_name(f".dkproof-{secrets.token_hex(6)}.part")
     try:
         with draft.open("xb") as file:
@@ -40,6 +47,8 @@ def _write_then_rename(target: Path) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
+        if guarded and target.exists() and not filecmp.cmp(draft, target, shallow=False):
+            require_replaceable(guarded)
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
