@@ -16,12 +16,14 @@ from dkproof.impl.rates.design import Rates
 from dkproof.impl.rates.performance import performance
 from dkproof.spec.capacity import capacity_of
 from dkproof.spec.constraint import Constraint
+from dkproof.spec.library_settings import precision
 from dkproof.spec.paper.formulas import bits_ratio
 
 _LEGEND_ENTRIES = 12
 _MAP_D, _MAP_N = 10, 14
 
 
+@precision()
 def rate_plot(constraint: Constraint, answer: Rates) -> Figure:
     figure = Figure(figsize=(6.4, 4.2), layout="constrained")
     axes = figure.subplots()
@@ -59,7 +61,8 @@ def efficiency_map() -> Figure:
         code = performance(PaperCode("sliding", constraint, j))
         shortfall[d, column] = np.nan if code.optimal else 100 - code.efficiency
         # Cut off, so that a near miss never reads as 100.
-        shown = "100" if code.optimal else f"{np.floor(code.efficiency * 100) / 100:.2f}"
+        hundredths = min(np.floor(code.efficiency * 100), 9999)
+        shown = "100" if code.optimal else f"{hundredths / 100:.2f}"
         weight = "bold" if code.optimal else "normal"
         axes.text(
             column + 1, d, f"{shown}\nj = {j}", ha="center", va="center", size=8, weight=weight

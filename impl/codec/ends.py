@@ -76,7 +76,9 @@ def _reading(end: End) -> AbstractContextManager[BinaryIO]:
 
 
 def _writing(end: End) -> AbstractContextManager[BinaryIO]:
-    return atomic_file(end) if isinstance(end, str | os.PathLike) else nullcontext(end)
+    if not isinstance(end, str | os.PathLike):
+        return nullcontext(end)
+    return atomic_file(end, keep_source=True)
 
 
 def write_all(file: BinaryIO, chunks: Iterable[bytes]) -> None:

@@ -1,6 +1,7 @@
 """The whole codec on files and on bytes."""
 
 import io
+import os
 from collections.abc import Iterable
 from itertools import chain
 
@@ -11,6 +12,7 @@ from dkproof.impl.codec.errors import Damaged
 from dkproof.impl.codec.summary import CodecSummary
 from dkproof.impl.codec.text import from_text, to_text
 from dkproof.impl.codes import PaperCode
+from dkproof.impl.output.overwriting import require_replaceable
 from dkproof.spec.errors import InputError
 
 
@@ -32,6 +34,8 @@ def encode_file(
     ('sliding:1,3,2', 99.9)
     """
     chosen = paper_code(code)
+    if isinstance(target, str | os.PathLike):
+        require_replaceable(target)
     with opened(source, target, progress) as (reader, writer):
         data = Tally(container.read_chunks(reader))
         line = Tally(to_channel(chosen, data))

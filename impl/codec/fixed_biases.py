@@ -1,9 +1,8 @@
 """The bias of each stream as an integer, the same on every platform."""
 
-from flint import ctx
-
 from dkproof.impl.codes import PaperCode
 from dkproof.impl.rates.biases import stream_biases
+from dkproof.spec.library_settings import precision
 
 BIAS_BITS = 32
 
@@ -17,8 +16,8 @@ def fixed_biases(code: PaperCode) -> tuple[int, ...]:
     >>> fixed_biases(load_code("stuffing:1,inf"))  # 2^32 divided by the golden ratio
     (2654435769,)
     """
-    for precision in (128, 512, 8192):
-        with ctx.workprec(precision):
+    for bits in (128, 512, 8192):
+        with precision(bits):
             scaled = [bias * 2**BIAS_BITS for bias in stream_biases(code)]
             nearest = [((2 * value + 1) / 2).floor().unique_fmpz() for value in scaled]
         if all(value is not None for value in nearest):

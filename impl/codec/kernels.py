@@ -34,7 +34,8 @@ def _compiled(loop: Callable[..., Any]) -> Any:
     try:
         import numba
         from numba.extending import register_jitable
-    except ImportError:
+    except (ImportError, OSError, MemoryError):
+        # LLVM alone needs hundreds of megabytes of address space. Plain Python needs none.
         return None
     # The loops divide only by widths, which are positive, so they need no test for zero.
     options = {"nogil": True, "error_model": "numpy"}

@@ -5,6 +5,7 @@ sizes and yields its result in chunks. Bits come back as a numpy array with one 
 They are taken as such an array, or as bytes, eight to a byte and the most significant first.
 """
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, wraps
 from typing import Any, Protocol, TypeVar, cast, overload
@@ -100,6 +101,8 @@ def constrain(code: CodeName, data: Iterable[Chunk]) -> Iterator[Bits]:
 def unconstrain(code: CodeName, data: Iterable[Chunk]) -> Iterator[Bits]:
     """The inverse of `constrain`. Raises `Rejected` if the encoder cannot produce the line.
 
+    The result holds only bits, so a control symbol on the line raises `InputError`.
+
     >>> unconstrain("mfm", b"\\x94").tolist()
     [0, 1, 1, 0]
     """
@@ -108,7 +111,7 @@ def unconstrain(code: CodeName, data: Iterable[Chunk]) -> Iterator[Bits]:
 
 def _through(stepper: Stepper, chunks: Iterable[Chunk]) -> Iterator[Bits]:
     @lru_cache(maxsize=2**14)
-    def leap(state: Any, bits: bytes) -> tuple[Any, str]:
+    def step_bits(state: Any, bits: bytes) -> tuple[Any, str]:
         sent = []
         for bit in bits:
             state, output = stepper.step(state, bit)
@@ -120,13 +123,18 @@ def _through(stepper: Stepper, chunks: Iterable[Chunk]) -> Iterator[Bits]:
         for part in slices(_as_bits(chunk), _SLICE_BITS):
             bits, sent = part.tobytes(), []
             for start in range(0, len(bits), 8):
-                state, output = leap(state, bits[start : start + 8])
+                state, output = step_bits(state, bits[start : start + 8])
                 sent.append(output)
             yield _from_digits("".join(sent))
     yield _from_digits(str(stepper.finish(state)))
 
 
 def _from_digits(digits: str) -> Bits:
+    if symbol := re.search("<[^>]*>", digits):
+        raise InputError(
+            f"the line holds the control symbol {symbol[0]}, which an array of bits cannot; "
+            "use the code's `decode` or `decoding`"
+        )
     return np.frombuffer(digits.encode(), np.uint8) & np.uint8(1)
 
 

@@ -7,6 +7,7 @@ from dkproof.impl.codec.alphabet import alphabet_of
 from dkproof.impl.codes import PaperCode
 from dkproof.impl.rates.biases import ideal_rate
 from dkproof.spec.capacity import capacity_of
+from dkproof.spec.library_settings import precision
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class CodecSummary:
     """The most channel bits that any data can cost for each bit, framing aside."""
 
     @classmethod
+    @precision(96)
     def of(cls, code: PaperCode, data_bytes: int, channel_bits: int) -> "CodecSummary":
         rates = float(ideal_rate(code)), float(capacity_of(code.constraint))
         return cls(code.name, data_bytes, channel_bits, *rates, alphabet_of(code).worst_expansion)

@@ -4,7 +4,7 @@ import os
 
 from dkproof.impl.codes.code import Code
 from dkproof.impl.codes.paper_code import PaperCode
-from dkproof.impl.codes.table_code import TableCode
+from dkproof.impl.codes.table_code import TableCode, Variant
 from dkproof.impl.paper.families import CHAINS, FAMILIES
 from dkproof.spec.code_file import CLASSIC_CODES, read_code_file
 from dkproof.spec.constraint import Constraint, parse_count
@@ -21,7 +21,12 @@ def load_code(name: str | os.PathLike[str] | Code) -> Code:
     """
     if isinstance(name, Code):
         return name
-    text = os.fspath(name)
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(f"a code must be a name, a path or a Code, not {type(name).__name__}")
+    text = os.fsdecode(name)
+    base, variant = Variant.split(text)
+    if base != text:
+        return variant.of(load_code(base))
     if text.lower().endswith(".toml"):
         return TableCode(text, read_code_file(text))
     family, colon, parameters = (part.strip() for part in text.lower().partition(":"))

@@ -7,7 +7,7 @@ from dkproof.impl.automata.stream import Stepper
 from dkproof.impl.automata.tabulate import by_word, tabulate
 from dkproof.impl.codes.code import Code
 from dkproof.impl.paper.chains import cuts_of
-from dkproof.impl.paper.families import CHAINS, steppers
+from dkproof.impl.paper.families import CHAINS, require_runs_only, steppers
 from dkproof.spec.constraint import Constraint
 from dkproof.spec.split_tree import SplitTree
 from dkproof.spec.transducer import Transducer
@@ -22,6 +22,9 @@ class PaperCode(Code):
     j: int = 0
     """The sliding index: 0 for bit stuffing, and 1 for bit flipping."""
     after: bool = False
+
+    def __post_init__(self) -> None:
+        require_runs_only(self.constraint, f"the code {self.family}")
 
     @property
     def name(self) -> str:

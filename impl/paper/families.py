@@ -9,6 +9,8 @@ from dkproof.impl.paper.flipping import FlippingDecoder, FlippingEncoder
 from dkproof.impl.paper.sliding import SlidingDecoder, SlidingEncoder
 from dkproof.impl.paper.stuffing import StuffingDecoder, StuffingEncoder
 from dkproof.impl.paper.unbounded import UnboundedDecoder, UnboundedEncoder
+from dkproof.spec.constraint import Constraint
+from dkproof.spec.errors import InputError
 
 ONE_DT = ("stuffing", "flipping", "sliding")
 CHAINS: dict[str, Callable[[int], Chain]] = {
@@ -17,6 +19,13 @@ CHAINS: dict[str, Callable[[int], Chain]] = {
     "chain": short_chain,
 }
 FAMILIES = (*ONE_DT, *CHAINS)
+
+
+def require_runs_only(constraint: Constraint, subject: str) -> None:
+    """The paper knows only d and k. A further rule is refused, so that it is never ignored."""
+    if not constraint.runs_only:
+        key = "forbid" if constraint.forbid else "swing"
+        raise InputError(f"{subject} takes only d and k, and cannot keep to `{key}`")
 
 
 def steppers(family: str, d: int, k: int | None, j: int, after: bool) -> tuple[Stepper, Stepper]:

@@ -1,8 +1,8 @@
 """The best bias and the best index of symbol sliding, with a proof that each maximum is global.
 
 The rate need not be concave. So [0,1] is divided until each piece is too low to hold the maximum,
-or has no level point, or is concave and so has at most one, which interval Newton steps enclose.
-All arithmetic is in Arb's balls, at the caller's working precision.
+or has no stationary point, or is concave and so has at most one, which interval Newton steps
+enclose. All arithmetic is in Arb's balls, at the caller's working precision.
 """
 
 from fractions import Fraction
@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 from flint import arb, arb_series, ctx
 
+from dkproof.impl.paper.families import require_runs_only
 from dkproof.spec.burst import Burst
 from dkproof.spec.constraint import Constraint
+from dkproof.spec.library_settings import precision
 from dkproof.spec.paper.formulas import Number, bits_ratio
 from dkproof.spec.paper.tables import sliding_word
 from dkproof.spec.split_tree import maxentropic_costs
@@ -38,6 +40,7 @@ def rate_at(p: Number, constraint: Constraint, j: int) -> Number:
 
 def optimal_costs(constraint: Constraint, j: int) -> tuple[Fraction, Fraction] | None:
     """If SS(j) reaches capacity, the a and b of its bias p = λ^−a, 1−p = λ^−b. Else None."""
+    require_runs_only(constraint, "symbol sliding")
     d, k = constraint.d, constraint.k
     if k is None:
         return maxentropic_costs([(1, 0, 1), (0, 1, d + 1)])
@@ -47,8 +50,10 @@ def optimal_costs(constraint: Constraint, j: int) -> tuple[Fraction, Fraction] |
 
 def peak(constraint: Constraint, j: int) -> Peak:
     """The global maximum of the rate of SS(j) over all biases."""
+    require_runs_only(constraint, "symbol sliding")
     pieces = _concave_pieces(constraint, j)
-    peaks = [found for piece in pieces if (found := _level_point(piece, constraint, j))]
+    with precision(ctx.prec):
+        peaks = [found for piece in pieces if (found := _stationary_point(piece, constraint, j))]
     floor = max(found.rate.lower() for found in peaks)
     bias, rate = max(peaks, key=lambda found: found.rate.mid())
     # Peaks that this precision cannot tell apart widen the answer.
@@ -61,16 +66,17 @@ def peak(constraint: Constraint, j: int) -> Peak:
 @cache
 def best_index(constraint: Constraint) -> int:
     """The index with the highest maximum rate: the smallest such, if several are optimal."""
+    require_runs_only(constraint, "symbol sliding")
     d, k = constraint.d, constraint.k
     if k is None:
         return 0
     # Theorem 1: no other index can be optimal.
     if optimal := [j for j in (0, 1, k - d) if optimal_costs(constraint, j)]:
         return optimal[0]
-    indices = _contenders(constraint, k - d)
+    indices = _candidate_indices(constraint, k - d)
     # Two maxima can agree to about 2(k−d) bits.
     for bits in (_SEARCH_BITS, 256, 4 * (k - d) + 512):
-        with ctx.workprec(bits):
+        with precision(bits):
             rates = {j: peak(constraint, j).rate for j in indices}
             floor = max(rate.lower() for rate in rates.values())
         indices = [j for j, rate in rates.items() if not rate < floor]
@@ -79,9 +85,9 @@ def best_index(constraint: Constraint) -> int:
     raise ArithmeticError(f"the best rates of indices {indices} for {constraint} cannot be ordered")
 
 
-def _contenders(constraint: Constraint, n: int) -> list[int]:
+def _candidate_indices(constraint: Constraint, n: int) -> list[int]:
     """Leave out indices cheaply. By Theorem 2, j is best only at biases between two crossings."""
-    with ctx.workprec(_SEARCH_BITS):
+    with precision(_SEARCH_BITS):
         crossings = [_crossing(j) for j in range(1, n + 1)]
         floor = max(rate_at(p.mid(), constraint, j).lower() for j, p in enumerate(crossings, 1))
         beaten = {
@@ -116,7 +122,7 @@ def _derivatives(p: arb, constraint: Constraint, j: int) -> tuple[arb, arb, arb]
 @cache
 def _concave_pieces(constraint: Constraint, j: int) -> list[arb]:
     """Intervals, with the rate concave on each, of which one holds the global maximum."""
-    with ctx.workprec(_SEARCH_BITS):
+    with precision(_SEARCH_BITS):
         floor = max(rate_at(arb(p), constraint, j).lower() for p in (0.5, 0.75, 0.9375, 0.9921875))
         # A word has at most k−d bits and a phrase at least one, so the rate is at most (k−d)·h(p).
         longest_word = 1 if constraint.k is None else constraint.k - constraint.d
@@ -144,8 +150,8 @@ def _concave_pieces(constraint: Constraint, j: int) -> list[arb]:
     return pieces
 
 
-def _level_point(piece: arb, constraint: Constraint, j: int) -> Peak | None:
-    """Shrink a concave piece around its level point. None if it is shown to have none."""
+def _stationary_point(piece: arb, constraint: Constraint, j: int) -> Peak | None:
+    """Shrink a concave piece around its stationary point. None if it has none."""
     while True:
         slope = _derivatives(piece.mid(), constraint, j)[1]
         newton = piece.mid() - slope / _derivatives(piece, constraint, j)[2]

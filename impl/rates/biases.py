@@ -1,6 +1,6 @@
 """The bias of each DT of a code, and the rate that these biases give.
 
-Results are balls of Arb, at the caller's working precision: `with flint.ctx.workprec(bits)`.
+Results are balls of Arb, at the caller's working precision: `with precision(bits)`.
 """
 
 from flint import arb

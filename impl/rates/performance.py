@@ -3,11 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from flint import ctx
-
 from dkproof.impl.codes import PaperCode
 from dkproof.impl.rates.biases import ideal_rate, is_optimal, stream_biases
 from dkproof.spec.capacity import capacity_of
+from dkproof.spec.library_settings import precision
 
 _BITS = 96
 _SURE_BITS = 20
@@ -34,13 +33,13 @@ class Performance:
 def performance(code: PaperCode) -> Performance:
     optimal, bits = is_optimal(code), _BITS
     while True:
-        with ctx.workprec(bits):
+        with precision(bits):
             rate = ideal_rate(code)
             shortfall = 100 - 100 * rate / capacity_of(code.constraint)
         if optimal or shortfall.rel_accuracy_bits() > _SURE_BITS:
             break
         bits *= 3
-    with ctx.workprec(_BITS):
+    with precision(_BITS):
         biases = tuple(map(float, stream_biases(code)))
         efficiency = min(float(100 - shortfall), math.nextafter(100, 0))
     if optimal:

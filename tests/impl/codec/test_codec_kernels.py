@@ -56,3 +56,15 @@ def test_a_later_process_finds_the_loops_in_the_cache(monkeypatch):
         "print([sum(kernels._compiled(loop).stats.cache_hits.values()) for loop in loops])"
     )
     assert python(ROUND_TRIP.format(300_000) + report) == "[1, 1, 1, 1]"
+
+
+@pytest.mark.parametrize("error", [OSError("Could not load libllvmlite.so"), MemoryError()])
+def test_plain_python_runs_when_there_is_no_room_for_numba(monkeypatch, error):
+    class NoRoom:
+        def find_spec(self, name, *_):
+            if name == "numba":
+                raise error
+
+    monkeypatch.delitem(sys.modules, "numba", raising=False)
+    monkeypatch.setattr(sys, "meta_path", [NoRoom(), *sys.meta_path])
+    assert kernels.run(lambda number: number + 1, kernels.WORTH_COMPILING, 41) == 42
