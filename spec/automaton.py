@@ -42,10 +42,13 @@ class Product:
         return after
 
 
-def transitions(monitor: Monitor, limit: int = MAX_STATES) -> dict[State, list[State | None]]:
+def transitions(
+    monitor: Monitor, limit: int = MAX_STATES, starts: Sequence[State] = ()
+) -> dict[State, list[State | None]]:
     """Every state that a legal line reaches, the start first, with its successors for 0 and 1."""
     table: dict[State, list[State | None]] = {}
-    order, known = [monitor.start], {monitor.start}
+    order = list(starts or [monitor.start])
+    known = set(order)
     for state in order:
         table[state] = [monitor.step(state, 0), monitor.step(state, 1)]
         for after in table[state]:

@@ -1,19 +1,25 @@
 """Rigorous enclosures of λ and of the Shannon capacity log₂ λ.
 
-Results are balls of Arb, each sure to hold the true value, at the caller's working precision.
+Results are balls of Arb, each sure to hold the true value, at the working precision or 53 bits,
+whichever is more.
 """
 
 from flint import arb, arb_series, ctx
 
 from dkproof.spec.constraint import Constraint
+from dkproof.spec.library_settings import DEFAULT_BITS, precision
 from dkproof.spec.paper.formulas import characteristic
+from dkproof.spec.spectrum import largest_eigenvalue
 
 
 def inverse_lambda(constraint: Constraint) -> arb:
     """x = 1/λ. H rises with x, so a change of sign around Newton's answer certifies it."""
     d, k = constraint.d, constraint.k
-    bits = ctx.prec
-    with ctx.workprec(bits + 64):
+    bits = max(ctx.prec, DEFAULT_BITS)
+    if not constraint.runs_only:
+        with precision(bits):
+            return 1 / largest_eigenvalue(constraint).enclosure()
+    with precision(bits + 64):
         low, high = arb(0.25), arb(1)
         for _ in range(40):
             middle = ((low + high) / 2).mid()
@@ -29,4 +35,5 @@ def inverse_lambda(constraint: Constraint) -> arb:
 
 
 def capacity_of(constraint: Constraint) -> arb:
-    return -inverse_lambda(constraint).log() / arb.const_log2()
+    with precision(max(ctx.prec, DEFAULT_BITS)):
+        return -inverse_lambda(constraint).log() / arb.const_log2()

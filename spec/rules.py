@@ -54,6 +54,11 @@ class Rule(ABC):
     def start(self) -> State:
         return (0,) * len(self.tops)
 
+    @property
+    def settled_starts(self) -> tuple[State, ...]:
+        """States that together accept the same lines as `start`, and reach as few as can be."""
+        return (self.start,)
+
     @abstractmethod
     def step(self, state: State, bit: int) -> State | None:
         """The state after one more bit of the line, or None if that bit breaks the rule."""
@@ -206,6 +211,11 @@ class Swing(Rule):
     @property
     def tops(self) -> State:
         return (self.swing, self.swing) + (() if self.view is View.LEVELS else (1,))
+
+    @property
+    def settled_starts(self) -> tuple[State, ...]:
+        """Each place in a band that is already as wide as it may be."""
+        return tuple((n, self.swing - n, *self.start[2:]) for n in range(self.swing + 1))
 
     def level(self, before: int, bit: int) -> int:
         """The waveform in the cell of this bit, from its level in the cell before."""

@@ -2,7 +2,7 @@
 
 import click
 
-from dkproof.commands.options import NEGATIVE_NUMBERS, json_option, print_json
+from dkproof.commands.options import NEGATIVE_NUMBERS, constraint_options, json_option, print_json
 from dkproof.impl.rates.capacity import DEFAULT_DIGITS, MAX_DIGITS, capacity
 
 
@@ -16,10 +16,22 @@ from dkproof.impl.rates.capacity import DEFAULT_DIGITS, MAX_DIGITS, capacity
     metavar="N",
     help=f"Decimal places, up to {MAX_DIGITS}. The value is cut off there, not rounded.",
 )
+@constraint_options
 @json_option
-def command(d: str, k: str, digits: int, as_json: bool) -> None:
-    """Give the capacity of (D,K) in bits per channel bit, λ, and its minimal polynomial."""
-    answer = capacity(d, k, digits)
+def command(
+    d: str,
+    k: str,
+    digits: int,
+    view: str | None,
+    forbid: tuple[str, ...],
+    swing: int | None,
+    as_json: bool,
+) -> None:
+    """Give the capacity of (D,K) in bits per channel bit, λ, and its minimal polynomial.
+
+    --forbid and --swing narrow the constraint. All views have the same capacity.
+    """
+    answer = capacity(d, k, digits, forbid=forbid, swing=swing)
     fields = {
         "capacity": answer.capacity,
         "lambda": answer.lambda_,

@@ -22,7 +22,7 @@ _PAPER_CODES = {
 @click.argument("name", required=False)
 @json_option
 def command(name: str | None, as_json: bool) -> None:
-    """List the codes. With the NAME of a classic code, print its code file."""
+    """List the codes. With the NAME of a built-in table, print its code file."""
     if name is not None:
         if name.lower() not in CLASSIC_CODES:
             hint = suggestion(name.lower(), CLASSIC_CODES)
@@ -34,13 +34,22 @@ def command(name: str | None, as_json: bool) -> None:
             click.echo(text, nl=False)
         return
     rows = [(form, "(D,K)", summary) for form, summary in _PAPER_CODES.items()]
+    symbols = {}
     for classic, path in CLASSIC_CODES.items():
         definition = read_code_file(path)
         rows.append((classic, str(definition.constraint), definition.description))
+        symbols[classic] = definition.control
     columns = ("code", "constraint", "description")
     if as_json:
-        print_json({"codes": [dict(zip(columns, row, strict=True)) for row in rows]})
+        listed = [
+            {**dict(zip(columns, row, strict=True)), "control": symbols.get(row[0], {})}
+            for row in rows
+        ]
+        print_json({"codes": listed})
     else:
         print_table(Table("", columns, tuple(rows)))
+        for classic, control in symbols.items():
+            if control:
+                click.echo(f"Control symbols of {classic}: {' '.join(control)}")
         click.echo("K may be inf. A last parameter `after` puts the stuffed zeros after each one.")
         click.echo("A path ending in .toml is a code file; `dkproof codes mfm` prints an example.")

@@ -106,13 +106,15 @@ class Code(ABC):
         self, data: str, line: str | None = None, claim: str | None = None
     ) -> Iterator[Violation]:
         """Where the data's line, or another sent in its place, breaks `rules`, in order."""
-        line = self.encode(data) if line is None else line
+        rules = [rule for rule in self.rules if claim in (None, rule.claim)]
+        return self.violations_of(rules, data, self.encode(data) if line is None else line)
+
+    def violations_of(self, rules: Iterable[Rule], data: str, line: str) -> Iterator[Violation]:
         spans = self.symbol_spans(data)
-        found = [
-            rule.violations(line, [span for name, span in spans if name in self.exempt(rule)])
-            for rule in self.rules
-            if claim in (None, rule.claim)
-        ]
+        found = []
+        for rule in rules:
+            exempt = self.exempt(rule)
+            found.append(rule.violations(line, [span for name, span in spans if name in exempt]))
         return merge(*found, key=lambda violation: violation.span[1])
 
     @cached_property

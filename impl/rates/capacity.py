@@ -1,15 +1,17 @@
 """Capacity to any number of digits, and the minimal polynomial of λ."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count
 
-from flint import arb, ctx, fmpz_poly
+from flint import arb, fmpz_poly
 
 from dkproof.spec.capacity import capacity_of, inverse_lambda
 from dkproof.spec.constraint import Constraint
 from dkproof.spec.errors import InputError
+from dkproof.spec.library_settings import precision
 from dkproof.spec.paper.formulas import phrase_lengths
+from dkproof.spec.spectrum import largest_eigenvalue
 
 DEFAULT_DIGITS = 20
 MAX_DIGITS = 1000
@@ -34,26 +36,39 @@ class Capacity:
         return " ".join(terms[1:])
 
 
-def capacity(d: int | str, k: int | float | str | None, digits: int = DEFAULT_DIGITS) -> Capacity:
-    """C(d,k) = log₂ λ, to `digits` decimal places. k may be None or "inf".
+def capacity(
+    d: int | str,
+    k: int | float | str | None,
+    digits: int = DEFAULT_DIGITS,
+    *,
+    forbid: Iterable[str] = (),
+    swing: int | str | None = None,
+) -> Capacity:
+    """C = log₂ λ, to `digits` decimal places. k may be None or "inf".
+
+    `forbid` and `swing` narrow the constraint. No view changes the answer.
 
     >>> answer = capacity(1, 3, digits=10)
     >>> answer.capacity, answer.minimal_polynomial
     ('0.5514630897', 'z^3 - z^2 - 1')
+    >>> capacity(1, 3, digits=4, swing=6).capacity
+    '0.5000'
     """
-    constraint = Constraint.parse(d, k)
-    if not 1 <= digits <= MAX_DIGITS:
+    constraint = Constraint.parse(d, k, forbid=forbid, swing=swing)
+    if not isinstance(digits, int) or not 1 <= digits <= MAX_DIGITS:
         raise InputError(f"digits must be from 1 to {MAX_DIGITS}")
     polynomial = _minimal_polynomial(constraint)
     coefficients = tuple(int(c) for c in reversed(polynomial.coeffs()))
-    if polynomial.degree() == 1:
-        # λ = 2. No interval settles the digits of a whole number; all other values are irrational.
-        return Capacity(f"1.{'0' * digits}", f"2.{'0' * digits}", coefficients)
-    return Capacity(
-        _decimals(lambda: capacity_of(constraint), digits),
-        _decimals(lambda: 1 / inverse_lambda(constraint), digits),
-        coefficients,
-    )
+    # No interval settles the digits of a value that ends. λ is rational only if it is whole, and
+    # C only if the polynomial is z^q - 2^p. Then C = p/q.
+    q, power = len(coefficients) - 1, -coefficients[-1]
+    if power > 0 and power.bit_count() == 1 and not any(coefficients[1:-1]):
+        bits = _written((power.bit_length() - 1) * 10**digits // q, digits)
+    else:
+        bits = _decimals(lambda: capacity_of(constraint), digits)
+    if q == 1:
+        return Capacity(bits, _written(power * 10**digits, digits), coefficients)
+    return Capacity(bits, _decimals(lambda: 1 / inverse_lambda(constraint), digits), coefficients)
 
 
 def _precisions(least: int) -> Iterator[int]:
@@ -62,22 +77,28 @@ def _precisions(least: int) -> Iterator[int]:
 
 def _decimals(enclose: Callable[[], arb], digits: int) -> str:
     for bits in _precisions(4 * digits + 64):
-        with ctx.workprec(bits):
+        with precision(bits):
             scaled = (enclose() * 10**digits).floor().unique_fmpz()
         if scaled is not None:
             break
+    return _written(int(scaled), digits)
+
+
+def _written(scaled: int, digits: int) -> str:
     text = str(scaled).zfill(digits + 1)
     return f"{text[:-digits]}.{text[-digits:]}"
 
 
 def _minimal_polynomial(constraint: Constraint) -> fmpz_poly:
     """Of the irreducible factors of 1 − H, the one that is left when the others are not 0 at λ."""
+    if not constraint.runs_only:
+        return largest_eigenvalue(constraint).polynomial
     lengths, z = phrase_lengths(constraint), fmpz_poly([0, 1])
     whole = z ** max(lengths) - sum(z ** (max(lengths) - length) for length in lengths)
     factors = [factor for factor, _ in whole.factor()[1]]
     precisions = _precisions(64)
     while len(factors) > 1:
-        with ctx.workprec(next(precisions)):
+        with precision(next(precisions)):
             root = 1 / inverse_lambda(constraint)
             factors = [factor for factor in factors if factor(root).contains(0)]
     return factors[0]

@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from itertools import product
 
-from dkproof.impl.automata.channel_graph import channel_graph
-from dkproof.impl.automata.derived_decoder import DerivedDecoder
 from dkproof.impl.codes import Code, PaperCode, load_code
 from dkproof.impl.paper.families import CHAINS, ONE_DT
+from dkproof.proofs.machines.balance import prove_balance
 from dkproof.proofs.machines.decodable import prove_decodable
-from dkproof.proofs.machines.faults import answer, departure, lost_data, refuted
+from dkproof.proofs.machines.faults import answer, lost_data, refuted
+from dkproof.proofs.machines.marks import prove_marks
 from dkproof.proofs.machines.paper_tables import paper_table
+from dkproof.proofs.machines.printed import decoder_departure as decoder_departure
+from dkproof.proofs.machines.printed import encoder_departure as encoder_departure
 from dkproof.proofs.machines.runs import prove_runs
 from dkproof.proofs.tasks import PROVED, Finding, Task
 from dkproof.spec.claims import Verdict
@@ -21,18 +23,8 @@ from dkproof.spec.transducer import Row
 
 Check = Callable[[Code], Finding | None]
 
-_CHUNKED_BITS = 7
-
-
-def encoder_departure(code: Code) -> Finding | None:
-    assert isinstance(code, PaperCode)
-    return departure(code, paper_table(code).by_bit, "the table")
-
-
-def decoder_departure(code: Code) -> Finding | None:
-    assert isinstance(code, PaperCode)
-    reference = DerivedDecoder(channel_graph(paper_table(code)))
-    return departure(code, reference, "the table", decoding=True)
+_CHUNKED_BITS = 6
+_CLASSIC_CHECKS = (prove_runs, prove_balance, prove_marks, prove_decodable, lost_data)
 
 
 def _for_each(names: list[str], *checks: Check, verdict: Verdict = Verdict.PROVED) -> Finding:
@@ -134,10 +126,10 @@ def catalogue_tasks(wide: bool) -> list[Task]:
         ),
         Task(
             "classic",
-            "Each classic code meets its constraint, and its derived decoder inverts it.",
-            f"the {len(CLASSIC_CODES)} classic codes, all lengths",
+            "Each classic code keeps its constraint and marks, and its decoder inverts it.",
+            f"the {len(CLASSIC_CODES)} classic codes with all their symbols, all lengths",
             "z3",
-            partial(_for_each, list(CLASSIC_CODES), prove_runs, prove_decodable, lost_data),
+            partial(_for_each, list(CLASSIC_CODES), *_CLASSIC_CHECKS),
             section="Classic codes and streams",
         ),
         Task(

@@ -9,6 +9,7 @@ from dkproof.impl.codes import Code
 from dkproof.proofs.machines.faults import ReplayFailed, refuted
 from dkproof.proofs.tasks import Finding
 from dkproof.spec.bits import common_prefix
+from dkproof.spec.symbols import items_of, spelt
 
 _SHOWN_BITS = 32
 
@@ -20,20 +21,20 @@ def ambiguity(code: Code, at_end: bool) -> Finding:
 
     Inputs that differ only in their last words count if `at_end`.
     """
-    rivals, lead_in = code.pair_graph, _data_leading_to(code.pair_graph.graph)
+    pairs, lead_in = code.pair_graph, _data_leading_to(code.pair_graph.graph)
     reached: dict[Pair, _Data] = {}
-    for node, first, second in sorted(rivals.partings(), key=lambda found: len(lead_in[found[0]])):
+    for node, first, second in sorted(pairs.partings(), key=lambda found: len(lead_in[found[0]])):
         data = lead_in[node] + first.word, lead_in[node] + second.word
         reached.setdefault((first.target, second.target), data)
     pending = deque(reached)
     while pending:
         pair = pending.popleft()
         if pair[0] == pair[1] and (at_end or pair[0] != END):
-            data = _completed(rivals.graph, pair, reached[pair])
+            data = _completed(pairs.graph, pair, reached[pair])
             # Elsewhere the common tail is what shows that no look-ahead would have helped.
             ends_count = at_end or len(code.transducer.rows) == 1
             return _collision(code, _without_common_tail(code, data) if ends_count else data)
-        for following, *gains in rivals.moves(pair):
+        for following, *gains in pairs.moves(pair):
             if following not in reached:
                 reached[following] = reached[pair][0] + gains[0], reached[pair][1] + gains[1]
                 pending.append(following)
@@ -43,10 +44,11 @@ def ambiguity(code: Code, at_end: bool) -> Finding:
 
 
 def _without_common_tail(code: Code, data: _Data) -> _Data:
-    parting = len(common_prefix(data))
-    while min(map(len, data)) > parting + 1:
-        shorter = data[0][:-1], data[1][:-1]
-        if data[0][-1] != data[1][-1] or code.encode(shorter[0]) != code.encode(shorter[1]):
+    parting = len(items_of(common_prefix(data)))
+    first, second = map(items_of, data)
+    while min(len(first), len(second)) > parting + 1 and first.pop() == second.pop():
+        shorter = spelt(first), spelt(second)
+        if code.encode(shorter[0]) != code.encode(shorter[1]):
             break
         data = shorter
     return data
@@ -60,20 +62,20 @@ def _collision(code: Code, data: _Data) -> Finding:
 
 
 def _endless(code: Code, reached: dict[Pair, _Data]) -> Finding:
-    """Walk round a cycle of rivals until their lines share many bits."""
-    rivals = code.pair_graph
-    alive = _never_stuck({pair: {move[0] for move in rivals.moves(pair)} for pair in reached})
+    """Walk round a cycle of pairs until their lines share many bits."""
+    pairs = code.pair_graph
+    alive = _never_stuck({pair: {move[0] for move in pairs.moves(pair)} for pair in reached})
     pair = next(pair for pair in reached if pair in alive)
     data, shared = reached[pair], 0
     while shared < _SHOWN_BITS:
-        shared += rivals.reads(pair)
-        pair, *gains = next(move for move in rivals.moves(pair) if move[0] in alive)
+        shared += pairs.reads(pair)
+        pair, *gains = next(move for move in pairs.moves(pair) if move[0] in alive)
         data = data[0] + gains[0], data[1] + gains[1]
-    first, second = _completed(rivals.graph, pair, data)
+    first, second = _completed(pairs.graph, pair, data)
     lines = [code.encode(first), code.encode(second)]
     if first == second or (shared := len(common_prefix(lines))) < _SHOWN_BITS:
         raise ReplayFailed(f"{first} and {second} are told apart early in {code.name}")
-    parting = len(common_prefix([first, second]))
+    parting = len(items_of(common_prefix([first, second])))
     note = (
         f"no look-ahead is enough: the inputs part at data bit {parting}, their lines share"
         f" {shared} bits, and a loop makes that as many as wished"

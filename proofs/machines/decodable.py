@@ -27,16 +27,16 @@ def _by_own_decoder(code: Code) -> Finding | None:
 
 
 def _decide(code: Code) -> Finding:
-    rivals, closes = code.pair_graph, code.transducer.closes_messages
-    if rivals.lifetimes is None or (closes and rivals.ends_collide):
+    pairs, closes = code.pair_graph, code.transducer.closes_messages
+    if pairs.lifetimes is None or (closes and pairs.ends_collide):
         return ambiguity(code, at_end=closes)
     # The paper's codes have decoders of their own, which could be wrong where the table is not.
     if isinstance(code, PaperCode) and (fault := lost_data(code)):
         return fault
-    if not ranks_hold(rivals.graph, {pair: rank for rank, pair in enumerate(rivals.lifetimes)}):
+    if not ranks_hold(pairs.graph, {pair: rank for rank, pair in enumerate(pairs.lifetimes)}):
         return Finding(Verdict.UNKNOWN, "Z3 did not accept the invariant")
-    details = {"look_ahead": rivals.look_ahead, "last_words_decodable": not rivals.ends_collide}
-    if not rivals.ends_collide:
+    details = {"look_ahead": pairs.look_ahead, "last_words_decodable": not pairs.ends_collide}
+    if not pairs.ends_collide:
         return Finding(Verdict.PROVED, details=details)
     example = ambiguity(code, at_end=True).counterexample
     assert example is not None

@@ -1,20 +1,21 @@
 """Searches for a fault in one code. Each replays what it finds before it reports it."""
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
 from dkproof.impl.automata.stream import Stepper, run
 from dkproof.impl.codes import Code
-from dkproof.proofs.machines.search import Pipeline, first_difference, shortest_failure
+from dkproof.proofs.machines.search import Pipeline, first_difference, inputs_at, shortest_failure
 from dkproof.proofs.tasks import Finding
+from dkproof.spec.automaton import State
 from dkproof.spec.bits import common_prefix
 from dkproof.spec.burst import Burst
 from dkproof.spec.claims import Counterexample, Verdict
-from dkproof.spec.constraint import View
 from dkproof.spec.errors import Rejected
-from dkproof.spec.monitor import Watch, watch
+from dkproof.spec.rules import Rule
+from dkproof.spec.symbols import Item, spelt
 from dkproof.spec.transducer import Row, Transducer
 
 
@@ -33,54 +34,58 @@ def refuted(code: Code, note: str, bits: str, output: str, **fields: Any) -> Fin
     return Finding(Verdict.REFUTED, note, example)
 
 
-def viewed(view: View, level: str, bits: str) -> tuple[str, str]:
-    """What the constraint sees of more bits, and the line's last level, where that matters."""
-    line = level + bits
-    return view.of(line), line[-1:] if view is View.LEVELS else ""
-
-
 def bursts(bits: str) -> Iterator[Burst]:
     *closed, last = bits.split("1")
     yield from (Burst(len(zeros), 1) for zeros in closed)
     yield Burst(len(last))
 
 
-def bad_run(code: Code, bound: int | None = None) -> Finding | None:
-    """A shortest input whose line breaks the constraint."""
-    constraint, encoder = code.constraint, code.encoder
-    d, k = constraint.d, constraint.k
+def broken_rule(code: Code, rules: Sequence[Rule], data: str, **fields: Any) -> Finding:
+    """Replay an input that is said to break one of the rules."""
+    line = code.encode(data)
+    if (fault := next(code.violations_of(rules, data, line), None)) is None:
+        raise ReplayFailed(f"{code.name} keeps its rules on {data}")
+    return refuted(code, fault.text, data, line, mark=fault.span, **fields)
+
+
+def bad_run(
+    code: Code, bound: int | None = None, rules: Sequence[Rule] | None = None
+) -> Finding | None:
+    """A shortest input whose line breaks a rule, by default any of the code's own."""
+    encoder, rules = code.encoder, code.rules if rules is None else rules
 
     @cache
-    def send(level: str, state: Watch, bits: str) -> tuple[str, Watch | None]:
-        seen, level = viewed(constraint.view, level, bits)
-        for burst in bursts(seen):
-            if (following := watch(d, k, state, burst)) is None:
-                return level, None
-            state = following
-        # With k = ∞ all runs of d or more are alike, which keeps the search finite.
-        return level, state._replace(run=min(state.run, d)) if k is None else state
+    def send(states: Any, bits: str, item: Item = 0) -> tuple[State | None, ...] | None:
+        after = tuple(
+            rule.read(state, bits, item in code.exempt(rule))
+            for rule, state in zip(rules, states, strict=True)
+        )
+        return None if None in after else after
 
-    def advance(node: tuple[Any, str, Any], bit: int) -> tuple[Any, str, Any]:
-        state, sent = encoder.step(node[0], bit)
-        return state, *send(node[1], node[2], str(sent))
+    def advance(node: tuple[Any, Any], item: Any) -> tuple[Any, Any]:
+        state, sent = encoder.step(node[0], item)
+        return state, send(node[1], str(sent), item)
 
-    def fails(node: tuple[Any, str, Any]) -> bool:
-        return node[2] is None or send(node[1], node[2], str(encoder.finish(node[0])))[1] is None
+    def fails(node: tuple[Any, Any]) -> bool:
+        return node[1] is None or send(node[1], str(encoder.finish(node[0]))) is None
 
-    data = shortest_failure((encoder.start, "", Watch()), advance, fails, bound)
-    if data is None:
-        return None
-    line = code.encode(data)
-    if (fault := next(constraint.bad_runs(line), None)) is None:
-        raise ReplayFailed(f"{code.name} meets {constraint} on {data}")
-    return refuted(code, constraint.describe(fault), data, line, mark=constraint.span(fault))
+    start = encoder.start, tuple(rule.start for rule in rules)
+    data = shortest_failure(start, advance, fails, bound, lambda node: inputs_at(encoder, node[0]))
+    return None if data is None else broken_rule(code, rules, data)
 
 
 def lost_data(code: Code, bound: int | None = None) -> Finding | None:
     """A shortest input that the code's own decoder does not give back, with its padding."""
     words = code.transducer
-    echo = tuple({word: Row(word, row.target) for word, row in rows.items()} for rows in words.rows)
-    padded = Transducer(echo, ("",) * len(echo), words.names).by_bit
+    padded = Transducer(
+        tuple({word: Row(word, to) for word, (_, to) in rows.items()} for rows in words.rows),
+        ("",) * len(words.rows),
+        words.names,
+        control_rows=tuple(
+            {name: Row(spelt([name]), to) for name, (_, to) in rows.items()}
+            for rows in words.control_rows
+        ),
+    ).by_bit
     round_trip = Pipeline(code.encoder, code.decoder)
     if (data := first_difference(round_trip, padded, bound)) is None:
         return None

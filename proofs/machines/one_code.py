@@ -1,25 +1,66 @@
 """The claims of `dkproof prove CODE`, and the figures that go with them."""
 
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from dkproof.impl.automata.tabulate import TooManyStates
 from dkproof.impl.codes import Code, PaperCode
-from dkproof.impl.rates.biases import ideal_rate
+from dkproof.impl.paper.families import CHAINS, ONE_DT
+from dkproof.impl.rates.performance import performance
+from dkproof.proofs.machines.balance import prove_balance
 from dkproof.proofs.machines.decodable import prove_decodable
 from dkproof.proofs.machines.faults import bad_run, lost_data
+from dkproof.proofs.machines.marks import prove_marks
+from dkproof.proofs.machines.printed import decoder_departure, encoder_departure
 from dkproof.proofs.machines.runs import prove_runs
 from dkproof.proofs.tasks import Finding, Task
 from dkproof.spec.capacity import capacity_of
 from dkproof.spec.claims import Claim, Verdict
+from dkproof.spec.errors import InputError
+from dkproof.spec.library_settings import precision
+
+
+def claims_of(code: Code) -> Iterator[tuple[str, str, Callable[[Code], Finding]]]:
+    """The id, the statement and the proof of each claim that the code makes."""
+    runs = f"Every line meets {replace(code.constraint, swing=None)}, at the end of input too."
+    if code.exempt(code.constraint.run_lengths):
+        runs += " A run wholly inside a symbol that holds a mark is not judged."
+    yield "runs", runs, prove_runs
+    if (swing := code.constraint.swing) is not None:
+        yield "balance", f"The running sum stays in a band of width {swing}.", prove_balance
+    if code.marks:
+        marks = f"The line has {' or '.join(code.marks)} only inside a symbol listed for it."
+        yield "marks", marks, prove_marks
+    decodable = "The line settles the data, with a bounded look-ahead."
+    if isinstance(code, PaperCode) and code.family in (*ONE_DT, *CHAINS):
+        decodable += " The encoder and the decoder are those of the paper's table."
+        yield "decodable", decodable, _decodable_as_printed
+    else:
+        yield "decodable", decodable, prove_decodable
+
+
+def _decodable_as_printed(code: Code) -> Finding:
+    finding = prove_decodable(code)
+    try:
+        return (finding.holds and (encoder_departure(code) or decoder_departure(code))) or finding
+    except TooManyStates as error:
+        return Finding(Verdict.UNKNOWN, f"the comparison with the table is too large: {error}")
+
+
+def _symbols(code: Code) -> str:
+    few = len(code.control) <= 4
+    return (
+        " ".join(f"<{n}>" for n in code.control) if few else f"{len(code.control)} control symbols"
+    )
 
 
 def code_tasks(code: Code, bound: int | None = None) -> list[Task]:
-    runs = f"Every line meets {code.constraint}, at the end of input too."
-    decodable = "The line settles the data, with a bounded look-ahead."
+    scope = "all lengths" + (f", with {_symbols(code)}" if code.control else "")
     tasks = [
-        Task("runs", runs, "all lengths", "z3", partial(prove_runs, code)),
-        Task("decodable", decodable, "all lengths", "z3", partial(prove_decodable, code)),
+        Task(claim, statement, scope, "z3", partial(attempt, code))
+        for claim, statement, attempt in claims_of(code)
     ]
     if bound is not None:
         statement = "A search without the invariants finds no fault."
@@ -36,17 +77,25 @@ def _search(code: Code, bound: int) -> Finding:
     return fault or Finding(Verdict.CHECKED)
 
 
+@precision()
 def code_facts(code: Code, claims: tuple[Claim, ...]) -> dict[str, Any]:
     """The rate of one of the paper's codes is with ideal DTs. A table's is on fair bits."""
-    facts = {name: value for claim in claims for name, value in claim.details.items()}
+    facts: dict[str, Any] = {}
+    for claim in claims:
+        for name, value in claim.details.items():
+            facts[name] = facts.get(name, {}) | value if name == "tightest" else value
     if any(claim.verdict not in (Verdict.PROVED, Verdict.CHECKED) for claim in claims):
         return facts
+    try:
+        capacity = float(capacity_of(code.constraint))
+    except InputError:
+        # The automaton is too large, which takes nothing from the verdicts.
+        capacity = None
     if isinstance(code, PaperCode):
-        rate: float | None = float(ideal_rate(code))
-    else:
-        from dkproof.proofs.machines.table_rate import table_rate
+        ideal = performance(code)
+        return facts | {"rate": ideal.rate, "capacity": capacity, "efficiency": ideal.efficiency}
+    from dkproof.proofs.machines.table_rate import table_rate
 
-        rate = table_rate(code.transducer)
-    capacity = float(capacity_of(code.constraint))
-    efficiency = rate and 100 * rate / capacity
+    rate = table_rate(code.transducer)
+    efficiency = 100 * rate / capacity if rate and capacity else None
     return facts | {"rate": rate, "capacity": capacity, "efficiency": efficiency}

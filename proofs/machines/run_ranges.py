@@ -6,7 +6,6 @@ from functools import cache
 from math import inf
 from typing import NamedTuple
 
-from dkproof.proofs.machines.faults import viewed
 from dkproof.spec.constraint import View
 from dkproof.spec.transducer import BitMachine
 
@@ -55,15 +54,15 @@ def edges_of(encoder: BitMachine, view: View) -> Edges:
 
     @cache
     def send(level: str, bits: str) -> tuple[Shape, str]:
-        seen, level = viewed(view, level, bits)
-        return shape_of(seen), level
+        line = level + bits
+        return shape_of(view.of(line)), line[-1:] if view is View.LEVELS else ""
 
     edges: Edges = {START: []}
     pending = [START]
     for node in pending:
         if node.state is None:
             continue
-        moves = [encoder.step(node.state, bit) for bit in (0, 1)]
+        moves = [encoder.step(node.state, item) for item in encoder.inputs(node.state)]
         for state, bits in [*moves, (None, encoder.finish(node.state))]:
             shape, level = send(node.level, bits)
             target = Node(state, level, node.seen_one or shape.ones > 0)

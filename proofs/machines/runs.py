@@ -1,5 +1,11 @@
-"""`runs` for one code: Z3 checks that every step keeps the invariant and the constraint."""
+"""`runs` for one code: Z3 checks that every step keeps the invariant and the constraint.
 
+For d and k the invariant is a range of run lengths at each state, which stays small for any k.
+Other rules, and runs beside exempt symbols, go to the prover for any monitor.
+"""
+
+from bisect import bisect_left
+from dataclasses import replace
 from functools import cache
 from math import inf
 
@@ -9,38 +15,66 @@ from dkproof.impl.automata.tabulate import TooManyStates, tabulate
 from dkproof.impl.codes import Code
 from dkproof.proofs.executor.paths import Path, failure_condition
 from dkproof.proofs.machines.faults import bad_run
+from dkproof.proofs.machines.moves import moves_of
 from dkproof.proofs.machines.run_ranges import (
     START,
     Edges,
     Node,
     Range,
+    Tightest,
     edges_of,
     open_runs,
     tightest,
 )
+from dkproof.proofs.machines.safety import prove_rules, search
 from dkproof.proofs.tasks import Finding
 from dkproof.spec.burst import Burst
 from dkproof.spec.claims import Verdict
+from dkproof.spec.constraint import LIMIT, Constraint
 from dkproof.spec.monitor import Watch, watch
+from dkproof.spec.rules import RunLengths
 
 _NO_BOUND = -1
 _ARGUMENTS = "run d k seen low high lead ones shortest longest trail next_low next_high"
 
 
-def prove_runs(code: Code) -> Finding:
-    d, k = code.constraint.d, code.constraint.k
+def prove_runs(code: Code, constraint: Constraint | None = None) -> Finding:
+    """Against the code's own constraint, or another."""
+    constraint = constraint or code.constraint
+    d, k, rules = constraint.d, constraint.k, constraint.rules_of("runs")
     try:
-        edges = edges_of(tabulate(code.encoder), code.constraint.view)
+        edges = edges_of(tabulate(code.encoder), constraint.view)
     except TooManyStates as error:
-        return bad_run(code, bound=2 * (k or d) + 64) or Finding(Verdict.UNKNOWN, str(error))
+        return bad_run(code, 2 * (k or d) + 64, rules) or Finding(Verdict.UNKNOWN, str(error))
     ranges = open_runs(edges)
     best = tightest(edges, ranges)
+    if code.exempt(constraint.run_lengths):
+        best, finding = _tightest_outside_marks(code, constraint, best), prove_rules(code, rules)
+    elif invariant_holds(edges, ranges, {(d, k), (best.d or 0, best.k)}):
+        others = [rule for rule in rules if rule != constraint.run_lengths]
+        finding = prove_rules(code, others)
+    else:
+        unsure = "Z3 did not accept the invariant, and no input breaks a run"
+        finding = bad_run(code, rules=rules) or Finding(Verdict.UNKNOWN, unsure)
     details = {"tightest": {"d": best.d, "k": "inf" if best.k is None else best.k}}
-    if invariant_holds(edges, ranges, {(d, k), (best.d or 0, best.k)}):
-        return Finding(Verdict.PROVED, details=details)
-    if fault := bad_run(code):
-        return Finding(fault.verdict, fault.note, fault.counterexample, details=details)
-    return Finding(Verdict.UNKNOWN, "Z3 did not accept the invariant, and no input breaks a run")
+    return finding if finding.verdict is Verdict.UNKNOWN else replace(finding, details=details)
+
+
+def _tightest_outside_marks(code: Code, constraint: Constraint, of_all: Tightest) -> Tightest:
+    """An exempt run has a bounded length, so it cannot be what makes k infinite."""
+
+    def holds(d: int, k: int | None) -> bool:
+        rule = RunLengths(constraint.view, d, k)
+        return search(moves, rule, code.exempt(rule))[0] is None
+
+    try:
+        moves = moves_of(code)
+        k = of_all.k and bisect_left(range(of_all.k), True, key=lambda k: holds(0, k))
+        top = LIMIT if of_all.k is None else of_all.k + 1
+        d = bisect_left(range(1, top + 1), True, key=lambda d: not holds(d, None))
+    except TooManyStates:
+        return of_all
+    return Tightest(None if d == top else d, k)
 
 
 def invariant_holds(

@@ -4,13 +4,15 @@ Inputs that lead to the same state have the same future, so each state is visite
 that runs out of states has covered every length, and a failure that it finds is a shortest one.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from dkproof.impl.automata.stream import Stepper
 from dkproof.impl.automata.tabulate import TooManyStates
 from dkproof.spec.errors import Rejected
+from dkproof.spec.symbols import Item, spelt
+from dkproof.spec.transducer import BitMachine
 
 MAX_STATES = 1_000_000
 
@@ -19,12 +21,13 @@ State = TypeVar("State", bound=Hashable)
 
 def shortest_failure(
     start: State,
-    advance: Callable[[State, int], State],
+    advance: Callable[[State, Any], State],
     fails: Callable[[State], bool],
     bound: int | None = None,
+    inputs: Callable[[State], Iterable[Item]] = lambda _: (0, 1),
 ) -> str | None:
-    """A shortest input, of at most `bound` bits, that ends in a state that fails."""
-    came_from: dict[State, tuple[State, int] | None] = {start: None}
+    """A shortest input, of at most `bound` bits and symbols, that ends in a state that fails."""
+    came_from: dict[State, tuple[State, Item] | None] = {start: None}
     layer, depth = [start], 0
     while layer:
         for state in layer:
@@ -34,21 +37,27 @@ def shortest_failure(
             break
         previous, layer, depth = layer, [], depth + 1
         for state in previous:
-            for bit in (0, 1):
-                if (following := advance(state, bit)) not in came_from:
-                    came_from[following] = state, bit
+            for item in inputs(state):
+                if (following := advance(state, item)) not in came_from:
+                    came_from[following] = state, item
                     layer.append(following)
         if len(came_from) > MAX_STATES:
             raise TooManyStates(f"the search passed {MAX_STATES:,} states")
     return None
 
 
-def _input_of(state: State, came_from: dict[State, tuple[State, int] | None]) -> str:
-    bits = []
+def _input_of(state: State, came_from: dict[State, tuple[State, Item] | None]) -> str:
+    items = []
     while link := came_from[state]:
-        state, bit = link
-        bits.append(str(bit))
-    return "".join(reversed(bits))
+        state, item = link
+        items.append(item)
+    return spelt(reversed(items))
+
+
+def inputs_at(stepper: Stepper, state: Any) -> Iterable[Item]:
+    """Only a table takes control symbols."""
+    is_table = isinstance(stepper, BitMachine) and state is not _REJECTED
+    return cast(BitMachine, stepper).inputs(state) if is_table else (0, 1)
 
 
 _REJECTED = object()
@@ -58,7 +67,10 @@ _Both = tuple[Any, Any, tuple[str, str]]
 
 
 def first_difference(first: Stepper, second: Stepper, bound: int | None = None) -> str | None:
-    """A shortest message on which two machines disagree. Either may send its bits later."""
+    """A shortest message on which two machines disagree. Either may send its bits later.
+
+    The messages have the control symbols that the second takes.
+    """
 
     def advance(both: _Both, bit: int) -> _Both:
         (a, sent_a), (b, sent_b) = _step(first, both[0], bit), _step(second, both[1], bit)
@@ -69,7 +81,8 @@ def first_difference(first: Stepper, second: Stepper, bound: int | None = None) 
     def fails(both: _Both) -> bool:
         return _ending(first, both[0], both[2][0]) != _ending(second, both[1], both[2][1])
 
-    return shortest_failure((first.start, second.start, ("", "")), advance, fails, bound)
+    start = first.start, second.start, ("", "")
+    return shortest_failure(start, advance, fails, bound, lambda both: inputs_at(second, both[1]))
 
 
 def _step(stepper: Stepper, state: Any, bit: int) -> tuple[Any, str]:

@@ -16,6 +16,8 @@ def test_both_forms_of_the_constraint_match_the_definition(d, k, view):
             state = state and watch(d, constraint.k, state, burst)
         legal = not breaks({"d": d, "k": k, "view": view}, line)
         assert constraint.allows(line) == (state is not None) == legal
+        rule = constraint.run_lengths
+        assert (rule.read(rule.start, line) is not None) == legal
 
 
 def test_bad_runs_have_their_places():

@@ -8,8 +8,9 @@ from planting import plant
 from tables import table_code
 
 from dkproof import load_code, prove
-from dkproof.impl.automata import pair_graph as rivals
+from dkproof.impl.automata import pair_graph
 from dkproof.impl.automata.tabulate import tabulate
+from dkproof.impl.codes import PaperCode
 from dkproof.impl.paper import unbounded
 from dkproof.proofs.machines import runs
 from dkproof.proofs.machines.pair_check import ranks_hold
@@ -107,7 +108,7 @@ def test_z3_refuses_ranges_that_are_too_narrow_or_too_wide():
                 assert not runs.invariant_holds(edges, ranges | {node: wrong}, {(2, 7)})
 
 
-def test_z3_refuses_rivals_with_any_pair_missing_or_with_wrong_ranks():
+def test_z3_refuses_an_invariant_with_any_pair_missing_or_with_wrong_ranks():
     found = load_code("rll17").pair_graph
     ranks = {pair: rank for rank, pair in enumerate(found.lifetimes)}
     assert ranks_hold(found.graph, ranks)
@@ -132,19 +133,30 @@ def test_a_large_machine_with_look_ahead_is_proved_in_little_memory(dkproof, tmp
 
 
 def test_a_fault_in_our_own_search_cannot_prove_a_code(monkeypatch):
-    plant(monkeypatch, rivals.PairGraph, "partings", "len(forks) > 1", "len(forks) > 99")
+    plant(monkeypatch, pair_graph.PairGraph, "partings", "len(forks) > 1", "len(forks) > 99")
     assert prove(table_code(d=0, k=1, words={"0": "1", "1": "1"}))["decodable"].verdict == "unknown"
 
 
-def test_a_code_with_too_many_rivals_is_proved_by_its_own_decoder(monkeypatch):
-    monkeypatch.setattr(rivals, "MAX_PAIRS", 10)
+def test_a_code_with_too_many_pairs_is_proved_by_its_own_decoder(monkeypatch):
+    monkeypatch.setattr(pair_graph, "MAX_PAIRS", 10)
     claim = prove("stuffing:9,inf")["decodable"]
     assert (claim.verdict, claim.method) == ("proved", "search")
     assert prove("rll17")["decodable"].verdict == "unknown"
 
 
-def test_a_faulty_decoder_proves_no_code_with_too_many_rivals(monkeypatch):
-    monkeypatch.setattr(rivals, "MAX_PAIRS", 10)
+def test_a_faulty_decoder_proves_no_code_with_too_many_pairs(monkeypatch):
+    monkeypatch.setattr(pair_graph, "MAX_PAIRS", 10)
     plant(monkeypatch, unbounded.UnboundedDecoder, "finish", "self.d - due", "0")
     claim = prove("stuffing:9,inf")["decodable"]
     assert (claim.verdict, claim.counterexample.input) == ("refuted", "0")
+
+
+def test_a_paper_code_with_another_index_than_its_name_is_refuted(monkeypatch):
+    other = load_code("sliding:1,3,1")
+    monkeypatch.setattr(PaperCode, "_steppers", (other.encoder, other.decoder))
+    assert prove("sliding:1,3,2")["decodable"].note == "the encoder differs from the table"
+
+
+def test_a_code_below_capacity_is_never_100_percent_efficient():
+    assert 99.9999 < prove("stuffing:0,80").facts["efficiency"] < 100
+    assert prove("sliding:2,5").facts["efficiency"] == 100
