@@ -1,8 +1,13 @@
 """The shape that carries rates: a biased stream at each inner node, a phrase at each leaf."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+Phrases = int
+"""A set of phrases. Bit r stands for the phrase with d + r zeros."""
 
 
 @dataclass(frozen=True)
@@ -17,6 +22,80 @@ class SplitTree:
     @property
     def transformers(self) -> int:
         return len(set(self.stream_at.values()))
+
+
+def members(phrases: Phrases) -> Iterator[int]:
+    """Each r in a set, in rising order.
+
+    >>> list(members(0b10110))
+    [1, 2, 4]
+    """
+    return (r for r, digit in enumerate(reversed(f"{phrases:b}")) if digit == "1")
+
+
+def shape(phrases: Phrases) -> Phrases:
+    """The set moved down to start at r = 0. That scales all its weights alike, so no bias moves."""
+    return phrases // (phrases & -phrases)
+
+
+class Split(NamedTuple):
+    """An inner node: the next bit of a stream picks one of two sets of phrases."""
+
+    stream: int
+    zero: Phrases
+    one: Phrases
+
+
+@dataclass(frozen=True)
+class PhraseTree:
+    """Any binary tree with each of the k−d+1 phrases at one leaf, and a stream at each inner node.
+
+    >>> PhraseTree((Split(0, 0b101, 0b010), Split(1, 0b001, 0b100))).words
+    ('00', '1', '01')
+    """
+
+    splits: tuple[Split, ...]
+    """A node, then all below its bit 0, then all below its bit 1. Streams count up from 0."""
+
+    def __post_init__(self) -> None:
+        pending, streams = [self.whole], 0
+        for stream, zero, one in self.splits:
+            if not pending or pending.pop() != zero | one or zero & one or min(zero, one) < 1:
+                raise ValueError("the splits do not divide the phrases, each to one leaf")
+            if not 0 <= stream <= streams:
+                raise ValueError("the streams are not numbered in the order of their first use")
+            streams = max(streams, stream + 1)
+            pending += [part for part in (one, zero) if part.bit_count() > 1]
+        if pending:
+            raise ValueError("the splits do not divide the phrases, each to one leaf")
+
+    @property
+    def whole(self) -> Phrases:
+        return (1 << len(self.splits) + 1) - 1
+
+    @property
+    def transformers(self) -> int:
+        return len(self.first_splits)
+
+    @cached_property
+    def first_splits(self) -> tuple[Split, ...]:
+        """For each stream, the first node that reads it."""
+        first: dict[int, Split] = {}
+        for split in self.splits:
+            first.setdefault(split.stream, split)
+        return tuple(first.values())
+
+    @cached_property
+    def split_of(self) -> dict[Phrases, Split]:
+        return {split.zero | split.one: split for split in self.splits}
+
+    @cached_property
+    def words(self) -> tuple[str, ...]:
+        """The data word of each phrase, from the shortest phrase to the longest."""
+        path = {self.whole: ""}
+        for _, zero, one in self.splits:
+            path[zero], path[one] = path[zero | one] + "0", path[zero | one] + "1"
+        return tuple(path[1 << r] for r in range(len(self.splits) + 1))
 
 
 def maxentropic_costs(rows: list[tuple[int, int, int]]) -> tuple[Fraction, Fraction] | None:

@@ -85,9 +85,9 @@ def _least_bits(width: int) -> float:
 
 @lru_cache(maxsize=8)
 def alphabet_of(code: PaperCode) -> Alphabet:
-    # Rounding favours the bit that leads to a short phrase. Otherwise a last slot could be handed
-    # down to a phrase of thousands of bits, which is far less likely than any slot.
-    rounding = 2**BIAS_BITS - 1 if code.cuts else 0
+    # Rounding favours the bit 0, which leads to a likely phrase. Otherwise a last slot could be
+    # handed down to a phrase of thousands of bits, which is far less likely than any slot.
+    rounding = 2**BIAS_BITS - 1 if code.splits_by_weight else 0
     return Alphabet(code, tuple(_divide_slots(code.tree, fixed_biases(code), rounding)))
 
 

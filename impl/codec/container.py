@@ -3,9 +3,10 @@
 import re
 import zlib
 from collections.abc import Iterator
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from dkproof.impl.codec.errors import Damaged
+from dkproof.impl.paper.families import TREE
 from dkproof.spec.errors import InputError, quoted
 
 MAGIC = b"\x89DKP\r\n\x1a\n"
@@ -26,8 +27,18 @@ class Readable(Protocol):
     def read(self, size: int, /) -> bytes: ...
 
 
-def header(name: str) -> bytes:
-    fields = MAGIC + bytes([VERSION, len(name)]) + name.encode("ascii")
+class Header(NamedTuple):
+    name: str
+    tree: bytes = b""
+    """For the family `tree`, as `stored_tree` writes it."""
+
+
+def header(name: str, tree: bytes = b"") -> bytes:
+    fields = _with_crc(MAGIC + bytes([VERSION, len(name)]) + name.encode("ascii"))
+    return fields + (_with_crc((len(tree) // 2).to_bytes(2) + tree) if tree else b"")
+
+
+def _with_crc(fields: bytes) -> bytes:
     return fields + zlib.crc32(fields).to_bytes(_CRC_BYTES)
 
 
@@ -37,8 +48,8 @@ def is_packed(head: bytes) -> bool:
     return wrong <= (len(head) == len(MAGIC))
 
 
-def read_header(head: bytes, file: Readable) -> str:
-    """The name of the code, given the first len(MAGIC) bytes and the rest of the file."""
+def read_header(head: bytes, file: Readable) -> Header:
+    """The code, given the first len(MAGIC) bytes and the rest of the file."""
     if not MAGIC.startswith(head):
         raise Damaged(f"the header is damaged within its first {len(MAGIC)} bytes")
     fields = _extended(head, file, 2)
@@ -52,15 +63,21 @@ def read_header(head: bytes, file: Readable) -> str:
             f"the header claims a code name of {length} bytes, past the limit of {_LONGEST_NAME}"
         )
     whole = _extended(fields, file, length + _CRC_BYTES)
-    if (
-        version < VERSION
-        or zlib.crc32(whole[:-_CRC_BYTES]).to_bytes(_CRC_BYTES) != whole[-_CRC_BYTES:]
-    ):
+    if version < VERSION or _with_crc(whole[:-_CRC_BYTES]) != whole:
         raise Damaged(f"the header, in the first {len(whole)} bytes, fails its checksum")
     name = whole[len(fields) : -_CRC_BYTES]
     if not _NAME.fullmatch(name):
         raise InputError(f"the header names {quoted(name.decode('latin-1'))}, which is no DT code")
-    return name.decode()
+    stores_tree = name.startswith(f"{TREE}:".encode())
+    return Header(name.decode(), _read_tree(whole, file) if stores_tree else b"")
+
+
+def _read_tree(before: bytes, file: Readable) -> bytes:
+    counted = _extended(before, file, 2)
+    whole = _extended(counted, file, 2 * int.from_bytes(counted[-2:]) + _CRC_BYTES)
+    if _with_crc(whole[len(before) : -_CRC_BYTES]) != whole[len(before) :]:
+        raise Damaged(f"the tree, in the first {len(whole):,} bytes, fails its checksum")
+    return whole[len(counted) : -_CRC_BYTES]
 
 
 def read_channel(file: Readable) -> Iterator[bytes]:

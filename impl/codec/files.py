@@ -3,16 +3,19 @@
 import io
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import chain
 
 from dkproof.impl.codec import container
 from dkproof.impl.codec.channel import CodeName, from_channel, paper_code, to_channel
 from dkproof.impl.codec.ends import End, Progress, Source, Tally, opened, write_all
 from dkproof.impl.codec.errors import Damaged
+from dkproof.impl.codec.stored_tree import read_tree, tree_bytes
 from dkproof.impl.codec.summary import CodecSummary
 from dkproof.impl.codec.text import from_text, to_text
 from dkproof.impl.codes import PaperCode
 from dkproof.impl.output.overwriting import require_replaceable
+from dkproof.impl.paper.families import TREE
 from dkproof.spec.errors import InputError
 
 
@@ -39,8 +42,12 @@ def encode_file(
     with opened(source, target, progress) as (reader, writer):
         data = Tally(container.read_chunks(reader))
         line = Tally(to_channel(chosen, data))
-        write_all(writer, to_text(line) if text else chain([container.header(chosen.name)], line))
+        write_all(writer, to_text(line) if text else chain([_header(chosen)], line))
         return CodecSummary.of(chosen, data.bytes, 8 * line.bytes)
+
+
+def _header(code: PaperCode) -> bytes:
+    return container.header(code.name, tree_bytes(code.phrase_tree) if code.phrase_tree else b"")
 
 
 def decode_file(
@@ -72,12 +79,16 @@ def _code_and_channel(file: Source, given: PaperCode | None) -> tuple[PaperCode,
         if given is None:
             raise InputError("the input is not a packed file; a text of 0 and 1 needs --code")
         return given, from_text(head, container.read_chunks(file))
-    name = container.read_header(head, file)
+    name, tree = container.read_header(head, file)
     try:
         named = paper_code(name)
+        if named.family == TREE:
+            named = replace(named, given_tree=read_tree(tree))
+            # Asking for the tree checks it, here where the error can name the header.
+            _ = named.phrase_tree
     except InputError as error:
         raise InputError(f"the header names the code {name}, but {error}") from None
-    if given is not None and given != named:
+    if given is not None and given.name != named.name:
         raise Damaged(f"its header names the code {named.name}, not {given.name}")
     return named, container.read_chunks(file)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from dkproof.impl.codec import kernels, rans
 from dkproof.impl.codec.alphabet import Alphabet, Symbols
+from dkproof.impl.codec.stored_tree import tree_bytes
 from dkproof.impl.codec.whitening import whiten
 
 BLOCK_BYTES = 2**18
@@ -35,7 +36,9 @@ def next_check(previous: int, data: bytes) -> int:
 
 
 def first_check(alphabet: Alphabet) -> int:
-    return next_check(0, alphabet.code.name.encode("ascii"))
+    """Of the code, so that channel bits never decode under another."""
+    tree = alphabet.code.phrase_tree
+    return next_check(0, alphabet.code.name.encode("ascii") + (tree_bytes(tree) if tree else b""))
 
 
 def label_length(alphabet: Alphabet) -> int:

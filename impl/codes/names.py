@@ -5,10 +5,12 @@ import os
 from dkproof.impl.codes.code import Code
 from dkproof.impl.codes.paper_code import PaperCode
 from dkproof.impl.codes.table_code import TableCode, Variant
-from dkproof.impl.paper.families import CHAINS, FAMILIES
+from dkproof.impl.paper.families import FAMILIES, ONE_DT, TREE
 from dkproof.spec.code_file import CLASSIC_CODES, read_code_file
 from dkproof.spec.constraint import Constraint, parse_count
 from dkproof.spec.errors import InputError, quoted, suggestion
+
+_WITH_DTS = (*FAMILIES, TREE)
 
 
 def load_code(name: str | os.PathLike[str] | Code) -> Code:
@@ -34,8 +36,8 @@ def load_code(name: str | os.PathLike[str] | Code) -> Code:
         if colon:
             raise InputError(f"{family} takes no parameters")
         return TableCode(family, read_code_file(CLASSIC_CODES[family]))
-    if family not in FAMILIES:
-        hint = suggestion(family, [*FAMILIES, *CLASSIC_CODES]) or "; `dkproof codes` lists them"
+    if family not in _WITH_DTS:
+        hint = suggestion(family, [*_WITH_DTS, *CLASSIC_CODES]) or "; `dkproof codes` lists them"
         raise InputError(f"there is no code {quoted(text)}{hint}")
     return _paper_code(family, [part.strip() for part in parameters.split(",")])
 
@@ -48,7 +50,7 @@ def _paper_code(family: str, parameters: list[str]) -> PaperCode:
         raise InputError(f"write this code as {family}:{form}")
     constraint = Constraint.parse(numbers[0], numbers[1])
     d, k = constraint.d, constraint.k
-    if k is None and family in CHAINS:
+    if k is None and family not in ONE_DT:
         raise InputError(
             f"{family} needs a finite k; stuffing:{d},inf reaches capacity with one DT"
         )

@@ -19,6 +19,8 @@ CHAINS: dict[str, Callable[[int], Chain]] = {
     "chain": short_chain,
 }
 FAMILIES = (*ONE_DT, *CHAINS)
+TREE = "tree"
+"""The family of `impl/trees`, whose step functions need the result of a search."""
 
 
 def require_runs_only(constraint: Constraint, subject: str) -> None:

@@ -9,11 +9,12 @@ from dkproof.impl.codes import PaperCode
 from dkproof.impl.rates.best_bias import optimal_costs, peak
 from dkproof.spec.capacity import capacity_of, inverse_lambda
 from dkproof.spec.paper.formulas import Number, block_weight
+from dkproof.spec.split_tree import Split, members
 
 
 def is_optimal(code: PaperCode) -> bool:
     """Whether the code reaches capacity. No rounding enters the answer."""
-    return bool(code.cuts) or optimal_costs(code.constraint, code.j) is not None
+    return code.splits_by_weight or optimal_costs(code.constraint, code.j) is not None
 
 
 def cut_bias(x: Number, cut: Number, size: Number) -> Number:
@@ -21,9 +22,17 @@ def cut_bias(x: Number, cut: Number, size: Number) -> Number:
     return block_weight(x, cut) / block_weight(x, size)
 
 
+def split_bias(x: Number, split: Split) -> Number:
+    """The maxentropic chance of a split's bit 0, at x = 1/λ."""
+    zero, one = (sum(x**r for r in members(side)) for side in (split.zero, split.one))
+    return zero / (zero + one)
+
+
 def stream_biases(code: PaperCode) -> list[arb]:
     """Pr{0} for each stream of `code.tree`."""
     x = inverse_lambda(code.constraint)
+    if tree := code.phrase_tree:
+        return [split_bias(x, split) for split in tree.first_splits]
     if code.cuts:
         return [cut_bias(x, cut, size) for size, cut in code.cuts.items()]
     if costs := optimal_costs(code.constraint, code.j):

@@ -11,7 +11,7 @@ MASK = 2**64 - 1
 
 def symbols_of(code, biases):
     """Pairs of a line and a width."""
-    several = code.family in ("interleaved", "multi-dt", "chain")
+    several = code.family in ("interleaved", "multi-dt", "chain", "tree")
 
     def divide(node, line, width):
         if width == 0:
@@ -56,7 +56,7 @@ def channel_bits(code, biases, data):
         return int.from_bytes(hashlib.sha256(check.to_bytes(8) + text).digest()[:8])
 
     lines, widths = zip(*symbols_of(code, biases), strict=True)
-    check, channel = following(0, code.name.encode()), ""
+    check, channel = following(0, code.name.encode() + stored_tree(code)), ""
     for start in range(0, len(data) + 1, 2**18):
         block = data[start : start + 2**18]
         check = following(check, block)
@@ -66,6 +66,20 @@ def channel_bits(code, biases, data):
     return channel
 
 
+def stored_tree(code, node=""):
+    if code.family != "tree":
+        return b""
+    if node in code.tree.phrases:
+        return struct.pack(">H", len(code.tree.phrases[node]) - 1 - code.constraint.d)
+    below = stored_tree(code, node + "0") + stored_tree(code, node + "1")
+    return struct.pack(">H", 0x8000 + code.tree.stream_at[node]) + below
+
+
+def tree_section(tree):
+    fields = struct.pack(">H", len(tree) // 2) + tree
+    return fields + struct.pack(">I", zlib.crc32(fields))
+
+
 def header(name, version=1):
     fields = bytes.fromhex("89444b500d0a1a0a") + bytes([version, len(name)]) + name
     return fields + struct.pack(">I", zlib.crc32(fields))
@@ -73,4 +87,5 @@ def header(name, version=1):
 
 def packed(code, biases, data):
     bits = channel_bits(code, biases, data)
-    return header(code.name.encode()) + int(bits, 2).to_bytes(len(bits) // 8)
+    tree = tree_section(stored_tree(code)) if code.family == "tree" else b""
+    return header(code.name.encode()) + tree + int(bits, 2).to_bytes(len(bits) // 8)

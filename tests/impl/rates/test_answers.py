@@ -67,7 +67,7 @@ def test_a_hair_from_capacity_is_not_optimal(k):
 
 @pytest.mark.parametrize(
     ("d", "k", "recommended"),
-    [(4, 9, "sliding:4,9,5"), (2, 4, "flipping:2,4"), (1, 7, "chain:1,7"),
+    [(4, 9, "sliding:4,9,5"), (2, 4, "flipping:2,4"), (1, 7, "tree:1,7"), (0, 6, "chain:0,6"),
      (0, 11, "interleaved:0,11"), (2, "inf", "stuffing:2,inf")],
 )  # fmt: skip
 def test_design_recommends_the_fewest_transformers(d, k, recommended):
