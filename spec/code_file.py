@@ -29,6 +29,7 @@ MAX_CHANNEL_BITS = 2**21
 """In all of a file's rows together."""
 
 _KEYS = (*CONSTRAINT_KEYS, "description", "words", "start", "states", "finish", "control", "marks")
+_NUMERAL = re.compile(r"0[xX][0-9a-fA-F]{1,16}|0|[1-9][0-9]{0,19}")
 _ONLY_STATE = "words"
 
 _NamedRows = dict[str, tuple[str, str]]
@@ -126,6 +127,8 @@ def _control(table: Mapping[str, Any], prefix: str = "") -> dict[str, int]:
         where = f"the symbol {quoted(name)} of [control]"
         if not re.fullmatch(NAME, name):
             raise InputError(f"{where} must be 1 to {MAX_NAME} letters, digits or signs of _.+/-")
+        if isinstance(value, str) and _NUMERAL.fullmatch(value):
+            value = int(value, 0)
         if isinstance(value, dict) and value:
             # TOML reads a bare K28.5 as the key 5 of a table K28.
             control |= _control(value, f"{name}.")

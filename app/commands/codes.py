@@ -15,6 +15,7 @@ _PAPER_CODES = {
     "interleaved:D,K": "Interleaving, by the prime factors of K-D+1",
     "multi-dt:D,K": "One DT for each of K-D states",
     "chain:D,K": "One DT for each step of a short addition chain",
+    "tree:D,K": "At capacity, with the fewest DTs that dkproof can find",
 }
 
 

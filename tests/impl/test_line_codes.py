@@ -100,3 +100,9 @@ def test_a_wrong_file_is_refused_by_name(right, wrong, message):
     text = CLASSIC_CODES["hdlc-framed"].read_text().replace(right, wrong, 1)
     with pytest.raises(InputError, match=re.escape(message)):
         table_code(**tomllib.loads(text))
+
+
+def test_a_value_may_be_in_quotes_and_a_dotted_name_need_not_be():
+    text = CLASSIC_CODES["hdlc-framed"].read_text().replace("FLAG", "K28.5")
+    document = tomllib.loads(text.replace("K28.5 = 0", 'K28.5 = "0xBC"'))
+    assert table_code(**document).control == {"K28.5": 0xBC}
