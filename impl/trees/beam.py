@@ -31,7 +31,7 @@ class _Forest(NamedTuple):
 
 
 def worth_searching(d: int, size: int) -> bool:
-    """With few phrases the rules are known to give the fewest DTs.
+    """With few phrases the rules give the fewest DTs, and `design` proves it each time.
 
     With a large d, the minimal polynomial of λ is too long to make two biases equal by chance.
     """

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from dkproof.impl.paper.chains import cuts_of, short_chain
+from dkproof.spec.paper.formulas import Number
 from dkproof.spec.split_tree import Phrases, members
 
 Parts = dict[Phrases, Phrases]
@@ -24,7 +25,11 @@ def sliding_graft(d: int, m: int) -> Parts:
     The m lengths 1, 1 + (d+1), 1 + 2(d+1), … have the same λ. They are evenly spaced, so a chain
     serves them as it serves consecutive phrases.
     """
-    return grafted(chain_parts(m), [1 + i * (d + 1) for i in range(m)], copies=d + 1)
+    return grafted(chain_parts(m), [sliding_length(d, i) for i in range(m)], copies=d + 1)
+
+
+def sliding_length(d: Number, i: Number) -> Number:
+    return 1 + i * (d + 1)
 
 
 def product_graft(d: int, m: int) -> Parts:
@@ -33,8 +38,12 @@ def product_graft(d: int, m: int) -> Parts:
     Blocks of d lengths that start at d, 3d, …, (2m−1)d have the same λ. For m = 1 the one block is
     the constraint (d−1, 2d−2).
     """
-    lengths = [(2 * block + 1) * d + r for block in range(m) for r in range(d)]
+    lengths = [block_start(d, i) + r for i in range(m) for r in range(d)]
     return grafted(product(chain_parts(m), chain_parts(d)), lengths, copies=2)
+
+
+def block_start(d: Number, i: Number) -> Number:
+    return (2 * i + 1) * d
 
 
 def chain_parts(size: int) -> Parts:

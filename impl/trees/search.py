@@ -22,11 +22,15 @@ def best_tree(d: int, k: int) -> PhraseTree:
     """
     constraint, size = Constraint(d, k), k - d + 1
     with rounded_biases(constraint, size) as rounded:
-        trees = [with_streams(parts, rounded) for parts in by_rule(d, k)]
-        best = min(trees, key=lambda tree: tree.transformers)
+        best = best_by_rule(d, k, rounded)
         if worth_searching(d, size) and (parts := beam_parts(constraint, size, best.transformers)):
             return with_streams(parts, rounded)
     return best
+
+
+def best_by_rule(d: int, k: int, rounded: Rounded) -> PhraseTree:
+    trees = (with_streams(parts, rounded) for parts in by_rule(d, k))
+    return min(trees, key=lambda tree: tree.transformers)
 
 
 def with_streams(parts: Parts, rounded: Rounded) -> PhraseTree:
