@@ -15,6 +15,8 @@ from dkproof.spec.library_settings import precision
 MAX_CLASSES = 600
 """The most states, once those with the same counts of lines are merged."""
 _MAX_STATES = 20_000
+_MAX_STEPS = 300_000
+"""These two hold before the merging, so that a large automaton is refused quickly."""
 
 
 class Root(NamedTuple):
@@ -60,7 +62,8 @@ def largest_eigenvalue(constraint: Constraint) -> Root:
 def _adjacency(constraint: Constraint) -> fmpz_mat:
     """States are merged while they have as many edges into each class, which keeps λ."""
     starts = [sum(parts, ()) for parts in product(*(r.settled_starts for r in constraint.rules))]
-    table = transitions(constraint.automaton, _MAX_STATES, starts)
+    limit = min(_MAX_STATES, _MAX_STEPS // len(constraint.rules))
+    table = transitions(constraint.automaton, limit, starts)
     number = {state: index for index, state in enumerate(table)}
     edges = [[number[after] for after in row if after is not None] for row in table.values()]
     class_of, count = [0] * len(edges), 0

@@ -92,21 +92,22 @@ class Transducer:
 
     def walk(self, data: str) -> Iterator[tuple[str, Row]]:
         """The key in `all_rows` and the row of each word and symbol. The last word is padded."""
-        state, prefix = 0, ""
-        for item in items_of(data):
-            if isinstance(item, str):
-                name = symbol_named(item, self.control_rows[0])
-                if prefix:
-                    raise _inside_a_word(name)
-                prefix = f"<{name}>"
-            else:
-                prefix += str(item)
-            if row := self.all_rows[state].get(prefix):
+        state, prefix, tables = 0, "", self.all_rows
+        for key in self._keys(data) if data.strip("01") else data:
+            if prefix and len(key) > 1:
+                raise _inside_a_word(key[1:-1])
+            prefix += key
+            if row := tables[state].get(prefix):
                 yield prefix, row
                 state, prefix = row.target, ""
         if prefix:
             word = self._completions[state][prefix]
             yield word, self.rows[state][word]
+
+    def _keys(self, data: str) -> Iterator[str]:
+        for item in items_of(data):
+            is_bit = isinstance(item, int)
+            yield str(item) if is_bit else f"<{symbol_named(item, self.control_rows[0])}>"
 
     def reached_from(self, start: int, symbols: Collection[str]) -> "Transducer":
         """The same tables with another start, and only these symbols. The rest is dropped."""

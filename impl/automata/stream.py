@@ -52,7 +52,7 @@ class Stream:
     def _split(self, text: str) -> tuple[Iterable[Any], str]:
         """The whole items, and the beginning of a symbol that the next chunk must complete."""
         if not self._takes_symbols:
-            if symbol := re.match(f"[01]*(<{NAME}>)", text):
+            if "<" in text and (symbol := re.match(f"[01]*(<{NAME}>)", text)):
                 symbol_named(symbol[1], ())
             return map(int, require_bits(text)), ""
         whole = re.sub(f"<({NAME})?\\Z", "", text)
