@@ -10,7 +10,16 @@ from pathlib import Path
 from measure import DKPROOF, cost, target
 
 FEW_PHRASES = [(1, 7), (2, 10), (0, 8), (2040, 2048)]
-SLOWEST = [(0, 10), (2038, 2048), (0, 11), (190, 253), (0, 2048), (682, 2048), (1023, 2047)]
+SLOWEST = [
+    (2, 17),
+    (0, 10),
+    (2038, 2048),
+    (0, 11),
+    (190, 253),
+    (0, 2048),
+    (682, 2048),
+    (1023, 2047),
+]
 """The largest lists of all trees, the largest search, and the longest and deepest trees."""
 
 

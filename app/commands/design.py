@@ -6,7 +6,6 @@ from dkproof.commands.options import NEGATIVE_NUMBERS, json_option, print_json
 from dkproof.impl.codes import PaperCode, load_code
 from dkproof.impl.paper.chains import SEARCH_LIMIT
 from dkproof.impl.rates.design import Design, design
-from dkproof.impl.trees.exhaustive import MOST_PHRASES
 from dkproof.reports.figures import COLUMNS, performance_cells, performance_fields
 from dkproof.reports.terminal import print_table
 from dkproof.reports.tree_text import tree_lines
@@ -62,7 +61,7 @@ def _print_recommendation(answer: Design) -> None:
     reason = (
         "no tree over the phrases has fewer"
         if proved
-        else f"the search found no fewer, and past {MOST_PHRASES} phrases it cannot try every tree"
+        else "the search found no fewer, but there are too many trees to try them all"
     )
     click.echo(f"fewest DTs: {fewest.transformers}, {fewest.verdict}: {reason}")
 

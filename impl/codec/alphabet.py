@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dkproof.impl.codec.fixed_biases import BIAS_BITS, fixed_biases
-from dkproof.impl.codec.flow import slices
+from dkproof.impl.codec.pipeline import slices
 from dkproof.impl.codec.rans import CELL_BITS, LOW, SLOTS
 from dkproof.impl.codes import PaperCode
 from dkproof.spec.split_tree import SplitTree

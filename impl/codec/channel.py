@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from dkproof.impl.codec.alphabet import Alphabet, alphabet_of
+from dkproof.impl.codec.bit_packing import pack_bits
 from dkproof.impl.codec.parsing import Parser
-from dkproof.impl.codec.spelling import spell
 from dkproof.impl.codec.symbol_reader import line_reader
 from dkproof.impl.codec.transformer import from_symbols, to_symbols
 from dkproof.impl.codes import Code, PaperCode, load_code
@@ -29,7 +29,7 @@ def to_channel(code: PaperCode, chunks: Iterable[bytes]) -> Iterator[bytes]:
     """The packed channel bits of a message. They fill whole bytes."""
     alphabet = alphabet_of(code)
     lines = [symbol.line for symbol in alphabet.symbols]
-    return (chunk for chunk, _ in spell(lines, to_symbols(alphabet, chunks)))
+    return (chunk for chunk, _ in pack_bits(lines, to_symbols(alphabet, chunks)))
 
 
 def from_channel(code: PaperCode, chunks: Iterable[bytes]) -> Iterator[bytes]:

@@ -33,7 +33,7 @@ class Source:
         return data
 
 
-class Tally:
+class ByteCounter:
     """Chunks that count their bytes as they pass."""
 
     def __init__(self, chunks: Iterable[bytes]) -> None:

@@ -8,7 +8,7 @@ from itertools import chain
 
 from dkproof.impl.codec import container
 from dkproof.impl.codec.channel import CodeName, from_channel, paper_code, to_channel
-from dkproof.impl.codec.ends import End, Progress, Source, Tally, opened, write_all
+from dkproof.impl.codec.ends import ByteCounter, End, Progress, Source, opened, write_all
 from dkproof.impl.codec.errors import Damaged
 from dkproof.impl.codec.stored_tree import read_tree, tree_bytes
 from dkproof.impl.codec.summary import CodecSummary
@@ -40,8 +40,8 @@ def encode_file(
     if isinstance(target, str | os.PathLike):
         require_replaceable(target)
     with opened(source, target, progress) as (reader, writer):
-        data = Tally(container.read_chunks(reader))
-        line = Tally(to_channel(chosen, data))
+        data = ByteCounter(container.read_chunks(reader))
+        line = ByteCounter(to_channel(chosen, data))
         write_all(writer, to_text(line) if text else chain([_header(chosen)], line))
         return CodecSummary.of(chosen, data.bytes, 8 * line.bytes)
 
@@ -65,8 +65,8 @@ def decode_file(
     given = None if code is None else paper_code(code)
     with opened(source, target, progress) as (reader, writer):
         chosen, chunks = _code_and_channel(reader, given)
-        line = Tally(chunks)
-        data = Tally(from_channel(chosen, line))
+        line = ByteCounter(chunks)
+        data = ByteCounter(from_channel(chosen, line))
         write_all(writer, data)
         return CodecSummary.of(chosen, data.bytes, 8 * line.bytes)
 

@@ -10,7 +10,7 @@ from dkproof.impl.automata.tabulate import tabulate
 from dkproof.impl.codec import kernels
 from dkproof.impl.codec.alphabet import Symbols
 from dkproof.impl.codec.errors import Damaged
-from dkproof.impl.codec.flow import slices
+from dkproof.impl.codec.pipeline import slices
 from dkproof.impl.codec.symbol_reader import SymbolReader
 from dkproof.spec.errors import Rejected
 from dkproof.spec.transducer import BitMachine, Row
@@ -42,7 +42,7 @@ class Parser:
 
     def __init__(self, reader: SymbolReader, unit_bits: int, noun: str) -> None:
         self._machine, self._unit_bits, self._noun = tabulate(reader), unit_bits, noun
-        self._moved = reader.moved
+        self._leading_zeros = reader.leading_zeros
         tables = _bit_tables(self._machine)
         while len(tables.target) < 2**unit_bits:
             tables = tables.doubled()
@@ -68,7 +68,7 @@ class Parser:
 
     def _last_symbols(self, state: int) -> Symbols:
         sent = ""
-        for _ in range(self._moved):
+        for _ in range(self._leading_zeros):
             state, symbol = self._machine.step(state, 0)
             sent += symbol
         return np.array([ord(symbol) for symbol in sent + self._machine.finish(state)], np.uint16)

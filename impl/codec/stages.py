@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 
 from dkproof.impl.automata.stream import Stepper
 from dkproof.impl.codec.alphabet import alphabet_of
+from dkproof.impl.codec.bit_packing import pack_bits
 from dkproof.impl.codec.channel import CodeName, paper_code
-from dkproof.impl.codec.flow import slices
 from dkproof.impl.codec.parsing import Parser
-from dkproof.impl.codec.spelling import spell
+from dkproof.impl.codec.pipeline import slices
 from dkproof.impl.codec.symbol_reader import word_reader
 from dkproof.impl.codec.transformer import from_symbols, to_symbols
 from dkproof.impl.codes import load_code
@@ -71,7 +71,7 @@ def transform(code: CodeName, data: Iterable[Chunk]) -> Iterator[Bits]:
     """
     alphabet = alphabet_of(paper_code(code))
     words = [symbol.word for symbol in alphabet.symbols]
-    packed = spell(words, to_symbols(alphabet, map(_as_bytes, data)))
+    packed = pack_bits(words, to_symbols(alphabet, map(_as_bytes, data)))
     return (np.unpackbits(np.frombuffer(chunk, np.uint8), count=bits) for chunk, bits in packed)
 
 

@@ -11,16 +11,16 @@ State = tuple[str, int]
 
 
 class SymbolReader:
-    """A `Stepper` that sends chr(number) for each symbol. Its spellings lack the stuffed zeros.
+    """A `Stepper` that sends chr(number) for each symbol. Its codewords lack the stuffed zeros.
 
     It reads the `after` form of a line. The other form is the same line with its last d zeros
     moved to the front, and cannot be read as it stands: for k = ∞ its phrases are not prefix-free.
     """
 
-    def __init__(self, spellings: Iterable[str], d: int = 0, after: bool = True) -> None:
-        self._symbols = {bits: chr(number) for number, bits in enumerate(spellings)}
+    def __init__(self, codewords: Iterable[str], d: int = 0, after: bool = True) -> None:
+        self._symbols = {bits: chr(number) for number, bits in enumerate(codewords)}
         self._d = d
-        self.moved = 0 if after else d
+        self.leading_zeros = 0 if after else d
         """The zeros that the caller must put back at the end of the line."""
         self._prefixes = {""}
         for bits in self._symbols:
@@ -29,7 +29,7 @@ class SymbolReader:
 
     @property
     def start(self) -> State:
-        return "", self.moved
+        return "", self.leading_zeros
 
     def step(self, state: State, bit: int) -> tuple[State, str]:
         read, due = state

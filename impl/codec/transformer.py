@@ -9,8 +9,8 @@ import numpy as np
 from dkproof.impl.codec import frames
 from dkproof.impl.codec.alphabet import Alphabet, Symbols
 from dkproof.impl.codec.errors import Damaged
-from dkproof.impl.codec.flow import Supply, in_order
 from dkproof.impl.codec.frames import BLOCK_BYTES, Label
+from dkproof.impl.codec.pipeline import Rechunker, in_order
 
 
 def to_symbols(alphabet: Alphabet, chunks: Iterable[bytes]) -> Iterator[Symbols]:
@@ -28,10 +28,10 @@ def _framing_jobs(
         symbols = frames.frame(alphabet, data, check)
         return symbols, alphabet.channel_bits(symbols)
 
-    supply = Supply((np.frombuffer(chunk, np.uint8) for chunk in chunks), np.uint8)
+    arriving = Rechunker((np.frombuffer(chunk, np.uint8) for chunk in chunks), np.uint8)
     check, size = frames.first_check(alphabet), BLOCK_BYTES
     while size == BLOCK_BYTES:
-        data = supply.take(BLOCK_BYTES).tobytes()
+        data = arriving.take(BLOCK_BYTES).tobytes()
         check, size = frames.next_check(check, data), len(data)
         yield partial(job, data, check)
 
@@ -53,9 +53,9 @@ class _Block(NamedTuple):
 
 def from_symbols(alphabet: Alphabet, chunks: Iterable[Symbols]) -> Iterator[bytes]:
     """Each block, once its checksum has passed. Raises `Damaged` at the first that fails."""
-    supply = Supply(chunks, np.uint16)
+    arriving = Rechunker(chunks, np.uint16)
     bits = size = 0
-    for block in in_order(_unframing_jobs(alphabet, supply)):
+    for block in in_order(_unframing_jobs(alphabet, arriving)):
         if block.fault:
             raise Damaged(
                 f"the frame in channel bits {bits:,} to {bits + block.bits:,}, "
@@ -63,11 +63,11 @@ def from_symbols(alphabet: Alphabet, chunks: Iterable[Symbols]) -> Iterator[byte
             )
         bits, size = bits + block.bits, size + len(block.data)
         yield block.data
-    if not np.array_equal(supply.take(8), _filler(alphabet, bits)):
+    if not np.array_equal(arriving.take(8), _filler(alphabet, bits)):
         raise Damaged(f"what follows the last frame, from channel bit {bits:,} on, is not filler")
 
 
-def _unframing_jobs(alphabet: Alphabet, supply: Supply) -> Iterator[Callable[[], _Block]]:
+def _unframing_jobs(alphabet: Alphabet, arriving: Rechunker) -> Iterator[Callable[[], _Block]]:
     def job(label: Label, digits: Symbols, symbols: Symbols, previous: int) -> _Block:
         bits = alphabet.channel_bits(digits) + alphabet.channel_bits(symbols)
         if len(symbols) < label.steps:
@@ -78,10 +78,10 @@ def _unframing_jobs(alphabet: Alphabet, supply: Supply) -> Iterator[Callable[[],
     check, size = frames.first_check(alphabet), BLOCK_BYTES
     length = frames.label_length(alphabet)
     while size == BLOCK_BYTES:
-        digits = supply.take(length)
+        digits = arriving.take(length)
         if len(digits) < length or (label := frames.read_label(alphabet, digits)) is None:
             fault = "is cut short" if len(digits) < length else "has an impossible label"
             yield partial(_Block, alphabet.channel_bits(digits), fault=fault)
             return
-        yield partial(job, label, digits, supply.take(label.steps), check)
+        yield partial(job, label, digits, arriving.take(label.steps), check)
         check, size = label.check, label.size

@@ -8,6 +8,9 @@ from dkproof.impl.trees.one_dt import one_suffices
 from dkproof.spec.claims import Verdict
 from dkproof.spec.constraint import Constraint
 
+_REACH = {3: 16, 4: 14}
+"""A lower count leaves fewer trees to rule out, so more phrases fit into a few seconds."""
+
 
 @dataclass(frozen=True)
 class Fewest:
@@ -27,6 +30,6 @@ def _no_fewer(constraint: Constraint, transformers: int) -> bool:
     if transformers == 1 or constraint.k is None:
         return transformers == 1
     size = constraint.k - constraint.d + 1
-    if size <= MOST_PHRASES:
+    if size <= _REACH.get(transformers, MOST_PHRASES):
         return not may_suffice(constraint, size, transformers - 1)
     return transformers == 2 and not one_suffices(constraint)

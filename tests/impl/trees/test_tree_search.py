@@ -59,7 +59,8 @@ def test_search_and_proof_agree_with_a_list_of_every_tree(d, size):
     ("d", "k", "count", "verdict"),
     [(1, 5, 2, "proved"), (2, 8, 2, "proved"), (2, 7, 3, "proved"), (2, 10, 4, "proved"),
      (3, 13, 3, "proved"), (0, 11, 4, "proved"), (2040, 2048, 4, "proved"), (5, None, 1, "proved"),
-     (40, 81, 1, "proved"), (9, 29, 2, "proved"), (8, 22, 3, "checked"), (0, 12, 5, "checked")],
+     (3, 19, 3, "checked"),
+     (40, 81, 1, "proved"), (9, 29, 2, "proved"), (1, 13, 4, "proved"), (0, 12, 5, "checked")],
 )  # fmt: skip
 def test_design_says_whether_no_fewer_is_proved(d, k, count, verdict):
     answer = design(d, k)

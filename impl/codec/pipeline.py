@@ -14,7 +14,7 @@ _WORKERS = 2
 _AHEAD = 4
 
 
-class Supply:
+class Rechunker:
     """Arrays that arrive in any sizes, handed out in the sizes asked for."""
 
     def __init__(self, chunks: Iterable[NDArray[Any]], dtype: type) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from dkproof.impl.codec import kernels
 from dkproof.impl.codec.alphabet import Symbols
-from dkproof.impl.codec.flow import slices
+from dkproof.impl.codec.pipeline import slices
 
 _PIECE_BITS = 31
 """With up to 31 bits waiting, a piece still fits in a signed 64-bit integer."""
@@ -15,10 +15,10 @@ _PIECE_BITS = 31
 _SLICE_BITS = 2**23
 
 
-def spell(spellings: Sequence[str], chunks: Iterable[Symbols]) -> Iterator[tuple[bytes, int]]:
+def pack_bits(codewords: Sequence[str], chunks: Iterable[Symbols]) -> Iterator[tuple[bytes, int]]:
     """The symbols' bits, packed, and how many each chunk holds. Only the last can be partial."""
-    tables = _pieces(spellings)
-    longest = max(map(len, spellings))
+    tables = _pieces(codewords)
+    longest = max(map(len, codewords))
     waiting = held = 0
     for chunk in chunks:
         for symbols in slices(chunk, _SLICE_BITS // longest):
@@ -29,10 +29,10 @@ def spell(spellings: Sequence[str], chunks: Iterable[Symbols]) -> Iterator[tuple
     yield (waiting << (-held % 8)).to_bytes((held + 7) // 8), held
 
 
-def _pieces(spellings: Sequence[str]) -> list[Any]:
+def _pieces(codewords: Sequence[str]) -> list[Any]:
     """Where each symbol's pieces begin, and the value and length of each piece."""
     firsts, pieces = [0], []
-    for bits in spellings:
+    for bits in codewords:
         pieces += [bits[start : start + _PIECE_BITS] for start in range(0, len(bits), _PIECE_BITS)]
         firsts.append(len(pieces))
     columns = (firsts, [int(piece, 2) for piece in pieces], [len(piece) for piece in pieces])
