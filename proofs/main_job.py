@@ -1,6 +1,6 @@
 """The main job: every claim about the reference encoders and the paper, in reading order."""
 
-from dkproof.proofs import transformer
+from dkproof.proofs import transformer, trees
 from dkproof.proofs.algebra import (
     capacity,
     flipping_gain,
@@ -10,7 +10,9 @@ from dkproof.proofs.algebra import (
     rates,
     table_iv,
 )
+from dkproof.proofs.algebra.codec_biases import codec_bias_tasks
 from dkproof.proofs.machines.catalogue import catalogue_tasks
+from dkproof.proofs.plumbing import plumbing_tasks
 from dkproof.proofs.symbolic.bounded import bounded_tasks
 from dkproof.proofs.symbolic.inductions import induction_tasks
 from dkproof.proofs.tasks import Task
@@ -21,6 +23,7 @@ def main_tasks(bound: int, wide: bool) -> list[Task]:
         *induction_tasks(),
         *printed_steps.section.tasks,
         *catalogue_tasks(wide),
+        *plumbing_tasks(),
         *bounded_tasks(bound, wide),
         *transformer.tasks(),
         *capacity.section.tasks,
@@ -29,5 +32,7 @@ def main_tasks(bound: int, wide: bool) -> list[Task]:
         *flipping_gain.section.tasks,
         *interleaving.section.tasks,
         *interleaving.ranged_tasks(wide),
+        *codec_bias_tasks(wide),
         *table_iv.section.tasks,
+        *trees.tasks(wide),
     ]

@@ -12,11 +12,22 @@ import sympy
 
 from dkproof.impl.rates.best_bias import peak
 from dkproof.proofs.algebra.rates import cost_saved, word_length
-from dkproof.proofs.algebra.steps import Section, d, erratum, identity, k, m, p, real_lemma, require
+from dkproof.proofs.algebra.steps import (
+    Flaw,
+    Section,
+    d,
+    erratum,
+    identity,
+    k,
+    m,
+    p,
+    real_lemma,
+    require,
+)
+from dkproof.proofs.algebra.symbols import formulas
 from dkproof.proofs.executor.paths import Path
 from dkproof.proofs.tasks import Finding
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.paper import formulas
 
 section = Section("Bit flipping against bit stuffing")
 _HALF = sympy.Rational(1, 2)
@@ -133,14 +144,15 @@ def second_fact() -> None:
 @section.claim(
     "erratum.proposition-2.support",
     "Section II-B",
-    "as printed",
+    "as printed; proposition-2 is right",
     "intervals",
-    says="Proposition 2 follows from the two facts, for d = 1 too.",
+    says="Proposition 2 “mainly depends” on two facts. The second is for d ≥ 2, and leaves d = 1.",
 )
 def printed_support() -> Finding:
     bias = peak(Constraint(1, 3), 0).bias
     witness = f"for (1,3) the best bias of bit stuffing is {bias.str(4, radius=False)}, below 1/2"
-    return erratum(bias < 0.5, witness)
+    remark = "d = 1 needs another argument. The paper cites the result, and gives no full proof."
+    return erratum(Flaw.OMISSION, bias < 0.5, witness, remark)
 
 
 @section.claim(

@@ -5,30 +5,35 @@ from functools import partial
 import sympy
 
 from dkproof.impl.codes import PaperCode
-from dkproof.impl.paper.blocks import Block, BlockCode
-from dkproof.impl.rates import biases
+from dkproof.proofs.algebra.codec_biases import require_right_biases
 from dkproof.proofs.algebra.steps import (
     Expression,
+    Flaw,
     Section,
+    StepFailed,
     d,
     erratum,
     exact_sum,
     i,
     identity,
     k,
+    lemma,
     m,
     real_lemma,
     require,
+    t,
     x,
 )
+from dkproof.proofs.algebra.symbols import biases, formulas
 from dkproof.proofs.executor.paths import Path
+from dkproof.proofs.symbolic.any_chain import splits_in_two
 from dkproof.proofs.tasks import Finding, Task
 from dkproof.spec.claims import Verdict
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.paper import formulas
 
 section = Section("Factors and optimality with several DTs")
-eta, prime, first, cut = sympy.symbols("eta P first cut", integer=True, positive=True)
+eta, prime, cut, rest = sympy.symbols("eta P cut rest", integer=True, positive=True)
+first = sympy.Symbol("first", integer=True, nonnegative=True)
 
 
 def _h(d: Expression, k: Expression | None) -> Expression:
@@ -75,7 +80,8 @@ def printed_index() -> Finding:
     printed = x ** (d - m + 1) * sympy.prod(factors)
     values = [side.subs(x, sympy.Rational(1, 4)) for side in (printed, _h(d, d + 2**m - 1))]
     witness = f"for (1,4) these are 3 factors, and at z = 4 they give {values[0]}, not {values[1]}"
-    return erratum(values[0] != values[1], witness)
+    remark = "the equation that the sentence refers to has i = 1…m."
+    return erratum(Flaw.MISPRINT, values[0] != values[1], witness, remark)
 
 
 def _factor(terms: Expression) -> Expression:
@@ -112,36 +118,71 @@ def count() -> None:
     real_lemma(_one_more_prime)
 
 
-def _block_probability(block: Block) -> Expression:
-    return exact_sum(1, x ** (d + 1 + i), block.first, block.first + block.size - 1)
+def _weight(first: Expression, size: Expression) -> Expression:
+    """The total maxentropic probability of a block's phrases."""
+    return exact_sum(1, x ** (d + 1 + i), first, first + size - 1)
 
 
 @section.claim(
     "chain.optimal",
     "",
     "all d < k < ∞, any addition chain",
-    says="A code from an addition chain gives each phrase its maxentropic probability.",
+    "sympy, z3",
+    says="If `cut_bias` gives each block's bias, each phrase has its maxentropic probability.",
 )
 def any_chain() -> None:
-    # Induction down the tree: each block is reached with the total probability of its phrases.
-    code = BlockCode(d, k, False, lambda size: cut)
-    block, bias = Block(first, cut + m), biases.cut_bias(x, cut, cut + m)
-    identity("the root", _block_probability(code.whole), _h(d, k))
-    for bit, chance in enumerate((bias, 1 - bias)):
-        part = code.part(block, bit)
-        identity(f"part {bit}", _block_probability(block) * chance, _block_probability(part))
-    identity("a leaf", _block_probability(Block(first, 1)), x ** sum(code.phrase(first)))
+    """Induction down the tree: the encoder reaches each block with the weight of its phrases."""
+    identity("the root", _weight(0, k - d + 1), _h(d, k))
+    block, bias = _weight(first, cut + rest), biases.cut_bias(x, cut, cut + rest)
+    identity("part 0", block * bias, _weight(first, cut))
+    identity("part 1", block * (1 - bias), _weight(first + cut, rest))
+    identity("a leaf", _weight(first, 1), x ** (d + 1 + first))
+    try:
+        lemma(splits_in_two)
+    except StepFailed:
+        # A failed lemma refutes nothing, but a real code may.
+        require_right_biases(PaperCode("chain", Constraint(1, 7)))
+        raise
+
+
+def _one_more_digit(radix: Expression, place: Expression) -> None:
+    """The step of an induction on the digits of r, where 0^(d+r) 1 is the phrase.
+
+    If the lower digits give each r < `place` the chance x^r / S(place), then with one more digit
+    each r < radix·place has the chance x^r / S(radix·place). The digit is sent as that many ones
+    and a zero, and the bit after t ones has the bias 1/F(radix − t). The top value needs no zero.
+    """
+
+    def factor(terms: Expression) -> Expression:
+        return _factor(terms).subs(eta, place)
+
+    def at_least(t: Expression) -> Expression:
+        return x ** (t * place) * factor(radix - t) / factor(radix)
+
+    def weight(size: Expression) -> Expression:
+        return formulas.block_weight(x, size)
+
+    bias = 1 / factor(radix - t)
+    identity("the bias in use", biases.cut_bias(x, place, (radix - t) * place), bias)
+    identity("the digit is at least 0", at_least(0), 1)
+    identity("the digit is above t", at_least(t) * (1 - bias), at_least(t + 1))
+    identity("the top value", bias.subs(t, radix - 1), 1)
+    chance = at_least(t) * bias * x**m / weight(place)
+    identity("the chance of t·place + m", chance, x ** (t * place + m) / weight(radix * place))
+    # No digits give r = 0 the chance 1. After the last, H = 1 turns x^r / S into x^(d+1+r).
+    identity("the base", weight(1), 1)
+    identity("the end", x**m / weight(k - d + 1) * _h(d, k), x ** (d + 1 + m))
 
 
 @section.claim(
     "theorem-4",
     "Theorem 4",
     "all d, all m ≥ 1",
-    says="With the biases 1/(1 + λ^−2^l), the interleaved (d,d+2^m−1) code is optimal.",
+    says="If bit l of r has the bias 1/(1 + λ^−2^l), 0^(d+r) 1 has its maxentropic probability.",
 )
 def theorem_4() -> None:
-    any_chain()
-    identity("the bias", biases.cut_bias(x, eta, 2 * eta), 1 / (1 + x**eta))
+    _one_more_digit(radix=2, place=eta)
+    identity("the printed bias", 1 / _factor(2), 1 / (1 + x**eta))
 
 
 def _entropy(bias: Expression) -> Expression:
@@ -174,11 +215,11 @@ def entropy_identity() -> None:
     "interleaved.optimal",
     "Section IV-B",
     "all d < k < ∞",
-    says="With the biases 1/(1 + λ^−η + … + λ^−tη), the interleaved code is optimal.",
+    says="If the digits of r have the biases 1/(1 + λ^−η + … + λ^−tη), 0^(d+r) 1 has its "
+    "maxentropic probability.",
 )
 def interleaved() -> None:
-    any_chain()
-    identity("the bias", biases.cut_bias(x, eta, prime * eta), 1 / _factor(prime))
+    _one_more_digit(radix=prime, place=eta)
     printed = [1 + x**4 + x**8, 1 + x**4, 1 + x**2, 1 + x]
     cuts = PaperCode("interleaved", Constraint(0, 11)).cuts
     require(len(cuts) == len(printed), f"the (0,11) code has {len(cuts)} DTs")
@@ -190,11 +231,11 @@ def interleaved() -> None:
     "multi-dt.optimal",
     "Section IV",
     "all d < k < ∞",
-    says="With one DT for each of k−d states, the multiple-DT code is optimal.",
+    says="If the bit after d+t zeros has the bias 1/(1 + λ^−1 + … + λ^−(k−d−t)), each phrase has "
+    "its maxentropic probability.",
 )
 def multiple_dt() -> None:
-    any_chain()
-    identity("the bias", biases.cut_bias(x, 1, m), 1 / exact_sum(1, x**i, 0, m - 1))
+    _one_more_digit(radix=k - d + 1, place=1)
 
 
 def _transformers_in_use(largest: int) -> Finding:

@@ -8,11 +8,22 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from dkproof.impl.rates.best_bias import optimal_costs
-from dkproof.proofs.algebra.steps import Section, StepFailed, d, exact_sum, i, identity, require, x
+from dkproof.proofs.algebra.steps import (
+    Section,
+    StepFailed,
+    d,
+    exact_sum,
+    i,
+    identity,
+    lemma,
+    require,
+    x,
+)
+from dkproof.proofs.algebra.symbols import formulas
 from dkproof.proofs.executor.paths import Path, find_gap
 from dkproof.spec.claims import Verdict
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.paper import formulas, tables
+from dkproof.spec.paper import tables
 
 section = Section("Optimality with one DT")
 
@@ -33,6 +44,7 @@ CASES = {
 
 
 def _any_parameters(path: Path) -> tuple[Any, Any, Any]:
+    path.runs(tables.sliding_word)
     d, k, j = path.integers("d k j")
     path.assume(d >= 0, d < k, j >= 0, j <= k - d)
     return d, k, j
@@ -118,6 +130,13 @@ def lemma_1() -> None:
     _reaches_capacity(4)
 
 
+def _unbounded_lengths(path: Path) -> bool:
+    path.runs(tables.unbounded_phrase)
+    d, after = path.integer("d"), path.flag("after")
+    path.assume(d >= 0)
+    return [sum(tables.unbounded_phrase(d, bit, after)) for bit in (0, 1)] == [1, d + 1]
+
+
 @section.claim(
     "theorem-1.if",
     "Theorem 1",
@@ -129,8 +148,8 @@ def theorem_1_if() -> None:
     for number in CASES:
         _reaches_capacity(number)
     # Case 5: the words 0 and 1 have the probabilities x and 1 − x, which is x^(d+1) where H = 1.
-    lengths = [sum(tables.unbounded_phrase(d, bit, False)) for bit in (0, 1)]
-    identity("H for k = ∞", formulas.characteristic(x, d, None), x ** lengths[0] + x ** lengths[1])
+    lemma(_unbounded_lengths)
+    identity("H for k = ∞", formulas.characteristic(x, d, None), x + x ** (d + 1))
 
 
 @section.claim(

@@ -1,7 +1,7 @@
-"""The encoders' steps, read exactly as the paper prints them. Both readings fail."""
+"""Two places where the encoders' steps, taken literally, do not give Table III."""
 
 from dkproof.impl.codes import PaperCode
-from dkproof.proofs.algebra.steps import Section, erratum
+from dkproof.proofs.algebra.steps import Flaw, Section, erratum
 from dkproof.proofs.machines.paper_tables import paper_table
 from dkproof.proofs.tasks import Finding
 from dkproof.spec.constraint import Constraint
@@ -10,7 +10,7 @@ section = Section("Encoders, for all parameters")
 
 
 def _printed_sliding(word: str, n: int, j: int) -> str:
-    """Operation 1 of Section III on one word, with ρ including the current bit."""
+    """Operation 1 of Section III on one word, if ρ counts a closing one too."""
     rho = len(word)
     if word.endswith("0"):
         return "0" * (n - j) + "1"
@@ -20,14 +20,15 @@ def _printed_sliding(word: str, n: int, j: int) -> str:
 @section.claim(
     "erratum.sliding.steps",
     "Section III",
-    "as printed; sliding.table is right",
+    "one reading; sliding.table proves the other",
     "exact",
-    says="The run ρ includes the current bit.",
+    says="ρ is the run of zeros “including the current bit”, which may or may not count a one.",
 )
 def sliding_steps() -> Finding:
     first, second = (_printed_sliding(word, n=2, j=2) for word in ("1", "01"))
-    witness = f"SS(2) for (1,3) then turns both 1 and 01 into {first}, so ρ must count zeros only"
-    return erratum(first == second, witness)
+    witness = f"if a one counts, SS(2) for (1,3) turns both 1 and 01 into {first}"
+    remark = "if only zeros count, the steps give Table III."
+    return erratum(Flaw.AMBIGUITY, first == second, witness, remark)
 
 
 def _printed_flipping(data: str, n: int) -> str:
@@ -45,7 +46,7 @@ def _printed_flipping(data: str, n: int) -> str:
     "Section II-B",
     "as printed; flipping.table is right",
     "exact",
-    says="Flipping the bit after a zero with ρ = k−d−1 gives Table III.",
+    says="The steps flip the bit after a zero with ρ = k−d−1, which leaves out k = d+1.",
 )
 def flipping_steps() -> Finding:
     stuffing, flipping = (
@@ -57,4 +58,5 @@ def flipping_steps() -> Finding:
         f"for k = d+1 no zero has ρ = 0, so nothing is flipped: for (1,2) the data 0 gives "
         f"{printed}, where Table III has {table}"
     )
-    return erratum(printed != table, witness)
+    remark = "the section is about k ≥ d+2. The proof of Theorem 1 flips every bit for k = d+1."
+    return erratum(Flaw.OMISSION, printed != table, witness, remark)

@@ -7,6 +7,7 @@ import sympy
 
 from dkproof.proofs.algebra.steps import (
     Expression,
+    Flaw,
     Section,
     d,
     erratum,
@@ -20,10 +21,11 @@ from dkproof.proofs.algebra.steps import (
     real_lemma,
     require,
 )
+from dkproof.proofs.algebra.symbols import formulas
 from dkproof.proofs.executor.paths import Path
 from dkproof.proofs.tasks import Finding
 from dkproof.spec.burst import Burst
-from dkproof.spec.paper import formulas, tables
+from dkproof.spec.paper import tables
 
 section = Section("Rates")
 n = k - d
@@ -46,6 +48,7 @@ def _table_iii(n: Any, j: Any, i: Any) -> list[Rows]:
 
 
 def _parts_make_the_table(path: Path) -> bool:
+    path.runs(tables.sliding_word)
     d, k, j, i = path.integers("d k j i")
     path.assume(d >= 0, d < k, j >= 0, j <= k - d, i >= 0, i <= k - d)
     words = [rows.word for rows in _table_iii(k - d, j, i) if rows.first <= i <= rows.last]
@@ -176,6 +179,7 @@ def corollary() -> None:
 
 
 def _length_at_j_minus_1(path: Path) -> object:
+    path.runs(tables.sliding_word, tables.phrase)
     d, k, j = path.integers("d k j")
     path.assume(d >= 0, j > 0, j <= k - d)
     word, phrase = tables.sliding_word(d, k, j, j - 1), tables.phrase(d, k - (j - 1), False)
@@ -204,4 +208,5 @@ def printed_length() -> Finding:
     d, k, j = 1, 3, 2
     phrase, printed = str(tables.phrase(d, k - (j - 1), False)), k - d - j + 1
     witness = f"for ({d},{k}) and j = {j} the phrase is {phrase}, and k−d−j+1 = {printed}"
-    return erratum(len(phrase) != printed, witness)
+    remark = "that is the length of the row's data word. The proof's next equation is right."
+    return erratum(Flaw.MISPRINT, len(phrase) != printed, witness, remark)

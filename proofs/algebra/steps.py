@@ -1,17 +1,15 @@
-"""The steps that a mathematical argument is made of. Each raises `StepFailed` unless it holds.
-
-A power with a symbolic exponent, such as pⁿ, becomes a fresh symbol. What is then an identity of
-rational functions holds for every exponent, wherever no denominator is zero.
-"""
+"""The steps that a mathematical argument is made of. Each raises `StepFailed` unless it holds."""
 
 from collections.abc import Callable
-from functools import partial
+from enum import StrEnum
+from functools import cache, partial
 from itertools import product
 from typing import Any
 
 import sympy
 import z3
 
+from dkproof.proofs.algebra.rational_functions import is_zero
 from dkproof.proofs.executor.paths import Path, find_gap
 from dkproof.proofs.tasks import PROVED, Finding, Task
 from dkproof.spec.claims import Verdict
@@ -20,10 +18,10 @@ Expression = Any
 
 x, p = sympy.symbols("x p", positive=True)
 """x = 1/λ and the bias p. Both lie strictly between 0 and 1."""
-d, j, k, m, i = sympy.symbols("d j k m i", integer=True, nonnegative=True)
+d, j, k, m, i, t = sympy.symbols("d j k m i t", integer=True, nonnegative=True)
 
-# These keep 0 < j < k−d, so that a witness lies within every statement's range.
-_SAMPLES = {d: (1, 2), j: (1, 2), k: (5, 7)}
+# These keep 0 < j < k−d and t < 2, so that a witness lies within every statement's range.
+_SAMPLES = {d: (1, 2), j: (1, 2), k: (5, 7), t: (0, 1)}
 _FRACTIONS = (sympy.Rational(2, 3), sympy.Rational(3, 7))
 
 
@@ -41,13 +39,12 @@ def require(holds: object, failure: str) -> None:
 
 def identity(name: str, left: Expression, right: Expression) -> None:
     difference = sympy.sympify(left - right)
-    numerator, denominator = sympy.together(_with_fresh_powers(difference)).as_numer_denom()
     symbols = sorted(difference.free_symbols, key=str)
     choices = [_SAMPLES.get(s, (2, 3) if s.is_integer else _FRACTIONS) for s in symbols]
-    points = [dict(zip(symbols, values, strict=True)) for values in product(*choices)]
+    points = [dict(zip(symbols, map(sympy.S, values), strict=True)) for values in product(*choices)]
     # One exact value shows that the identity is about something, and guards the rewriting.
-    if sympy.expand(numerator) == 0 and sympy.expand(denominator) != 0:
-        if difference.subs(points[0]).equals(0):
+    if is_zero(difference):
+        if difference.xreplace(points[0]).equals(0):
             return
         raise StepFailed(Verdict.UNKNOWN, f"{name} has no value at {points[0]}")
     for point in points:
@@ -57,22 +54,7 @@ def identity(name: str, left: Expression, right: Expression) -> None:
     raise StepFailed(Verdict.UNKNOWN, f"{name} was not shown")
 
 
-def _with_fresh_powers(expression: Expression) -> Expression:
-    fresh: dict[tuple[Expression, Expression], Expression] = {}
-
-    def split(base: Expression, exponent: Expression) -> Expression:
-        if base.is_Rational and base < 1:
-            base, exponent = 1 / base, -exponent
-        terms = sympy.expand(exponent).as_coefficients_dict().items()
-        powers = [
-            (base if term == 1 else fresh.setdefault((base, term), sympy.Dummy())) ** times
-            for term, times in terms
-        ]
-        return sympy.Mul(*powers)
-
-    return expression.replace(lambda e: e.is_Pow and not e.exp.is_Number, lambda e: split(*e.args))
-
-
+@cache
 def exact_sum(weight: Expression, power: Expression, first: Expression, last: Expression) -> Any:
     """Σ weight·power over i = first…last, by induction. It is empty if last = first − 1.
 
@@ -95,10 +77,26 @@ def real_lemma(statement: Callable[[Path], object]) -> None:
     lemma(statement, z3.Tactic("qfnra-nlsat").solver())
 
 
-def erratum(witness_holds: object, witness: str) -> Finding:
+class Flaw(StrEnum):
+    """What kind of erratum a claim is."""
+
+    MISPRINT = "misprint"
+    """False as printed, where the paper elsewhere has it right."""
+    AMBIGUITY = "ambiguity"
+    """It has two readings, and only one of them works."""
+    OMISSION = "omission"
+    """Nothing is false, but a case is left out."""
+    ROUNDING = "rounding"
+    """A figure is cut off, where others in its table are rounded."""
+    FIGURE = "figure"
+    """A computed figure is off in its last digit."""
+
+
+def erratum(kind: Flaw, witness_holds: object, witness: str, remark: str = "") -> Finding:
     """An erratum is a claim too. If its witness does not hold, it is refuted."""
     require(witness_holds, f"the witness fails: {witness}")
-    return Finding(Verdict.ERRATUM, f"Witness: {witness}.")
+    note = f"Witness: {witness}." + (f" {kind.capitalize()}: {remark}" if remark else "")
+    return Finding(Verdict.ERRATUM, note, details={"kind": kind.value})
 
 
 Argument = Callable[[], Finding | None]

@@ -7,11 +7,12 @@ from typing import NamedTuple
 from flint import arb
 
 from dkproof.impl.rates.best_bias import best_index, optimal_costs, peak
-from dkproof.proofs.algebra.steps import Section, erratum, require
+from dkproof.proofs.algebra.steps import Flaw, Section, erratum, require
 from dkproof.proofs.tasks import Finding
 from dkproof.spec.capacity import capacity_of
 from dkproof.spec.claims import Table, Verdict
 from dkproof.spec.constraint import Constraint
+from dkproof.spec.library_settings import precision
 from dkproof.spec.paper.table_iv import TABLE_IV, PrintedRow
 
 section = Section("Table IV")
@@ -83,6 +84,7 @@ def _cells(row: PrintedRow) -> Iterator[Cell]:
     "intervals",
     says="The printed cells are right to their last digit, but for the errata below.",
 )
+@precision()
 def whole_table() -> Finding:
     rows = [list(_cells(row)) for row in TABLE_IV]
     cells = [cell for row in rows for cell in row]
@@ -113,12 +115,15 @@ def _as_json(cell: Cell) -> dict[str, object]:
     }
 
 
+@precision()
 def _misprint(row: PrintedRow, column: str) -> Finding:
     cell = next(cell for cell in _cells(row) if cell.column == column)
     error = cell.error(cell.printed)
-    cause = " (the figure is cut off, not rounded)" if 0 < error < 1 else ""
+    cut_off = 0 < error < 1
+    cause = " (the figure is cut off, not rounded)" if cut_off else ""
     witness = f"it is {cell.recomputed}, which rounds to {cell.claimed}{cause}"
-    return erratum(abs(error) > 0.5 and cell.rounds_to(cell.claimed), witness)
+    kind = Flaw.ROUNDING if cut_off else Flaw.FIGURE
+    return erratum(kind, abs(error) > 0.5 and cell.rounds_to(cell.claimed), witness)
 
 
 def _add_errata() -> None:

@@ -4,13 +4,15 @@ A lemma is a function that draws its variables from a `Path`, states its premise
 and returns its goal. It is proved when Z3 shows the goal at the end of every path.
 """
 
+import operator
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 import z3
 
-from dkproof.proofs.executor.terms import Integer, Truth, unwrap
+from dkproof.proofs.executor.purity import impurity
+from dkproof.proofs.executor.terms import Integer, Real, Truth, build, unwrap
 
 MAX_PATHS = 20_000
 MAX_BRANCHES = 2_000
@@ -23,7 +25,7 @@ class Undecided(Exception):
 
 
 class _Excluded(BaseException):
-    """The premises rule this path out. Code under proof must not be able to catch this."""
+    """The premises rule this path out."""
 
 
 class Path:
@@ -36,20 +38,32 @@ class Path:
         self.conditions: list[z3.BoolRef] = []
         self.variables: dict[str, z3.ExprRef] = {}
         self.cases: set[str] = set()
+        self.under_proof: list[object] = []
+        self.stopped_by: BaseException | None = None
+
+    def runs(self, *code: object) -> None:
+        """Name the functions or objects under proof. The lemma holds only if they are pure."""
+        self.under_proof += code
+
+    def stop(self, reason: BaseException) -> NoReturn:
+        """End the path. The reason is kept, so that catching it changes nothing."""
+        if self.stopped_by is None:
+            self.stopped_by = reason
+        raise reason
 
     def integer(self, name: str) -> Any:
-        self.variables[name] = z3.Int(name)
+        self.variables[name] = build(z3.Int, name)
         return Integer(self.variables[name], self)
 
     def reals(self, names: str) -> list[Any]:
-        """Real variables. They take the same operators, and stay out of counter-models."""
-        return [Integer(z3.Real(name), self) for name in names.split()]
+        """Real variables, which stay out of counter-models."""
+        return [Real(build(z3.Real, name), self) for name in names.split()]
 
     def integers(self, names: str) -> list[Any]:
         return [self.integer(name) for name in names.split()]
 
     def flag(self, name: str) -> bool:
-        self.variables[name] = z3.Bool(name)
+        self.variables[name] = build(z3.Bool, name)
         return self.decide(self.variables[name])
 
     def bit(self, name: str) -> int:
@@ -59,7 +73,7 @@ class Path:
         for premise in premises:
             self._add(_condition(premise))
         if len(self._made) >= len(self._given) and not self._possible():
-            raise _Excluded
+            self.stop(_Excluded())
 
     def reach(self, case: str) -> None:
         """Record that an interesting case occurs, so that no proof passes for want of cases."""
@@ -70,9 +84,9 @@ class Path:
             choice = bool(self._given[len(self._made)])
         else:
             choice = self._possible(condition)
-            if choice and self._possible(z3.Not(condition)):
+            if choice and self._possible(build(z3.Not, condition)):
                 self.alternatives.append([*self._made, False])
-        self._choose(choice, condition if choice else z3.Not(condition))
+        self._choose(choice, condition if choice else build(z3.Not, condition))
         return choice
 
     def enumerate(self, term: z3.ExprRef) -> int:
@@ -83,7 +97,7 @@ class Path:
                 self._possible()
                 value = self._solver.model().eval(term, model_completion=True).as_long()
             self._choose(value, None)
-            if self.decide(term == value):
+            if self.decide(build(operator.eq, term, value)):
                 return value
 
     def counter_model(self, goal: object) -> dict[str, int] | None:
@@ -105,17 +119,21 @@ class Path:
 
     def _choose(self, choice: int, condition: z3.BoolRef | None) -> None:
         if len(self._made) == MAX_BRANCHES:
-            raise Undecided(f"a path has more than {MAX_BRANCHES} branches")
+            self.stop(Undecided(f"a path has more than {MAX_BRANCHES} branches"))
         self._made.append(choice)
         if condition is not None:
             self._add(condition)
 
     def _add(self, condition: z3.BoolRef) -> None:
         self.conditions.append(condition)
-        self._solver.add(condition)
+        # The wrapper's `add` takes longer to check its argument than Z3 takes to solve most paths.
+        z3.Z3_solver_assert(self._solver.ctx.ref(), self._solver.solver, condition.as_ast())
 
     def _possible(self, *conditions: z3.BoolRef) -> bool:
-        return satisfiable(self._solver, *conditions)
+        try:
+            return satisfiable(self._solver, *conditions)
+        except Undecided as error:
+            self.stop(error)
 
 
 def satisfiable(solver: z3.Solver, *conditions: z3.BoolRef) -> bool:
@@ -141,14 +159,14 @@ def explore(
         path = Path(solver, pending.pop())
         solver.push()
         try:
-            outcome: Result | Exception = function(path)
-        except _Excluded:
-            pass
-        except Undecided:
-            raise
-        except Exception as error:
-            yield path, error
-        else:
+            outcome: Any = function(path)
+        except (Exception, _Excluded) as error:
+            outcome = error
+        if path.stopped_by is not None:
+            outcome = path.stopped_by
+        if isinstance(outcome, Undecided):
+            raise outcome
+        if not isinstance(outcome, _Excluded):
             yield path, outcome
         solver.pop()
         pending += path.alternatives
@@ -180,6 +198,7 @@ def find_gap(
 ) -> Gap | None:
     """None if the lemma holds on every path, some path exists, and every named case occurs."""
     reached: set[str] | None = None
+    under_proof: list[object] = []
     try:
         for path, goal in explore(lemma, solver):
             raised = isinstance(goal, Exception)
@@ -188,10 +207,13 @@ def find_gap(
                 shown = ", ".join(f"{name} = {value}" for name, value in values.items())
                 return Gap(f"{failure} at {shown}" if shown else failure, values)
             reached = path.cases | (reached or set())
+            under_proof += path.under_proof
     except Undecided as error:
         return Gap(f"is undecided: {error}")
     if reached is None:
         return Gap("has premises that cannot hold")
     if missed := [case for case in cases if case not in reached]:
         return Gap(f"never reaches the case '{missed[0]}'")
+    if reason := impurity(*under_proof):
+        return Gap(f"cannot vouch for its code: {reason}")
     return None

@@ -31,6 +31,8 @@ def paper_table(code: PaperCode) -> Transducer:
 def _words(code: PaperCode, d: int, k: int) -> list[str]:
     """From the shortest phrase to the longest."""
     size = k - d + 1
+    if code.phrase_tree:
+        return list(code.phrase_tree.words)
     if code.family == "chain":
         return tables.chain_words(code.cuts, size)
     if code.family == "multi-dt":

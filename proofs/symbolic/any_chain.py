@@ -8,8 +8,7 @@ from typing import Any
 
 import z3
 
-from dkproof.impl.paper import blocks
-from dkproof.impl.paper.blocks import Block, BlockDecoder, BlockEncoder, Nearest
+from dkproof.impl.paper.blocks import Block, BlockDecoder, BlockEncoder
 from dkproof.proofs.executor.paths import Path
 from dkproof.proofs.executor.terms import Integer, unwrap
 from dkproof.proofs.symbolic.setting import any_line, does, same_bits, well_formed
@@ -33,6 +32,7 @@ def _any_function(path: Path, name: str, least: int) -> Callable[[Any], Any]:
 
 
 def _any_encoder(path: Path) -> tuple[BlockEncoder, Block]:
+    path.runs(BlockEncoder, BlockDecoder, phrase)
     d, k, first, size = path.integers("d k first size")
     path.assume(d >= 0, d < k)
     cut, nearest = _any_function(path, "cut", 1), _any_function(path, "nearest", 0)
@@ -62,6 +62,20 @@ def keeps_runs(path: Path) -> bool:
     return kept and phrases_are_whole(d, k, after, following)
 
 
+def splits_in_two(path: Path) -> bool:
+    """A word starts from all phrases, 0 keeps a block's first `cut`, and a last phrase is sent."""
+    encoder, (first, size) = _any_encoder(path)
+    d, whole = encoder.d, Block(0, encoder.k - encoder.d + 1)
+    bit, cut = path.bit("bit"), encoder.cut(size)
+    part = Block(first + cut, size - cut) if bit else Block(first, cut)
+    following, sent = encoder.step(Block(first, size), bit)
+    if encoder.start != whole or not well_formed(sent):
+        return False
+    if part.size > 1:
+        return following == part and same_bits(sent, NOTHING)
+    return following == whole and sum(sent) == d + 1 + part.first
+
+
 def choices_invert(path: Path) -> bool:
     """For any phrase in a block, the decoder picks the one bit that leads the encoder to it."""
     encoder, block = _any_encoder(path)
@@ -89,16 +103,3 @@ def ends_with_nearest(path: Path) -> bool:
         return same_bits(sent, NOTHING)
     path.reach("padding")
     return same_bits(sent, phrase(d, d + block.first + encoder.nearest(block.size), encoder.after))
-
-
-def picks_the_nearer_part(path: Path) -> bool:
-    """By induction up the chain: the shorter word wins, and on a tie the one that begins with 0."""
-    # The parameters play no part, but a failure needs them to name a code to search.
-    _any_encoder(path)
-    cut, *numbers = path.integers("cut first_depth first_offset second_depth second_offset")
-    first, second = Nearest(*numbers[:2]), Nearest(*numbers[2:])
-    path.assume(first.offset >= 0, first.offset < cut, second.offset >= 0)
-    if first.depth <= second.depth:
-        return blocks.nearer(first, second, cut) == (first.depth + 1, first.offset)
-    path.reach("the second part")
-    return blocks.nearer(first, second, cut) == (second.depth + 1, cut + second.offset)

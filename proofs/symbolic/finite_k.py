@@ -54,6 +54,7 @@ def keeps_runs(path: Path, family: str) -> bool:
 
 
 def _any_row(path: Path, code: Setting, family: str) -> tuple[Burst, Burst]:
+    path.runs(one_dt_word, phrase)
     i = path.integer("i")
     path.assume(i >= 0, i <= code.k - code.d)
     return one_dt_word(family, code.d, code.k, code.j, i), phrase(code.d, code.k - i, code.after)
@@ -149,6 +150,7 @@ def is_special_case(path: Path, family: str, j: int) -> bool:
     """SS(j) and the family's own encoder send the same bits, and stay in matching states."""
     own = any_code(path, family)
     sliding = Setting(*own[:4], *steppers("sliding", own.d, own.k, j, own.after))
+    path.runs(sliding.encoder)
     rho = _any_rho(path, own)
     if path.flag("ends"):
         sent = own.encoder.finish(own.holding(rho))

@@ -17,7 +17,7 @@ from dkproof.proofs.machines.catalogue import Check, decoder_departure, encoder_
 from dkproof.proofs.machines.decodable import prove_decodable
 from dkproof.proofs.machines.faults import departure
 from dkproof.proofs.machines.runs import prove_runs
-from dkproof.proofs.symbolic import any_chain, finite_k, infinite_k
+from dkproof.proofs.symbolic import any_chain, finite_k, infinite_k, nearest_table
 from dkproof.proofs.tasks import PROVED, Finding, Task
 from dkproof.spec.claims import Verdict
 from dkproof.spec.constraint import LIMIT, Constraint
@@ -52,13 +52,15 @@ def _induction(lemmas: Sequence[Lemma], families: Sequence[str], check: Check) -
 
 
 def _suspects(families: Sequence[str], values: dict[str, int] | None) -> Iterator[PaperCode]:
-    """The code where the lemma failed, then some small ones."""
+    """The code where the lemma failed, then some small ones, then some with long chains."""
     if values is None:
         return
-    finite = "k" in values
+    finite, failed_after = "k" in values or "d" not in values, values.get("after", 0)
+    failed = values.get("d", 0), values.get("k", values.get("size", 2) - 1), values.get("j", 0)
     small = [(d, d + n, j) for d, n in product(range(3), range(1, 5)) for j in range(n + 1)]
-    for d, k, j in [(values["d"], values.get("k", 0), values.get("j", 0)), *small]:
-        for family, after in product(families, (values["after"], not values["after"])):
+    large = [(0, k, 0) for k in (66, 256, 1030) if families[0] in CHAINS]
+    for d, k, j in [*[failed] * (not finite or failed[0] < failed[1]), *small, *large]:
+        for family, after in product(families, (failed_after, not failed_after)):
             if max(d, k, j) <= LIMIT:
                 index = j if family == "sliding" else int(family == "flipping")
                 yield PaperCode(family, Constraint(d, k if finite else None), index, bool(after))
@@ -166,6 +168,8 @@ def induction_tasks() -> Iterator[Task]:
     statement = "An unfinished word is completed with the shortest bits, and then the smallest."
     lemmas = [
         Lemma(any_chain.ends_with_nearest, ("padding",)),
-        Lemma(any_chain.picks_the_nearer_part, ("the second part",)),
+        Lemma(nearest_table.starts_with_one_phrase),
+        Lemma(nearest_table.picks_the_nearer_part, ("the second part",)),
+        Lemma(nearest_table.returns_every_offset),
     ]
     yield _task("any-chain.padding", statement, scope, "", lemmas, list(CHAINS), encoder_departure)

@@ -7,7 +7,7 @@ from dkproof.impl.paper.families import steppers
 from dkproof.proofs.executor.paths import Path
 from dkproof.spec.burst import Burst
 from dkproof.spec.errors import Rejected
-from dkproof.spec.monitor import Watch
+from dkproof.spec.monitor import Watch, phrase_goes_on, phrases_are_whole, watch
 
 
 class Setting(NamedTuple):
@@ -32,10 +32,13 @@ def any_code(path: Path, family: str, finite: bool = True) -> Setting:
     if k is not None:
         path.assume(d < k, j <= k - d)
     after = path.flag("after")
-    return Setting(d, k, j, after, *steppers(family, d, k, j, after))
+    encoder, decoder = steppers(family, d, k, j, after)
+    path.runs(encoder, decoder)
+    return Setting(d, k, j, after, encoder, decoder)
 
 
 def any_line(path: Path) -> Watch:
+    path.runs(Burst, watch, phrase_goes_on, phrases_are_whole)
     run = path.integer("run")
     path.assume(run >= 0)
     return Watch(run, path.flag("seen_one"))

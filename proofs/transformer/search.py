@@ -45,6 +45,7 @@ class _Table:
 
 def _lemma(path: Path) -> Any:
     state, guide, starts = path.integer("state"), _Table("guide", path), _Table("starts", path)
+    path.runs(rans.locate)
     slot = state % SLOTS
     cell = slot // 2**rans.CELL_BITS
     path.assume(state >= LOW, state < HIGH, starts.at(guide.at(cell)) <= slot)

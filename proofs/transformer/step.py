@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import z3
 
+from dkproof.impl.codec import rans
 from dkproof.proofs.executor.paths import Gap, Path, find_gap
 from dkproof.proofs.executor.terms import Integer, Truth
 from dkproof.proofs.tasks import PROVED, Finding
@@ -41,6 +42,7 @@ def prove_formula() -> Finding:
 
 def _lemma(law: Law, width: int | None, path: Path) -> Any:
     """For one width, or with None for all."""
+    path.runs(rans.draw, rans.restore)
     case = Case(*path.integers(" ".join(Case._fields)))
     path.assume(*case.premises(law.drawing), width is None or case.width == width)
     premises = len(path.conditions)

@@ -6,20 +6,20 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 from math import ceil, floor
 
-from flint import ctx
-
 from dkproof.impl.codec import rans
 from dkproof.impl.codec.alphabet import Alphabet, alphabet_of
 from dkproof.impl.codec.channel import paper_code
 from dkproof.impl.codec.fixed_biases import fixed_biases
+from dkproof.impl.paper.families import ONE_DT
 from dkproof.impl.rates.biases import stream_biases
 from dkproof.proofs.tasks import PROVED, Finding
 from dkproof.proofs.transformer.laws import SLOTS
 from dkproof.proofs.transformer.witness import refutation
+from dkproof.spec.library_settings import precision
 
 CODES = (
     *("sliding:1,3,2", "sliding:0,5,5", "flipping:2,7,after"),
-    *("stuffing:0,inf", "stuffing:3,inf", "chain:2,40", "multi-dt:20,30"),
+    *("stuffing:0,inf", "stuffing:3,inf", "chain:2,40", "multi-dt:20,30", "tree:1,7"),
 )
 
 Comparison = tuple[str, object, object]
@@ -47,7 +47,7 @@ def fault_in(alphabet: Alphabet) -> Finding | None:
 
 
 def _biases(alphabet: Alphabet) -> Iterator[Comparison]:
-    with ctx.workprec(128):
+    with precision(128):
         pairs = zip(fixed_biases(alphabet.code), stream_biases(alphabet.code), strict=True)
         nearest = [abs(bias * 2**32 - fixed) < 0.5 for fixed, bias in pairs]
     yield "whether each bias is rounded to the nearest", nearest, [True] * len(nearest)
@@ -71,7 +71,7 @@ def _shares(alphabet: Alphabet) -> Iterator[Comparison]:
             yield f"the slots below the symbol {word}", below, (0, 0)
             continue
         share = slots[word] * Fraction(biases[code.tree.stream_at[node]], 2**32)
-        zero = ceil(share) if code.cuts else floor(share)
+        zero = floor(share) if code.family in ONE_DT else ceil(share)
         yield f"the slots below {word or 'the root'}", below, (zero, slots[word] - zero)
         pending += [(word + bit, node + bit, bits) for bit in "01" if slots[word + bit]]
 

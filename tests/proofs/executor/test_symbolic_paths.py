@@ -1,3 +1,7 @@
+import contextlib
+
+import pytest
+
 from dkproof.proofs.executor import paths
 from dkproof.proofs.executor.paths import explore, find_gap
 
@@ -42,3 +46,55 @@ def test_what_the_executor_cannot_follow_is_never_proved(monkeypatch):
     monkeypatch.setattr(paths, "MAX_BRANCHES", 40)
     assert "TypeError" in find_gap(lambda path: path.integer("n") + 0.5 != 0).reason
     assert "undecided" in find_gap(lambda path: hash(path.integer("n")) == hash(0.5) or True).reason
+
+
+@pytest.mark.parametrize("show", [str, repr, "{}".format, lambda truth: "%s" % truth])  # noqa: UP031
+def test_the_text_of_a_truth_value_is_followed(show):
+    assert find_gap(lambda path: show(path.integer("n") == 41) != "True").values == {"n": 41}
+
+
+@pytest.mark.parametrize(
+    "operation",
+    [
+        lambda real, n: real // 2,
+        lambda real, n: real % 2,
+        lambda real, n: real >> 1,
+        lambda real, n: real & 1,
+        lambda real, n: (n + real) // 2,
+        lambda real, n: n // real,
+        lambda real, n: int(real),
+        lambda real, n: str(real),
+        lambda real, n: {real},
+        lambda real, n: n / 2,
+        lambda real, n: n**2,
+        lambda real, n: n | 1,
+        lambda real, n: n == "41",
+        lambda real, n: n.bit_length(),
+        lambda real, n: (n > 0) + 1,
+        lambda real, n: (n > 0) & 2,
+        lambda real, n: ~(n > 0),
+    ],
+)
+def test_an_operation_that_is_not_modelled_fails_even_if_its_error_is_caught(operation):
+    def lemma(path):
+        with contextlib.suppress(BaseException):
+            operation(*path.reals("real"), path.integer("n"))
+        return True
+
+    assert "is not modelled" in find_gap(lemma).reason
+
+
+def test_catching_the_end_of_a_path_hides_nothing(monkeypatch):
+    def endless(path):
+        with contextlib.suppress(Exception):
+            hash(path.integer("n"))
+        return True
+
+    def vacuous(path):
+        with contextlib.suppress(BaseException):
+            path.assume(False)
+        return True
+
+    monkeypatch.setattr(paths, "MAX_BRANCHES", 40)
+    assert "undecided" in find_gap(endless).reason
+    assert "cannot hold" in find_gap(vacuous).reason
