@@ -4,6 +4,8 @@ A set of leaves is written as the sum of x^length over it. Two such sums are equ
 if the two sets have the same lengths, each as often.
 """
 
+from functools import partial
+
 from dkproof.impl.paper.chains import short_chain
 from dkproof.impl.trees import constructions, exact, search
 from dkproof.impl.trees.weights import rounded_biases
@@ -18,11 +20,11 @@ from dkproof.proofs.algebra.steps import (
     require,
     x,
 )
+from dkproof.proofs.algebra.symbols import formulas, on_symbols
 from dkproof.proofs.tasks import Finding
 from dkproof.proofs.trees.counts import TITLE
 from dkproof.spec.claims import Verdict
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.paper import formulas
 
 section = Section(TITLE)
 
@@ -58,7 +60,7 @@ def graft() -> None:
     "a tree over them gives its phrases.",
 )
 def sliding_graft() -> None:
-    length = constructions.sliding_length
+    length = partial(on_symbols, constructions.sliding_length)
     base = exact_sum(1, x ** length(d, i), 0, m - 1)
     _graft_gives(base, length(d, 0), d + 1, d, m * (d + 1) - 1)
 
@@ -71,7 +73,7 @@ def sliding_graft() -> None:
     "two copies of a tree over them gives its phrases.",
 )
 def product_graft() -> None:
-    start = constructions.block_start
+    start = partial(on_symbols, constructions.block_start)
     base = exact_sum(1, x ** start(d, i), 0, m - 1) * formulas.block_weight(x, d)
     _graft_gives(base, start(d, 0), 2, d, (2 * m + 1) * d - 2)
 

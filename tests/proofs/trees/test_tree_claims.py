@@ -67,3 +67,8 @@ def test_a_lost_family_is_noticed(monkeypatch, fault):
 def test_a_wrong_count_for_table_iv_is_refuted(monkeypatch):
     monkeypatch.setattr(counts, "TABLE_IV_COUNTS", (1, 2, 1, 3, 2, 3, 3))
     assert TASKS["trees.table-iv"].attempt().note == "(2,10) takes 4 DTs, not 3"
+
+
+def test_a_fault_for_one_value_of_d_is_not_passed_over(monkeypatch):
+    plant(monkeypatch, constructions, "sliding_length", "return 1 +", "return (d == 41) + 1 +")
+    assert not TASKS["trees.sliding-graft"].attempt().holds
