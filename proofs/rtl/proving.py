@@ -4,7 +4,9 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from dkproof.proofs.rtl.kernel.claims.caveats import caveats_of
 from dkproof.proofs.rtl.kernel.claims.statements import open_claims
+from dkproof.proofs.rtl.kernel.manifest.harness import Harness
 from dkproof.proofs.rtl.kernel.manifest.reader import read_manifest
 from dkproof.proofs.rtl.kernel.processes import OutOfTime, open_job
 from dkproof.proofs.rtl.kernel.reading.frontend import Reading
@@ -39,11 +41,16 @@ def prove_rtl(
     """
     require_timeout(timeout)
     described = read_manifest(manifest)
-    claims = open_claims(described, timeout)
+    claims, caveats = open_claims(described.interface, described.requirements, timeout), []
     with suppress(OutOfTime), open_job(timeout) as job:
         reading = Reading(described.sources, job)
-        # Z3 and numpy load while Yosys works.
-        from dkproof.proofs.rtl.kernel.verdicts import decide
+        # Z3 and numpy load while the sources are read.
+        from dkproof.proofs.rtl.deciding import decide
+        from dkproof.proofs.rtl.kernel.claims.system import System
 
-        claims = decide(claims, described, reading, job, None if traces is None else Path(traces))
-    return Report(str(described.sources.top), claims)
+        harness = Harness(described.interface, reading.netlist())
+        caveats = list(caveats_of(harness, described.requirements))
+        system = System(harness, described.requirements, job.seconds_left)
+        folder = None if traces is None else Path(traces)
+        claims = decide(claims, described, system, job, folder, lambda claim, verdict: None)
+    return Report(str(described.sources.top), tuple(claims), caveats=tuple(caveats))

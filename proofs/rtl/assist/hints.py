@@ -3,18 +3,16 @@
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from copy import copy
-from functools import cache
 from itertools import chain, product
 from random import Random
 
-from dkproof.impl.codes import Code, PaperCode, load_code
+from dkproof.impl.codes import Code, PaperCode
 from dkproof.impl.paper.families import CHAINS
-from dkproof.proofs.rtl.kernel.claims.reference import Reference, reference_of
+from dkproof.proofs.rtl.kernel.claims.system import System
 from dkproof.proofs.rtl.kernel.manifest.harness import Harness
 from dkproof.proofs.rtl.kernel.manifest.reader import Manifest
 from dkproof.proofs.rtl.kernel.processes import OutOfTime
-from dkproof.proofs.rtl.kernel.replay.run import Run, System
+from dkproof.proofs.rtl.kernel.replay.run import Run
 from dkproof.spec.code_file import CLASSIC_CODES
 from dkproof.spec.constraint import View
 from dkproof.spec.errors import InputError
@@ -31,36 +29,30 @@ Change = dict[str, str | int]
 """New values for keys such as `out.when`."""
 
 
-def hint(system: System, seconds: float, mismatch: bool) -> str:
+def hint(manifest: Manifest, system: System, seconds: float, mismatch: bool) -> str:
     """A sentence, or nothing if the fault is rare or no simple change explains it.
 
     Without a mismatch the design is stuck, which only the polarity of a reset could explain.
     """
-    deadline, manifest = time.monotonic() + min(seconds, _MOST_SECONDS), system.harness.manifest
+    deadline = time.monotonic() + min(seconds, _MOST_SECONDS)
 
     def check_time() -> None:
         if time.monotonic() > deadline:
             raise OutOfTime
 
-    @cache
-    def reference(name: str) -> Reference:
-        return reference_of(load_code(name), manifest.decoding, manifest.framed, check_time)
-
-    @cache
-    def wired(*keys: tuple[str, str | int]) -> System:
-        harness = Harness(manifest.changed(dict(keys)), system.harness.netlist)
-        return System(harness, system.reference, check_time)
+    def wired(change: Change) -> System:
+        changed = manifest.changed(change)
+        harness = Harness(changed.interface, system.harness.netlist)
+        return System(harness, changed.requirements, check_time)
 
     with suppress(OutOfTime):
-        if manifest.code is None or (right := _right_bits(wired())) is None:
+        code = manifest.requirements.code
+        if code is None or (right := _right_bits(wired({}))) is None:
             return ""
-        changes = _changes(system.harness, manifest.code, right) if mismatch else _resets(manifest)
+        changes = _changes(manifest, system.harness, code, right) if mismatch else _resets(manifest)
         for change in changes:
             with suppress(InputError):
-                trial = copy(wired(*(item for item in change.items() if item[0] != "code")))
-                if "code" in change:
-                    trial.reference = reference(str(change["code"]))
-                if _right_bits(trial) is None:
+                if _right_bits(wired(change)) is None:
                     keys = " and ".join(f"{key} = {toml_value(change[key])}" for key in change)
                     return f"The manifest may be wrong: random input fits with {keys}"
     return ""
@@ -80,17 +72,17 @@ def _right_bits(system: System) -> str | None:
     return None
 
 
-def _changes(harness: Harness, code: Code, right_bits: str) -> Iterator[Change]:
+def _changes(manifest: Manifest, harness: Harness, code: Code, right_bits: str) -> Iterator[Change]:
     """Single changes first."""
-    manifest, conventions = harness.manifest, list(_conventions(harness))
+    conventions = list(_conventions(manifest, harness))
     codes: list[Change] = [{"code": name} for name in dict.fromkeys(_siblings(code))]
     if View.LEVELS.of(right_bits).count("1") >= _LUCKY_EDGES:
         yield from chain(conventions, codes)
         return
     # A count of cycles can be far off, but a strobe is at most a register or two from its data.
-    strobed = any(node.kind == "signal" for node in manifest.expressions["out.when"].walk())
+    strobed = any(node.kind == "signal" for node in manifest.interface.output.valid.walk())
     shifts = _shifts(manifest, _SMALL_SHIFTS if strobed else _SHIFTS)
-    yield from chain(_resets(manifest), conventions, _levels(harness), shifts, codes)
+    yield from chain(_resets(manifest), conventions, _levels(manifest, harness), shifts, codes)
     seconds = [*conventions, *codes, *([] if strobed else _shifts(manifest, _SMALL_SHIFTS))]
     for first, second in product(conventions, seconds):
         if first.keys().isdisjoint(second):
@@ -98,28 +90,27 @@ def _changes(harness: Harness, code: Code, right_bits: str) -> Iterator[Change]:
 
 
 def _resets(manifest: Manifest) -> Iterator[Change]:
-    for port in manifest.drives:
+    for port in manifest.interface.drives:
         text = manifest.text(f"drive.{port}").replace(" ", "")
         if text in ("reset", "!reset", "~reset"):
             yield {f"drive.{port}": "!reset" if text == "reset" else "reset"}
 
 
-def _conventions(harness: Harness) -> Iterator[Change]:
-    manifest = harness.manifest
-    if len(harness.word) > 1:
-        yield {"in.order": "msb" if manifest.in_lsb_first else "lsb"}
-    if len(harness.bits) > 1:
-        yield {"out.order": "msb" if manifest.out_lsb_first else "lsb"}
+def _conventions(manifest: Manifest, harness: Harness) -> Iterator[Change]:
+    if len(harness.wires.word) > 1:
+        yield {"in.order": "msb" if manifest.interface.input.lsb_first else "lsb"}
+    if len(harness.wires.sent) > 1:
+        yield {"out.order": "msb" if manifest.interface.output.lsb_first else "lsb"}
     data = _operand(manifest.text("out.data"))
     yield {"out.data": f"~{data}"}
-    if manifest.in_width is None:
-        port = {f"drive.{manifest.in_data}": "~inverted"}
-        yield {"in.data": "inverted", "in.width": len(harness.word), **port}
+    if manifest.interface.input.width is None:
+        port = {f"drive.{manifest.interface.input.data}": "~inverted"}
+        yield {"in.data": "inverted", "in.width": len(harness.wires.word), **port}
 
 
-def _levels(harness: Harness) -> Iterator[Change]:
-    data = _operand(harness.manifest.text("out.data"))
-    if len(harness.bits) == 1:
+def _levels(manifest: Manifest, harness: Harness) -> Iterator[Change]:
+    data = _operand(manifest.text("out.data"))
+    if len(harness.wires.sent) == 1:
         for clocks, sign in product((1, 2, 4), ("==", "!=")):
             yield {"out.data": f"{data} {sign} past({data}, {clocks})"}
 

@@ -1,174 +1,165 @@
-"""A faulty run in the user's terms. What was expected comes from the code's own steps."""
+"""A faulty run in the user's terms."""
 
-from collections import deque
+import re
 from dataclasses import dataclass
 
-from dkproof.impl.automata.stream import Stream
-from dkproof.proofs.rtl.kernel.claims.goals import WAITS, Alarm
-from dkproof.proofs.rtl.kernel.claims.reference import Reference
-from dkproof.proofs.rtl.kernel.manifest.reader import Manifest
-from dkproof.proofs.rtl.kernel.replay.judge import Cycle, Event
+from dkproof.proofs.rtl.evidence.wrong_bits import Frame, expected_of, first_wrong_bit
+from dkproof.proofs.rtl.kernel.claims.goals import OF_RULES, WAITS, Alarm
+from dkproof.proofs.rtl.kernel.claims.system import System
+from dkproof.proofs.rtl.kernel.manifest.wires import Cycle
+from dkproof.proofs.rtl.kernel.replay.judge import Event
 from dkproof.proofs.rtl.kernel.replay.run import Run
-from dkproof.spec.bits import common_prefix
 from dkproof.spec.claims import Counterexample
-from dkproof.spec.errors import Rejected
+from dkproof.spec.rules import Violation
 
-
-@dataclass
-class Frame:
-    """The bits that the design was shown, and those that it sent."""
-
-    shown: str = ""
-    sent: str = ""
-    complete: bool = False
-    """The frame's last word is among those shown."""
-    taken: int = 0
-    """How many of the bits shown were taken."""
+_OWING = (Alarm.NO_SEND, Alarm.NO_DRAIN, Alarm.EARLY_END, Alarm.NO_END, Alarm.NO_VALID)
 
 
 @dataclass(frozen=True)
 class Fault:
     run: Run
     event: Event
-    frames: list[Frame]
-    """The last is at fault."""
+    frame: Frame
     sentence: str
     example: Counterexample
+    violation: Violation | None = None
 
     @property
-    def stimulus(self) -> list[Frame]:
-        """The frames, with any words that are shown while a wait goes on."""
-        waits = self.event.alarm in WAITS
-        return frames_of(self.run.judge.cycles[: self.event.cycle + 1]) if waits else self.frames
+    def stimulus(self) -> list[tuple[str, bool]]:
+        """Each word that is offered, and whether it is a frame's last."""
+        cycles, words, fresh = self.run.judge.cycles[: self.event.cycle + 1], [], True
+        for cycle in cycles:
+            if cycle.port_offered and fresh:
+                words.append((cycle.word, bool(cycle.port_last)))
+            fresh = bool(cycle.port_take or not cycle.port_offered)
+        # These were added to show that a bit was sent too soon.
+        added, width = self.frame.shown[len(frame_at(cycles).shown) :], len(cycles[0].word)
+        for start in range(0, len(added), width):
+            last = self.frame.complete and start + width == len(added)
+            words.append((added[start : start + width], last))
+        return words
 
     @property
     def onset(self) -> int:
         """The cycle of the fault, or the first cycle of a wait that lasts too long."""
-        return _onset(self.event, self.run.system.harness.manifest)
+        return _onset(self.event, self.run.system)
 
 
-def _onset(event: Event, manifest: Manifest) -> int:
-    return event.cycle - manifest.patience * (event.alarm in WAITS)
+def _onset(event: Event, system: System) -> int:
+    return event.cycle - system.requirements.patience * (event.alarm in WAITS)
 
 
-def frames_of(cycles: list[Cycle]) -> list[Frame]:
-    frames, previous = [Frame()], None
+def frame_at(cycles: list[Cycle]) -> Frame:
+    """The frame that is being watched in the last of these cycles."""
+    frame, ended, fresh = Frame(), 0, True
     for cycle in cycles:
-        if previous and previous.restart:
-            frames.append(Frame())
-        frame, previous = frames[-1], cycle
+        if fresh:
+            frame = Frame(number=ended)
         if cycle.offered and frame.taken == len(frame.shown):
             frame.shown, frame.complete = frame.shown + cycle.word, bool(cycle.last)
         frame.taken += len(cycle.word) * cycle.take
         frame.sent += cycle.sent
-    return frames
+        ended += cycle.port_take and cycle.port_last
+        fresh = bool(cycle.restart or not cycle.active)
+    return frame
 
 
-def expected_of(manifest: Manifest, frame: Frame) -> str | None:
-    """None if there is no code, or if the input is illegal."""
-    if manifest.code is None:
-        return None
-    stream = Stream(manifest.code.decoder if manifest.decoding else manifest.code.encoder)
-    try:
-        return stream.feed(frame.shown) + (stream.finish() if frame.complete else "")
-    except Rejected:
-        return None
+def written(system: System, letters: str) -> str:
+    """With each control symbol as `<NAME>`. A value that is no symbol's is given in hex."""
+    if not letters.strip("01"):
+        return letters
+    harness, decoding = system.harness, system.requirements.decoding
+    names = {spelling: name for name, spelling in system.words.spellings.items()}
+    width = harness.out_lane_width if decoding else harness.source.lane_width
+
+    def name(found: re.Match[str]) -> str:
+        bits = found[0].replace("o", "0").replace("i", "1")
+        value = int(bits[::-1] if harness.interface.output.lsb_first else bits, 2)
+        return f"<{names.get(found[0], hex(value))}>"
+
+    return re.sub(f"[oi]{{1,{width}}}", name, letters)
 
 
-def explain(run: Run, event: Event) -> Fault | None:
+def explain(run: Run, event: Event, violation: Violation | None = None) -> Fault | None:
     """None if no input can be found for which the bits that were sent are wrong."""
-    manifest, alarm = run.system.harness.manifest, event.alarm
-    cycles = run.judge.cycles[: _onset(event, manifest) + 1]
-    frames = frames_of(cycles)
-    frame, overcounts = frames[-1], cycles[-1].overcounts and alarm not in WAITS
-    sent, mark = frame.sent, None
-    if overcounts and alarm in (Alarm.WRONG_BIT, Alarm.BAD_RUN):
+    system, alarm = run.system, event.alarm
+    cycles = run.judge.cycles[: _onset(event, system) + 1]
+    frame, breaks_rule = frame_at(cycles), alarm in OF_RULES.values()
+    mark = None
+    if cycles[-1].overcounts and (breaks_rule or alarm is Alarm.WRONG_BIT):
         sentence = "out.count is more than out.data has bits"
-    elif alarm is Alarm.BAD_RUN:
-        bad = next(manifest.constraint.bad_runs(sent))
-        sentence, mark = manifest.constraint.describe(bad), manifest.constraint.span(bad)
+    elif breaks_rule:
+        violation = violation or _first_violation(system, alarm.goal, frame.sent)
+        sentence, mark = violation.text, violation.span
     elif alarm is Alarm.WRONG_BIT:
-        if (place := _first_wrong_bit(run, frame)) is None:
+        if (place := first_wrong_bit(system, frame)) is None:
             return None
-        sentence, mark = _about_bit(manifest, frame, place), (place, place + 1)
+        sentence, mark = _about_bit(system, frame, place)
     else:
-        sentence = _about_timing(run, alarm, bool(cycles[-1].closing and not frame.complete))
-    expected = None if alarm is Alarm.BAD_RUN else expected_of(manifest, frame)
-    if alarm in (Alarm.NO_SEND, Alarm.EARLY_END, Alarm.NO_END) and len(expected or "") > len(sent):
+        sentence = _about_timing(run, alarm, cycles, frame)
+    letters = None if breaks_rule else expected_of(system, frame)
+    sent, expected = written(system, frame.sent), letters and written(system, letters)
+    if alarm in _OWING and len(expected or "") > len(sent):
         mark = len(sent), len(expected or "")
-    details = {"cycle": len(cycles) - 1 - manifest.reset_cycles}
-    details |= {"frame": len(frames)} if manifest.repeats else {}
+    interface = system.harness.interface
+    details = {"cycle": len(cycles) - 1 - interface.reset_cycles}
+    details |= {"frame": frame.number + 1} if interface.input.repeats else {}
     example = Counterexample(
-        frame.shown, sent, expected, mark=mark, decoding=manifest.decoding, details=details
+        written(system, frame.shown),
+        sent,
+        expected,
+        mark=mark,
+        decoding=system.requirements.decoding,
+        details=details,
     )
-    return Fault(run, event, frames, sentence, example)
+    return Fault(run, event, frame, sentence, example, violation)
 
 
-def _about_bit(manifest: Manifest, frame: Frame, place: int) -> str:
-    bit = f"{'data' if manifest.decoding else 'channel'} bit {place}"
-    expected = (expected_of(manifest, frame) or "")[place : place + 1]
-    if not expected:
-        return f"{bit} is sent after the frame's output is complete"
-    return f"{bit} is {frame.sent[place]}, but the code gives {expected}"
+def _first_violation(system: System, claim: str, line: str) -> Violation:
+    requirements = system.requirements
+    rules = [r for r in requirements.rules if not requirements.depends_on_symbols(r)]
+    found = [next(rule.violations(line), None) for rule in rules if rule.claim == claim]
+    return min(filter(None, found), key=lambda violation: violation.span[1])
 
 
-def _about_timing(run: Run, alarm: Alarm, input_remains: bool) -> str:
-    harness = run.system.harness
-    span = "for ever" if run.period else f"for more than {harness.manifest.patience:,} cycles"
-    owed = "bits are owed" if harness.manifest.code else "input remains"
-    no_end = "out.until stays low" if harness.manifest.has_until else "the last bits stay unsent"
+def _about_bit(system: System, frame: Frame, place: int) -> tuple[str, tuple[int, int]]:
+    """The sentence, and the slice to mark of the output as it is written."""
+    expected = expected_of(system, frame) or ""
+    # A control symbol is shown whole.
+    lane, before = system.harness.out_lane_width, frame.sent[:place]
+    first = place - (len(before) - len(before.rstrip("oi"))) % lane
+    got, due = (
+        written(system, text[first : first + (lane if text[first : first + 1] in "oi" else 1)])
+        for text in (frame.sent, expected)
+    )
+    bit = f"{'data' if system.requirements.decoding else 'channel'} bit {first}"
+    start = len(written(system, frame.sent[:first]))
+    fault = (
+        f"{got}, but the code gives {due}" if due else "sent after the frame's output is complete"
+    )
+    return f"{bit} is {fault}", (start, start + len(got))
+
+
+def _about_timing(run: Run, alarm: Alarm, cycles: list[Cycle], frame: Frame) -> str:
+    system, now = run.system, cycles[-1]
+    span = "for ever" if run.period else f"for more than {system.requirements.patience:,} cycles"
+    owed = "bits are owed" if system.requirements.code else "input remains"
+    nothing = "none of them" if system.reader else "nothing"
+    has_until = system.harness.interface.has_until
+    no_end = "out.until stays low" if has_until else "the last bits stay unsent"
+    remains = "input remains" if now.closing and not frame.complete else owed
+    change = "the word changes" if now.port_valid else "out.valid falls"
+    misplaced = "high with a legal word" if now.error else "low with the illegal word"
     return {
         Alarm.NO_TAKE: f"the design stops taking input, {span}",
-        Alarm.NO_SEND: f"{owed}, but the design sends nothing, {span}",
-        Alarm.EARLY_END: f"out.until is high while {'input remains' if input_remains else owed}",
+        Alarm.NO_SEND: f"{owed}, but the design sends {nothing}, {span}",
+        Alarm.NO_DRAIN: f"a whole word is owed, but with no more input it stays unsent {span}",
+        Alarm.EARLY_END: f"out.until is high while {remains}",
         Alarm.NO_END: f"the frame's last word is taken, but {no_end} {span}",
+        Alarm.UNSTABLE: f"{change} before out.ready has taken the word",
+        Alarm.NO_VALID: f"out.valid stays low while out.ready is low, {span}",
         Alarm.FALSE_ERROR: "out.error is high, though the input is legal",
         Alarm.NO_ERROR: f"the input is illegal, but out.error stays low {span}",
         Alarm.MISSED_ERROR: "the frame is illegal, but it ends with out.error still low",
+        Alarm.MISPLACED_ERROR: f"out.error is {misplaced}",
     }[alarm]
-
-
-def _first_wrong_bit(run: Run, frame: Frame) -> int | None:
-    """If the design sent a bit before its input settled it, add the input that makes it wrong."""
-    harness, reference = run.system.harness, run.system.reference
-    assert reference
-    expected = expected_of(harness.manifest, frame) or ""
-    if frame.sent.startswith(expected) and not frame.complete:
-        more, frame.complete = _contradiction(reference, frame, len(harness.word))
-        frame.shown += more
-        expected = expected_of(harness.manifest, frame) or ""
-    place = len(common_prefix([expected, frame.sent]))
-    return place if place < len(frame.sent) and (frame.complete or place < len(expected)) else None
-
-
-def _contradiction(reference: Reference, frame: Frame, width: int) -> tuple[str, bool]:
-    """The fewest whole words after which the code has sent something else, and if they end it."""
-    rows = reference.read(0, frame.shown, last=False) or []
-    start = (
-        "",
-        rows[-1].target if rows else 0,
-        reference.opening + "".join(r.output for r in rows),
-    )
-    pending, seen = deque([start]), set()
-    while pending:
-        more, state, output = pending.popleft()
-        certain = output[: len(output) - reference.states[state].early]
-        if len(more) % width == 0 and not _compatible(certain, frame.sent):
-            return more, False
-        for bit in "01":
-            final = reference.step(state, bit, final=True) if (len(more) + 1) % width == 0 else None
-            if final and not (output + final.output).startswith(frame.sent):
-                return more + bit, True
-            if row := reference.step(state, bit):
-                longer = output + row.output
-                agreed = len(common_prefix([longer, frame.sent]))
-                beyond = min(len(longer) - agreed, reference.states[row.target].early + 1)
-                key = row.target, (len(more) + 1) % width, agreed, beyond
-                if agreed < len(frame.sent) and key not in seen:
-                    seen.add(key)
-                    pending.append((more + bit, row.target, longer))
-    return "", False
-
-
-def _compatible(a: str, b: str) -> bool:
-    return a.startswith(b) or b.startswith(a)

@@ -4,26 +4,30 @@ from dataclasses import replace
 from pathlib import Path
 
 from dkproof.impl.output.atomic_file import write_text
+from dkproof.impl.output.overwriting import require_replaceable
 from dkproof.proofs.rtl.evidence.counterexamples import Fault
-from dkproof.proofs.rtl.evidence.testbench import icarus_command, testbench
+from dkproof.proofs.rtl.evidence.testbench import MARK, icarus_command, testbench
 from dkproof.proofs.rtl.evidence.vcd import vcd
+from dkproof.proofs.rtl.kernel.reading.sources import Sources
 from dkproof.spec.claims import Counterexample
 from dkproof.spec.errors import InputError
 
 _WAIT_SHOWN = 64
 
 
-def with_files(fault: Fault, folder: Path) -> Counterexample:
+def with_files(fault: Fault, sources: Sources, folder: Path) -> Counterexample:
     """Write the waveform and the testbench. A folder that cannot take them changes no verdict."""
     harness, example, claim = fault.run.system.harness, fault.example, fault.event.alarm.goal
     wave, bench = folder / f"{claim}.vcd", folder / f"{claim}_tb.v"
     cycles = min(fault.event.cycle, fault.onset + _WAIT_SHOWN) + 1
     try:
         folder.mkdir(parents=True, exist_ok=True)
+        require_replaceable(wave, sources.files, suffixes=[".vcd"])
+        require_replaceable(bench, sources.files, mark=MARK)
         write_text(wave, vcd(harness, fault.run.inputs[:cycles]))
-        write_text(bench, testbench(fault))
+        write_text(bench, testbench(fault, sources))
     except (OSError, InputError) as error:
         reason = f"cannot write {folder}: {error.strerror}" if isinstance(error, OSError) else error
         return replace(example, details={**example.details, "traces": str(reason)})
     details = {**example.details, "vcd": str(wave), "testbench": str(bench)}
-    return replace(example, details=details, replay=icarus_command(harness, bench))
+    return replace(example, details=details, replay=icarus_command(harness, sources, bench))

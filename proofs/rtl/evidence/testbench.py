@@ -6,71 +6,104 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from dkproof.proofs.rtl.evidence.counterexamples import Fault
+from dkproof.proofs.rtl.evidence.counterexamples import Fault, frame_at
 from dkproof.proofs.rtl.evidence.verilog_text import Translator, escaped, inside
-from dkproof.proofs.rtl.kernel.claims.goals import Alarm
+from dkproof.proofs.rtl.evidence.wrong_bits import expected_of
+from dkproof.proofs.rtl.kernel.claims.goals import OF_RULES, Alarm
 from dkproof.proofs.rtl.kernel.manifest.harness import Harness
+from dkproof.proofs.rtl.kernel.reading.sources import Sources
 
+MARK = "Written by dkproof rtl prove"
 _TOP = "dkproof_testbench"
+_VALUES, _FLAGS = str.maketrans("oi", "01"), str.maketrans("01oi", "0011")
 
+_SILENT = "(sending && out_count != 0) !== 1"
 # The design is at fault if this holds in every cycle from the fault's onset to its end.
 _SYMPTOMS = {
-    Alarm.BAD_RUN: "faulty",
-    Alarm.WRONG_BIT: "faulty",
+    **dict.fromkeys([*OF_RULES.values(), Alarm.WRONG_BIT], "faulty"),
     Alarm.NO_TAKE: "take !== 1",
-    Alarm.NO_SEND: "(sending && out_count != 0) !== 1",
+    Alarm.NO_SEND: _SILENT,
+    Alarm.NO_DRAIN: f"{_SILENT} && bits_sent < EXPECTED_BITS",
     Alarm.EARLY_END: "out_until !== 0 && (bits_sent < EXPECTED_BITS || !ended)",
-    Alarm.NO_END: "(out_until || sending && out_count != 0) !== 1",
+    Alarm.NO_END: f"out_until !== 1 && frames_out <= FRAME && ({_SILENT} || EXPECTED_BITS == 0)",
+    Alarm.UNSTABLE: "stalled && shown !== shown_before",
+    Alarm.NO_VALID: "out_valid !== 1",
     Alarm.FALSE_ERROR: "out_error !== 0",
     Alarm.NO_ERROR: "out_error !== 1",
     Alarm.MISSED_ERROR: "restart !== 0 && flagged !== 1",
 }
+# Where the design has a choice of lines, it is at fault if it makes the same choices again.
+_SYMPTOMS_OF_A_LINE = {
+    **dict.fromkeys([Alarm.NO_SEND, Alarm.NO_DRAIN], "!deviated"),
+    Alarm.EARLY_END: "out_until !== 0 && !deviated",
+    Alarm.NO_END: "out_until !== 1 && !deviated",
+}
 
 
-def testbench(fault: Fault) -> str:
-    harness, alarm = fault.run.system.harness, fault.event.alarm
-    manifest, verilog = harness.manifest, Translator(harness)
-    evaluator, ports = harness.evaluator, harness.netlist.ports
+def testbench(fault: Fault, sources: Sources) -> str:
+    system = fault.run.system
+    harness, interface = system.harness, system.harness.interface
+    verilog, evaluator, ports = Translator(harness), harness.evaluator, harness.netlist.ports
     loader = FileSystemLoader(Path(__file__).with_name("templates"))
     environment = Environment(
         loader=loader, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters["escaped"] = escaped
-    earlier = "".join(frame.sent for frame in fault.frames[:-1])
+    environment.filters |= {
+        "escaped": escaped,
+        "values": lambda letters: letters.translate(_VALUES),
+        "flags": lambda letters: letters.translate(_FLAGS),
+    }
+    drives = {port: verilog(tree) for port, tree in interface.drives.items()}
+    handshakes = {interface.input.valid: "offered", interface.output.ready: "accepts"}
+    drives |= {port: name for port, name in handshakes.items() if port}
+    check, line = _check(fault), frame_at(fault.run.judge.cycles[: fault.event.cycle + 1]).sent
     page = environment.get_template("testbench.v.j2").render(
         name=_TOP,
         fault=fault,
-        manifest=manifest,
         harness=harness,
-        symptom=_SYMPTOMS[alarm],
-        checks_runs=alarm is Alarm.BAD_RUN,
-        checks_bits=alarm is Alarm.WRONG_BIT,
-        expected=earlier + (fault.example.expected or ""),
-        expressions={key: verilog(tree) for key, tree in manifest.expressions.items()},
-        drives=[(port, len(ports[port].bits)) for port in manifest.drives],
+        interface=interface,
+        output=interface.output,
+        requirements=system.requirements,
+        sources=sources,
+        verilog=verilog,
+        symptom=_symptom(fault),
+        check=check,
+        expected=line if check == "line" else expected_of(system, fault.frame) or "",
+        drives=[(port, len(ports[port].bits), value) for port, value in drives.items()],
         choices=[(verilog.registers[tree], len(bits)) for tree, bits in evaluator.choices.items()],
         delays=[
             (verilog.registers[tree], len(stages[0]), len(stages), verilog(tree.operands[0]))
             for tree, stages in evaluator.delays.items()
         ],
-        words=_trimmed(list(_words(fault))),
+        words=_trimmed([_offer(harness, *word) for word in fault.stimulus] or ["0"]),
         rows=_trimmed(list(_rows(fault))),
         starts=_starts(harness, fault),
     )
     return page + "\n"
 
 
-def icarus_command(harness: Harness, bench: Path) -> str:
-    sources, program = harness.manifest.sources, str(bench.with_suffix(".vvp"))
-    compiler = [
-        "iverilog",
-        f"-g{harness.netlist.edition}",
-        "-DSYNTHESIS",
-        "-s",
-        _TOP,
-        "-o",
-        program,
-    ]
+def _check(fault: Fault) -> str:
+    """How the testbench judges the bits: by their runs, the right bits, or the faulty line."""
+    system, alarm, violation = fault.run.system, fault.event.alarm, fault.violation
+    if violation:
+        has_marks = system.requirements.code and system.requirements.code.marks
+        return "runs" if violation.kind.startswith("run-") and not has_marks else "line"
+    return "line" if system.reader else "bits" if alarm is Alarm.WRONG_BIT else ""
+
+
+def _symptom(fault: Fault) -> str:
+    alarm = fault.event.alarm
+    if alarm is Alarm.MISPLACED_ERROR:
+        return (
+            f"sending !== 0 && out_error !== {1 - fault.run.judge.cycles[fault.event.cycle].error}"
+        )
+    return (_SYMPTOMS | (_SYMPTOMS_OF_A_LINE if fault.run.system.reader else {}))[alarm]
+
+
+def icarus_command(harness: Harness, sources: Sources, bench: Path) -> str:
+    program = str(bench.with_suffix(".vvp"))
+    compiler = ["iverilog", f"-g{harness.netlist.edition}", "-grelative-include", "-DSYNTHESIS"]
+    compiler += ["-s", _TOP, "-o", program]
     compiler += [f"-D{name}={text}" for name, text in sources.defines.items()]
     compiler += [f"-I{folder}" for folder in sources.include_folders]
     compiler += [_as_path(path) for path in (bench, *sources.files)]
@@ -81,34 +114,28 @@ def _as_path(path: Path) -> str:
     return f"./{path}" if str(path).startswith(("-", "+")) else str(path)
 
 
-def _on_port(harness: Harness, word: str) -> str:
-    return word[::-1] if harness.manifest.in_lsb_first else word
-
-
-def _words(fault: Fault) -> Iterator[str]:
-    """Each word to offer, after the bit that says if it is a frame's last."""
-    harness = fault.run.system.harness
-    width = len(harness.word)
-    for frame in fault.stimulus:
-        for start in range(0, len(frame.shown), width):
-            last = frame.complete and start + width == len(frame.shown)
-            yield f"{last:d}_{_on_port(harness, frame.shown[start : start + width])}"
+def _offer(harness: Harness, word: str, last: int) -> str:
+    """`last`, the control flags and the word, as the ports hold them."""
+    on_port = word[::-1] if harness.interface.input.lsb_first else word
+    controls = on_port.translate(_FLAGS)[:: harness.source.lane_width]
+    return f"{last:d}_{controls}_{on_port.translate(_VALUES)}"
 
 
 def _rows(fault: Fault) -> Iterator[str]:
-    """For each cycle, what the port holds if no word is on offer, and then each `any`."""
+    """For each cycle, both handshakes' choices, the noise if there is no offer, and each `any`."""
     harness = fault.run.system.harness
+    source, has_valid = harness.source, harness.interface.input.valid is not None
     for inputs, cycle in zip(
         fault.run.inputs[: fault.event.cycle + 1], fault.run.judge.cycles, strict=False
     ):
-        idle = "0" * len(cycle.word) if cycle.offered else _on_port(harness, cycle.word)
-        choices = harness.evaluator.choices.values()
-        yield "_".join(
-            [
-                idle,
-                *("".join(str(inputs.get(bit, 0)) for bit in reversed(bits)) for bits in choices),
-            ]
+        offers = inputs.get(source.offers.literal, 0) if has_valid else 1
+        last = inputs.get(source.fresh[0].literal, 0) and has_valid
+        noise = ("0" * len(cycle.word), 0) if cycle.port_offered else (cycle.word, last)
+        anys = (
+            "".join(str(inputs.get(bit, 0)) for bit in reversed(bits))
+            for bits in harness.evaluator.choices.values()
         )
+        yield "_".join([f"{offers}{cycle.out_ready}", _offer(harness, *noise), *anys])
 
 
 def _trimmed(rows: list[str]) -> list[str]:

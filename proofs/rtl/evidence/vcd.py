@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model, Simulator
+from dkproof.proofs.rtl.kernel.logic.signals import literals
 from dkproof.proofs.rtl.kernel.manifest.harness import Harness
 
 _PERIOD = 10
@@ -19,9 +20,9 @@ class _Trace(NamedTuple):
 def vcd(harness: Harness, inputs: Sequence[Inputs]) -> str:
     scopes = {harness.netlist.top: _of_design(harness), "dkproof": _of_harness(harness)}
     traces = [trace for scope in scopes.values() for trace in scope]
-    lines = list(_header(scopes, harness.manifest.clock or "clock"))
-    literals = [bit for trace in traces for bit in trace.literals if bit is not None]
-    values = Simulator(Model(harness.circuit, literals))
+    lines = list(_header(scopes, harness.interface.clock or "clock"))
+    known = [bit for trace in traces for bit in trace.literals if bit is not None]
+    values = Simulator(Model(harness.circuit, known))
     edge, shown = harness.clock_edge, [""] * len(traces)
     for cycle, given in enumerate(inputs):
         values.step(given)
@@ -62,9 +63,14 @@ def _of_design(harness: Harness) -> list[_Trace]:
 
 
 def _of_harness(harness: Harness) -> list[_Trace]:
-    flags = {"reset": harness.reset, "taken": harness.take}
-    flags |= {"last": harness.last} if harness.manifest.framed else {}
-    flags |= {"until": harness.until} if harness.manifest.has_until else {}
-    traces = [_Trace(name, [literal]) for name, literal in flags.items()]
-    words = {"in_bits": harness.word, "out_bits": harness.bits, "sent": harness.sent}
+    wires, interface = harness.wires, harness.interface
+    flags = {"reset": harness.reset, "taken": wires.port_take}
+    flags |= {"last": wires.port_last} if interface.framed else {}
+    flags |= {"until": wires.until} if interface.has_until else {}
+    traces = [_Trace(name, [flag.literal]) for name, flag in flags.items()]
+    words = {
+        "in_bits": wires.word.ones,
+        "out_bits": literals(harness.out_data),
+        "sent": wires.sent.present,
+    }
     return traces + [_Trace(name, word) for name, word in words.items()]

@@ -50,9 +50,12 @@ class Translator:
         return f"{{{parts[0]} {tree.kind} {parts[1]}}}" if parts else tree.kind
 
     def _signal(self, tree: Expression) -> str:
-        manifest = self._harness.manifest
-        name = "word" if manifest.in_width and tree.name == manifest.in_data else inside(tree.name)
-        if not tree.numbers or self._harness.names.is_scalar(tree.name):
+        stream, names = self._harness.interface.input, self._harness.names
+        if names.is_constant(tree.name):
+            bits = "".join(map(str, reversed(names.select(tree))))
+            return f"{len(bits)}'b{bits}"
+        name = "word" if stream.width and tree.name == stream.data else inside(tree.name)
+        if not tree.numbers or names.is_scalar(tree.name):
             return name
         left, right = tree.numbers
         return f"{name}[{left}]" if left == right else f"{name}[{left}:{right}]"

@@ -3,13 +3,15 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-from dkproof.proofs.rtl.kernel.claims.checker import Buffer, Checker, Sizes
+from dkproof.proofs.rtl.kernel.certificates.obligation import Obligation, Proof
+from dkproof.proofs.rtl.kernel.claims.alignment import Buffer, Sizes
 from dkproof.proofs.rtl.kernel.claims.goals import WAITS, Alarm
-from dkproof.proofs.rtl.kernel.logic.circuit import FALSE
+from dkproof.proofs.rtl.kernel.claims.system import System
 from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model, Simulator
+from dkproof.proofs.rtl.kernel.logic.signals import literals
 from dkproof.proofs.rtl.kernel.processes import Job
 from dkproof.proofs.rtl.kernel.replay.judge import Extremes
-from dkproof.proofs.rtl.kernel.replay.run import Run, System
+from dkproof.proofs.rtl.kernel.replay.run import Run
 from dkproof.proofs.rtl.search.explorer import Explorer
 from dkproof.proofs.rtl.search.pdr import Pdr
 from dkproof.proofs.rtl.search.routes import Route
@@ -18,15 +20,7 @@ from dkproof.proofs.rtl.search.symbolic_step import Roles
 MAX_LAG = 1024
 """The most bits, beyond a few words' worth, that a skew buffer grows to hold."""
 _FIRST_LAG = 48
-_BUFFERED_GOALS = {"match", "ending", "progress"}
-
-
-@dataclass(frozen=True)
-class Proof:
-    """No alarm of these goals can ever go off."""
-
-    goals: Collection[str]
-    method: str
+_BUFFERED_GOALS = {"match", "ending", "progress", "handshake"}
 
 
 @dataclass(frozen=True)
@@ -44,10 +38,10 @@ class Attempt:
         )
         self.engine: Pdr | Explorer | None = None
         self._outgrown = False
-        width = len(system.harness.word)
+        width = len(system.harness.wires.word)
         burst = system.reference.longest_output if system.reference else 0
         self._max_lag = MAX_LAG + 4 * width * burst
-        spare = burst + 1 if route.buffer is Buffer.OUTPUT else width + 2
+        spare = burst + 1 if burst and route.buffer is Buffer.OUTPUT else width + 2
         capacity = min(self._lag(sample), _FIRST_LAG + width * spare) + spare
         waits = {alarm: self._wait(alarm, sample) for alarm in WAITS}
         # The sample's input is legal, so it says nothing of the error flag.
@@ -62,14 +56,14 @@ class Attempt:
 
     def _wait(self, alarm: Alarm, most: Extremes) -> int:
         # A run that hung says nothing of the waits that the other claims need.
-        if max(most.waits.values()) > self._system.harness.manifest.patience:
+        if max(most.waits.values()) > self._system.requirements.patience:
             return 0
         blind = alarm is Alarm.NO_SEND and self.route.buffer is not Buffer.OUTPUT
         return most.silence if blind else most.waits[alarm]
 
     def _bound(self, wait: int) -> int:
         """The next number that fills a counter, since that costs no more than a smaller one."""
-        return min((1 << (wait + 1).bit_length()) - 1, self._system.harness.manifest.patience)
+        return min((1 << (wait + 1).bit_length()) - 1, self._system.requirements.patience)
 
     @property
     def closed(self) -> bool:
@@ -85,23 +79,29 @@ class Attempt:
 
     def launch(self, job: Job) -> None:
         harness = self._system.harness
-        self._checker = checker = Checker(harness, self._system.reference, self._sizes)
-        self._launched, circuit = set(self.goals), checker.circuit
-        sought = self.goals - self.route.implied
-        self._sought = [alarm for alarm in Alarm if alarm.goal in sought]
-        alarms = [checker.alarms[alarm] for alarm in self._sought]
+        explores = self.route.engine is Explorer
+        self._launched = set(self.goals)
         self._overflows = not self._outgrown and bool(self.goals & _BUFFERED_GOALS)
-        alarm = circuit.some([*alarms, checker.overflow if self._overflows else FALSE])
-        if self.route.engine is Pdr:
-            self.engine = Pdr(job, Model(circuit, [alarm]), alarm)
+        self._obligation = obligation = Obligation(
+            self._system,
+            self._sizes,
+            self.goals,
+            inherit=bool(self.route.implied),
+            overflows=self._overflows,
+            prune=explores,
+        )
+        if not explores:
+            self.engine = Pdr(job, obligation)
             return
-        # What follows cannot matter, and would only add states.
-        circuit.start_again(circuit.all(*(checker.settled.get(goal, FALSE) for goal in sought)))
+        checker, wires = obligation.checker, harness.wires
         design = harness.lowering.latches
-        timing = Model(harness.circuit, [harness.take, *harness.sent, harness.until, harness.error])
+        timing = Model(
+            harness.circuit,
+            [*literals([wires.port_take, wires.until, wires.error]), *wires.sent.present],
+        )
         passive = [latch for latch in design if latch not in timing]
         roles = Roles(harness.choices, checker.data, design, passive, checker.timers)
-        self.engine = Explorer(job, Model(circuit, [alarm]), alarm, roles, harness)
+        self.engine = Explorer(job, obligation, roles, harness)
 
     def stop(self) -> None:
         if self.engine:
@@ -116,27 +116,27 @@ class Attempt:
             run = Run(self._system)
             run.replay(trace, self._launched)
             return run if run.judge.events.keys() & self._launched else self._grow(trace, run)
-        if not engine.certified():
+        if (proof := engine.proof()) is None:
             return DeadEnd(self.goals, "the search gave up, with no invariant that Z3 accepts")
-        if self._outgrown and (unproved := self.goals - {"progress", "rejects"}):
+        if unproved := self.goals - proof.goals:
             reason = (
                 "the output can lag further than the checker's buffer holds, and is right so far"
             )
             return DeadEnd(unproved, reason)
-        return Proof(self.goals, engine.method)
+        return proof
 
     def _grow(self, trace: list[Inputs], run: Run) -> Run | DeadEnd:
         """Enlarge whatever was too small for a run in which the design did nothing wrong."""
-        checker, sizes = self._checker, self._sizes
-        values = Simulator(Model(checker.circuit, [*checker.alarms.values(), checker.overflow]))
+        checker, alarms, sizes = self._obligation.checker, self._obligation.alarms, self._sizes
+        values = Simulator(Model(checker.circuit, literals([*alarms.values(), checker.overflow])))
         for inputs in trace:
             values.step(inputs)
-        raised = {alarm for alarm in self._sought if values[checker.alarms[alarm]]}
+        raised = {alarm for alarm, signal in alarms.items() if values[signal.literal]}
         waits = dict(sizes.waits)
         for alarm in raised.intersection(WAITS):
             waits[alarm] = self._bound(max(waits[alarm], self._wait(alarm, run.judge.extremes)))
         self._sizes = replace(sizes, waits=waits)
-        if not (self._overflows and values[checker.overflow]):
+        if not (self._overflows and values[checker.overflow.literal]):
             doubtful = {alarm.goal for alarm in raised} or self.goals
             reason = "the checker raised an alarm that no replay confirms"
             return DeadEnd(doubtful, reason) if self._sizes == sizes else run

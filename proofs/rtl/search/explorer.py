@@ -8,9 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dkproof.proofs.rtl.kernel.certificates.regions import Cube, Region, check_regions
+from dkproof.proofs.rtl.kernel.certificates.obligation import Obligation, Proof
+from dkproof.proofs.rtl.kernel.certificates.regions import Cube, Region
 from dkproof.proofs.rtl.kernel.logic.circuit import Word
-from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model
+from dkproof.proofs.rtl.kernel.logic.model import Inputs
 from dkproof.proofs.rtl.kernel.manifest.harness import Harness
 from dkproof.proofs.rtl.kernel.processes import Job
 from dkproof.proofs.rtl.search.stale_data import StaleData
@@ -27,8 +28,9 @@ _MANY_STATES = 6000
 class Explorer:
     method = "state search, z3"
 
-    def __init__(self, job: Job, model: Model, alarm: int, roles: Roles, harness: Harness) -> None:
-        self._job, self._model, self._alarm, self._roles = job, model, alarm, roles
+    def __init__(self, job: Job, obligation: Obligation, roles: Roles, harness: Harness) -> None:
+        self._obligation, model = obligation, obligation.model
+        self._job, self._model, self._alarm, self._roles = job, model, obligation.alarm, roles
         self._latches = [latch for latch, _ in model.latches]
         self._timers = [[model[bit] for bit in word] for word in roles.timers if word[0] in model]
         self._weights = np.zeros((len(self._latches), len(self._timers)), np.int32)
@@ -40,7 +42,7 @@ class Explorer:
         self.closed = False
         """Every state is found, and only Z3's check is left."""
         self._fault: Move | None = None
-        self._work, self._accepted, self.finished = self._search(), False, False
+        self._work, self.finished = self._search(), False
 
     def advance(self) -> None:
         """Do a little of the work."""
@@ -49,8 +51,8 @@ class Explorer:
     def stop(self) -> None:
         self._work = iter(())
 
-    def certified(self) -> bool:
-        return self._accepted
+    def proof(self) -> Proof | None:
+        return self._obligation.proof(self.method)
 
     def _search(self) -> Iterator[bool]:
         if not SymbolicStep.fits(self._model):
@@ -83,11 +85,7 @@ class Explorer:
                     return
             yield True
         self.closed, regions = True, self._regions()
-        for holds in check_regions(self._model, self._alarm, regions, self._job.seconds_left):
-            if not holds:
-                return
-            yield True
-        self._accepted = True
+        yield from self._obligation.check(regions, self._job.seconds_left)
 
     def _cases(self, states: list[State]) -> Values:
         latches = np.array([state.values for state in states], np.int32)

@@ -2,17 +2,19 @@
 
 import math
 
-from dkproof.proofs.rtl.kernel.certificates.regions import Cube, Region, check_regions
-from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model
+from dkproof.proofs.rtl.kernel.certificates.obligation import Obligation, Proof
+from dkproof.proofs.rtl.kernel.certificates.regions import Cube, Region
+from dkproof.proofs.rtl.kernel.logic.model import Inputs
 from dkproof.proofs.rtl.kernel.processes import Job, yosys_folder
 
 
 class Pdr:
     method = "abc pdr, z3"
 
-    def __init__(self, job: Job, model: Model, alarm: int) -> None:
-        self.model, self.alarm, self._job, self._folder = model, alarm, job, job.new_folder()
-        (self._folder / "model.aig").write_bytes(model.aiger(alarm))
+    def __init__(self, job: Job, obligation: Obligation) -> None:
+        self._obligation, self.model = obligation, obligation.model
+        self._job, self._folder = job, job.new_folder()
+        (self._folder / "model.aig").write_bytes(self.model.aiger(obligation.alarm))
         # ABC's own limit ends it even if this process is killed outright.
         limit = math.ceil(job.seconds_left()) + 1
         script = (
@@ -29,9 +31,10 @@ class Pdr:
     def stop(self) -> None:
         self.child.stop()
 
-    def certified(self) -> bool:
+    def proof(self) -> Proof | None:
         region = Region(ties=(), barred=self._invariant(), successors=[0])
-        return all(check_regions(self.model, self.alarm, [region], self._job.seconds_left))
+        all(self._obligation.check([region], self._job.seconds_left))
+        return self._obligation.proof(self.method)
 
     def _lines(self, name: str) -> list[str]:
         path = self._folder / name

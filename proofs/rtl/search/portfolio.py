@@ -2,16 +2,18 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
-from dkproof.proofs.rtl.kernel.claims.checker import Buffer
-from dkproof.proofs.rtl.kernel.claims.goals import SIGNS_OF_LIFE, WAITS
+from dkproof.proofs.rtl.kernel.certificates.obligation import Proof
+from dkproof.proofs.rtl.kernel.claims.alignment import Buffer
+from dkproof.proofs.rtl.kernel.claims.goals import OF_RULES, SIGNS_OF_LIFE, WAITS
+from dkproof.proofs.rtl.kernel.claims.system import System
 from dkproof.proofs.rtl.kernel.logic.circuit import TooManyGates
 from dkproof.proofs.rtl.kernel.processes import Job, OutOfTime
-from dkproof.proofs.rtl.kernel.replay.run import Run, System
-from dkproof.proofs.rtl.search.attempt import Attempt, DeadEnd, Proof
+from dkproof.proofs.rtl.kernel.replay.run import Run
+from dkproof.proofs.rtl.search.attempt import Attempt, DeadEnd
 from dkproof.proofs.rtl.search.explorer import Explorer
 from dkproof.proofs.rtl.search.pdr import Pdr
 from dkproof.proofs.rtl.search.routes import routes
@@ -30,9 +32,14 @@ class Outcome(NamedTuple):
     seconds: float
 
 
+Listener = Callable[[Mapping[str, Outcome]], None]
+"""It is given all the outcomes so far, whenever there may be a new one."""
+
+
 class Search:
-    def __init__(self, system: System, goals: Collection[str], job: Job) -> None:
+    def __init__(self, system: System, goals: Collection[str], job: Job, settled: Listener) -> None:
         self._system, self._goals, self._job = system, set(goals), job
+        self._tell = settled
         self._started = time.monotonic()
         self.outcomes: dict[str, Outcome] = {}
         """A goal that is missing here ran out of time."""
@@ -49,7 +56,7 @@ class Search:
             for goal, event in sample.judge.events.items():
                 if goal in SIGNS_OF_LIFE or event.alarm in WAITS:
                     self._settle([goal], sample)
-            for route in sorted(routes(self._system.harness), key=lambda route: route.delay):
+            for route in sorted(routes(self._system), key=lambda route: route.delay):
                 self._reserve.append(Attempt(self._system, route, sample.judge.extremes))
             while self._worth_going_on() and self._deploy():
                 self._listen(0 if self._work() else _POLL_SECONDS)
@@ -137,7 +144,7 @@ class Search:
             elif isinstance(evidence, Proof):
                 self._settle(evidence.goals, evidence)
                 if "sends" in evidence.goals:
-                    self._settle({"runs", "match"}, DeadEnd((), SIGNS_OF_LIFE["sends"]))
+                    self._settle({*OF_RULES, "match"}, DeadEnd((), SIGNS_OF_LIFE["sends"]))
             else:
                 self._give_up(attempt, evidence)
 
@@ -155,3 +162,4 @@ class Search:
             known = self.outcomes.setdefault(goal, Outcome(evidence, self._elapsed())).evidence
             if {type(known), type(evidence)} == {Run, Proof}:
                 raise RuntimeError(f"the checker and the replay disagree about {goal}")
+            self._tell(self.outcomes)

@@ -5,7 +5,8 @@ from itertools import count
 from random import Random
 
 from dkproof.proofs.rtl.kernel.claims.goals import WAITS
-from dkproof.proofs.rtl.kernel.replay.run import Run, System
+from dkproof.proofs.rtl.kernel.claims.system import System
+from dkproof.proofs.rtl.kernel.replay.run import Run
 
 _CYCLES_A_PHASE = 40
 _WORDS_A_PHASE = 3
@@ -18,10 +19,10 @@ _LONGEST_RUN = 200_000
 def first_sample(system: System) -> Run:
     """A short run: sparse data and dense data at full speed, then stalls, then the frame's end."""
     run, random = Run(system), Random(0)
-    for _ in range(system.harness.manifest.reset_cycles):
+    for _ in range(system.harness.interface.reset_cycles):
         run.wander(random, 0.5, 1, ends=False)
     phases = [(0.0, 1.0, False), (1.0, 1.0, False), (0.5, 0.6, False)]
-    for ones, unstalled, ends in phases + [(0.5, 1.0, True)] * system.harness.manifest.framed:
+    for ones, unstalled, ends in phases + [(0.5, 1.0, True)] * system.harness.interface.framed:
         words = 0
         for cycle in range(_LONGEST_PHASE):
             run.wander(random, ones, unstalled, ends)
@@ -45,7 +46,7 @@ def long_runs(system: System) -> Iterator[Run]:
             run = Run(system)
             for cycle in range(1, length + 1):
                 # One frame must last for the whole run, but repeated ones can be short.
-                repeats = system.harness.manifest.repeats and random.random() < 0.05
+                repeats = system.harness.interface.input.repeats and random.random() < 0.05
                 run.wander(random, ones, unstalled, ends=repeats or cycle > 0.9 * length)
                 if cycle % _CYCLES_A_SLICE == 0 or cycle == length:
                     yield run

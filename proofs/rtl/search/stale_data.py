@@ -9,8 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from dkproof.proofs.rtl.kernel.logic.circuit import FALSE
+from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, Circuit
 from dkproof.proofs.rtl.kernel.logic.model import Model
+from dkproof.proofs.rtl.kernel.logic.signals import literals
 from dkproof.proofs.rtl.kernel.manifest.harness import Harness
 from dkproof.proofs.rtl.search.symbolic_step import Roles, SymbolicStep, Values
 
@@ -24,15 +25,16 @@ class StaleData:
     def __init__(self, harness: Harness, whole: Model) -> None:
         """`whole` is the design with its checker. Only the design is searched here."""
         circuit = harness.circuit.fork()
-        seen = [harness.take, harness.until, harness.error, harness.overcounts, *harness.sent]
-        seen = [literal for literal in seen if literal in whole]
-        pairs = zip(harness.sent, harness.bits, strict=True)
-        seen += [circuit.both(sent, bit) for sent, bit in pairs if sent in whole and bit in whole]
+        wires, source = harness.wires, harness.source
+        flags = [wires.port_take, wires.port_valid, wires.until, wires.error, wires.overcounts]
+        output = wires.shown if harness.interface.output.ready else wires.sent
+        seen = [*literals(flags), *(bit for part in output.parts for bit in part)]
+        seen = [bit for bit in seen if _within(circuit, bit, whole)]
         probes = [circuit.latch() for _ in seen]
         for probe, literal in zip(probes, seen, strict=True):
             circuit.drive(probe, literal)
         self._model = model = Model(circuit, list(probes))
-        words = [harness.fresh_last, harness.held_last, *harness.held_word, *harness.fresh_word]
+        words = literals([source.fresh[0], *source.held, *source.fresh[1:]])
         data = _by_influence(model, [*words, *harness.lowering.latches, *probes])
         self._step = SymbolicStep(model, FALSE, Roles(harness.choices, data, (), (), ()))
         latches = [latch for latch in circuit.next_of if latch in model]
@@ -112,6 +114,12 @@ class StaleData:
         self._stale = dict(
             zip(self._controls, dead[:, ~self._probe] & self._in_design, strict=True)
         )
+
+
+def _within(circuit: Circuit, literal: int, whole: Model) -> bool:
+    """Whether it depends on no latch that the whole model lacks."""
+    own = Model(circuit, [literal])
+    return literal > 1 and all(latch in whole for latch in circuit.next_of if latch in own)
 
 
 def _by_influence(model: Model, literals: list[int]) -> list[int]:

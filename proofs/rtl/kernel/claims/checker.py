@@ -1,130 +1,140 @@
-"""The claims as a circuit around the harness: each alarm is a literal that must never be true."""
+"""The claims as a circuit around the harness: each alarm is a signal that must never be true."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from enum import Enum, auto
+from dkproof.proofs.rtl.kernel.claims.alignment import Sizes, compare
+from dkproof.proofs.rtl.kernel.claims.goals import OF_RULES, WAITS, Alarm
+from dkproof.proofs.rtl.kernel.claims.monitors import breaks
+from dkproof.proofs.rtl.kernel.claims.skew import Comparison, walk_for
+from dkproof.proofs.rtl.kernel.claims.system import System
+from dkproof.proofs.rtl.kernel.logic.signals import Number, Signal, constant, literals, some
+from dkproof.proofs.rtl.kernel.manifest.wires import wires_on
 
-from dkproof.proofs.rtl.kernel.claims import skew
-from dkproof.proofs.rtl.kernel.claims.goals import Alarm
-from dkproof.proofs.rtl.kernel.claims.reference import Reference
-from dkproof.proofs.rtl.kernel.logic import words
-from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, TRUE, Circuit
-from dkproof.proofs.rtl.kernel.manifest.harness import Harness
-from dkproof.spec.constraint import View
-
-
-class Buffer(Enum):
-    NONE = auto()
-    OUTPUT = auto()
-    INPUT = auto()
-    UNCHECKED_INPUT = auto()
-    """Input counts as legal until the reference reads it, which asks more than the claims do."""
-
-
-@dataclass(frozen=True)
-class Sizes:
-    """Guesses that make the checker finite. One that is too small raises an alarm of its own."""
-
-    buffer: Buffer
-    capacity: int
-    waits: Mapping[Alarm, int]
-    """At most the patience each. A smaller bound is a stronger claim, and quicker to prove."""
+_MOST_WORDS_IN_FLIGHT = 255
 
 
 class Checker:
-    def __init__(self, harness: Harness, reference: Reference | None, sizes: Sizes) -> None:
-        self.circuit = circuit = harness.circuit.fork()
-        seen = _compare(circuit, harness, reference, sizes)
-        legal, more, silent = seen.illegal ^ 1, harness.offered, harness.sent[0] ^ 1
-        counts = circuit.all(legal, harness.over ^ 1, harness.closing ^ 1)
-        lost = circuit.flag(circuit.both(seen.overflow, counts))
-        wrong = circuit.all(circuit.either(seen.wrong, harness.overcounts), legal, lost ^ 1)
+    def __init__(self, system: System, sizes: Sizes) -> None:
+        self._system, self._interface = system, system.harness.interface
+        self.circuit = system.harness.circuit.fork()
+        self.wires = wires = wires_on(self.circuit, system.harness.wires)
+        self.comparison = seen = compare(wires, system, sizes)
+        self._never = constant(self.circuit, False)
+        legal = ~seen.illegal
+        overflow = seen.overflow & legal & ~wires.over & ~wires.closing
+        self._lost = overflow.earlier()
+        self._wrong = wrong = (seen.wrong | wires.overcounts) & legal & ~self._lost
         # After a wrong bit or the frame's end, the reference no longer says what is owed.
-        tracking = circuit.all(legal, circuit.flag(wrong) ^ 1, harness.over ^ 1)
-        owed = circuit.choose(tracking, circuit.either(seen.owed, lost), more)
-        cut_short = circuit.choose(harness.closing, seen.whole ^ 1, seen.owed)
-        unfinished = harness.closing ^ 1 if harness.manifest.has_until else owed
-        flagged = circuit.flag(circuit.both(harness.error, seen.illegal), clear=harness.restart)
-        unflagged = circuit.all(seen.illegal, harness.error ^ 1, flagged ^ 1)
-        # A frame must end, so its error may wait for that.
-        reads_on = harness.take if harness.manifest.framed else FALSE
+        self._tracking = legal & ~wrong.earlier() & ~wires.over
+        self.overflow = overflow & self._tracking & ~wrong
+        """The buffer is too small. From then on no wrong bit is seen, and bits count as owed."""
         self.alarms = {
-            Alarm.BAD_RUN: circuit.either(_bad_run(circuit, harness), harness.overcounts),
             Alarm.WRONG_BIT: wrong,
-            Alarm.NO_TAKE: circuit.all(legal, more, harness.take ^ 1),
-            Alarm.NO_SEND: circuit.all(legal, owed, silent),
-            Alarm.EARLY_END: circuit.all(tracking, wrong ^ 1, lost ^ 1, harness.until, cut_short),
-            Alarm.NO_END: circuit.all(tracking, harness.ended, unfinished, silent),
-            Alarm.FALSE_ERROR: circuit.both(legal, harness.error),
-            Alarm.NO_ERROR: circuit.both(unflagged, reads_on ^ 1),
-            Alarm.MISSED_ERROR: circuit.both(unflagged, harness.restart),
-            Alarm.BIT_SENT: circuit.both(legal, harness.sent[0]),
-            Alarm.FRAME_TAKEN: circuit.all(legal, harness.take, harness.last),
+            **self._of_flow(seen),
+            **self._of_errors(seen.illegal),
+            Alarm.BIT_SENT: legal & wires.sent.reaches(0),
+            Alarm.FRAME_TAKEN: legal & wires.take & wires.last,
         }
         self.timers = []
-        for alarm, bound in sizes.waits.items():
-            waiting = circuit.both(harness.unstalled, self.alarms[alarm])
-            self.timers.append(waited := words.counter(circuit, bound, clear=waiting ^ 1))
-            expired = words.equal(circuit, waited, words.constant(bound))
-            self.alarms[alarm] = circuit.both(waiting, expired)
-        self.overflow = circuit.all(seen.overflow, counts, tracking, wrong ^ 1)
-        self.settled = _settled(circuit, harness, seen.illegal, wrong)
-        self.data = [
-            *(harness.fresh_last, harness.held_last, *seen.buffered),
-            *(*harness.held_word, *harness.fresh_word),
-        ]
+        for alarm in WAITS:
+            if (waiting := self.alarms[alarm]).possible:
+                bound = min(sizes.waits[alarm], system.requirements.patience)
+                waited = Number.cycles_of(waiting, bound)
+                self.timers.append(waited.word)
+                self.alarms[alarm] = waiting & waited.equals(bound)
+        source = system.harness.source
+        fresh, held = literals(source.fresh), literals(source.held)
+        self.data = [fresh[0], held[0], *seen.buffered, *held[1:], *fresh[1:]]
         """The inputs and latches that may carry input, in the order in which a design reads it."""
 
+    def alarms_of(self, goal: str) -> dict[Alarm, Signal]:
+        """A rule's monitor can be large, so it is built only when its claim is sought."""
+        if goal in OF_RULES and OF_RULES[goal] not in self.alarms:
+            self.alarms[OF_RULES[goal]] = self._breaks_a_rule(goal)
+        return {alarm: signal for alarm, signal in self.alarms.items() if alarm.goal == goal}
 
-def _settled(circuit: Circuit, harness: Harness, illegal: int, wrong: int) -> dict[str, int]:
-    """For some goals, a literal after which none of their alarms can go off any more."""
-    if harness.manifest.repeats:
-        return {"ending": wrong}
-    closed = circuit.either(harness.closing, harness.over)
-    return {
-        "runs": closed,
-        "match": circuit.either(illegal, closed),
-        "progress": illegal,
-        "ending": circuit.some([illegal, closed, wrong]),
-        "rejects": circuit.both(illegal, harness.error),
-    }
+    def _breaks_a_rule(self, claim: str) -> Signal:
+        wires, requirements = self.wires, self._system.requirements
+        rules = [rule for rule in requirements.rules if rule.claim == claim]
+        if any(map(requirements.depends_on_symbols, rules)):
+            # Such a claim can only follow from `match`.
+            return wires.sent.reaches(0)
+        broken = some(self.circuit, (breaks(rule, wires.sent, wires.restart) for rule in rules))
+        return broken | wires.overcounts
 
+    def _of_flow(self, seen: Comparison) -> dict[Alarm, Signal]:
+        """The alarms of `progress`, `ending` and `handshake`."""
+        wires, interface, tracking = self.wires, self._interface, self._tracking
+        legal, idle = ~seen.illegal, ~seen.advances
+        owed = legal & tracking.choose(seen.owed | self._lost, wires.more)
+        # With no in.valid there is no telling a gap from a stall, so the input is never withheld.
+        word_owed = tracking & (seen.word_owed | self._lost) & (interface.input.valid is not None)
+        untaken = wires.more & ~wires.take
+        unstalled = wires.running & wires.supplied & wires.out_ready
+        # The frames behind an illegal one must still get through.
+        recovering = seen.illegal & interface.overlapping
+        cut_short = wires.closing.choose(~seen.whole, seen.owed)
+        unfinished = ~wires.closing if interface.has_until else owed
+        open_frame = tracking & unfinished & idle | recovering & ~wires.closing
+        due = wires.supplied & (owed | legal & untaken) | word_owed
+        stalled = wires.port_valid & ~wires.out_ready
+        changed = ~wires.port_valid | ~wires.shown.equals(wires.shown.before())
+        return {
+            Alarm.NO_TAKE: unstalled & untaken & (legal | recovering),
+            Alarm.NO_SEND: unstalled & owed & idle,
+            Alarm.NO_DRAIN: wires.running & wires.out_ready & word_owed & idle,
+            Alarm.EARLY_END: tracking & ~self._wrong & ~self._lost & wires.until & cut_short,
+            Alarm.NO_END: unstalled & wires.ended & open_frame,
+            Alarm.UNSTABLE: stalled.before() & changed & (~wires.over | interface.input.repeats),
+            Alarm.NO_VALID: wires.running & due & ~wires.out_ready & ~wires.port_valid,
+        }
 
-def _compare(
-    circuit: Circuit, harness: Harness, reference: Reference | None, sizes: Sizes
-) -> skew.Comparison:
-    if reference is None or sizes.buffer is Buffer.NONE:
-        return skew.no_buffer(circuit, harness, reference)
-    if sizes.buffer is Buffer.OUTPUT:
-        return skew.buffer_output(circuit, harness, reference, sizes.capacity)
-    checked = sizes.buffer is Buffer.INPUT
-    return skew.buffer_input(circuit, harness, reference, sizes.capacity, checked)
+    def _of_errors(self, illegal: Signal) -> dict[Alarm, Signal]:
+        wires = self.wires
+        unflagged = illegal & ~(illegal & wires.error).ever(since=wires.restart)
+        # A frame must end, so its error may wait for that.
+        reads_on = wires.take & self._interface.framed
+        unstalled = wires.running & wires.supplied & wires.out_ready
+        excused = illegal | self._later_frame_is_illegal()
+        return {
+            Alarm.FALSE_ERROR: wires.oldest & wires.error & ~excused,
+            Alarm.NO_ERROR: unstalled & unflagged & ~reads_on,
+            Alarm.MISSED_ERROR: unflagged & wires.restart,
+            Alarm.MISPLACED_ERROR: self._misplaced_error(illegal),
+        }
 
+    def _later_frame_is_illegal(self) -> Signal:
+        wires, reference = self.wires, self._system.reference
+        if not (self._interface.overlapping and self._interface.output.error and reference):
+            return self._never
+        walk = walk_for(wires, reference)
+        walk.read(wires.word, wires.port_last)
+        walk.keep(wires.port_take, restart=wires.port_take & wires.port_last)
+        return (wires.active & wires.port_offered & walk.rejects).ever(since=wires.restart)
 
-def _bad_run(circuit: Circuit, harness: Harness) -> int:
-    constraint = harness.manifest.constraint
-    d, k = constraint.d, constraint.k
-    top = words.constant(d if k is None else k)
-    latches = [
-        *words.register(circuit, d if k is None else k),
-        *(circuit.latch() for _ in range(3)),
-    ]
-    *run, seen_one, level, has_level = latches
-    bad = FALSE
-    for sent, bit in zip(harness.sent, harness.bits, strict=True):
-        counts, viewed = sent, bit ^ (constraint.view is View.ONES)
-        if constraint.view is View.LEVELS:
-            counts, viewed = circuit.both(sent, has_level), circuit.differ(bit, level)
-            level, has_level = circuit.choose(sent, bit, level), circuit.either(sent, has_level)
-        one, zero = circuit.both(counts, viewed), circuit.both(counts, viewed ^ 1)
-        full = words.equal(circuit, run, top)
-        too_short = circuit.all(one, seen_one, words.less(circuit, run, words.constant(d)))
-        too_long = circuit.all(zero, full, FALSE if k is None else TRUE)
-        bad = circuit.some([bad, too_short, too_long])
-        grown = words.choose(
-            circuit, circuit.both(zero, full ^ 1), words.successor(circuit, run), run
-        )
-        run = [circuit.both(place, one ^ 1) for place in grown]
-        seen_one = circuit.either(seen_one, one)
-    words.drive(circuit, latches, [*run, seen_one, level, has_level], clear=harness.restart)
-    return bad
+    def _misplaced_error(self, illegal: Signal) -> Signal:
+        """The n-th word sent answers the n-th taken, and the flag begins at the culprit's."""
+        if not self._system.requirements.error_with_word:
+            return self._never
+        wires, answers = self.wires, self.wires.sent.reaches(0)
+        # One more than the legal words not yet answered, since the word on offer may be answered.
+        stored = Number.register(self.circuit, _MOST_WORDS_IN_FLIGHT)
+        count = stored.stepped(up=wires.take & ~illegal).stepped(up=True)
+        culprit = illegal & answers & (count < 2)
+        judging = ~culprit.earlier(since=wires.restart)
+        following = count.stepped(down=True).stepped(down=answers)
+        stored.becomes(following.unless(wires.restart | culprit | ~judging, 0))
+        lost_count = count.equals(_MOST_WORDS_IN_FLIGHT) | count.equals(0) & answers
+        return judging & (answers & (wires.error ^ culprit) | lost_count)
+
+    def settled(self, goal: str) -> Signal:
+        """After a cycle in which this holds, no alarm of the goal can go off any more."""
+        wires, illegal = self.wires, self.comparison.illegal
+        if self._interface.input.repeats:
+            return self._never
+        closed = wires.closing | wires.over
+        return {
+            **dict.fromkeys(OF_RULES, closed),
+            "match": illegal | closed,
+            "progress": illegal,
+            "ending": illegal | closed | self._wrong,
+            "rejects": illegal & wires.error & (not self._system.requirements.error_with_word),
+        }.get(goal, self._never)

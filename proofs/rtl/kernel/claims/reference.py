@@ -2,29 +2,34 @@
 
 No correct design can be ahead of this machine, since it cannot know more than the input that it has
 been shown. So a checker needs a buffer on one side only, whatever the design's own timing.
+
+A letter is a bit, or a control symbol's value in `o` and `i`, as in `bit_queue`.
 """
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from dkproof.impl.automata.eager_machines import Step, certain_bits, first_equivalents
-from dkproof.impl.automata.tabulate import TooManyStates, tabulate
-from dkproof.impl.codes import Code
 from dkproof.proofs.rtl.kernel.processes import Check
-from dkproof.spec.errors import InputError
-from dkproof.spec.transducer import BitMachine, Row
+from dkproof.spec.transducer import Row
 
 MAX_STATES = 20_000
 MAX_EARLY_BITS = 8192
 
 
 class State(NamedTuple):
-    moves: tuple[Row | None, ...]
-    """For the bits 0 and 1, and then for each of them as a frame's last. None if it is illegal."""
-    early: int
+    steps: Mapping[str, Row]
+    """For each letter that is legal here, with more to come."""
+    finals: Mapping[str, Row]
+    """For each letter that is legal as a frame's last. These lead to the start."""
+    early: int = 0
     """How many of the bits sent so far the code's own encoder or decoder would still hold back."""
+
+
+Machine = Mapping[int, State]
 
 
 @dataclass(frozen=True)
@@ -32,15 +37,33 @@ class Reference:
     opening: str
     """What is settled before any input."""
     states: tuple[State, ...]
+    own_timing: Machine | None = field(default=None, repr=False, compare=False)
 
-    def step(self, state: int, bit: str, final: bool = False) -> Row | None:
-        return self.states[state].moves[int(bit) + 2 * final]
+    @cached_property
+    def plain(self) -> "Reference":
+        """The same, in the code's own timing. A right design may be ahead of this one."""
+        if self.own_timing is None:
+            return self
+        return Reference("", tuple(_minimal(self.own_timing, lambda: None)))
+
+    @cached_property
+    def symbols(self) -> list[str]:
+        """The letters that are not bits."""
+        letters = {letter for state in self.states for letter in (*state.steps, *state.finals)}
+        return sorted(letters - {"0", "1"})
+
+    def letters(self, word: str) -> list[str]:
+        return re.findall(f"[01]|.{{{len(self.symbols[0])}}}", word) if self.symbols else [*word]
+
+    def step(self, state: int, letter: str, final: bool = False) -> Row | None:
+        here = self.states[state]
+        return (here.finals if final else here.steps).get(letter)
 
     def read(self, state: int, word: str, last: bool) -> list[Row] | None:
-        """A row for each bit of the word, or None if it is illegal."""
-        rows = []
-        for position, bit in enumerate(word, 1):
-            if (row := self.step(state, bit, last and position == len(word))) is None:
+        """A row for each letter of the word, or None if it is illegal."""
+        rows, letters = [], self.letters(word)
+        for position, letter in enumerate(letters, 1):
+            if (row := self.step(state, letter, last and position == len(letters))) is None:
                 return None
             rows.append(row)
             state = row.target
@@ -48,18 +71,27 @@ class Reference:
 
     @cached_property
     def longest_output(self) -> int:
-        rows = (row for state in self.states for row in state.moves if row)
-        return max(len(self.opening), *(len(row.output) for row in rows))
+        return max(len(self.opening), *(len(row.output) for row in self._rows()))
+
+    @cached_property
+    def sends_symbols(self) -> bool:
+        return any(text.strip("01") for text in (self.opening, *(r.output for r in self._rows())))
+
+    @cached_property
+    def can_reject(self) -> bool:
+        framed = any(state.finals for state in self.states)
+        return any(len(s.steps) < 2 or (framed and len(s.finals) < 2) for s in self.states)
+
+    def _rows(self) -> Iterator[Row]:
+        for state in self.states:
+            yield from (*state.steps.values(), *state.finals.values())
 
     def steps_to_send(self, bits: int, limit: int) -> int:
-        """The most input bits that it can take to send so many, or the limit if that is less."""
+        """The most letters that it can take to send so many bits, or the limit if that is less."""
         least = [0] * len(self.states)
         for steps in range(1, limit):
             least = [
-                min(
-                    (len(row.output) + least[row.target] for row in state.moves[:2] if row),
-                    default=bits,
-                )
+                min((len(r.output) + least[r.target] for r in state.steps.values()), default=bits)
                 for state in self.states
             ]
             if min(least) >= bits:
@@ -67,75 +99,70 @@ class Reference:
         return limit
 
 
-def reference_of(code: Code, decoding: bool, framed: bool, check_time: Check) -> Reference:
-    try:
-        machine = tabulate(code.decoder if decoding else code.encoder, MAX_STATES)
-    except TooManyStates as error:
-        raise InputError(f"{code.name} is too large for a checker: {error}") from None
-    moves = _legal_moves(machine, framed, check_time)
-    steps = {state: _steps(rows) for state, rows in moves.items()}
+def eager(machine: Machine, framed: bool, check_time: Check) -> Reference | None:
+    """None if the machine can hold back its output for ever."""
+    machine = _legal(machine, framed, check_time)
+    steps = {number: _steps(state) for number, state in machine.items()}
     settled = certain_bits(steps, MAX_EARLY_BITS, check_time)
     if settled is None or 0 not in settled:
-        raise InputError(f"{code.name} can lose its data for ever; `dkproof prove` shows how")
+        return None
 
-    def early(state: int, index: int, row: Row | None) -> Row | None:
-        ahead = settled[row.target] if row and index < 2 else ""
-        return row and Row((row.output + ahead)[len(settled[state]) :], row.target)
+    def early(state: State, sent: int) -> State:
+        return State(
+            {a: Row((bits + settled[to])[sent:], to) for a, (bits, to) in state.steps.items()},
+            {a: Row(bits[sent:], to) for a, (bits, to) in state.finals.items()},
+            sent,
+        )
 
-    states = {
-        state: State(tuple(early(state, *move) for move in enumerate(rows)), len(settled[state]))
-        for state, rows in moves.items()
-    }
-    return Reference(settled[0], tuple(_minimal(states, check_time)))
+    states = {number: early(state, len(settled[number])) for number, state in machine.items()}
+    return Reference(settled[0], tuple(_minimal(states, check_time)), machine)
 
 
-def _legal_moves(
-    machine: BitMachine, framed: bool, check_time: Check
-) -> dict[int, list[Row | None]]:
-    """Without the moves after which no legal input can follow. A last move leads to the start."""
-
-    def final(row: Row | None) -> Row | None:
-        ending = machine.endings[row.target] if row and framed else None
-        return None if row is None or ending is None else Row(row.output + ending, 0)
-
-    moves = {state: [*rows, *map(final, rows)] for state, rows in enumerate(machine.steps)}
+def _legal(machine: Machine, framed: bool, check_time: Check) -> Machine:
+    """Without the steps after which no legal input can follow."""
     # With frames, a state is alive if an end can be reached; without, if it can go on for ever.
-    alive = {state for state, rows in moves.items() if not framed or any(rows[2:])}
+    alive = {number for number, state in machine.items() if not framed or state.finals}
     while True:
         check_time()
         going_on = {
-            state
-            for state, rows in moves.items()
-            if any(rows[2:]) or any(row and row.target in alive for row in rows[:2])
+            number
+            for number, state in machine.items()
+            if state.finals or any(row.target in alive for row in state.steps.values())
         }
         if going_on == alive:
             break
         alive = going_on
     return {
-        state: [row if row and row.target in alive else None for row in rows[:2]] + rows[2:]
-        for state, rows in moves.items()
-        if state in alive
+        number: State({a: row for a, row in steps.items() if row.target in alive}, finals)
+        for number, (steps, finals, _) in machine.items()
+        if number in alive
     }
 
 
-def _steps(rows: list[Row | None]) -> list[Step]:
-    going_on = ((row.output, row.target) for row in rows[:2] if row)
-    return [*going_on, *((row.output, None) for row in rows[2:] if row)]
+def _steps(state: State) -> list[Step]:
+    return [*state.steps.values(), *((row.output, None) for row in state.finals.values())]
 
 
-def _minimal(states: dict[int, State], check_time: Check) -> Iterator[State]:
+def _minimal(machine: Machine, check_time: Check) -> Iterable[State]:
     """Merge states that behave alike, and number them in the order that input reaches them."""
+    outputs: dict[object, int] = {}
+    kinds = {
+        number: outputs.setdefault(
+            (*((a, row.output) for a, row in steps.items()), early, *finals.items()), number
+        )
+        for number, (steps, finals, early) in machine.items()
+    }
 
-    def seen_through(state: int, number: Mapping[int, int]) -> State:
-        moves, early = states[state]
-        return State(tuple(row and Row(row.output, number[row.target]) for row in moves), early)
+    def behaviour(number: int, block: Mapping[int, int]) -> tuple[int, ...]:
+        return kinds[number], *[block[row.target] for row in machine[number].steps.values()]
 
-    block = first_equivalents(states, seen_through, check_time)
+    block = first_equivalents(machine, behaviour, check_time)
     order, place = [0], {block[0]: 0}
-    for state in order:
-        for row in states[state].moves:
-            if row and block[row.target] not in place:
+    for number in order:
+        steps, finals, early = machine[number]
+        for row in steps.values():
+            if block[row.target] not in place:
                 place[block[row.target]] = len(order)
                 order.append(row.target)
-    number = {state: place.get(block[state], 0) for state in states}
-    return (seen_through(state, number) for state in order)
+        renamed = {a: Row(row.output, place[block[row.target]]) for a, row in steps.items()}
+        yield State(renamed, finals, early)

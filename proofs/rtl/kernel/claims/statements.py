@@ -1,40 +1,69 @@
 """The claims that a manifest makes, in words."""
 
-from dkproof.proofs.rtl.kernel.manifest.reader import Manifest
+from dkproof.proofs.rtl.kernel.manifest.description import Interface, Requirements
 from dkproof.spec.claims import Claim, Verdict
+from dkproof.spec.constraint import Constraint
 from dkproof.spec.time_limit import late_note
 
 
-def open_claims(manifest: Manifest, timeout: float) -> tuple[Claim, ...]:
+def open_claims(interface: Interface, requirements: Requirements, timeout: float) -> list[Claim]:
     """As they stand if the time runs out."""
-    late = late_note(timeout)
-    return tuple(
-        Claim(name, text, Verdict.UNKNOWN, _scope(manifest, name), "search", timeout, note=late)
-        for name, text in _statements(manifest).items()
-    )
-
-
-def _statements(manifest: Manifest) -> dict[str, str]:
-    """By the claims' ids, in the order of the report."""
-    code, keys = manifest.code, manifest.expressions
-    patience = f"within {manifest.patience:,} cycles"
-    claims = {}
-    if not manifest.decoding:
-        claims["runs"] = f"The bits sent always meet {manifest.constraint}."
-    if code:
-        role = "decoding" if manifest.decoding else "encoding"
-        claims["match"] = f"The bits sent are the {code.name} {role} of the bits taken."
-    owed = "owed bits are" if code else "output is"
-    claims["progress"] = f"With no stalls, input is taken and {owed} sent {patience}."
-    if code and manifest.has_until:
-        claims["ending"] = "Every frame's output ends, and nothing is owed when it does."
-    elif code and manifest.framed:
-        claims["ending"] = "After a frame's last word, every bit that is owed is sent."
-    if "out.error" in keys:
-        claims["rejects"] = "The error flag is raised for all illegal input, and for no other."
+    late, claims = late_note(timeout), []
+    for name, text in _statements(interface, requirements).items():
+        scope = _scope(interface, requirements, name)
+        claims.append(Claim(name, text, Verdict.UNKNOWN, scope, "search", timeout, note=late))
     return claims
 
 
-def _scope(manifest: Manifest, claim: str) -> str:
-    legal = "legal " if manifest.decoding and claim != "rejects" else ""
-    return f"all {legal}{'frames' if manifest.framed else 'input'}, unbounded time"
+def _statements(interface: Interface, requirements: Requirements) -> dict[str, str]:
+    """By the claims' ids, in the order of the report."""
+    code, output = requirements.code, interface.output
+    patience = f"within {requirements.patience:,} cycles"
+    claims = {} if requirements.decoding else _of_rules(requirements)
+    if code:
+        claims["match"] = _match(requirements, code.name)
+    owed = "owed bits are" if code else "output is"
+    claims["progress"] = f"With no stalls, input is taken and {owed} sent {patience}."
+    if code and interface.input.valid:
+        claims["progress"] += " Each whole word that is owed goes out with no more input."
+    if code and interface.has_until:
+        claims["ending"] = "Every frame's output ends, and nothing is owed when it does."
+    elif code and interface.framed:
+        claims["ending"] = "After a frame's last word, every bit that is owed is sent."
+    if output.ready:
+        claims["handshake"] = (
+            "out.valid rises without waiting for out.ready, and holds its word until that is taken."
+        )
+    if code and output.error:
+        claims["rejects"] = "The error flag is raised for all illegal input, and for no other."
+        if requirements.error_with_word:
+            claims["rejects"] += " It first comes with the word that answers the illegal one."
+    return claims
+
+
+def _of_rules(requirements: Requirements) -> dict[str, str]:
+    whole, marks = requirements.constraint, requirements.code.marks if requirements.code else {}
+    runs = Constraint(whole.d, whole.k, whole.view, whole.forbid)
+    exempt = ", but for runs inside a symbol that holds a mark" if any(marks.values()) else ""
+    claims = {"runs": f"The bits sent always meet {runs}{exempt}."}
+    if whole.swing is not None:
+        claims["balance"] = f"The running sum of the waveform stays in a band {whole.swing} wide."
+    if marks:
+        claims["marks"] = f"{' and '.join(marks)} can occur only inside a symbol that may hold it."
+    return claims
+
+
+def _match(requirements: Requirements, code: str) -> str:
+    framing, role = requirements.framing, "decoding" if requirements.decoding else "encoding"
+    extras = [f"in the frame {framing.text}"] if framing.text else []
+    extras += [f"with {' or '.join(framing.fill)} as fill"] if framing.fill else []
+    extras += ["from some state of the code"] if framing.any_start else []
+    taken = "words" if requirements.symbols else "bits"
+    return ", ".join([f"The bits sent are the {code} {role} of the {taken} taken", *extras]) + "."
+
+
+def _scope(interface: Interface, requirements: Requirements, claim: str) -> str:
+    judged = requirements.decoding and requirements.code and claim not in ("rejects", "handshake")
+    kind = "frames" if interface.framed else "input"
+    length = f" of {interface.input.length:,} words" if interface.input.length else ""
+    return f"all {'legal ' if judged else ''}{kind}{length}, unbounded time"

@@ -1,36 +1,130 @@
-"""Strings of bits in a circuit, whose length can vary."""
+"""Strings of bits in a circuit, whose length can vary.
 
-from collections.abc import Sequence
-from typing import NamedTuple
+In a plain string, `o` and `i` are a 0 and a 1 that belong to the value of a control symbol.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 
 from dkproof.proofs.rtl.kernel.logic import words
 from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, TRUE, Circuit, Word
+from dkproof.proofs.rtl.kernel.logic.signals import Signal, literals, signals
+
+FLAGGED = str.maketrans("01", "oi")
+_PARTS = [str.maketrans("01oi ", part) for part in ("11110", "01010", "00110")]
 
 
-class Bits(NamedTuple):
+def parts_of(text: str, size: int) -> str:
+    """The three parts of `Bits` for a plain string, end to end, each with so many places."""
+    return "".join(text.ljust(size).translate(part) for part in _PARTS)
+
+
+@dataclass(frozen=True)
+class Bits:
+    circuit: Circuit
     present: Word
     """For each place, whether the string reaches it."""
     ones: Word
     """For each place, whether it holds a 1. Places past the end do not."""
+    flags: Word
+    """For each place, whether it belongs to a control symbol. Places past the end do not."""
 
-    def reaches(self, place: int) -> int:
-        return self.present[place] if place < len(self.present) else FALSE
+    @classmethod
+    def from_parts(cls, circuit: Circuit, word: Word) -> "Bits":
+        size = len(word) // 3
+        return cls(circuit, word[:size], word[size : 2 * size], word[2 * size :])
+
+    @classmethod
+    def literally(cls, circuit: Circuit, text: str) -> "Bits":
+        return cls.from_parts(circuit, [int(bit) for bit in parts_of(text, len(text))])
+
+    @classmethod
+    def of(cls, present: Sequence[Signal], *parts: Sequence[Signal]) -> "Bits":
+        """From the ones and the flags, which may hold anything past the end."""
+        masked = ([bit & there for bit, there in zip(p, present, strict=True)] for p in parts)
+        return cls(present[0].circuit, literals(present), *map(literals, masked))
+
+    @classmethod
+    def one_of(cls, circuit: Circuit, options: Iterable["Bits"]) -> "Bits":
+        """Of strings that are all empty but one at most, that one."""
+        result = cls.literally(circuit, "")
+        for option in options:
+            result = result._paired(option, circuit.either)
+        return result
+
+    def __len__(self) -> int:
+        return len(self.present)
+
+    @property
+    def parts(self) -> tuple[Word, Word, Word]:
+        return self.present, self.ones, self.flags
+
+    def _each(self, change: Callable[[Word], Word]) -> "Bits":
+        return Bits(self.circuit, *map(change, self.parts))
+
+    def _paired(self, other: "Bits", gate: Callable[[int, int], int]) -> "Bits":
+        pairs = (words.paired(*pair) for pair in zip(self.parts, other.parts, strict=True))
+        return Bits(self.circuit, *([gate(a, b) for a, b in part] for part in pairs))
+
+    def reaches(self, place: int) -> Signal:
+        return Signal(self.circuit, self.present[place] if place < len(self) else FALSE)
+
+    def bit(self, place: int) -> Signal:
+        return Signal(self.circuit, self.ones[place])
 
     def cut(self, length: int) -> "Bits":
-        return Bits(self.present[:length], self.ones[:length])
+        return self._each(lambda part: part[:length])
+
+    def only_if(self, condition: Signal) -> "Bits":
+        return self._each(lambda part: [self.circuit.both(condition.literal, x) for x in part])
+
+    def unless(self, condition: Signal, instead: "Bits") -> "Bits":
+        return self._paired(instead, lambda a, b: self.circuit.choose(condition.literal, b, a))
+
+    def longer_than(self, other: "Bits", by: int = 1) -> Signal:
+        """By at least so many places."""
+        pairs = words.paired(self.present[by - 1 :], other.present)
+        circuit = self.circuit
+        return Signal(circuit, circuit.some(circuit.both(a, b ^ 1) for a, b in pairs))
+
+    def begins(self, other: "Bits") -> Signal:
+        """Whether the other string begins with this one."""
+        circuit = self.circuit
+        unlike = self._paired(other, circuit.differ).cut(len(self))
+        places = zip(self.present, *unlike.parts, strict=True)
+        wrong = (circuit.both(there, circuit.some(faults)) for there, *faults in places)
+        return ~Signal(circuit, circuit.some(wrong))
+
+    def equals(self, other: "Bits") -> Signal:
+        return self.begins(other) & ~other.longer_than(self)
+
+    def __add__(self, tail: "Bits") -> "Bits":
+        circuit, size = self.circuit, len(self) + len(tail)
+        parts = [list(words.resized(part, size)) for part in self.parts]
+        for length, exact in _lengths(circuit, self.present):
+            for part, added in zip(parts, tail.parts, strict=True):
+                for place, bit in enumerate(added, length):
+                    if bit:
+                        part[place] = circuit.either(part[place], circuit.both(exact, bit))
+        return Bits(circuit, *parts).cut(_longest(parts[0]))
+
+    def dropped(self, gone: Word) -> "Bits":
+        """Without as many of its first bits as `gone` has true literals, which come first in it."""
+        circuit, lengths = self.circuit, _lengths(self.circuit, gone)
+
+        def shifted(part: Word, at: int) -> int:
+            options = ((exact, part[at + n]) for n, exact in lengths if at + n < len(part))
+            return circuit.some(circuit.both(exact, bit) for exact, bit in options if bit)
+
+        return self._each(lambda part: [shifted(part, at) for at in range(len(part))])
+
+    def before(self) -> "Bits":
+        """The string of a cycle ago."""
+        return self._each(lambda part: literals(x.before() for x in signals(self.circuit, part)))
 
 
-def literally(text: str) -> Bits:
-    return Bits([TRUE] * len(text), [int(bit) for bit in text])
-
-
-def only_if(circuit: Circuit, condition: int, bits: Bits) -> Bits:
-    return Bits(*([circuit.both(condition, bit) for bit in part] for part in bits))
-
-
-def choose(circuit: Circuit, condition: int, then: Bits, otherwise: Bits) -> Bits:
-    parts = zip(then, otherwise, strict=True)
-    return Bits(*(words.choose(circuit, condition, a, b) for a, b in parts))
+def _longest(present: Word) -> int:
+    return max((place + 1 for place, there in enumerate(present) if there), default=0)
 
 
 def _lengths(circuit: Circuit, present: Word) -> list[tuple[int, int]]:
@@ -40,63 +134,22 @@ def _lengths(circuit: Circuit, present: Word) -> list[tuple[int, int]]:
     return [(length, literal) for length, literal in enumerate(exact) if literal]
 
 
-def joined(circuit: Circuit, head: Bits, tail: Bits) -> Bits:
-    size = len(head.present) + len(tail.present)
-    present, ones = (list(words.resized(part, size)) for part in head)
-    for length, exact in _lengths(circuit, head.present):
-        for place, (there, one) in enumerate(zip(*tail, strict=True), length):
-            present[place] = circuit.either(present[place], circuit.both(exact, there))
-            ones[place] = circuit.either(ones[place], circuit.both(exact, one))
-    return Bits(present, ones)
-
-
-def dropped(circuit: Circuit, bits: Bits, gone: Word) -> Bits:
-    """Without as many of its first bits as `gone` has true literals, which come first in it."""
-    lengths = _lengths(circuit, gone)
-
-    def shifted(part: Word) -> Word:
-        return [
-            circuit.some(
-                circuit.both(exact, part[at + n]) for n, exact in lengths if at + n < len(part)
-            )
-            for at in range(len(part))
-        ]
-
-    return Bits(*map(shifted, bits))
-
-
-def longer(circuit: Circuit, present: Word, than: Word) -> int:
-    return circuit.some(circuit.both(a, b ^ 1) for a, b in words.paired(present, than))
-
-
-def one_of(circuit: Circuit, options: Sequence[tuple[int, str]]) -> Bits:
-    """The text whose literal is true, or the empty string if none is."""
-    by_text: dict[str, int] = {}
-    for literal, text in options:
-        if literal:
-            by_text[text] = circuit.either(by_text.get(text, FALSE), literal)
-    size = max(map(len, by_text), default=0)
-    ending, ones = [FALSE] * (size + 1), [FALSE] * size
-    for text, literal in by_text.items():
-        ending[len(text)] = circuit.either(ending[len(text)], literal)
-        for place in (place for place, bit in enumerate(text) if bit == "1"):
-            ones[place] = circuit.either(ones[place], literal)
-    for length in reversed(range(size)):
-        ending[length] = circuit.either(ending[length], ending[length + 1])
-    return Bits(ending[1:], ones)
-
-
 class Store:
     """Latches that keep a string from one cycle to the next."""
 
-    def __init__(self, circuit: Circuit, capacity: int, start: str = "") -> None:
-        self._circuit, self._start = circuit, literally(start)
-        starts = (words.resized(part, max(capacity, len(start))) for part in self._start)
-        self.bits = Bits(*([circuit.latch(bit) for bit in part] for part in starts))
+    def __init__(
+        self, circuit: Circuit, capacity: int, start: str = "", flagged: bool = False
+    ) -> None:
+        self._start, size = Bits.literally(circuit, start), max(capacity, len(start))
+        starts = [words.resized(part, size) for part in self._start.parts]
+        present, ones = ([circuit.latch(bit) for bit in part] for part in starts[:2])
+        flags = [circuit.latch(bit) for bit in starts[2]] if flagged else [FALSE] * size
+        self.bits, self._flagged = Bits(circuit, present, ones, flags), flagged
 
-    def keep(self, bits: Bits, restart: int) -> int:
-        """Returns the literal that says the string does not fit."""
-        kept = choose(self._circuit, restart, self._start, bits)
-        for latches, part in zip(self.bits, kept, strict=True):
-            words.drive(self._circuit, latches, part)
-        return bits.reaches(len(self.bits.present))
+    def keep(self, bits: Bits, restart: Signal) -> Signal:
+        """Returns the signal that says the string does not fit."""
+        assert self._flagged or not any(bits.flags), "this store would lose the flags"
+        kept = bits.unless(restart, self._start)
+        for latches, part in zip(self.bits.parts[: 2 + self._flagged], kept.parts, strict=False):
+            words.drive(bits.circuit, latches, part)
+        return bits.reaches(len(self.bits))

@@ -27,20 +27,20 @@ class Evaluator:
     def __init__(
         self,
         circuit: Circuit,
-        built_ins: Mapping[str, int],
+        built_ins: Mapping[str, Word],
         select: Callable[[Expression], Sequence[Bit]],
         lower: Callable[[Sequence[Bit]], Word],
         nodes: list[Expression],
     ) -> None:
         self._circuit, self._built_ins, self._nodes = circuit, built_ins, nodes
-        self._select, self._lower = select, lower
+        self._select, self._lower, self._reset = select, lower, built_ins["reset"][0]
         self._cycle_modulo = cache(self._count_modulo)
         self.choices: dict[Expression, Word] = {}
         """The free inputs behind each `any`."""
         self.delays: dict[Expression, list[Word]] = {}
         """The registers behind each `past`, newest first."""
 
-    def truth(self, tree: Expression) -> int:
+    def _truth(self, tree: Expression) -> int:
         return self._circuit.some(self.value(tree))
 
     def value(self, tree: Expression, any_width: int = 1) -> Word:
@@ -58,12 +58,12 @@ class Evaluator:
             case "past":
                 return self._past(tree)
             case "!":
-                return [self.truth(operands[0]) ^ 1]
+                return [self._truth(operands[0]) ^ 1]
             case "~":
                 return [bit ^ 1 for bit in self.value(operands[0])]
             case "?":
                 arms = [self.value(arm, any_width) for arm in operands[1:]]
-                return words.choose(circuit, self.truth(operands[0]), *arms)
+                return words.choose(circuit, self._truth(operands[0]), *arms)
             case "join":
                 return _limited([bit for part in reversed(operands) for bit in self.value(part)])
             case "%":
@@ -72,7 +72,7 @@ class Evaluator:
                     return self._cycle_modulo(modulus)
                 return words.remainder(circuit, self.value(operands[0]), modulus)
             case name if name in self._built_ins:
-                return [self._built_ins[name]]
+                return self._built_ins[name]
         return self._binary(tree.kind, self.value(operands[0]), self.value(operands[1]))
 
     def _binary(self, sign: str, a: Word, b: Word) -> Word:
@@ -98,10 +98,10 @@ class Evaluator:
             for operand in node.operands
             if operand.kind == "number"
         ]
-        return words.counter(self._circuit, max(bounds) + 1, self._built_ins["reset"])
+        return words.counter(self._circuit, max(bounds) + 1, self._reset)
 
     def _count_modulo(self, modulus: int) -> Word:
-        return words.counter(self._circuit, modulus - 1, self._built_ins["reset"], wraps=True)
+        return words.counter(self._circuit, modulus - 1, self._reset, wraps=True)
 
     def _past(self, tree: Expression) -> Word:
         if tree not in self.delays:
@@ -115,7 +115,7 @@ class Evaluator:
 
     def _width(self, tree: Expression) -> int:
         """Found on a scratch circuit, since the operand of past may depend on past's own value."""
-        built_ins = dict.fromkeys(self._built_ins, FALSE)
+        built_ins = {name: [FALSE] * len(word) for name, word in self._built_ins.items()}
         scratch = Evaluator(
             Circuit(), built_ins, self._select, lambda bits: [FALSE] * len(bits), self._nodes
         )
@@ -129,8 +129,7 @@ class Evaluator:
             sources = [self.value(tree.operands[0]), *stages]
             for stage, source in zip(stages, sources, strict=False):
                 # The time before the end of reset looks like its last cycle.
-                reset = self._built_ins["reset"]
-                source = words.choose(self._circuit, reset, sources[0], source)
+                source = words.choose(self._circuit, self._reset, sources[0], source)
                 words.drive(self._circuit, stage, source)
             fed += 1
 

@@ -1,7 +1,7 @@
 """The Verilog-like expressions of a manifest, as trees."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from dkproof.spec.errors import InputError, quoted
@@ -10,7 +10,7 @@ MAX_TOKENS = 400
 MAX_DEPTH = 50
 MAX_WIDTH = 1024
 MAX_PAST = 4096
-BUILT_INS = ("reset", "cycle", "any", "last", "more")
+BUILT_INS = ("reset", "cycle", "any", "last", "more", "control")
 IDENTIFIER = r"[A-Za-z_][A-Za-z0-9_$]*"
 
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
@@ -46,19 +46,25 @@ class Expression:
                 pending += node.operands
 
 
-def parse(text: str) -> Expression:
+def built_ins(has_symbols: bool) -> list[str]:
+    """With no control symbols, `control` is a name like any other."""
+    return [name for name in BUILT_INS if has_symbols or name != "control"]
+
+
+def parse(text: str, reserved: Collection[str] = BUILT_INS) -> Expression:
     """
     >>> [node.name or node.kind for node in parse("valid && !(cycle % 4)").walk()]
     ['&&', 'valid', '!', '%', 'cycle', 'number']
     """
-    parser = _Parser(text)
+    parser = _Parser(text, reserved)
     tree = parser.conditional(0)
     parser.expect("")
     return tree
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, built_ins: Collection[str]) -> None:
+        self._built_ins = built_ins
         if len(text) > 20 * MAX_TOKENS or len(tokens := _TOKEN.findall(text.strip())) > MAX_TOKENS:
             raise InputError(f"it is past the limit of {MAX_TOKENS} names, numbers and signs")
         self._tokens: list[str] = ["", *reversed(tokens)]
@@ -115,7 +121,7 @@ class _Parser:
             return Expression("join", tuple(parts))
         if token == "past" and self._skip("("):
             return self._past(depth)
-        if token in BUILT_INS:
+        if token in self._built_ins:
             return Expression(token)
         return Expression("signal", name=token.removeprefix("\\"), numbers=self._selection())
 

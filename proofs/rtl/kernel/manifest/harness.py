@@ -3,93 +3,90 @@
 from functools import cache, partial
 
 from dkproof.proofs.rtl.kernel.logic import words
-from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, TRUE, Circuit, Word
+from dkproof.proofs.rtl.kernel.logic.bit_queue import Bits
+from dkproof.proofs.rtl.kernel.logic.circuit import TRUE, Circuit, Word
+from dkproof.proofs.rtl.kernel.logic.signals import (
+    Number,
+    Signal,
+    constant,
+    free,
+    literals,
+    signals,
+)
+from dkproof.proofs.rtl.kernel.manifest.description import Interface
 from dkproof.proofs.rtl.kernel.manifest.evaluation import Evaluator, check
 from dkproof.proofs.rtl.kernel.manifest.expressions import Expression
+from dkproof.proofs.rtl.kernel.manifest.frames import OneAtATime, Overlapping
 from dkproof.proofs.rtl.kernel.manifest.names import Names
-from dkproof.proofs.rtl.kernel.manifest.reader import Manifest
+from dkproof.proofs.rtl.kernel.manifest.source import Source
+from dkproof.proofs.rtl.kernel.manifest.wires import Streams, Wires
 from dkproof.proofs.rtl.kernel.reading.lowering import Feed, Lowering
 from dkproof.proofs.rtl.kernel.reading.netlist import Netlist
 from dkproof.spec.errors import InputError, errors_about
 
 
 class Harness:
-    """Its attributes are literals of `circuit`. A word's first bit is the first in time."""
-
-    word: Word
-    """The word on offer. It is held until it is taken."""
-    last: int
-    """That word is its frame's last."""
-    ended: int
-    """The frame's last word was taken in an earlier cycle."""
-    offered: int
-    take: int
-    bits: Word
-    sent: Word
-    """For each of `bits`, whether it is sent in this cycle."""
-    overcounts: int
-    """out.count is more than the word has bits."""
-    until: int
-    closing: int
-    """The design says, for the first time, that the frame's output is whole."""
-    over: int
-    """It said so in an earlier cycle."""
-    restart: int
-    """The next cycle is a new frame's first."""
-    error: int
-    unstalled: int
-    """Reset is over, and every `any` is 1."""
-
-    def __init__(self, manifest: Manifest, netlist: Netlist) -> None:
-        self.manifest, self.netlist = manifest, netlist
+    def __init__(self, interface: Interface, netlist: Netlist) -> None:
+        self.interface, self.netlist = interface, netlist
         self.circuit = circuit = Circuit()
-        for key, tree in manifest.expressions.items():
+        for key, tree in interface.expressions.items():
             with errors_about(key):
                 check(tree)
-        self.names = Names(manifest, netlist)
-        self.lowering = Lowering(netlist, circuit, manifest.clock, manifest.zero_init)
-        age = words.counter(circuit, manifest.reset_cycles)
-        self.reset = words.less(circuit, age, words.constant(manifest.reset_cycles))
-        self.ended = circuit.latch() if manifest.framed else FALSE
-        self.offered = circuit.both(self.reset ^ 1, self.ended ^ 1)
-        self._holding = circuit.latch()
-        self._offer_words()
-        built_ins = {"reset": self.reset, "last": self.last, "more": self.ended ^ 1}
+        self.names = Names(interface, netlist)
+        self.lowering = Lowering(
+            netlist, circuit, interface.clock, interface.zero_init, interface.initial_values
+        )
+        age = Number.cycles_of(constant(circuit, True), interface.reset_cycles)
+        self.reset = reset = age < interface.reset_cycles
+        self.frames = Overlapping(reset) if interface.overlapping else OneAtATime(interface, reset)
+        width = len(self.names.word)
+        self.source = Source(circuit, interface.input, width, ~reset & self.frames.remains)
+        self.accepts = free(circuit) if interface.output.ready else constant(circuit, True)
+        """The choice to take the word that the design shows."""
         self.evaluator = Evaluator(
-            circuit, built_ins, self.names.select, self.lowering.word, manifest.nodes
+            circuit, self._built_ins(), self.names.select, self.lowering.word, interface.nodes
         )
         self._connect_inputs()
-        self.take = circuit.both(self.offered, self._truth("in.when"))
-        released = circuit.either(self.offered ^ 1, self.take)
-        circuit.drive(self._holding, released ^ 1)
-        words.drive(circuit, [self.held_last, *self.held_word], [self.last, *self.word], released)
-        self._watch_output()
-        self.evaluator.close()
-        self.lowering.close()
+        self.wires = self._observe()
         self.clock_edge = next(iter(self.lowering.edges), 1)
-        self.choices = [bit for word in self.evaluator.choices.values() for bit in word]
-        self.unstalled = circuit.all(self.reset ^ 1, *self.choices)
 
-    def _offer_words(self) -> None:
-        circuit, manifest = self.circuit, self.manifest
-        self.fresh_last, *self.fresh_word = fresh = [circuit.free() for _ in (0, *self.names.word)]
-        self.held_last, *self.held_word = held = [circuit.latch() for _ in fresh]
-        last, *self.word = words.choose(circuit, self._holding, held, fresh)
-        self.last = circuit.both(last, self.offered) if manifest.framed else FALSE
-        self.lowering.fix(self.names.word, self.word if manifest.in_lsb_first else self.word[::-1])
+    @property
+    def anys(self) -> list[int]:
+        """The free inputs behind each `any`."""
+        return [bit for word in self.evaluator.choices.values() for bit in word]
+
+    @property
+    def choices(self) -> list[int]:
+        """The free inputs that decide when words move, and which frame is watched."""
+        own = literals([self.source.offers, self.accepts, self.frames.skips])
+        return [*self.anys, *(literal for literal in own if literal > TRUE)]
+
+    def _built_ins(self) -> dict[str, Word]:
+        source, stream = self.source, self.interface.input
+        last = source.last if stream.valid else source.last & source.offered
+        return {
+            "reset": [self.reset.literal],
+            "last": [last.literal],
+            "more": [self.frames.remains.literal],
+            "control": literals(source.controls if stream.lsb_first else source.controls[::-1]),
+        }
 
     def _connect_inputs(self) -> None:
-        feeds = {}
-        for port, tree in self.manifest.drives.items():
-            signals = [node for node in tree.walk(into_past=False) if node.kind == "signal"]
-            needs = [bit for node in signals for bit in self.names.select(node)]
+        interface, word = self.interface, literals(self.source.word)
+        self.lowering.fix(self.names.word, word if interface.input.lsb_first else word[::-1])
+        handshakes = {
+            interface.input.valid: self.source.offered,
+            interface.output.ready: self.accepts,
+        }
+        feeds = {port: Feed([], partial(literals, [s])) for port, s in handshakes.items() if port}
+        for port, tree in interface.drives.items():
+            reads = [node for node in tree.walk(into_past=False) if node.kind == "signal"]
+            needs = [bit for node in reads for bit in self.names.select(node)]
             feeds[port] = Feed(needs, cache(partial(self._drive, port, tree)))
         self.lowering.connect(feeds)
         # Every output is lowered, so that a fault of the model is refused wherever it is.
         for name, signal in self.netlist.ports.items():
-            if name in feeds or not (
-                name == self.manifest.clock or self.netlist.carries_clock(signal)
-            ):
+            if name in feeds or not (name == interface.clock or self.netlist.carries_clock(signal)):
                 self.lowering.word(signal.bits)
 
     def _drive(self, port: str, tree: Expression) -> Word:
@@ -100,33 +97,66 @@ class Harness:
                 raise InputError(f"the value has {len(value)} bits, and the port has {width}")
         return words.resized(value, width)
 
-    def _value(self, key: str) -> Word:
+    def _value(self, tree: Expression) -> Number:
+        key = next(key for key, known in self.interface.expressions.items() if known is tree)
         with errors_about(key):
-            tree = self.manifest.expressions.get(key)
-            return self.evaluator.value(tree) if tree else [FALSE]
+            return Number(self.circuit, self.evaluator.value(tree))
 
-    def _truth(self, key: str) -> int:
-        return self.circuit.both(self.reset ^ 1, self.circuit.some(self._value(key)))
+    def _truth(self, tree: Expression | None) -> Signal:
+        return ~self.reset & ((self._value(tree) > 0) if tree else False)
 
-    def _watch_output(self) -> None:
-        circuit, manifest = self.circuit, self.manifest
-        data = self._value("out.data")
-        self.bits = data if manifest.out_lsb_first else data[::-1]
-        self.over = circuit.latch() if manifest.has_until else FALSE
-        sending = circuit.both(self._truth("out.when"), self.over ^ 1)
-        counted = "out.count" in manifest.expressions
-        count = self._value("out.count") if counted else words.constant(len(data))
-        *self.sent, self.overcounts = [
-            circuit.both(sending, words.less(circuit, words.constant(index), count))
-            for index in range(len(data) + 1)
-        ]
-        self.error = self._truth("out.error")
-        self.until = circuit.both(self._truth("out.until"), self.over ^ 1)
-        # A flag such as `idle` is also high before the frame and in its gaps. That ends nothing.
-        self.closing = circuit.both(self.until, circuit.either(self.ended, self.sent[0]))
-        ends = circuit.either(self.ended, circuit.both(self.take, self.last))
-        closes = circuit.either(self.over, self.closing)
-        self.restart = circuit.all(TRUE if manifest.repeats else FALSE, ends, closes)
-        for latch, value in (self.ended, ends), (self.over, closes):
-            if latch:
-                circuit.drive(latch, circuit.both(value, self.restart ^ 1))
+    def _shown(self, valid: Signal) -> tuple[Bits, Signal]:
+        """The word on the output port, and whether its count is too large."""
+        output = self.interface.output
+        order = 1 if output.lsb_first else -1
+        self.out_data = data = list(self._value(output.data))[::order]
+        controls = list(self._value(output.control))[::order] if output.control else [valid & False]
+        if len(data) % len(controls):
+            raise InputError("out.control must have one bit, or one for each lane of out.data")
+        self.out_lane_width = len(data) // len(controls)
+        size = Number(self.circuit, words.constant(len(data)))
+        count = self._value(output.count) if output.count else size
+        if len(controls) == 1:
+            count = count.unless(controls[0], size)
+        *present, overcounts = [valid & (count > place) for place in range(len(data) + 1)]
+        return Bits.of(present, data, _spread(controls, len(data))), overcounts
+
+    def _observe(self) -> Wires:
+        interface, source, circuit = self.interface, self.source, self.circuit
+        take = source.offered & self._truth(interface.input.ready)
+        source.release(take)
+        last = source.offered & source.last & interface.framed
+        valid = self._truth(interface.output.valid)
+        shown, overcounts = self._shown(valid)
+        error, until = self._truth(interface.output.error), self._truth(interface.output.until)
+        frame = self.frames.watch(take & last, shown.reaches(0) & self.accepts, until)
+        self.evaluator.close()
+        self.lowering.close()
+
+        reading, listening = frame.active & ~frame.ended, frame.oldest & ~frame.over
+        whole = signals(circuit, [TRUE] * len(source.word))
+        return Streams(
+            word=Bits.of(whole, source.word, _spread(source.controls, len(whole))),
+            shown=shown,
+            sent=shown.only_if(listening & self.accepts),
+            more=reading & ~self.reset,
+            offered=reading & source.offered,
+            last=reading & last,
+            take=reading & take,
+            overcounts=listening & self.accepts & overcounts,
+            until=listening & until,
+            error=frame.active & error,
+            **frame._asdict(),
+            port_offered=source.offered,
+            port_last=last,
+            port_take=take,
+            port_valid=valid,
+            running=frame.oldest & ~self.reset & Signal(circuit, circuit.all(*self.anys)),
+            supplied=source.offers | frame.ended,
+            out_ready=self.accepts,
+        )
+
+
+def _spread(controls: list[Signal], width: int) -> list[Signal]:
+    """For each bit of a word, the flag of its lane."""
+    return [flag for flag in controls for _ in range(width // len(controls))]

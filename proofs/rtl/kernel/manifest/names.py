@@ -1,30 +1,41 @@
 """The names in a manifest, looked up in its design."""
 
-from dkproof.proofs.rtl.kernel.manifest.expressions import BUILT_INS, MAX_WIDTH, Expression
-from dkproof.proofs.rtl.kernel.manifest.reader import Manifest
+from dkproof.proofs.rtl.kernel.logic.lookup import binary
+from dkproof.proofs.rtl.kernel.manifest.description import Interface
+from dkproof.proofs.rtl.kernel.manifest.expressions import (
+    BUILT_INS,
+    MAX_WIDTH,
+    Expression,
+    built_ins,
+)
 from dkproof.proofs.rtl.kernel.reading.netlist import Bit, Netlist, Signal
 from dkproof.spec.errors import InputError, errors_about, quoted, suggestion
 
 
 class Names:
-    def __init__(self, manifest: Manifest, netlist: Netlist) -> None:
-        self._manifest, self._netlist = manifest, netlist
+    def __init__(self, interface: Interface, netlist: Netlist) -> None:
+        self._interface, self._netlist = interface, netlist
         self._signals = dict(netlist.signals)
+        for name, (value, size) in netlist.constants.items():
+            self._signals.setdefault(name, Signal([*binary(value, size)], range(size), "", ""))
         self._check_roles()
-        if width := manifest.in_width:
+        if width := interface.input.width:
             bits: list[Bit] = [-1 - index for index in range(width)]
-            self._signals[manifest.in_data] = Signal(bits, range(width), "", "")
-        self.word = self._signals[manifest.in_data].bits
+            self._signals[interface.input.data] = Signal(bits, range(width), "", "")
+        self.word = self._signals[interface.input.data].bits
         """The bits of the input word. Those of a word that is no port have negative numbers."""
         if len(self.word) > MAX_WIDTH:
             raise InputError(f"in.data is past the limit of {MAX_WIDTH:,} bits")
-        for key, tree in manifest.expressions.items():
+        for key, tree in interface.expressions.items():
             with errors_about(key):
                 for node in tree.walk():
                     self._check_node(key, node)
 
     def is_scalar(self, name: str) -> bool:
         return name in self._signals and len(self._signals[name].bits) == 1
+
+    def is_constant(self, name: str) -> bool:
+        return name in self._netlist.constants and name not in self._netlist.signals
 
     def select(self, node: Expression) -> list[Bit]:
         """The bits that a name and its selection stand for."""
@@ -56,13 +67,15 @@ class Names:
 
     def _check_roles(self) -> None:
         """Each input must have exactly one."""
-        manifest, netlist = self._manifest, self._netlist
-        roles = [("clock", manifest.clock)] if manifest.clock is not None else []
-        if manifest.in_width is None:
-            roles.append(("in.data", manifest.in_data))
-        elif manifest.in_data in (*netlist.signals, *BUILT_INS):
-            raise InputError(f"in.width declares a new name, but {manifest.in_data} is taken")
-        roles += [(f"drive.{port}", port) for port in manifest.drives]
+        interface, netlist = self._interface, self._netlist
+        roles = [("clock", interface.clock)] if interface.clock is not None else []
+        if interface.input.width is None:
+            roles.append(("in.data", interface.input.data))
+        elif interface.input.data in (*netlist.signals, *built_ins(bool(interface.input.symbols))):
+            raise InputError(f"in.width declares a new name, but {interface.input.data} is taken")
+        handshakes = {"in.valid": interface.input.valid, "out.ready": interface.output.ready}
+        roles += [(key, port) for key, port in handshakes.items() if port is not None]
+        roles += [(f"drive.{port}", port) for port in interface.drives]
         keys: dict[str, str] = {}
         for key, port in roles:
             if port not in netlist.inputs:
@@ -74,7 +87,7 @@ class Names:
                 raise InputError(f"{keys[port]} and {key} both drive {port}")
         if missing := [port for port in netlist.inputs if port not in keys]:
             clocks = [port for port in missing if port in netlist.clocks]
-            if clocks and manifest.clock is None:
+            if clocks and interface.clock is None:
                 raise InputError(f'the key clock is missing; try clock = "{clocks[0]}"')
             if clocks:
                 raise InputError(
@@ -83,5 +96,6 @@ class Names:
             raise InputError(
                 f'[drive] lacks the input {" and ".join(missing)}; try {missing[0]} = "any"'
             )
-        if manifest.clock and len(netlist.ports[manifest.clock].bits) != 1:
-            raise InputError(f"clock: {manifest.clock} has more than one bit")
+        for key, name in {"clock": interface.clock, **handshakes}.items():
+            if name and len(netlist.ports[name].bits) != 1:
+                raise InputError(f"{key}: {name} has more than one bit")

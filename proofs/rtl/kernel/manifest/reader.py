@@ -1,226 +1,251 @@
-"""A manifest: the design, the code that it claims to implement, and how its ports carry bits."""
+"""Reading a manifest: the design, how its ports carry bits, and what is claimed of them."""
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from dkproof.impl.codes import Code, load_code
-from dkproof.proofs.rtl.kernel.manifest.expressions import MAX_WIDTH, Expression, parse
+from dkproof.proofs.rtl.kernel.manifest.description import (
+    InputStream,
+    Interface,
+    OutputStream,
+    Requirements,
+)
+from dkproof.proofs.rtl.kernel.manifest.expressions import MAX_WIDTH, Expression, built_ins
+from dkproof.proofs.rtl.kernel.manifest.framing import Framing, parse_frame
+from dkproof.proofs.rtl.kernel.manifest.table import Table
+from dkproof.proofs.rtl.kernel.reading.file_lists import gather_sources
 from dkproof.proofs.rtl.kernel.reading.sources import Sources
-from dkproof.spec.constraint import Constraint
-from dkproof.spec.errors import InputError, errors_about, quoted
-from dkproof.spec.text_files import read_toml, reject_unknown_keys
+from dkproof.spec.constraint import CONSTRAINT_KEYS, Constraint
+from dkproof.spec.errors import InputError, errors_about
+from dkproof.spec.symbols import symbol_named
+from dkproof.spec.text_files import read_toml
 
 MAX_BYTES = 2**18
 DEFAULT_PATIENCE = 10_000
 MAX_PATIENCE = 1_000_000
 MAX_RESET_CYCLES = 10_000
+MAX_FRAME_WORDS = 2**20
 
+_OF_A_CODE = ("symbols", "start", "fill", "frame")
 _KEYS = (
-    *("sources", "include", "defines", "parameters", "top", "code", "d", "k", "view", "role"),
-    *("clock", "reset_cycles", "init", "patience", "drive", "in", "out"),
+    *("sources", "include", "defines", "parameters", "top", "code", *CONSTRAINT_KEYS, "role"),
+    *(*_OF_A_CODE, "decodable", "clock", "reset_cycles", "init", "initial_values", "patience"),
+    *("drive", "in", "out"),
 )
-_IN_KEYS = ("data", "when", "order", "width", "repeat")
-_OUT_EXPRESSIONS = ("data", "when", "count", "until", "error")
+_IN_KEYS = ("data", "when", "valid", "ready", "order", "width", "repeat", "length", "lanes")
+_OUT_KEYS = (
+    *("data", "when", "valid", "ready", "count", "control", "until", "error"),
+    *("error_with_word", "order"),
+)
 
 
 @dataclass(frozen=True)
 class Manifest:
     sources: Sources
-    code: Code | None
-    constraint: Constraint
-    decoding: bool
-    clock: str | None
-    reset_cycles: int
-    zero_init: bool
-    patience: int
-    in_data: str
-    in_width: int | None
-    """Given if `in_data` is not a port, but a name for [drive] to use."""
-    in_lsb_first: bool
-    out_lsb_first: bool
-    repeats: bool
-    expressions: Mapping[str, Expression]
-    """By their full keys, such as `out.when` and `drive.valid`."""
+    interface: Interface
+    requirements: Requirements
     document: Mapping[str, Any]
 
     def text(self, key: str, default: str = "") -> str:
         table, _, name = key.partition(".")
-        return _Table(self.document.get(table, {}), table).text(name, default)
+        return Table(self.document.get(table, {}), table).text(name, default)
 
     def changed(self, values: Mapping[str, object]) -> "Manifest":
-        """With other values for some full keys."""
+        """With other values for some full keys, such as `out.when`."""
         document = dict(self.document)
         for key, value in values.items():
             table, dot, name = key.partition(".")
             document[table] = {**document.get(table, {}), name: value} if dot else value
-        return _manifest(_Table(document, ""), self.sources.folder)
-
-    @property
-    def drives(self) -> dict[str, Expression]:
-        parts = ((key.partition("."), tree) for key, tree in self.expressions.items())
-        return {port: tree for (table, _, port), tree in parts if table == "drive"}
-
-    @property
-    def has_until(self) -> bool:
-        return "out.until" in self.expressions
-
-    @cached_property
-    def nodes(self) -> list[Expression]:
-        return [node for tree in self.expressions.values() for node in tree.walk()]
-
-    @cached_property
-    def framed(self) -> bool:
-        return any(node.kind in ("last", "more") for node in self.nodes)
+        return manifest_of(document, self.sources.folder)
 
 
-def read_manifest(path: str | os.PathLike[str]) -> Manifest:
-    document = read_toml(path, MAX_BYTES)
+def read_manifest(path: str | os.PathLike[str], paired: bool = False) -> Manifest:
+    return manifest_in(read_toml(path, MAX_BYTES), path, paired)
+
+
+def manifest_in(
+    document: Mapping[str, Any], path: str | os.PathLike[str], paired: bool = False
+) -> Manifest:
+    """The manifest that a file holds. A decoder that is `paired` with an encoder needs no code."""
     with errors_about(path):
-        _check_printable(document)
-        manifest = _manifest(_Table(document, "", _KEYS), Path(path).parent)
-        _check_combination(manifest)
+        if "sources" not in document and document.keys() & {"words", "states"}:
+            raise InputError("this is a code file, not a manifest; prove it with `dkproof prove`")
+        manifest = manifest_of(document, Path(path).parent)
+        if manifest.requirements.decoding and not (manifest.requirements.code or paired):
+            raise InputError(
+                "a decoder needs a code; d and k alone say nothing about its data. With no code, "
+                "give its encoder's manifest too"
+            )
     return manifest
 
 
-def _check_printable(document: object) -> None:
-    """Python refuses to write a number of thousands of digits, even in a message."""
+def manifest_of(document: Mapping[str, Any], folder: Path) -> Manifest:
+    """Its paths are relative to the folder."""
     try:
+        # Python refuses to write a number of thousands of digits, even in a message.
         str(document)
     except (ValueError, RecursionError):
         raise InputError("a value is too long or too deeply nested") from None
+    root = Table(document, "", _KEYS)
+    code = _code(root, folder)
+    interface = _interface(root, has_symbols=bool(code and code.control))
+    requirements = _requirements(root, code, interface)
+    if not requirements.decoding:
+        interface = replace(interface, input=replace(interface.input, symbols=requirements.symbols))
+    _check_combination(interface, requirements)
+    return Manifest(_sources(root, folder), interface, requirements, document)
 
 
-class _Table:
-    """A TOML table whose values are checked as they are read."""
-
-    def __init__(self, values: object, name: str, keys: tuple[str, ...] = ()) -> None:
-        if not isinstance(values, dict):
-            raise InputError(f"{name} must be a table, as in [{name}]")
-        if keys:
-            reject_unknown_keys(values, keys, f"[{name}]" if name else "the manifest")
-        self.values: dict[str, Any] = values
-        self._prefix = f"{name}." if name else ""
-
-    def full(self, key: str) -> str:
-        return self._prefix + (key if key.isprintable() else quoted(key))
-
-    def get(self, key: str, kind: Any, wanted: str, default: Any = None) -> Any:
-        value = self.values.get(key, default)
-        if value is None:
-            raise InputError(f"the key {self.full(key)} is missing")
-        if not isinstance(value, kind):
-            raise InputError(f"{self.full(key)} must be {wanted}, not {quoted(value)}")
-        return value
-
-    def table(self, key: str, keys: tuple[str, ...] = ()) -> "_Table":
-        return _Table(self.values.get(key, {}), key, keys)
-
-    def name(self, key: str) -> str:
-        return str(self.get(key, str, "a name in quotes")).strip()
-
-    def text(self, key: str, default: str | None = None) -> str:
-        value = self.get(key, str | int, "text in quotes or a whole number", default)
-        if isinstance(value, int) and value.bit_length() > MAX_WIDTH:
-            raise InputError(f"{self.full(key)} is past the limit of {MAX_WIDTH:,} bits")
-        return value.strip() if isinstance(value, str) else str(int(value))
-
-    def texts(self) -> dict[str, str]:
-        return {key: self.text(key) for key in self.values}
-
-    def number(self, key: str, least: int, most: int, default: int | None = None) -> int:
-        text = self.text(key, None if default is None else str(default))
-        if not (text.isdecimal() and len(text) < 20 and least <= int(text) <= most):
-            raise InputError(
-                f"{self.full(key)} must be from {least} to {most:,}, not {quoted(text)}"
-            )
-        return int(text)
-
-    def is_second(self, key: str, default: str, other: str) -> bool:
-        choice = self.text(key, default).lower()
-        if choice not in (default, other):
-            raise InputError(f"{self.full(key)} must be {default} or {other}, not {quoted(choice)}")
-        return choice == other
-
-    def strings(self, key: str) -> list[str]:
-        value = self.get(key, str | list, "a list of strings", [])
-        strings = [value] if isinstance(value, str) else value
-        if not all(isinstance(text, str) and "\0" not in text for text in strings):
-            raise InputError(f"{self.full(key)} must be a list of strings")
-        return strings
-
-    def expression(self, key: str, default: str | None = None) -> tuple[str, Expression]:
-        text = self.text(key, default)
-        with errors_about(f"{self.full(key)} = {quoted(text)}"):
-            return self.full(key), parse(text)
-
-
-def _manifest(root: _Table, folder: Path) -> Manifest:
-    drive, taken = root.table("drive"), root.table("in", _IN_KEYS)
-    sent = root.table("out", (*_OUT_EXPRESSIONS, "order"))
-    expressions = [drive.expression(port) for port in drive.values]
-    expressions += [taken.expression("when", "1"), sent.expression("when", "1")]
-    expressions += [sent.expression("data")]
-    expressions += [sent.expression(key) for key in _OUT_EXPRESSIONS[2:] if key in sent.values]
-    code, constraint = _code(root, folder)
-    return Manifest(
-        sources=_sources(root, folder),
-        code=code,
-        constraint=constraint,
-        decoding=root.is_second("role", "encoder", "decoder"),
-        clock=root.name("clock") if "clock" in root.values else None,
+def _interface(root: Table, has_symbols: bool) -> Interface:
+    tables = drive, taken, sent = (
+        root.table("drive"),
+        root.table("in", _IN_KEYS),
+        root.table("out", _OUT_KEYS),
+    )
+    for table in tables:
+        table.built_ins = built_ins(has_symbols)
+    return Interface(
+        drives={port: drive.expression(port) for port in drive.values},
+        input=InputStream(
+            ready=_moves(taken, "ready"),
+            data=taken.name("data"),
+            width=taken.optional_number("width", 1, MAX_WIDTH),
+            lsb_first=taken.is_second("order", "msb", "lsb"),
+            valid=taken.optional_name("valid"),
+            repeats=taken.flag("repeat", False),
+            length=taken.optional_number("length", 1, MAX_FRAME_WORDS),
+            lanes=taken.number("lanes", 1, MAX_WIDTH, 1),
+        ),
+        output=OutputStream(
+            valid=_moves(sent, "valid"),
+            data=sent.expression("data"),
+            lsb_first=sent.is_second("order", "msb", "lsb"),
+            ready=sent.optional_name("ready"),
+            count=sent.optional_expression("count"),
+            control=sent.optional_expression("control"),
+            until=sent.optional_expression("until"),
+            error=sent.optional_expression("error"),
+        ),
+        expressions={key: tree for table in tables for key, tree in table.expressions.items()},
+        clock=root.optional_name("clock"),
         reset_cycles=root.number("reset_cycles", 0, MAX_RESET_CYCLES, 2),
         zero_init=root.is_second("init", "any", "zero"),
-        patience=root.number("patience", 0, MAX_PATIENCE, DEFAULT_PATIENCE),
-        in_data=taken.name("data"),
-        in_width=taken.number("width", 1, MAX_WIDTH) if "width" in taken.values else None,
-        in_lsb_first=taken.is_second("order", "msb", "lsb"),
-        out_lsb_first=sent.is_second("order", "msb", "lsb"),
-        repeats=taken.get("repeat", bool, "true or false", False),
-        expressions=dict(expressions),
-        document=root.values,
+        initial_values=root.flag("initial_values", True),
     )
 
 
-def _sources(root: _Table, folder: Path) -> Sources:
-    files = tuple(folder / name for name in root.strings("sources"))
+def _moves(stream: Table, key: str) -> Expression:
+    """The design's side of a handshake, or else `when`."""
+    if "when" in stream and ("valid" in stream or "ready" in stream):
+        raise InputError(f"valid and ready stand in for {stream.full('when')}; give one or other")
+    if "ready" in stream and "valid" not in stream:
+        raise InputError(f"{stream.full('ready')} needs {stream.full('valid')}")
+    return stream.expression(key if "valid" in stream else "when", "1")
+
+
+def _sources(root: Table, folder: Path) -> Sources:
+    files = [folder / name for name in root.strings("sources")]
     if not files:
         raise InputError('sources must list the Verilog files, as in sources = ["encoder.v"]')
     if isinstance(root.values.get("defines"), list):
         pairs = (text.partition("=") for text in root.strings("defines"))
         defines = {name: value if sign else "1" for name, sign, value in pairs}
     else:
-        defines = root.table("defines").texts()
-    include = tuple(folder / name for name in root.strings("include"))
-    parameters = root.table("parameters").texts()
-    return Sources(files, root.name("top"), folder, include, defines, parameters)
+        table = root.table("defines")
+        # `ifdef asks only whether a name is defined, so false must leave it out.
+        defines = {name: table.text(name) for name, v in table.values.items() if v is not False}
+    return gather_sources(
+        files,
+        top=root.name("top"),
+        folder=folder,
+        include=[folder / name for name in root.strings("include")],
+        defines=defines,
+        parameters=root.table("parameters").texts(),
+    )
 
 
-def _code(root: _Table, folder: Path) -> tuple[Code | None, Constraint]:
-    given = [key for key in ("d", "k", "view") if key in root.values]
-    if "code" not in root.values:
+def _code(root: Table, folder: Path) -> Code | None:
+    given = [key for key in CONSTRAINT_KEYS if key in root]
+    if "code" not in root:
         if not given:
             raise InputError('give a code, as in code = "usb", or give d and k')
-        d, k = (root.get(key, str | int | float, "a whole number") for key in "dk")
-        return None, Constraint.parse(d, k, root.text("view", "zeros"))
+        if idle := [key for key in _OF_A_CODE if key in root]:
+            raise InputError(f"{idle[0]} needs a code")
+        return None
     if given:
         raise InputError(f"code sets the constraint, so leave out {' and '.join(given)}")
     name = root.name("code")
     with errors_about("code"):
-        code = load_code(folder / name if name.lower().endswith(".toml") else name)
-    return code, code.constraint
+        return load_code(folder / name if name.lower().endswith(".toml") else name)
 
 
-def _check_combination(manifest: Manifest) -> None:
-    keys = manifest.expressions
-    if manifest.decoding and manifest.code is None:
-        raise InputError("a decoder needs a code; d and k alone say nothing about its data")
-    if "out.error" in keys and not manifest.decoding:
-        raise InputError('out.error is a decoder\'s flag, so it needs role = "decoder"')
-    if manifest.has_until and not manifest.framed:
-        raise InputError("out.until needs input that ends: use last or more in [drive]")
-    if manifest.repeats and not manifest.has_until:
-        raise InputError("in.repeat needs out.until, to tell when the next frame may begin")
+def _requirements(root: Table, code: Code | None, interface: Interface) -> Requirements:
+    control = code.control if code else {}
+    frame, start = root.text("frame", "DATA"), root.optional_name("start")
+    framing = Framing(
+        *parse_frame(frame, control),
+        fill=tuple(symbol_named(name, control, "fill") for name in root.strings("fill")),
+        any_start=start is not None and start.lower() == "any",
+        text=" ".join(frame.split()) if "frame" in root else "",
+    )
+    known = {symbol_named(name, control, "symbols") for name in root.strings("symbols")}
+    decoding = root.is_second("role", "encoder", "decoder")
+    passing = known if "symbols" in root else set(control)
+    if not (interface.output.control if decoding else interface.uses("control")):
+        passing = set()
+    if decoding or framing.has_choice:
+        # On the line, such a word could not be told from one that the encoder put in by itself.
+        passing -= framing.symbols
+    if code and start is not None and not framing.any_start:
+        with errors_about("start"):
+            code = code.starting_at(start)
+    return Requirements(
+        code=code and code.with_symbols(passing | framing.symbols),
+        constraint=code.constraint if code else Constraint.from_table(root.values),
+        decoding=decoding,
+        patience=root.number("patience", 0, MAX_PATIENCE, DEFAULT_PATIENCE),
+        framing=framing,
+        symbols={name: value for name, value in control.items() if name in passing},
+        unused_symbols=tuple(
+            name
+            for name in control
+            if name not in passing
+            and (name not in framing.symbols or (name in known and interface.uses("control")))
+        ),
+        error_with_word=root.table("out").flag("error_with_word", False),
+        decodable=root.flag("decodable", False),
+    )
+
+
+def _check_combination(interface: Interface, requirements: Requirements) -> None:
+    output, decoding = interface.output, requirements.decoding
+    ends = "needs input that ends: use last or more in [drive]"
+    faults = {
+        'out.error is a decoder\'s flag, so it needs role = "decoder"': (
+            output.error and not decoding
+        ),
+        'out.control is a decoder\'s flag, so it needs role = "decoder"': (
+            output.control and not decoding
+        ),
+        "a decoder's input is channel bits, so it has no control; its flag is out.control": (
+            decoding and interface.uses("control")
+        ),
+        "out.error_with_word needs out.error": requirements.error_with_word and not output.error,
+        "in.lanes says which parts of a word are control symbols, so it needs control": (
+            interface.input.lanes > 1 and not interface.uses("control")
+        ),
+        f"out.until {ends}": interface.has_until and not interface.framed,
+        f"what frame has after DATA {ends}": requirements.framing.trailer and not interface.framed,
+        "in.repeat needs out.until, to tell when the next frame may begin": (
+            interface.input.repeats and not interface.has_until
+        ),
+        "decodable is for an encoder with no code; `dkproof prove` shows that a code is": (
+            requirements.decodable and (decoding or requirements.code)
+        ),
+    }
+    for message, applies in faults.items():
+        if applies:
+            raise InputError(message)

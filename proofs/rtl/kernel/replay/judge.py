@@ -1,31 +1,14 @@
 """The claims again, on the plain bits of one run. Nothing is refuted until this agrees."""
 
-from collections import deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from dkproof.proofs.rtl.kernel.claims.goals import WAITS, Alarm
-from dkproof.proofs.rtl.kernel.claims.reference import Reference
-from dkproof.proofs.rtl.kernel.manifest.reader import Manifest
-from dkproof.spec.transducer import Row
+from dkproof.proofs.rtl.kernel.claims.goals import OF_RULES, WAITS, Alarm
+from dkproof.proofs.rtl.kernel.claims.system import System
+from dkproof.proofs.rtl.kernel.manifest.wires import Cycle
+from dkproof.proofs.rtl.kernel.replay.books import Books, ExpectedInput, ExpectedOutput
 
-
-class Cycle(NamedTuple):
-    """What the harness shows in one cycle. Its attributes of the same names say what each means."""
-
-    word: str
-    sent: str
-    last: int
-    ended: int
-    offered: int
-    take: int
-    overcounts: int
-    until: int
-    closing: int
-    over: int
-    restart: int
-    error: int
-    unstalled: int
+Facts = dict[Alarm, object]
 
 
 class Event(NamedTuple):
@@ -45,99 +28,122 @@ class Extremes:
 
 
 class Judge:
-    def __init__(self, manifest: Manifest, reference: Reference | None) -> None:
-        self._manifest, self._reference = manifest, reference
+    def __init__(self, system: System) -> None:
+        self._system, self._interface = system, system.harness.interface
+        self._requirements = requirements = system.requirements
+        self._rules = [r for r in requirements.rules if not requirements.depends_on_symbols(r)]
         self.cycles: list[Cycle] = []
         self.events: dict[str, Event] = {}
         """The first for each goal."""
         self.waits, self.extremes = dict.fromkeys(WAITS, 0), Extremes()
-        self._fed = self._astray = False
-        self._silence = 0
+        self.state = 0
+        """A decoder's reference, after the words that were taken of the frame at the port."""
+        self._astray, self._silence = False, 0
         self._begin_frame()
 
     def _begin_frame(self) -> None:
-        self._pending = self._reference.opening if self._reference else ""
-        self.state, self.illegal, self._flagged = 0, False, False
-        self._tail, self._count = "", 0
-        self._marks: deque[int] = deque()
-        """For each input bit that no sent bit has needed yet, how many bits come before its own."""
+        system, self.books = self._system, Books()
+        if system.reader:
+            self.books = ExpectedInput(system.reader, system.word_data)
+        elif system.reference:
+            self.books = ExpectedOutput(system.reference, len(system.harness.wires.sent))
+        self._monitors = {rule: rule.start for rule in self._rules}
+        self._flagged = self._excused = self._blamed = False
+        self._unanswered = 0
 
     def observe(self, cycle: Cycle) -> None:
-        closed = cycle.ended or (self._fed and cycle.last)
-        owed = self._owed(bool(closed)) if self._reference else cycle.offered
-        tracking = not (self._astray or cycle.over)
-        self._feed(cycle)
-        legal, silent = not self.illegal, not cycle.sent
-        unexpected = self._reference and not self._pending.startswith(cycle.sent)
-        wrong = legal and bool(unexpected or cycle.overcounts)
-        self._pending = self._pending[len(cycle.sent) :]
-        whole = (cycle.ended or (self._fed and cycle.last)) and not self._pending
-        cut_short = not whole if cycle.closing else owed
-        unfinished = not cycle.closing if self._manifest.has_until else owed
-        self._flagged |= self.illegal and bool(cycle.error)
-        unflagged = self.illegal and not self._flagged
+        books = self.books
+        books.enter(cycle)
+        legal = not books.illegal
+        wrong = legal and bool(books.wrong or cycle.overcounts)
+        tracking = legal and not (self._astray or cycle.over)
+        unstalled = bool(cycle.running and cycle.supplied and cycle.out_ready)
         facts = {
-            Alarm.BAD_RUN: self._breaks_constraint(cycle.sent) or cycle.overcounts,
             Alarm.WRONG_BIT: wrong,
-            Alarm.NO_TAKE: legal and cycle.offered and not cycle.take,
-            Alarm.NO_SEND: legal and silent and (owed if tracking else cycle.offered),
-            Alarm.EARLY_END: legal and tracking and not wrong and cycle.until and cut_short,
-            Alarm.NO_END: legal and tracking and cycle.ended and unfinished and silent,
-            Alarm.FALSE_ERROR: legal and cycle.error,
-            Alarm.NO_ERROR: unflagged and not (self._manifest.framed and cycle.take),
-            Alarm.MISSED_ERROR: unflagged and cycle.restart,
-            Alarm.BIT_SENT: legal and not silent,
+            **self._of_rules(cycle),
+            **self._of_flow(cycle, tracking, wrong, unstalled),
+            **self._of_errors(cycle, unstalled),
+            Alarm.BIT_SENT: legal and cycle.sent,
             Alarm.FRAME_TAKEN: legal and cycle.take and cycle.last,
         }
         for alarm in WAITS:
-            self.waits[alarm] = self.waits[alarm] + 1 if cycle.unstalled and facts[alarm] else 0
-            facts[alarm] = self.waits[alarm] > self._manifest.patience
+            self.waits[alarm] = self.waits[alarm] + 1 if facts[alarm] else 0
+            facts[alarm] = self.waits[alarm] > self._requirements.patience
         for alarm, holds in facts.items():
             if holds:
                 self.events.setdefault(alarm.goal, Event(alarm, len(self.cycles)))
         self._astray |= wrong
-        self._fed &= not cycle.take
-        self._measure(cycle, legal and tracking and not wrong)
+        self._measure(tracking and not wrong, unstalled)
         self.cycles.append(cycle)
         if cycle.restart:
             self._begin_frame()
 
-    def _owed(self, closed: bool) -> bool:
-        assert self._reference
-        return len(self._pending) > (0 if closed else self._reference.states[self.state].early)
+    def _of_rules(self, cycle: Cycle) -> Facts:
+        facts: Facts = {}
+        for rule, state in self._monitors.items() if cycle.sent else ():
+            after = rule.read(state, cycle.sent)
+            self._monitors[rule] = after or rule.start
+            if after is None or cycle.overcounts:
+                facts[OF_RULES[rule.claim]] = True
+        return facts
 
-    def _feed(self, cycle: Cycle) -> None:
-        if self._reference is None or self.illegal or self._fed or not cycle.offered:
-            return
-        rows = self._reference.read(self.state, cycle.word, bool(cycle.last))
-        if rows is None:
-            self.illegal = True
-        elif cycle.take or len(cycle.sent) > len(self._pending):
-            self._expect(rows)
+    def _of_flow(self, cycle: Cycle, tracking: bool, wrong: bool, unstalled: bool) -> Facts:
+        books, interface = self.books, self._interface
+        legal, idle = not books.illegal, not books.advances
+        owed = books.owed if tracking else legal and cycle.more
+        word_owed = tracking and books.word_owed and interface.input.valid is not None
+        untaken = cycle.more and not cycle.take
+        recovering = books.illegal and interface.overlapping
+        cut_short = not books.whole if cycle.closing else books.owed
+        unfinished = not cycle.closing if interface.has_until else owed
+        open_frame = (tracking and unfinished and idle) or (recovering and not cycle.closing)
+        due = word_owed or (cycle.supplied and (owed or (legal and untaken)))
+        before = self.cycles[-1] if self.cycles else None
+        stalled = before and before.port_valid and not before.out_ready
+        changed = before and (not cycle.port_valid or cycle.shown != before.shown)
+        return {
+            Alarm.NO_TAKE: unstalled and untaken and (legal or recovering),
+            Alarm.NO_SEND: unstalled and owed and idle,
+            Alarm.NO_DRAIN: cycle.running and cycle.out_ready and word_owed and idle,
+            Alarm.EARLY_END: tracking and not wrong and cycle.until and cut_short,
+            Alarm.NO_END: unstalled and cycle.ended and open_frame,
+            Alarm.UNSTABLE: stalled and changed and (interface.input.repeats or not cycle.over),
+            Alarm.NO_VALID: cycle.running and due and not (cycle.out_ready or cycle.port_valid),
+        }
 
-    def _expect(self, rows: list[Row]) -> None:
-        for row in rows:
-            self._marks.append(self._count + len(self._pending))
-            self._pending += row.output
-        self.state, self._fed = rows[-1].target, True
+    def _of_errors(self, cycle: Cycle, unstalled: bool) -> Facts:
+        illegal = self.books.illegal
+        self._follow_port(cycle)
+        self._flagged |= illegal and bool(cycle.error)
+        unflagged = illegal and not self._flagged
+        reads_on = cycle.take and self._interface.framed
+        self._unanswered += cycle.take and not illegal
+        judged = bool(cycle.sent) and self._requirements.error_with_word and not self._blamed
+        culprit = judged and illegal and self._unanswered < 1
+        self._unanswered -= bool(cycle.sent)
+        self._blamed |= culprit
+        return {
+            Alarm.FALSE_ERROR: cycle.oldest and cycle.error and not (illegal or self._excused),
+            Alarm.NO_ERROR: unstalled and unflagged and not reads_on,
+            Alarm.MISSED_ERROR: unflagged and cycle.restart,
+            Alarm.MISPLACED_ERROR: judged and cycle.error != culprit,
+        }
 
-    def _breaks_constraint(self, sent: str) -> bool:
-        if not sent or "runs" in self.events:
-            return False
-        constraint = self._manifest.constraint
-        line = self._tail + sent
-        # No run that is still open and legal reaches back further, or matters if it does.
-        self._tail = line[-(constraint.k or constraint.d) - 2 :]
-        return not constraint.allows(line)
+    def _follow_port(self, cycle: Cycle) -> None:
+        reference = self._system.reference
+        if reference and self._requirements.decoding and cycle.port_offered:
+            rows = reference.read(self.state, cycle.word, bool(cycle.port_last))
+            self._excused |= rows is None and bool(cycle.active)
+            if cycle.port_take:
+                self.state = rows[-1].target if rows else 0
 
-    def _measure(self, cycle: Cycle, tracking: bool) -> None:
-        self._count += len(cycle.sent)
-        while self._marks and self._marks[0] <= self._count:
-            self._marks.popleft()
-        most = self.extremes
-        self._silence = self._silence + 1 if tracking and cycle.unstalled and not cycle.sent else 0
+    def _measure(self, tracking: bool, unstalled: bool) -> None:
+        most, books = self.extremes, self.books
+        self._silence = self._silence + 1 if tracking and unstalled and not books.advances else 0
         most.silence = max(most.silence, self._silence)
-        most.waits = {alarm: max(most.waits[alarm], self.waits[alarm]) for alarm in WAITS}
+        for alarm, wait in self.waits.items():
+            if wait > most.waits[alarm]:
+                most.waits[alarm] = wait
         if tracking:
-            most.output_lag = max(most.output_lag, len(self._pending))
-            most.input_lag = max(most.input_lag, len(self._marks))
+            most.output_lag = max(most.output_lag, books.output_lag)
+            most.input_lag = max(most.input_lag, books.input_lag)

@@ -1,42 +1,38 @@
-"""Runs of the netlist in its harness: replays of what ABC finds, and random ones."""
+"""A run of the netlist in its harness, with the judge beside it."""
 
 from collections.abc import Collection, Iterable
 from random import Random
 
 from dkproof.proofs.rtl.kernel.claims.goals import WAITS
-from dkproof.proofs.rtl.kernel.claims.reference import Reference
-from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model, Simulator
-from dkproof.proofs.rtl.kernel.manifest.harness import Harness
-from dkproof.proofs.rtl.kernel.processes import Check
-from dkproof.proofs.rtl.kernel.replay.judge import Cycle, Judge
-
-
-class System:
-    """What every run of one design shares."""
-
-    def __init__(self, harness: Harness, reference: Reference | None, check_time: Check) -> None:
-        self.harness, self.reference, self.check_time = harness, reference, check_time
-        self.flags: list[int] = [getattr(harness, name) for name in Cycle._fields[2:]]
-        self.model = Model(
-            harness.circuit, [*harness.word, *harness.bits, *harness.sent, *self.flags]
-        )
+from dkproof.proofs.rtl.kernel.claims.system import System
+from dkproof.proofs.rtl.kernel.logic.bit_queue import Bits
+from dkproof.proofs.rtl.kernel.logic.model import Inputs, Simulator
+from dkproof.proofs.rtl.kernel.manifest.wires import FLAGS, Cycle, Streams
+from dkproof.proofs.rtl.kernel.replay.judge import Judge
+from dkproof.proofs.rtl.kernel.replay.stimulus import offer, random_word
 
 
 class Run:
     def __init__(self, system: System) -> None:
         self.system, self._simulator = system, Simulator(system.model)
-        self.judge = Judge(system.harness.manifest, system.reference)
+        self.judge = Judge(system)
         self.inputs: list[Inputs] = []
         self.period = 0
         """If it is not 0, the run ended in a loop of so many cycles, and can wait for ever."""
         self._visits: dict[tuple[bytes, int], int] = {}
+        self._flags: list[int] = [getattr(system.harness.wires, name).literal for name in FLAGS]
 
     def step(self, inputs: Inputs) -> None:
-        harness, simulator = self.system.harness, self._simulator
+        wires, simulator = self.system.harness.wires, self._simulator
         simulator.step(inputs)
-        sent = simulator.bits(harness.bits)[: simulator.bits(harness.sent).count("1")]
-        flags = [simulator[literal] for literal in self.system.flags]
-        self._record(inputs, Cycle(simulator.bits(harness.word), sent, *flags))
+        word, shown = self._text(wires.word), self._text(wires.shown)
+        sent = shown if simulator[wires.sent.present[0]] else ""
+        self._record(inputs, Streams(word, shown, sent, *map(simulator.__getitem__, self._flags)))
+
+    def _text(self, bits: Bits) -> str:
+        value = self._simulator.__getitem__
+        places = zip(*bits.parts, strict=True)
+        return "".join(["01oi"[value(a) + 2 * value(b)] for there, a, b in places if value(there)])
 
     def _record(self, inputs: Inputs, cycle: Cycle) -> None:
         self.system.check_time()
@@ -51,13 +47,17 @@ class Run:
         self.linger(goals)
 
     def linger(self, goals: Collection[str]) -> None:
-        """Hold every `any` at 1 for as long as one of these goals is kept waiting."""
-        start, random = len(self.inputs), Random(0)
-        unstalled = dict.fromkeys(self.system.harness.choices, 1)
+        """Go on for as long as one of these goals is kept waiting.
+
+        Nothing stalls, except for a gap or a refusal that the longest wait has already seen.
+        """
+        start, random, harness = len(self.inputs), Random(0), self.system.harness
+        given = self.inputs[start - max(self._waited(goals), 0) :]
+        steady = dict.fromkeys(harness.anys, 1)
+        for choice in harness.source.offers, harness.accepts:
+            steady[choice.literal] = int(all(inputs.get(choice.literal) for inputs in given))
         while not self.period and self._waited(goals) >= len(self.inputs) - start:
-            if self._decides(
-                {**self.inputs[-1], **unstalled, **self._word(random, 0, False)}, goals
-            ):
+            if self._decides({**self.inputs[-1], **steady, **self._word(random, 0, False)}, goals):
                 return
 
     def _waited(self, goals: Collection[str]) -> int:
@@ -77,25 +77,14 @@ class Run:
 
     def wander(self, random: Random, ones: float, unstalled: float, ends: bool) -> None:
         """One cycle of random inputs. The data is legal, and these are the odds of a 1."""
-        noise = random.getrandbits(len(self.system.model.inputs))
-        inputs = {literal: noise >> at & 1 for at, literal in enumerate(self.system.model.inputs)}
-        inputs |= {
-            literal: int(random.random() < unstalled) for literal in self.system.harness.choices
-        }
+        harness, free = self.system.harness, self.system.model.inputs
+        noise = random.getrandbits(len(free))
+        inputs = {literal: noise >> at & 1 for at, literal in enumerate(free)}
+        inputs |= {literal: int(random.random() < unstalled) for literal in harness.choices}
+        if harness.interface.overlapping:
+            inputs[harness.frames.skips.literal] = int(random.random() > unstalled)
         self.step({**inputs, **self._word(random, ones, ends)})
 
     def _word(self, random: Random, ones: float, ends: bool) -> Inputs:
-        """A word that can come next. The harness ignores it while it holds another."""
-        harness, reference, state = self.system.harness, self.system.reference, self.judge.state
-        bits, last = [], False
-        for position in range(1, len(harness.word) + 1):
-            bit = int(random.random() < ones)
-            if reference:
-                moves = reference.states[state].moves
-                finals = [2 + bit, 3 - bit] if position == len(harness.word) else []
-                order = [*finals, bit, 1 - bit] if ends else [bit, 1 - bit, *finals]
-                move = next((index for index in order if moves[index]), bit)
-                bit, last, state = move % 2, move > 1, row.target if (row := moves[move]) else 0
-            bits.append(bit)
-        fresh = dict(zip(harness.fresh_word, bits, strict=True))
-        return fresh | {harness.fresh_last: int(last if reference else ends)}
+        word = random_word(self.system, self.judge.state, random, ones, ends)
+        return offer(self.system.harness.source, *word)

@@ -46,5 +46,5 @@ def test_a_faulty_design_gets_no_hint(tmp_path):
 
 def test_a_changed_manifest_leaves_the_first_as_it_was(tmp_path):
     manifest = read_manifest(design(tmp_path, "gcr_table"))
-    assert manifest.changed({"out.order": "lsb"}).out_lsb_first
-    assert not manifest.changed({}).out_lsb_first
+    assert manifest.changed({"out.order": "lsb"}).interface.output.lsb_first
+    assert not manifest.changed({}).interface.output.lsb_first

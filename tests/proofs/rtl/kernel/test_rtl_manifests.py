@@ -103,11 +103,12 @@ def small(tmp_path_factory):
     ],
 )
 def test_what_an_expression_means(text, values, small):
-    harness = Harness(small[0].changed({"out.data": text}), small[1])
-    simulator, found = Simulator(Model(harness.circuit, harness.bits)), []
+    harness = Harness(small[0].changed({"out.data": text}).interface, small[1])
+    bits = [bit.literal for bit in harness.out_data]
+    simulator, found = Simulator(Model(harness.circuit, bits)), []
     for _ in range(8):
         simulator.step({})
-        found.append(str(int(simulator.bits(harness.bits), 2)))
+        found.append(str(int(simulator.bits(bits), 2)))
     assert " ".join(found) == values
 
 
@@ -132,7 +133,7 @@ def test_no_expression_gives_a_traceback(small):
             words.insert(random.randrange(len(words) + 1), random.choice(TOKENS))
         key = random.choice(["out.data", "out.count", "in.when", "drive.valid"])
         with suppress(InputError):
-            built += bool(Harness(small[0].changed({key: " ".join(words)}), small[1]))
+            built += bool(Harness(small[0].changed({key: " ".join(words)}).interface, small[1]))
     assert built > 200
 
 
@@ -157,7 +158,7 @@ def test_no_value_of_any_key_gives_a_traceback(small, tmp_path):
         for value in values:
             (tmp_path / "m.toml").write_text("\n".join([*rest, f"{key} = {value}"]))
             try:
-                Harness(read_manifest(tmp_path / "m.toml"), small[1])
+                Harness(read_manifest(tmp_path / "m.toml").interface, small[1])
             except InputError as error:
                 assert "\n" not in str(error).replace("a\nb", "")
                 refused += 1

@@ -9,7 +9,7 @@ from rtl_machines import random_machine, write_machine
 
 from dkproof.proofs.rtl.kernel.certificates import regions as certificate
 from dkproof.proofs.rtl.kernel.certificates.regions import Region, check_regions
-from dkproof.proofs.rtl.kernel.claims.checker import Buffer
+from dkproof.proofs.rtl.kernel.claims.alignment import Buffer
 from dkproof.proofs.rtl.kernel.logic import words
 from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
 from dkproof.proofs.rtl.kernel.logic.model import Model

@@ -1,0 +1,165 @@
+"""What a proof under this manifest assumes or leaves out. Each text names what removes it."""
+
+from collections.abc import Collection, Iterable, Iterator
+
+from dkproof.proofs.rtl.kernel.logic.circuit import TRUE
+from dkproof.proofs.rtl.kernel.logic.model import Model
+from dkproof.proofs.rtl.kernel.manifest.description import Interface, Requirements
+from dkproof.proofs.rtl.kernel.manifest.expressions import Expression
+from dkproof.proofs.rtl.kernel.manifest.harness import Harness
+from dkproof.proofs.rtl.kernel.manifest.wires import literals_of
+from dkproof.spec.claims import Caveat
+
+_NAMES_SHOWN = 8
+_RESET_CYCLES_FOLLOWED = 32
+_UNKNOWN = 2
+
+
+def caveats_of(harness: Harness, requirements: Requirements) -> Iterator[Caveat]:
+    interface = harness.interface
+    if _holds_data_in_gaps(harness):
+        yield Caveat(
+            "held-data",
+            "The input has gaps, and the word was held on the data port through them, so a design "
+            "that reads it too early can pass. Give in.valid and in.ready in place of in.when.",
+        )
+    if interface.output.ready is None and (stalls := _stalls(interface)):
+        yield Caveat(
+            "no-handshake",
+            f"The output was stalled by {_listed(stalls)}, and not judged during a stall. Give "
+            "out.valid and out.ready in place of out.when.",
+        )
+    if interface.framed and not interface.input.repeats:
+        yield Caveat(
+            "first-frame",
+            "Only the first frame after reset was judged. Set in.repeat = true, with out.until.",
+        )
+    if names := _initial_values_in_use(harness):
+        keys = ["set initial_values = false"] * interface.initial_values
+        keys += ['leave out init = "zero"'] * interface.zero_init
+        yield Caveat(
+            "initial-values",
+            f"The proof relied on the initial values of {_listed(names)}, which an ASIC does not "
+            f"have. Reset what needs it, and {' and '.join(keys)}.",
+        )
+    if differences := harness.netlist.simulation_differs:
+        yield Caveat(
+            "simulation-differs",
+            "The proof is of the synthesised logic, and a simulator will run it differently. "
+            f"{' '.join(text.rstrip('.') + '.' for text in differences[:_NAMES_SHOWN])} "
+            "Complete each sensitivity list, as with always @*.",
+        )
+    if tied := _tied_inputs(harness):
+        yield Caveat(
+            "tied-input",
+            f"These inputs were held constant, wholly or in part: {_listed(tied)}. Drive them with "
+            '"any", or prove each setting that is used.',
+        )
+    if hidden := _internal_signals(harness):
+        yield Caveat(
+            "internal-signal",
+            f"The proof read {_listed(hidden)} from inside the design, and says nothing of the "
+            "logic from there to the ports. Name ports instead.",
+        )
+    if requirements.code is None:
+        yield Caveat(
+            "no-code",
+            "Nothing is proved of the data: a design that loses it all can pass. Give a code, or "
+            "decodable = true, or the decoder's manifest too.",
+        )
+    if unused := requirements.unused_symbols:
+        key = "give out.control" if requirements.decoding else "use control in [drive]"
+        yield Caveat(
+            "no-control",
+            f"The design was not given the control symbols {_listed(unused)}. To cover them, "
+            f"{key}, and leave out symbols.",
+        )
+
+
+def _listed(names: Collection[str]) -> str:
+    rest = len(names) - _NAMES_SHOWN
+    return ", ".join([*names][:_NAMES_SHOWN]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def _names(trees: Iterable[Expression]) -> list[str]:
+    nodes = (node for tree in trees for node in tree.walk())
+    return [*dict.fromkeys(node.name for node in nodes if node.kind == "signal")]
+
+
+def _has(tree: Expression, *kinds: str) -> bool:
+    return any(node.kind in kinds for node in tree.walk())
+
+
+def _stalls(interface: Interface) -> list[str]:
+    """The free inputs that out.when names. One that in.when names too is a clock enable."""
+    shared, drives = _names([interface.input.ready]), interface.drives
+    named = _names([interface.output.valid])
+    return [
+        port
+        for port in named
+        if port in drives and _has(drives[port], "any") and port not in shared
+    ]
+
+
+def _holds_data_in_gaps(harness: Harness) -> bool:
+    interface, stream = harness.interface, harness.interface.input
+    if stream.valid is not None:
+        return False
+    carriers = [tree for tree in interface.drives.values() if stream.data in _names([tree])]
+    if stream.width and all(_has(tree, "any") for tree in carriers):
+        return False
+    pacing = {port for port, tree in interface.drives.items() if _has(tree, "any", "cycle")}
+    if _has(stream.ready, "any") or pacing.intersection(_names([stream.ready])):
+        return True
+    # The design may say when it takes a word, and do so only if an input tells it to.
+    ports = [port for port in pacing - {*_stalls(interface)} if _has(interface.drives[port], "any")]
+    trees = [node for port in ports for node in interface.drives[port].walk()]
+    free = {bit for tree in trees for bit in harness.evaluator.choices.get(tree, ())}
+    pending, seen = [harness.wires.take.literal], set()
+    while pending:
+        if (node := pending.pop() & ~1) not in seen:
+            seen.add(node)
+            pending += harness.circuit.fanins[node >> 1] or ()
+    return bool(seen & free)
+
+
+def _tied_inputs(harness: Harness) -> list[str]:
+    def tied(port: str) -> bool:
+        bits = harness.lowering.word(harness.netlist.ports[port].bits)
+        return any(bit <= TRUE for bit in bits)
+
+    return [port for port in harness.interface.drives if tied(port)]
+
+
+def _internal_signals(harness: Harness) -> list[str]:
+    interface, netlist = harness.interface, harness.netlist
+    outside = {*netlist.ports, interface.input.data}
+    names = _names(interface.expressions.values())
+    return [name for name in names if name not in outside and not harness.names.is_constant(name)]
+
+
+def _initial_values_in_use(harness: Harness) -> list[str]:
+    """The flip-flops whose initial value can still show, anywhere, when the reset has ended.
+
+    The reset is simulated with those values and all inputs unknown, and each unknown value
+    carries the set of the flip-flops that it may come from.
+    """
+    model = Model(harness.circuit, literals_of(harness.wires))
+    named = {model[a & ~1]: name for a, name in harness.lowering.initialised.items() if a in model}
+    names = sorted({*named.values()})
+    masks = {name: 1 << index for index, name in enumerate(names)}
+    state = {a: (_UNKNOWN, masks[named[a]]) if a in named else (0, 0) for a, _ in model.latches}
+    for _ in range(min(harness.interface.reset_cycles, _RESET_CYCLES_FOLLOWED) if names else 0):
+        values = [(0, 0), *[(_UNKNOWN, 0)] * (model.size - 1)]
+        for latch, value in state.items():
+            values[latch >> 1] = value
+        for gate, a, b in model.gates:
+            (x, from_x), (y, from_y) = _value(values, a), _value(values, b)
+            values[gate >> 1] = (max(x, y), from_x | from_y) if x and y else (0, 0)
+        state = {latch: _value(values, following) for latch, following in model.latches}
+    return [name for name in names if any(origins & masks[name] for _, origins in state.values())]
+
+
+def _value(values: list[tuple[int, int]], literal: int) -> tuple[int, int]:
+    value, origins = values[literal >> 1]
+    return (value if value == _UNKNOWN else value ^ literal & 1), origins
