@@ -1,58 +1,31 @@
-"""Checking a capture against a constraint."""
+"""Checking a capture against a constraint or a code."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from itertools import groupby
-from operator import itemgetter
-from typing import Any, BinaryIO
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from dataclasses import replace
 
-from dkproof.gate.captures.blocks import window
-from dkproof.gate.captures.formats import FORMATS, RUN_FORMATS, Capture
-from dkproof.gate.captures.scanner import Scanner, Violation
-from dkproof.gate.target import CodeOrConstraint, require_range, resolve
+from dkproof.gate.captures.charts import Charts
+from dkproof.gate.captures.findings import Findings
+from dkproof.gate.captures.formats import Capture
+from dkproof.gate.captures.judges.line import Excuses
+from dkproof.gate.captures.judges.words import Words, word_bits
+from dkproof.gate.captures.options import MOST_BITS, Reading, require_count
+from dkproof.gate.captures.report import CaptureReport, TrackResult, Violation
+from dkproof.gate.captures.scanning import Scan
+from dkproof.gate.captures.source import Progress, Source, opened
+from dkproof.gate.captures.timing.recovery import Recovery
+from dkproof.gate.target import CodeOrConstraint, resolve
 from dkproof.impl.codec.container import Readable
-from dkproof.spec.claims import Verdict
+from dkproof.impl.codes import Code
+from dkproof.impl.output.atomic_file import atomic_file
+from dkproof.impl.output.overwriting import require_replaceable
 from dkproof.spec.constraint import Constraint, View
-from dkproof.spec.errors import InputError, errors_about, quoted
+from dkproof.spec.errors import InputError, errors_about
+
+__all__ = ["CaptureReport", "check_capture"]
 
 _MOST_SHOWN = 100_000
-_MOST_BITS = 10**18
-
-
-@dataclass(frozen=True)
-class CaptureReport:
-    constraint: Constraint
-    format: str
-    start: int
-    bits: int
-    """How many were checked. In the levels view, these are levels."""
-    violations: int
-    first_violations: tuple[Violation, ...]
-    histogram: Mapping[int, int]
-    """For each length, how many runs between two ones have it."""
-
-    @property
-    def verdict(self) -> Verdict:
-        return Verdict.REFUTED if self.violations else Verdict.CHECKED
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "verdict": self.verdict.value,
-            "d": self.constraint.d,
-            "k": self.constraint.written_k,
-            "view": self.constraint.view.value,
-            "format": self.format,
-            "start": self.start,
-            "bits": self.bits,
-            "violations": self.violations,
-            "first_violations": [
-                {name: value for name, value in run._asdict().items() if value is not None}
-                for run in self.first_violations
-            ],
-            "histogram": {str(length): count for length, count in self.histogram.items()},
-        }
 
 
 def check_capture(
@@ -65,80 +38,145 @@ def check_capture(
     each_line: bool = False,
     show: int = 10,
     on_violation: Callable[[Violation], object] | None = None,
+    view: str | None = None,
+    forbid: Iterable[str] = (),
+    swing: int | None = None,
+    words: bool | None = None,
+    channel: str | None = None,
+    cell: str | float | None = None,
+    clock: str | None = None,
+    valid: str | None = None,
+    bit_order: str | None = None,
+    edge: str | None = None,
+    idle: int | None = None,
+    minus: str | None = None,
+    track: str | None = None,
+    bits: str | os.PathLike[str] | None = None,
+    charts: bool = False,
+    progress: Progress | None = None,
 ) -> CaptureReport:
-    """Check the bits in a path or a binary file against a constraint, or a code's constraint.
+    """Check the bits in a path or a binary file against a constraint or a code.
 
-    The options are those of `dkproof check`. The report keeps the first `show` bad runs, and
-    `on_violation` is called with every one.
+    The options are those of `dkproof check`, and `cell` may be a number of seconds. The report
+    keeps the first `show` violations, and `on_violation` is called with every one. By default a
+    block code's `words` are judged if it has control symbols, since only then does its table hold
+    a real line's sync as well.
 
     >>> import io
     >>> report = check_capture("1,3", io.BytesIO(b"0100_1100 # one slip"))
     >>> report.bits, report.first_violations
     (8, (Violation(position=5, length=0, line=None),))
     """
-    _check_options(format, start, length, each_line, show)
-    found = resolve(subject)
-    constraint = found if isinstance(found, Constraint) else found.constraint
-    first: list[Violation] = []
-
-    def record(violation: Violation) -> bool:
-        if len(first) < show:
-            first.append(violation)
-        if on_violation:
-            on_violation(violation)
-        return len(first) < show or on_violation is not None
-
-    # Run lengths are already those that the constraint sees.
-    seen = replace(constraint, view=View.ZEROS) if format in RUN_FORMATS else constraint
-    scanner = Scanner(seen, record)
-    with _opened(source) as file:
-        capture = Capture(file, format)
-        _scan(capture, scanner, start, length, each_line)
-        if not scanner.bits:
-            which = f"from bit {start:,} on" if start else f"to check{capture.advice}"
-            raise InputError(f"it has no bits {which}")
-    histogram = dict(sorted(scanner.histogram.items()))
-    return CaptureReport(
-        constraint, capture.format, start, scanner.bits, scanner.violations, tuple(first), histogram
+    reading = Reading(format, channel, cell, clock, valid, bit_order, edge, minus, track, each_line)
+    start = require_count("--start", start, 0, MOST_BITS)
+    length = None if length is None else require_count("--length", length, 1, MOST_BITS)
+    idle = None if idle is None else require_count("--idle", idle, 1, MOST_BITS)
+    if each_line and (start or length):
+        raise InputError("--each-line checks whole lines, so it takes neither --start nor --length")
+    _require_types(subject, source, bits, on_violation=on_violation, progress=progress)
+    code = None if isinstance(found := resolve(subject), Constraint) else found
+    constraint = _amended(found, view, forbid, swing)
+    drawn = Charts() if charts else None
+    findings = Findings(require_count("--show", show, 0, _MOST_SHOWN), on_violation, drawn)
+    scan = Scan(constraint, findings, idle)
+    scan.charts = drawn
+    left_out = _add_code(scan, findings, code, words) if code else []
+    if idle and constraint.k is not None and idle <= constraint.k + 1:
+        left_out.append(f"with --idle {idle}, no run can break k = {constraint.k}")
+    name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the capture"
+    with ExitStack() as stack:
+        if bits is not None:
+            inputs = [each for each in (source, subject) if not isinstance(each, Code | Constraint)]
+            require_replaceable(bits, inputs)  # type: ignore[arg-type]
+            scan.write = stack.enter_context(atomic_file(bits)).write
+        with errors_about(name), opened(source) as file:
+            file.progress = progress or file.progress
+            report = _read(file, reading, constraint, scan, start, length)
+    return replace(
+        report,
+        first_violations=findings.first,
+        code=code.name if code else None,
+        has_marks=scan.excuses is not None,
+        words=scan.words.result if scan.words else None,
+        notes=(*report.notes, *left_out),
     )
 
 
-def _check_options(
-    format: str | None, start: int, length: int | None, each_line: bool, show: int
-) -> None:
-    if format is not None and format not in FORMATS:
-        raise InputError(f"there is no format {quoted(format)}; give one of {', '.join(FORMATS)}")
-    require_range("--start", start, 0, _MOST_BITS)
-    require_range("--length", length, 1, _MOST_BITS)
-    require_range("--show", show, 0, _MOST_SHOWN)
-    if each_line and (start or length):
-        raise InputError("--each-line checks whole lines, so it takes neither --start nor --length")
+def _require_types(subject: object, source: object, bits: object, **functions: object) -> None:
+    def refusal(name: str, value: object, wanted: str) -> InputError:
+        return InputError(f"{name} must be {wanted}, not {type(value).__name__}")
+
+    if not isinstance(subject, str | os.PathLike | Code | Constraint):
+        raise refusal("the subject", subject, 'a code, a Constraint or text such as "1,3"')
+    if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
+        raise refusal("the capture", source, "a path or a binary file, such as io.BytesIO(data)")
+    if not isinstance(bits, str | os.PathLike | None):
+        raise refusal("bits", bits, "a path")
+    for name, function in functions.items():
+        if function is not None and not callable(function):
+            raise refusal(name, function, "a function")
 
 
-@contextmanager
-def _opened(source: str | os.PathLike[str] | Readable) -> Iterator[Readable]:
-    """The file. Whatever is wrong with it is reported with its name."""
-    name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the capture"
-    with errors_about(name):
-        if isinstance(source, str | os.PathLike):
-            with _open(source) as file:
-                yield file
+def _amended(
+    subject: Code | Constraint, view: str | None, forbid: Iterable[str], swing: int | None
+) -> Constraint:
+    """`forbid` adds to the subject's patterns. The others stand in place of its own."""
+    base = subject if isinstance(subject, Constraint) else subject.constraint
+    if view is None and swing is None and forbid == ():
+        return base
+    more = Constraint.parse(0, None, forbid=forbid).forbid
+    swing = base.swing if swing is None else swing
+    return Constraint.parse(base.d, base.k, view or base.view, [*base.forbid, *more], swing)
+
+
+def _add_code(scan: Scan, findings: Findings, code: Code, words: bool | None) -> list[str]:
+    """Returns notes on what is left out."""
+    if holders := code.exempt(code.constraint.run_lengths):
+        rows = code.transducer.control_rows
+        scan.excuses = Excuses({each[name].output for each in rows for name in holders})
+    if not (size := word_bits(code)):
+        return []
+    if words or (words is None and code.control):
+        scan.words = Words(code, size, findings.reporter())
+        return []
+    return [f"only the constraint of {code.name} was judged, and not its words"]
+
+
+def _read(
+    file: Source,
+    reading: Reading,
+    constraint: Constraint,
+    scan: Scan,
+    start: int,
+    length: int | None,
+) -> CaptureReport:
+    recovery = Recovery(reading.cell_seconds, file.notes)
+    recovery.longest_run, recovery.shift = constraint.k, int(constraint.view is View.LEVELS)
+    recovery.on_intervals = scan.charts.add_intervals if scan.charts else None
+    capture = Capture(file, reading, recovery, pulses=constraint.view is View.ZEROS)
+    tracks = {}
+    for part in capture.parts:
+        if part.track is None:
+            scan.check(part, start, length)
         else:
-            yield source
-
-
-def _open(path: str | os.PathLike[str]) -> BinaryIO:
-    try:
-        return open(path, "rb")
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read it: {getattr(error, 'strerror', error)}") from None
-
-
-def _scan(
-    capture: Capture, scanner: Scanner, start: int, length: int | None, each_line: bool
-) -> None:
-    if not each_line:
-        scanner.scan(window(capture.blocks(), start, length), start)
-        return
-    for line, parts in groupby(capture.lines(), itemgetter(0)):
-        scanner.scan((bits for _, bits in parts), 0, line)
+            bits, violations = scan.bits, scan.violations
+            scan.check(part, start, length)
+            tracks[part.track] = TrackResult(scan.bits - bits, scan.violations - violations)
+    if not scan.bits:
+        which = f"from bit {start:,} on" if start else f"to check{capture.advice}"
+        raise InputError(f"it has no bits {which}")
+    return CaptureReport(
+        constraint,
+        capture.format,
+        start,
+        scan.bits,
+        scan.violations,
+        (),
+        scan.histogram,
+        cell_seconds=recovery.cell_seconds,
+        channel=capture.channel.name if capture.channel else None,
+        edge=capture.channel.edge if capture.channel else None,
+        tracks=tracks,
+        notes=tuple(file.notes.values()),
+        charts=scan.charts,
+    )

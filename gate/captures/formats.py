@@ -1,96 +1,144 @@
-"""From a file in any format to blocks of bits. A format is assumed only where the file shows it."""
+"""From a file in any format to parts of bits. A format is assumed only where the file shows it."""
 
-import io
 import re
-from collections.abc import Iterator
-from itertools import chain
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable
 
-from dkproof.gate.captures import notations
-from dkproof.gate.captures.blocks import BitOrder, Bits, Block, unpacked
-from dkproof.gate.captures.text import Piece, pieces
-from dkproof.gate.captures.widths import even_binary
-from dkproof.impl.codec.container import MAGIC, Readable, read_channel, read_chunks, read_fully
-from dkproof.spec.errors import InputError
-from dkproof.spec.text_files import detect_encoding
+from dkproof.gate.captures.blocks import Part
+from dkproof.gate.captures.options import DISK_FORMATS, Reading
+from dkproof.gate.captures.readers import fst, hxc, kryoflux, plain, scp, sigrok, vcd
+from dkproof.gate.captures.readers.layout import Layout, layout_of
+from dkproof.gate.captures.readers.table import NOT_COLUMNS, Table
+from dkproof.gate.captures.source import HEAD_BYTES, Source
+from dkproof.gate.captures.timing.channel import Channel
+from dkproof.gate.captures.timing.disk import flux_parts
+from dkproof.gate.captures.timing.recovery import Recovery
+from dkproof.gate.captures.timing.signals import Waveform
+from dkproof.impl.codec.container import MAGIC
+from dkproof.spec.errors import InputError, quoted
 
-if TYPE_CHECKING:
-    from _typeshed import WriteableBuffer
-
-FORMATS = ("bits", "hex", "hex-lsb", "packed-msb", "packed-lsb", "runs", "intervals", "encoded")
-RUN_FORMATS = ("runs", "intervals")
-
-_HEAD_BYTES = 4096
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
-_OTHER_FORMATS = (
-    "; if this is not a slip, give --format hex, runs, intervals, packed-msb or packed-lsb"
+_SALEAE = "which is not read; in Logic, export the raw data as CSV"
+_COMPRESSED = rb"\x1f\x8b\x08|BZh[1-9]1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf"
+_CONVERT = "which is not read; convert it to SCP or HFE"
+_NOT_READ = (
+    (rb"(?s)\x7f.{0,4}Data save", f"Saleae's .logicdata, {_SALEAE}"),
+    (rb"<SALEAE>", f"Saleae's binary export, {_SALEAE}"),
+    (rb"GHDLwave\n", "GHDL's .ghw, which is not read; simulate with --vcd or --fst"),
+    (rb"(A2R[23]|WOZ[12]|MOOF)\xff\n\r\n", f"an Applesauce image, {_CONVERT}"),
+    (rb"CAPS\0\0\0\x0c", f"an IPF image, {_CONVERT}"),
+    (_COMPRESSED, "compressed; unpack it first"),
 )
+_WAVEFORMS: dict[str, Callable[[Source], Waveform]] = {
+    "sr": sigrok.Session,
+    "vcd": vcd.Dump,
+    "fst": fst.Trace,
+}
+_SIGNAL_OPTIONS = ("channel", "cell", "clock", "valid", "bit_order", "edge", "minus")
 
 
-class _Rejoined(io.RawIOBase):
-    """A file with its first bytes put back, since a pipe cannot be rewound."""
-
-    def __init__(self, head: bytes, file: Readable) -> None:
-        self._head, self._file = head, file
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: "WriteableBuffer") -> int:
-        view = memoryview(buffer)
-        data, self._head = self._head[: len(view)], self._head[len(view) :]
-        data = data or self._file.read(len(view))
-        view[: len(data)] = data
-        return len(data)
+def _shown_format(source: Source) -> str | None:
+    """None for a text that is bits or a table."""
+    head = source.head
+    shown = {
+        "encoded": head.startswith(MAGIC),
+        "sr": head.startswith((b"PK\3\4", b"PK\5\6")),
+        "fst": fst.looks_like_fst(head),
+        "hfe": head.startswith(hxc.HFE_SIGNATURES),
+        "hxc-mfm": head.startswith(hxc.MFM_SIGNATURE),
+        "scp": scp.looks_like_scp(head),
+        "vcd": vcd.looks_like_vcd(source.head_text),
+    }
+    if any(shown.values()):
+        return next(format for format, found in shown.items() if found)
+    for pattern, what in _NOT_READ:
+        if re.match(pattern, head):
+            raise InputError(f"it is {what}")
+    if kryoflux.looks_like_kryoflux(head):
+        return "kryoflux"
+    if _CONTROL.search(source.head_text[:4096]):
+        if source.name.lower().endswith(".logicdata"):
+            raise InputError(f"it is {_NOT_READ[0][1]}")
+        raise InputError("it is not text; give --format packed-msb or packed-lsb")
+    return None
 
 
 class Capture:
-    """A file that is read once, by `blocks` or by `lines`."""
+    """A file whose `parts` can be read once."""
 
-    def __init__(self, file: Readable, format: str | None) -> None:
-        head = read_fully(file, _HEAD_BYTES)
-        self._file = io.BufferedReader(_Rejoined(head, file))
-        self._encoding = detect_encoding(head)
-        self.advice = "" if format or not head else _OTHER_FORMATS
+    def __init__(self, source: Source, reading: Reading, recovery: Recovery, pulses: bool) -> None:
+        """`pulses` is whether the line may carry a pulse for each one."""
+        self._source, self._reading, self._recovery, self._pulses = (
+            source,
+            reading,
+            recovery,
+            pulses,
+        )
+        self.channel: Channel | None = None
+        self.advice = ""
         """The end of a message about a file whose format was assumed."""
-        self._pieces = self._read_text()
-        self.format = format or self._shown_format(head)
-        if head.startswith(MAGIC) and self.format != "encoded":
+        format = reading.format or _shown_format(source)
+        if source.head.startswith(MAGIC) and format != "encoded":
             raise InputError("it was written by `dkproof encode`, so leave out --format")
-
-    def _read_text(self) -> Iterator[Piece]:
-        yield from pieces(io.TextIOWrapper(self._file, self._encoding, errors="replace"))
-
-    def _shown_format(self, head: bytes) -> str:
-        if head.startswith(MAGIC):
-            return "encoded"
-        if _CONTROL.search(head.decode(self._encoding, errors="replace")):
-            raise InputError("it is not text; give --format packed-msb or packed-lsb")
-        for piece in self._pieces:
-            if piece.text.strip():
-                self._pieces = chain([piece], self._pieces)
-                return "hex" if notations.begins_as_hex(piece.text) else "bits"
-        return "bits"
-
-    def blocks(self) -> Iterator[Block]:
-        order: BitOrder = "little" if self.format.endswith("-lsb") else "big"
-        if self.format == "bits":
-            for piece in even_binary(self._pieces) if self.advice else self._pieces:
-                yield notations.binary_bits(notations.binary_text(piece, self.advice))
-        elif self.format.startswith("hex"):
-            yield from notations.hex_bits(self._pieces, order)
-        elif self.format in RUN_FORMATS:
-            yield from notations.run_bits(self._pieces, least=int(self.format == "intervals"))
+        self.format = format or "bits"
+        self.parts: Iterable[Part]
+        if format in DISK_FORMATS:
+            reading.allow_only("a disk image", "cell", "track")
+            self.parts = self._disk()
+        elif format in _WAVEFORMS:
+            self.parts = self._waveform(_WAVEFORMS[format](source))
+        elif format in ("encoded", "packed-msb", "packed-lsb"):
+            reading.allow_only(f"the format {format}")
+            self.parts = [Part(plain.packed(source, format))]
         else:
-            read = read_channel if self.format == "encoded" else read_chunks
-            for data in read(self._file):
-                yield from unpacked(data, order)
+            self.parts = self._text(format)
 
-    def lines(self) -> Iterator[tuple[int, Bits]]:
-        """Blocks that lie within one line each, with its number."""
-        if self.format != "bits":
-            raise InputError(f"--each-line needs the format bits, not {self.format}")
-        for piece in self._pieces:
-            lines = notations.binary_text(piece, self.advice).split("\n")
-            for number, line in enumerate(lines, piece.line):
-                yield number, notations.binary_bits(line)
+    def _disk(self) -> Iterable[Part]:
+        source, recovery, wanted = self._source, self._recovery, self._reading.track
+        if self.format == "scp":
+            recovery.tick, tracks = scp.read_scp(source)
+            return flux_parts(tracks, wanted, recovery, source.notes)
+        if self.format == "kryoflux":
+            self._reading.allow_only("a KryoFlux stream, which is one track", "cell")
+            recovery.tick = kryoflux.tick_of(source)
+            return [Part(recovery.all_bits(kryoflux.flux(source)))]
+        cells = hxc.read_hfe(source) if self.format == "hfe" else hxc.read_mfm(source)
+        return hxc.Image(recovery.given, recovery.measured, source.notes).parts(cells, wanted)
+
+    def _waveform(self, waveform: Waveform, timed: bool = True) -> Iterable[Part]:
+        reading = self._reading
+        reading.allow_only(f"the format {self.format}", *_SIGNAL_OPTIONS)
+        self.channel = channel = Channel(waveform, reading, self._source.notes)
+        if reading.clock is not None:
+            return [Part(channel.sampled())]
+        if timed or any(each is not None for each in (reading.cell, reading.edge, reading.minus)):
+            return [Part(channel.recovered(self._recovery, self._pulses))]
+        return [Part(channel.rows("" if reading.format else NOT_COLUMNS))]
+
+    def _text(self, format: str | None) -> Iterable[Part]:
+        source, reading = self._source, self._reading
+        whole, is_hex = len(source.head) < HEAD_BYTES, (format or "").startswith("hex")
+        layout = layout_of(source.head_text, whole, is_hex)
+        if format in (None, "csv"):
+            table = Table(source, layout)
+            named = bool(layout.heading) and reading.channel is not None
+            if table.signals and (format or named or table.timed or layout.has_columns):
+                self.format = "csv"
+                reading.allow_only(f"columns{'' if format else NOT_COLUMNS}", *_SIGNAL_OPTIONS)
+                return self._waveform(table, table.timed)
+            if format or table.timed:
+                raise InputError("it has no column of 0 and 1; analog values are not read")
+        elif format != "bits" and len(layout.heading) > 1:
+            columns = ", ".join(map(quoted, layout.heading[:8]))
+            raise InputError(f"it has the columns {columns}; keep only the one with the {format}")
+        self._note_titles(layout)
+        text = plain.Text(source, format, layout.skip)
+        self.format = text.format
+        self.advice = "" if format or not source.head else plain.OTHER_FORMATS
+        reading.allow_only(f"the format {self.format}", "each_line")
+        return text.lines() if reading.each_line else [Part(text.blocks())]
+
+    def _note_titles(self, layout: Layout) -> None:
+        if layout.titles:
+            lines = "line 1" if layout.skip == 1 else f"lines 1 to {layout.skip}"
+            title = quoted(layout.titles[0].strip())
+            self._source.notes["title"] = f"passed over {lines} as a heading: {title}"

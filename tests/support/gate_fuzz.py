@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from dkproof import Constraint, InputError
 from dkproof.gate.captures.check import check_capture
-from dkproof.gate.captures.formats import FORMATS
+from dkproof.gate.captures.options import BIT_FORMATS, FORMATS
 from dkproof.impl.codec.container import header
 
 GAPS = [" ", ",", ", ", "\t", "\n", "\r\n", "\r", ";", " # 12 /* é\n", "// 0x1\n", "/* 1\n# 0 **/"]
@@ -50,7 +50,7 @@ def saved(bits, format, rng):
 
 
 def random_capture(rng):
-    format, chance = rng.choice(FORMATS), rng.choice([0.05, 0.3, 0.7])
+    format, chance = rng.choice(BIT_FORMATS), rng.choice([0.05, 0.3, 0.7])
     inner = "".join("01"[rng.random() < chance] for _ in range(8 * rng.randint(1, 40) - 2))
     return f"1{inner}1", format
 

@@ -1,48 +1,36 @@
-"""The runs of a stream of bits, counted a block at a time."""
+"""The (d,k) rule: the runs of a stream of bits, counted a block at a time."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from dkproof.gate.captures.blocks import Bits, Block, Sparse
-from dkproof.spec.constraint import Constraint, View
+from dkproof.gate.captures.blocks import Counts, Sparse
+from dkproof.spec.constraint import Constraint
 
 _MOST_BINS = 2**20
-
-
-class Violation(NamedTuple):
-    """A run that breaks the constraint."""
-
-    position: int
-    """The index of its first bit, from 0. A run of no zeros is at the second of its two ones."""
-    length: int
-    line: int | None = None
-    """Where each line is a message, the line that `position` counts from."""
+TWO_EDGES = -1
+"""The length of the run between two edges in one cell, which no constraint allows."""
 
 
 class Scanner:
-    """Reports each bad run to `found`, until that returns False. It counts them all."""
+    """Gives each bad run's start and length to `found`, until that returns False. It counts all."""
 
-    def __init__(self, constraint: Constraint, found: Callable[[Violation], bool]) -> None:
-        self.bits = self.violations = 0
+    def __init__(self, constraint: Constraint, found: Callable[[int, int], bool]) -> None:
+        self.violations = 0
         self.histogram: Counter[int] = Counter()
-        self._d, self._view = constraint.d, constraint.view
+        self._d = constraint.d
         self._k = np.iinfo(np.int64).max - 2 if constraint.k is None else constraint.k
         self._found, self._wanted = found, True
         self._gaps = np.empty(0, np.int64)
 
-    def scan(self, blocks: Iterable[Block], position: int, line: int | None = None) -> None:
-        """Check one message, whose first bit has this position."""
-        self._position, self._line = position, line
-        self._zeros, self._seen_one = 0, False
-        self._last_level: Bits = np.zeros(0, np.uint8)
-        for block in filter(len, blocks):
-            self.bits += len(block)
-            self._feed(block if isinstance(block, Sparse) else self._viewed(block))
+    def scan(self, blocks: Iterable[Sparse], position: int) -> int:
+        """Check one message, whose first bit has this position. Returns the position after it."""
+        self._position, self._zeros, self._seen_one = position, 0, False
+        for block in blocks:
+            self._feed(block)
         self._close(self._position, between_ones=False)
+        return self._position
 
     def _feed(self, seen: Sparse) -> None:
         if len(ones := seen.ones):
@@ -54,14 +42,6 @@ class Scanner:
             self._zeros += len(seen)
         self._position += len(seen)
 
-    def _viewed(self, block: Bits) -> Sparse:
-        if self._view is View.ONES:
-            block = block ^ np.uint8(1)
-        elif self._view is View.LEVELS:
-            levels, self._last_level = np.concatenate([self._last_level, block]), block[-1:]
-            block = levels[1:] ^ levels[:-1]
-        return Sparse(np.flatnonzero(block.view(np.bool_)), len(block))
-
     def _close(self, stop: int, between_ones: bool) -> None:
         length = self._zeros
         if between_ones:
@@ -70,7 +50,7 @@ class Scanner:
             self.violations += 1
             self._report(stop - length, length)
 
-    def _inner_runs(self, ones: NDArray[np.int64]) -> None:
+    def _inner_runs(self, ones: Counts) -> None:
         # A gap between two positions is one more than the run of zeros that it spans.
         gaps = np.subtract(ones[1:], ones[:-1], out=self._scratch(len(ones) - 1))
         if ones[-1] - ones[0] < _MOST_BINS:
@@ -86,11 +66,11 @@ class Scanner:
             for index in np.flatnonzero((gaps <= self._d) | (gaps > self._k + 1)).tolist():
                 self._report(self._position + int(ones[index]) + 1, int(gaps[index]) - 1)
 
-    def _scratch(self, size: int) -> NDArray[np.int64]:
+    def _scratch(self, size: int) -> Counts:
         """With a second fresh array for each block, page faults would take most of the time."""
         if size > len(self._gaps):
             self._gaps = np.empty(2 * size, np.int64)
         return self._gaps[:size]
 
     def _report(self, position: int, length: int) -> None:
-        self._wanted = self._wanted and self._found(Violation(position, length, self._line))
+        self._wanted = self._wanted and self._found(position, length)

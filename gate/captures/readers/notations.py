@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from dkproof.gate.captures.blocks import BitOrder, Bits, Sparse, unpacked
-from dkproof.gate.captures.text import Piece, as_ascii
-from dkproof.gate.captures.widths import even_hex
+from dkproof.gate.captures.blocks import BitOrder, Dense, Sparse, unpacked
+from dkproof.gate.captures.readers.text import Piece, as_ascii
+from dkproof.gate.captures.readers.widths import even_hex
 from dkproof.spec.errors import InputError, quoted
 
 _SEPARATORS = r"""\s,;|"'“”‘’()\[\]{}\x1a\u200b\ufeff"""
@@ -44,11 +44,11 @@ def binary_text(piece: Piece, advice: str) -> str:
     return text
 
 
-def binary_bits(text: str) -> Bits:
-    return np.frombuffer(_digits(text), np.uint8)
+def binary_bits(text: str) -> Dense:
+    return Dense(np.frombuffer(_digits(text), np.uint8))
 
 
-def hex_bits(pieces: Iterable[Piece], order: BitOrder) -> Iterator[Bits]:
+def hex_bits(pieces: Iterable[Piece], order: BitOrder) -> Iterator[Dense]:
     spare = b""
     for piece in even_hex(pieces):
         text = _HEX_PREFIX.sub("  ", piece.text)
@@ -65,16 +65,16 @@ def hex_bits(pieces: Iterable[Piece], order: BitOrder) -> Iterator[Bits]:
 
 def run_bits(pieces: Iterable[Piece], least: int) -> Iterator[Sparse]:
     """Each number is a run between two ones: `least` stands for two ones side by side."""
-    started = False
+    level: int | None = None
     for piece in pieces:
         _require(piece, piece.text, "0-9", "which is not part of a whole number")
         if long := re.search(f"[0-9]{{{_RUN_DIGITS + 1}}}", piece.text):
             raise piece.error(long.start(), f"a number past the limit of {_RUN_DIGITS} digits")
-        if least and (zero := re.search(r"(?<!\d)0+(?!\d)", piece.text)):
-            raise piece.error(zero.start(), "an interval of 0; --format runs counts the zeros")
         if numbers := as_ascii(piece.text).translate(_DECIMALS).strip():
-            if not started:
-                started = True
+            if level is None:
+                level = 1
                 yield Sparse(np.zeros(1, np.int64), 1)
             ends = np.cumsum(np.fromstring(numbers, np.int64, sep=" ") + 1 - least)
-            yield Sparse(ends - 1, int(ends[-1]))
+            block = Sparse(ends - 1, int(ends[-1]), level)
+            level = block.last_level
+            yield block

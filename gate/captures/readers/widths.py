@@ -4,7 +4,7 @@ import re
 import string
 from collections.abc import Iterable, Iterator
 
-from dkproof.gate.captures.text import Piece, as_ascii
+from dkproof.gate.captures.readers.text import Piece, as_ascii
 
 # The groups are the prefix, the digits, and the gap to the next number on the line, if any.
 _GAP = r"\b(?=([^\n\w]{0,8})\w|)"

@@ -41,9 +41,15 @@ def as_ascii(text: str) -> bytes:
     return text.encode("ascii", errors="replace")
 
 
-def pieces(file: io.TextIOBase) -> Iterator[Piece]:
-    """The text, cut where no token of ordinary length is cut."""
-    piece, held = Piece("", 1, 1), ""
+def uncommented(text: str) -> str:
+    return _COMMENT.sub(_blanks, text)
+
+
+def pieces(file: io.TextIOBase, skip: int = 0) -> Iterator[Piece]:
+    """The text after `skip` lines, cut where no token of ordinary length is cut."""
+    for _ in range(skip):
+        file.readline()
+    piece, held = Piece("", 1 + skip, 1), ""
     for block in _without_comments(file):
         text = held + block
         token = _LAST_TOKEN.search(text, max(0, len(text) - _LONGEST_TOKEN))
@@ -66,7 +72,7 @@ def _without_comments(file: io.TextIOBase) -> Iterator[str]:
             held = "*" if opener == "/*" and comments[-1].group()[2:].endswith("*") else ""
         elif text.endswith("/") and not (comments and comments[-1].end() == len(text)):
             held = "/"
-        clean = _COMMENT.sub(_blanks, text) if comments else text
+        clean = uncommented(text) if comments else text
         yield clean[reopened : len(clean) - len(held)]
     if opener == "/*":
         raise InputError("a comment that begins with /* is never closed")

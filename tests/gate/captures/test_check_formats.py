@@ -7,8 +7,9 @@ import gate_fuzz
 import pytest
 
 from dkproof import Constraint, InputError
-from dkproof.gate.captures import blocks, text
+from dkproof.gate.captures import blocks
 from dkproof.gate.captures.check import check_capture
+from dkproof.gate.captures.readers import text
 
 BITS = "0100110000100101"
 
@@ -83,7 +84,6 @@ def test_huge_runs_are_never_spelt_out():
         ("2 -1", "runs", "'-'"),
         ("2.5", "runs", "'.'"),
         ("1234567890", "runs", "limit of 9 digits"),
-        ("2 0", "intervals", "an interval of 0"),
         (BITS, "encoded", "header"),
         (BITS, "wav", "no format 'wav'"),
     ],

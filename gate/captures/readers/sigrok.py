@@ -1,0 +1,162 @@
+"""sigrok's session file: a zip of `version`, `metadata` and raw samples."""
+
+import configparser
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+
+from dkproof.gate.captures.blocks import Bits
+from dkproof.gate.captures.source import Source
+from dkproof.gate.captures.timing.signals import Changes, Signal, Waveform, Wire
+from dkproof.gate.captures.units import parse_hertz
+from dkproof.spec.errors import InputError, quoted
+
+MOST_UNPACKED = 2**32
+_MOST_METADATA = 2**20
+_MOST_UNIT_BYTES = 128
+_CHUNK = 2**18
+_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
+
+
+@contextmanager
+def _unpacking() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except _FAULTS as error:
+        raise InputError(f"the archive is cut short or damaged: {quoted(error, 80)}") from None
+
+
+class Session(Waveform):
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        with _unpacking():
+            self._archive = zipfile.ZipFile(source.file)
+        device = self._device()
+        self._unit = _number(device, "unitsize", _MOST_UNIT_BYTES)
+        self._members = self._samples(device.get("capturefile", "logic-1"))
+        self._size = sum(member.file_size for member in self._members)
+        if self._size > MOST_UNPACKED:
+            raise InputError(
+                f"it unpacks to {self._size:,} bytes, past the limit of {MOST_UNPACKED:,}"
+            )
+        if self._size % self._unit:
+            source.notes["cut"] = "it ends inside a sample, so it may be cut short"
+        rate = parse_hertz(written := device.get("samplerate", "0"))
+        if rate is None and not re.fullmatch(r"0 ?(Hz)?", written):
+            raise InputError(f"its metadata has the sample rate {quoted(written)}")
+        self.tick = 1 / rate if rate else None
+        probes = (re.fullmatch("probe([1-9][0-9]{0,3})", key) for key in device)
+        self.signals = [
+            Signal(device[probe[0]], int(probe[1]) - 1)
+            for probe in probes
+            if probe and int(probe[1]) <= 8 * self._unit
+        ]
+
+    def _device(self) -> dict[str, str]:
+        names = self._archive.namelist()
+        if "metadata" not in names:
+            raise InputError(_other_archive(names))
+        if "version" in names and (version := self._text("version").strip()) not in ("1", "2"):
+            raise InputError(f"it is a sigrok file of version {quoted(version)}, not 1 or 2")
+        parser = configparser.ConfigParser(interpolation=None, strict=False, delimiters="=")
+        try:
+            parser.read_string(self._text("metadata"))
+        except configparser.Error:
+            raise InputError("its metadata is damaged") from None
+        devices = [name for name in parser.sections() if name.startswith("device")]
+        if not devices:
+            raise InputError("its metadata describes no device")
+        if len(devices) > 1:
+            self._source.notes["devices"] = f"only the first of {len(devices)} devices was read"
+        # GLib's key files write a leading space as \s.
+        return {key: value.replace("\\s", " ").strip() for key, value in parser.items(devices[0])}
+
+    def _text(self, name: str) -> str:
+        if self._archive.getinfo(name).file_size > _MOST_METADATA:
+            raise InputError(f"its {name} is past the limit of {_MOST_METADATA:,} bytes")
+        return b"".join(self._read(self._archive.getinfo(name))).decode("utf-8-sig", "replace")
+
+    def _samples(self, base: str) -> list[zipfile.ZipInfo]:
+        pattern = re.compile(re.escape(base) + "(?:-([0-9]{1,9}))?")
+        found = ((pattern.fullmatch(each.filename), each) for each in self._archive.infolist())
+        members = sorted(((int(n[1] or 1), each) for n, each in found if n), key=lambda x: x[0])
+        if not members:
+            raise InputError("it has no logic samples; analog channels are not read")
+        for expected, (number, _) in enumerate(members, 1):
+            if number != expected:
+                raise InputError(
+                    f"it is damaged: part {expected} of its samples is lost or doubled"
+                )
+        return [member for _, member in members]
+
+    def _read(self, member: zipfile.ZipInfo) -> Iterator[bytes]:
+        # The other methods cannot be unpacked a little at a time, and sigrok never writes them.
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise InputError(f"{quoted(member.filename)} is packed by another method than deflate")
+        with _unpacking(), self._archive.open(member) as file:
+            while data := file.read(_CHUNK):
+                yield data
+
+    def _chunks(self) -> Iterator[Bits]:
+        """A row for each sample, with its lowest byte first."""
+        spare, done = b"", 0
+        for member in self._members:
+            for data in self._read(member):
+                self._source.progress(done := done + len(data), self._size)
+                data = spare + data
+                whole = len(data) - len(data) % self._unit
+                spare = data[whole:]
+                if whole:
+                    yield np.frombuffer(data, np.uint8, whole).reshape(-1, self._unit)
+        if done != self._size:
+            raise InputError("the archive is damaged: its samples are fewer than it says")
+
+    def changing(self, keys: set[int]) -> set[int]:
+        ever, always = [0] * self._unit, [255] * self._unit
+        for samples in self._chunks():
+            for byte in {key // 8 for key in keys}:
+                ever[byte] |= int(np.bitwise_or.reduce(samples[:, byte]))
+                always[byte] &= int(np.bitwise_and.reduce(samples[:, byte]))
+        return {key for key in keys if (ever[key // 8] & ~always[key // 8]) >> key % 8 & 1}
+
+    def changes(self, wires: Sequence[Wire]) -> Iterator[Changes]:
+        start = 0
+        for samples in self._chunks():
+            columns = [samples[:, key // 8] & np.uint8(1 << key % 8) for key, _ in wires]
+            changed = np.ones(len(samples), np.bool_)
+            np.not_equal(columns[0][1:], columns[0][:-1], out=changed[1:])
+            for column in columns[1:]:
+                changed[1:] |= column[1:] != column[:-1]
+            rows = np.flatnonzero(changed)
+            levels = np.stack([column.take(rows) != 0 for column in columns], axis=1)
+            yield Changes(np.add(rows, start, dtype=np.float64), levels.view(np.uint8))
+            start += len(samples)
+
+
+def _number(device: dict[str, str], key: str, most: int) -> int:
+    text = device.get(key)
+    if text is None:
+        raise InputError(f"its metadata has no {key}, so it has no logic samples")
+    if not re.fullmatch("[0-9]{1,9}", text) or not 1 <= int(text) <= most:
+        raise InputError(
+            f"its metadata has the {key} {quoted(text)}, which is not from 1 to {most}"
+        )
+    return int(text)
+
+
+def _other_archive(names: list[str]) -> str:
+    if "header" in names:
+        return "it is DSView's .dsl, which is not read; in DSView, export it as VCD or CSV"
+    if "meta.json" in names:
+        return "it is Saleae's .sal, which is not read; in Logic, export the raw data as CSV"
+    if any(name.lower().endswith(".raw") for name in names):
+        return "it is a zip of streams; unpack it, and check each track's .raw file"
+    if "[Content_Types].xml" in names or "mimetype" in names:
+        return "it is a spreadsheet or a document; save it as CSV"
+    return "it is a zip archive, but no sigrok file; unpack it first"
