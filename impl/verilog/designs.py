@@ -1,15 +1,19 @@
 """A code's encoder and decoder as tables that are small enough to be hardware."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 
 from dkproof.impl.automata.tabulate import TooManyStates, tabulate
 from dkproof.impl.codes import Code
+from dkproof.impl.verilog.ports import Port, block_shape, data_width
 from dkproof.spec.errors import InputError
-from dkproof.spec.transducer import BitMachine
+from dkproof.spec.symbols import items_of
+from dkproof.spec.transducer import Row
 
 MAX_STATES = 8192
+MAX_ROWS = 65_536
 MAX_ROW_BITS = 4096
 
 _LONGEST_PLAIN_RUN = 8
@@ -20,55 +24,109 @@ _LONGEST_NOTE = 60
 class Design:
     role: str
     """`encoder` or `decoder`. It names the module and its files too."""
-    machine: BitMachine
+    takes: Port
+    sends: Port
+    steps: tuple[Mapping[str, Row], ...]
+    """For each state and each legal beat, the beats to send and the next state."""
+    endings: tuple[str | None, ...]
+    """For each state, the beats to send if the frame ends there, or None if it may not."""
     notes: tuple[str, ...]
     """For each state, what it stands for."""
 
     @cached_property
     def row_bits(self) -> int:
         """The width of the output register: the most bits that one step sends."""
-        outputs = [row.output for rows in self.machine.steps for row in rows if row]
-        return max(1, *(len(bits or "") for bits in [*outputs, *self.machine.endings]))
+        outputs = [row.output for rows in self.steps for row in rows.values()]
+        return max(self.sends.beat_bits, *(len(bits or "") for bits in [*outputs, *self.endings]))
 
     @property
     def count_bits(self) -> int:
-        return self.row_bits.bit_length()
+        return (self.row_bits // self.sends.beat_bits).bit_length()
 
     @property
     def state_bits(self) -> int:
-        return max(1, (len(self.machine.steps) - 1).bit_length())
+        return max(1, (len(self.steps) - 1).bit_length())
 
 
 def designs(code: Code) -> tuple[Design, Design]:
     """The encoder and the decoder. A code past the limits is refused."""
+    if code.control and (shape := block_shape(code)):
+        encoder, decoder = _by_block(code, Port(shape[0], control=True), Port(shape[1]))
+        return _within_row_limit(encoder, code), decoder
+    data = Port(data_width(code), control=True) if code.control else Port()
     # The encoder goes first, as it is quicker to refuse.
-    return _within_row_limit(_encoder(code), code), _within_row_limit(_decoder(code), code)
+    encoder = _within_row_limit(_encoder(code, data), code)
+    return encoder, _within_row_limit(_decoder(code, data._replace(one_bit=True)), code)
 
 
-def _encoder(code: Code) -> Design:
+def _by_block(code: Code, data: Port, channel: Port) -> tuple[Design, Design]:
+    """The code's own table, and the same read backwards."""
+    table = code.transducer
+    if len(table.rows) > MAX_STATES:
+        raise _too_many_states("encoder", code)
+    forwards = tuple(
+        {data.beats(word, code): row for word, row in rows.items()} for rows in table.all_rows
+    )
+    backwards = tuple(
+        {row.output: Row(beat, row.target) for beat, row in rows.items()} for rows in forwards
+    )
+    notes = tuple(f"in state {name}" for name in table.names)
+    return (
+        Design("encoder", data, channel, forwards, table.finish, notes),
+        Design("decoder", channel, data, backwards, table.finish, notes),
+    )
+
+
+def _encoder(code: Code, data: Port) -> Design:
     transducer = code.transducer
     if len(transducer.places) > MAX_STATES:
         raise _too_many_states("encoder", code)
-    notes = []
-    for state, read in transducer.places:
-        where = f"in state {transducer.names[state]}, " if len(transducer.names) > 1 else ""
+    machine = transducer.by_bit
+
+    def row(state: int, text: str) -> Row:
+        sent = ""
+        for item in items_of(text):
+            state, bits = machine.step(state, item)
+            sent += bits
+        if state not in number:
+            number[state] = len(states)
+            states.append(state)
+        return Row(sent, number[state])
+
+    # A beat of several bits skips some of the machine's states.
+    states = list(range(len(machine.steps) if data.width == 1 else 1))
+    number, steps, notes = {state: state for state in states}, [], []
+    for state in states:
+        if len(states) << data.width > MAX_ROWS:
+            raise InputError(
+                f"the encoder of {code.name} takes {data.width} bits at a time, "
+                f"and its table is past the limit of {MAX_ROWS:,} rows"
+            )
+        words = [f"{word:0{data.width}b}" for word in range(2**data.width)]
+        words += [f"<{name}>" for name in machine.control_rows[state]]
+        steps.append({data.beats(word, code): row(state, word) for word in words})
+        word_state, read = transducer.places[state]
+        where = f"in state {transducer.names[word_state]}, " if len(transducer.names) > 1 else ""
         notes.append(where + (f"the word so far is {_short(read)}" if read else "between words"))
-    return Design("encoder", transducer.by_bit, tuple(notes))
+    endings = tuple(machine.endings[state] for state in states)
+    return Design("encoder", data, Port(), tuple(steps), endings, tuple(notes))
 
 
-def _decoder(code: Code) -> Design:
+def _decoder(code: Code, data: Port) -> Design:
     try:
         machine = tabulate(code.decoder, MAX_STATES)
     except TooManyStates:
         raise _too_many_states("decoder", code) from None
     # States are numbered breadth first, so the first line to reach one is a shortest.
-    lines = {0: ""}
+    lines, steps = {0: ""}, []
     for state, rows in enumerate(machine.steps):
-        for bit, row in enumerate(rows):
-            if row:
-                lines.setdefault(row.target, lines[state] + str(bit))
+        legal = {str(bit): row for bit, row in enumerate(rows) if row}
+        steps.append({bit: Row(data.beats(sent, code), to) for bit, (sent, to) in legal.items()})
+        for bit, row in legal.items():
+            lines.setdefault(row.target, lines[state] + bit)
+    endings = tuple(sent and data.beats(sent, code) for sent in machine.endings)
     notes = (f"as after {_short(line)}" if line else "as at the start" for line in lines.values())
-    return Design("decoder", machine, tuple(notes))
+    return Design("decoder", Port(), data, tuple(steps), endings, tuple(notes))
 
 
 def _short(bits: str) -> str:

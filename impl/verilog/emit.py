@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from dkproof.impl.codes import Code, load_code
+from dkproof.impl.codes.table_code import Variant
 from dkproof.impl.output.atomic_file import atomic_file
 from dkproof.impl.verilog.designs import designs
 from dkproof.impl.verilog.texts import MARK, manifest, verilog
@@ -48,16 +49,17 @@ def emit_rtl(
 
 def _name_from(folder: Path, code: Code) -> str:
     """The code's name in a manifest, where a file's path starts from the manifest's folder."""
-    if not code.name.lower().endswith(".toml"):
+    name, variant = Variant.split(code.name)
+    if not name.lower().endswith(".toml"):
         return code.name
-    file = Path(code.name)
+    file = Path(name)
     # Links to folders are followed first, because `..` would not lead back through them.
     path = os.path.relpath(Path(os.path.realpath(file.parent), file.name), os.path.realpath(folder))
     try:
         path.encode()
     except UnicodeEncodeError:
         raise InputError(f"a manifest cannot name {code.name}: its path is not UTF-8") from None
-    return Path(path).as_posix()
+    return f"{Path(path).as_posix()}{variant}"
 
 
 def _require_replaceable(path: Path) -> None:

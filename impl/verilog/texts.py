@@ -16,7 +16,8 @@ _LONGEST_COMMENT = 120
 
 
 def verilog(design: Design, code: Code) -> str:
-    return _render("design.v.j2", design, name=Path(code.name).name, constraint=code.constraint)
+    facts = {"name": Path(code.name).name, "constraint": code.constraint, "control": code.control}
+    return _render("design.v.j2", design, **facts)
 
 
 def manifest(design: Design, code_name: str) -> str:

@@ -2,14 +2,16 @@
 
 import json
 
+from dkproof import InputError, emit_rtl, load_code
 from dkproof.spec.code_file import CLASSIC_CODES
 from dkproof.spec.paper.table_iv import TABLE_IV
 
 PROMISED = [
     *(f"sliding:{row.d},{row.k},{row.j}" for row in TABLE_IV),
     "interleaved:0,11",
-    *CLASSIC_CODES,
+    *(name for name in CLASSIC_CODES if not load_code(name).control),
 ]
+WITH_SYMBOLS = [name for name in CLASSIC_CODES if load_code(name).control]
 OTHER_KINDS = [
     "stuffing:2,7,after",
     "flipping:0,1",
@@ -30,6 +32,18 @@ def write_code_file(path, document):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text("".join(f"{key} = {value(item)}\n" for key, item in document.items()))
     return path
+
+
+def emitted_codes(make_document, rng, folder):
+    """Random codes that have a decoder, each with its Verilog in the folder."""
+    while True:
+        code = load_code(write_code_file(folder / "code.toml", make_document(rng)))
+        try:
+            emit_rtl(code, folder)
+        except InputError as error:
+            assert "has no decoder" in str(error)
+        else:
+            yield code
 
 
 def mfm_document(first="after0", second="after1"):

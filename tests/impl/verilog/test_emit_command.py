@@ -7,14 +7,15 @@ from importlib.util import find_spec
 import pytest
 from verilog_codes import PROMISED, mfm_document, write_code_file
 
+from dkproof import load_code
 from dkproof.impl.verilog.emit import emit_rtl
 from dkproof.proofs.rtl.proving import prove_rtl
 
 needs_yosys = pytest.mark.skipif(not find_spec("pyosys"), reason="pyosys is not installed")
 
 CLAIMS = {
-    "encoder": {"runs", "match", "progress", "ending"},
-    "decoder": {"match", "progress", "ending", "rejects"},
+    "encoder": {"runs", "match", "progress", "ending", "handshake"},
+    "decoder": {"match", "progress", "ending", "rejects", "handshake"},
 }
 
 
@@ -49,7 +50,11 @@ def test_the_printed_command_proves_a_code_files_design(folder, dkproof, tmp_pat
 @pytest.mark.parametrize("name", [*PROMISED, "stuffing:2,inf", "stuffing:2,7,after"])
 def test_the_designs_are_proved(name, role, tmp_path):
     emit_rtl(name, tmp_path)
-    assert claims_that_are("proved", tmp_path / f"{role}.toml") == CLAIMS[role]
+    report, code = prove_rtl(tmp_path / f"{role}.toml"), load_code(name)
+    of_the_line = {rule.claim for rule in code.rules if role == "encoder"}
+    expected = dict.fromkeys(CLAIMS[role] | of_the_line, "proved")
+    assert {claim.id: claim.verdict for claim in report.claims} == expected
+    assert not report.caveats
 
 
 @needs_yosys
@@ -60,6 +65,7 @@ def test_the_designs_are_proved(name, role, tmp_path):
         ("encoder", "phase == LEAVING && !out_valid", "phase != READING", "ending"),
         ("encoder", "count == 2'd1 && out_ready", "count == 2'd1", "match"),
         ("decoder", "end_illegal = 1'b1", "end_illegal = 1'b0", "rejects"),
+        ("encoder", "out_data = queue[1]", "out_data = queue[1] && out_ready", "handshake"),
     ],
 )
 def test_the_manifests_leave_no_port_unwatched(role, right, wrong, claim, tmp_path):

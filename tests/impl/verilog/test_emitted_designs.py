@@ -1,16 +1,24 @@
 """The emitted Verilog in other people's tools: Verilator's lint, and Icarus beside Python."""
 
 import random
+from itertools import islice
 
 import pytest
 from tables import all_inputs, random_document
-from verilog_codes import OTHER_KINDS, PROMISED, mfm_document, write_code_file
+from verilog_codes import (
+    OTHER_KINDS,
+    PROMISED,
+    WITH_SYMBOLS,
+    emitted_codes,
+    mfm_document,
+    write_code_file,
+)
 from verilog_simulation import lint, needs_icarus, needs_verilator, simulate
 
 from dkproof.impl.codes import load_code
 from dkproof.impl.verilog.emit import emit_rtl
 from dkproof.spec.code_file import CLASSIC_CODES
-from dkproof.spec.errors import InputError, Rejected
+from dkproof.spec.errors import Rejected
 
 each_code = pytest.mark.parametrize("name", PROMISED + OTHER_KINDS)
 SHORT = all_inputs(6)[1:]
@@ -64,16 +72,8 @@ def test_frames_agree_with_python_under_random_stalls(name, tmp_path):
 
 @needs_icarus
 def test_random_machines_agree_with_python(tmp_path):
-    rng, emitted = random.Random(6), 0
-    while emitted < 12:
-        code = load_code(write_code_file(tmp_path / "code.toml", random_document(rng)))
-        try:
-            emit_rtl(code, tmp_path)
-        except InputError as error:
-            assert "has no decoder" in str(error)
-            continue
+    for code in islice(emitted_codes(random_document, random.Random(6), tmp_path), 12):
         assert_agrees_with_python(code, tmp_path)
-        emitted += 1
 
 
 @needs_icarus
@@ -85,7 +85,7 @@ def test_the_simulation_sees_a_planted_fault(tmp_path):
 
 
 @needs_icarus
-@pytest.mark.parametrize("name", sorted(set(CLASSIC_CODES) - {"rll17"}))
+@pytest.mark.parametrize("name", sorted(set(CLASSIC_CODES) - {"rll17", *WITH_SYMBOLS}))
 def test_these_encoders_send_a_bit_in_every_cycle(name, tmp_path):
     emit_rtl(name, tmp_path)
     (frame,) = simulate(tmp_path, "encoder", [f"{random.Random(2).getrandbits(2000):b}"], busy=0)
