@@ -10,19 +10,22 @@ from dkproof.gate.suites.cover import rows_by_priority
 from dkproof.gate.suites.suite import within
 from dkproof.gate.target import Target, levels_of, random_bits
 from dkproof.impl.codes import Code, PaperCode, load_code
-from dkproof.impl.paper.families import CHAINS
+from dkproof.impl.paper.families import CHAINS, TREE
 from dkproof.spec.code_file import CLASSIC_CODES
 from dkproof.spec.constraint import View
 
 _BUDGET = 20_000
+_MOST_STARTS = 16
+_MOST_STATES_NAMED = 5
 
 Change = Callable[[str], str]
 
 
 def diagnosis(target: Target, reference: Reference, encoder: Program) -> str:
     """A sentence, or nothing if no simple change explains all the answers to a fresh sample."""
-    random = Random(0)
-    stems = within(_BUDGET / target.cost, rows_by_priority(reference, random))[:64]
+    random, slow = Random(0), target.wire.notation == "bytes"
+    stems = within(_BUDGET / target.cost, rows_by_priority(target, reference, random))
+    stems = [stem for stem in stems if "<" not in stem][: 8 if slow else 64]
     stems += [bit * (target.constraint.k or 8) for bit in "01"] + [""] * 16
     sample = [stem + random_bits(32 + -len(stem) % 8, random) for stem in stems]
     batch = tuple(filter(target.takes, (target.filled(data, random) for data in sample)))
@@ -48,10 +51,36 @@ def diagnosis(target: Target, reference: Reference, encoder: Program) -> str:
     return ""
 
 
+def wrong_state(reference: Reference, data: str, line: str) -> str:
+    """A sentence if the first wrong codeword is the right one of another state, else nothing."""
+    transducer, state, sent, before = reference.transducer, 0, 0, ""
+    for word, row in transducer.walk(data):
+        if not line.startswith(row.output, sent):
+            others = [
+                name
+                for name, rows in zip(transducer.names, transducer.all_rows, strict=True)
+                if word in rows and rows[word].output and line.startswith(rows[word].output, sent)
+            ]
+            # Where the codeword is one bit, or many states fit, the likeness says little.
+            if not 0 < len(others) <= _MOST_STATES_NAMED or len(row.output) < 2:
+                return ""
+            place = f"After {before}" if before else "At the start"
+            return (
+                f"{place} the code is in state {transducer.names[state]}, "
+                f"and the program codes {word} as in state {' or '.join(others)}."
+            )
+        state, sent, before = row.target, sent + len(row.output), word
+    return ""
+
+
 def _relatives(code: Code, pairs: list[tuple[str, str]]) -> Iterator[tuple[Code, str]]:
     if isinstance(code, PaperCode):
         yield from _paper_relatives(code, pairs)
-    for name in CLASSIC_CODES:
+    else:
+        for state in code.transducer.names[1:_MOST_STARTS]:
+            yield code.starting_at(state), ", which begins in another state"
+    # `mfm` comes before `mfm-ibm`, which codes data in the same way.
+    for name in sorted(CLASSIC_CODES):
         sibling = "-" in name and name.partition("-")[0] == code.name.partition("-")[0]
         yield load_code(name), ", the other vendor's table" if sibling else ""
 
@@ -67,7 +96,7 @@ def _paper_relatives(code: PaperCode, pairs: list[tuple[str, str]]) -> Iterator[
         runs = {line.find("1") for data, line in pairs if data.startswith("0" * (k - d))}
         for j in {k - d * after - run for run in runs} & set(range(k - d + 1)):
             yield PaperCode("sliding", code.constraint, j, after), f", another index{placement}"
-        for family in CHAINS:
+        for family in (*CHAINS, TREE):
             yield PaperCode(family, code.constraint, 0, after), f", another tree{placement}"
 
 

@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from dkproof.gate.programs import REJECT, Answers, Lines, Program
+from dkproof.gate.messages import bit_count, items, whole_words
+from dkproof.gate.programs import Answers, Lines, Program
 from dkproof.gate.reference import PADDING_BITS, Mismatch, Reference, first_difference
 from dkproof.gate.target import Target
+from dkproof.gate.wires import REJECT
 from dkproof.spec.claims import Counterexample
+from dkproof.spec.rules import Rule
 
 _SHOWN_BITS = 200
 _LIKELY_PADDING = 8
@@ -33,21 +36,31 @@ def _breach(programs: tuple[Program, ...], lines: Lines, answers: Answers) -> Fa
 
 
 @dataclass
-class Runs:
+class Obeys:
+    """The claims `runs`, `balance` and `marks` differ only in their rules."""
+
     target: Target
     encoder: Program
+    rules: list[Rule]
     bits_seen: int = 0
 
     def __call__(self, batch: Lines, hurried: bool) -> Fault | None:
-        answers, constraint = self.encoder.ask(batch, hurried), self.target.constraint
+        answers = self.encoder.ask(batch, hurried)
         if answers.failure:
             return _breach((self.encoder,), batch, answers)
         self.bits_seen += sum(map(len, answers.lines))
         for data, line in zip(batch, answers.lines, strict=True):
-            for run in constraint.bad_runs(line):
-                example = Counterexample(data, line, mark=constraint.span(run))
-                return Fault(constraint.describe(run), (data,), (self.encoder,), example)
+            for violation in self.target.violations(self._unfilled(data, line), data, self.rules):
+                example = Counterexample(data, line, mark=violation.span)
+                return Fault(violation.text, (data,), (self.encoder,), example)
         return None
+
+    def _unfilled(self, data: str, line: str) -> str:
+        """The line without the bits that may only fill its last byte."""
+        if not self.target.wire.packed:
+            return line
+        owed = len(self.target.reference.encode(data)) if self.target.reference else 0
+        return line[: max(owed, len(line) - self.target.wire.fill_bits)]
 
 
 @dataclass
@@ -65,13 +78,14 @@ class Match:
         sources: dict[tuple[int, str], str] = {}
         for data, line in zip(batch, answers.lines, strict=True):
             expected = self.reference.encode(data)
-            if line != expected:
+            filler = len(line) - len(expected)
+            if not (line.startswith(expected) and filler <= self.encoder.wire.fill_bits):
                 example = Counterexample(data, line, expected)
                 if mismatch := self._mismatch(data, line, expected):
                     example = replace(example, mark=(mismatch.position, mismatch.position + 1))
                     return Fault(mismatch.reason, (data,), (self.encoder,), example)
                 self.own_ending = self.own_ending or example
-            other = sources.setdefault((len(data), line), data)
+            other = sources.setdefault((len(items(data)), line), data)
             if other != data and self._must_differ(data, other):
                 note = "two messages of one length give one line, so the end of the data is lost"
                 example = Counterexample(data, line, other_input=other)
@@ -122,15 +136,20 @@ class RoundTrip:
             return f"the decoder rejects a line that {source} sends"
         reference, word_bits = self.target.reference, self.target.word_bits
         owed = reference.recoverable(data) if reference else data
-        if not decoded.startswith(owed[: len(owed) - len(owed) % word_bits]):
-            position = first_difference(data, decoded)
-            if position == len(decoded):
-                return f"the decoder gives back {position:,} of {len(data):,} data bits"
-            return f"data bit {position} comes back changed"
+        count, back = bit_count(data), bit_count(decoded)
+        if not decoded.startswith(whole_words(owed, word_bits)):
+            place = first_difference(data, decoded)
+            if data.startswith("<", place):
+                return f"the symbol {items(data[place:])[0]} does not come back"
+            if place == len(decoded):
+                return f"the decoder gives back {back:,} of {count:,} data bits"
+            return f"data bit {bit_count(data[:place])} comes back changed"
         unknown_word = PADDING_BITS + (self.target.constraint.k or 0)
-        most = reference.most_decoded(data, line) if reference else len(data) + unknown_word
-        if len(decoded) > self.target.whole(most):
-            return f"the decoder gives back {len(decoded):,} bits for {len(data):,} data bits"
+        most = reference.most_decoded(data, line) if reference else count + unknown_word
+        if back > self.target.whole(most):
+            return f"the decoder gives back {back:,} bits for {count:,} data bits"
+        if reference and decoded.count("<") > data.count("<") and line == reference.encode(data):
+            return "the decoder gives back a control symbol that was not sent"
         return ""
 
 
@@ -152,8 +171,8 @@ class Rejects:
         accepted = [pair for pair in zip(batch, answers.lines, strict=True) if pair[1] != REJECT]
         self.has_rejected |= len(accepted) < len(batch)
         for line, data in self._unexplained(accepted):
-            run = next(self.target.constraint.bad_runs(line), None)
-            why = self.target.constraint.describe(run) if run else "no data gives it"
+            violation = self.target.violation(line)
+            why = violation.text if violation else "no data gives it"
             example = Counterexample(line, data, REJECT, decoding=True)
             return Fault(
                 f"the decoder accepts a line, though {why}", (line,), (self.decoder,), example
@@ -170,15 +189,21 @@ class Rejects:
     def _not_sent(self, accepted: list[tuple[str, str]], padding: int) -> list[tuple[str, str]]:
         """Ask the encoder: a line that it sends comes from the decoded data, less its padding."""
         sources = {
-            (data[:length], line): None
+            (source, line): None
             for line, data in accepted
-            if self.target.constraint.allows(line)
-            for length in range(max(0, len(data) - padding), len(data) + 1)
-            if length % self.target.word_bits == 0
-            and not self.reference.mismatch(data[:length], line)
+            if not self.target.violation(line[: len(line) - self.target.wire.fill_bits])
+            for source in _beginnings(data, padding)
+            if bit_count(source) % self.target.word_bits == 0
+            and self.target.well_formed(source)
+            and not self.reference.mismatch(source, line)
         }
         if not sources or not self.encoder:
             return accepted
         answers = self.encoder.ask(tuple(data for data, _ in sources)).lines
         sent = {line for (_, line), answer in zip(sources, answers, strict=False) if answer == line}
         return [pair for pair in accepted if pair[0] not in sent]
+
+
+def _beginnings(data: str, most_dropped: int) -> Iterator[str]:
+    parts = items(data)
+    return ("".join(parts[:n]) for n in range(max(0, len(parts) - most_dropped), len(parts) + 1))

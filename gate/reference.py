@@ -1,13 +1,16 @@
 """What a code demands of another program, and what it leaves free."""
 
+import re
 from functools import cached_property
 from math import ceil
 from typing import NamedTuple, cast
 
+from dkproof.gate.messages import bit_count, items
 from dkproof.impl.automata.tabulate import TooManyStates
 from dkproof.impl.codes import Code
 from dkproof.spec.bits import common_prefix
 from dkproof.spec.errors import Rejected
+from dkproof.spec.rules import Span, occurrences
 from dkproof.spec.transducer import Row
 
 PADDING_BITS = 64
@@ -27,15 +30,19 @@ def first_difference(left: str, right: str) -> int:
 class Reference:
     """A code's encoder as a table. Its states are those of `Transducer.by_bit`."""
 
-    def __init__(self, code: Code) -> None:
-        self.code = code
+    def __init__(self, code: Code, whole_code: Code | None = None) -> None:
+        """`code` has only the control symbols that are sent. No line of `whole_code` is illegal."""
+        self.code, self.whole_code = code, whole_code or code
         self.transducer = code.transducer
+        self.symbols = [f"<{name}>" for name in code.control]
         machine = self.transducer.by_bit
         # Only a decoder's table has gaps.
         self.steps = [
-            dict(zip("01", cast(tuple[Row, Row], rows), strict=True)) for rows in machine.steps
+            dict(zip("01", cast(tuple[Row, Row], rows), strict=True))
+            | {f"<{name}>": row for name, row in symbols.items()}
+            for rows, symbols in zip(machine.steps, machine.control_rows, strict=True)
         ]
-        self._endings = cast(tuple[str, ...], machine.endings)
+        self.endings = cast(tuple[str, ...], machine.endings)
         sizes = [(len(w), len(row.output)) for t in self.transducer.rows for w, row in t.items()]
         self.word_lengths = {taken for taken, _ in sizes}
         self.expansion = max(1, *(ceil(sent / taken) for taken, sent in sizes))
@@ -46,21 +53,63 @@ class Reference:
     def follow(self, data: str, state: int = 0) -> Row:
         """The codewords of the complete data words, and the state after them."""
         steps, sent = self.steps, []
-        for bit in data:
-            output, state = steps[state][bit]
+        for item in items(data):
+            output, state = steps[state][item]
             sent.append(output)
         return Row("".join(sent), state)
 
     def encode(self, data: str) -> str:
         codewords, state = self.follow(data)
-        return codewords + self._endings[state]
+        return codewords + self.endings[state]
 
     def produces(self, line: str) -> bool:
         try:
-            self.code.decode(line)
+            self.whole_code.decode(line)
         except Rejected:
             return False
         return True
+
+    def word_end(self, state: int, count: int, word_bits: int) -> str | None:
+        """The least data after `count` bits that ends a word of the code and of the program."""
+        pending, seen = [(state, "")], {(state, count % word_bits)}
+        for state, data in pending:
+            if not self.transducer.places[state][1] and (count + len(data)) % word_bits == 0:
+                return data
+            for bit in "01":
+                place = self.steps[state][bit].target, (count + len(data) + 1) % word_bits
+                if place not in seen:
+                    seen.add(place)
+                    pending.append((place[0], data + bit))
+        return None
+
+    def symbol_spans(self, line: str, data: str | None) -> list[tuple[str, Span]]:
+        """Where the control symbols lie in a line that may be wrong.
+
+        Each symbol of the data is where its bits are nearest to their due place, so that a bit lost
+        before a flag is not also a false flag. With no data, only holders of marks are sought.
+        """
+        if data is None:
+            found = re.finditer("|".join(self._holders) or "(?!)", line)
+            return [(self._holders[bits[0]], bits.span()) for bits in found]
+        expected, due = self.encode(data), self.code.symbol_spans(data)
+        if not due or line.startswith(expected):
+            return due
+        spans, slip, free = [], 0, 0
+        for name, (start, end) in due:
+            places = (free + place for place in occurrences(expected[start:end], line[free:]))
+            if distances := [(abs(place - start - slip), place) for place in places]:
+                slip = min(distances)[1] - start
+                free = end + slip
+                spans.append((name, (start + slip, free)))
+        return spans
+
+    @cached_property
+    def _holders(self) -> dict[str, str]:
+        """The bits of each symbol that may hold a mark, with its name."""
+        code = self.whole_code
+        names = [name for holders in code.marks.values() for name in holders]
+        rows = ((name, table[name]) for table in code.transducer.control_rows for name in names)
+        return {row.output: name for name, row in rows if row.output}
 
     def mismatch(self, data: str, line: str) -> Mismatch | None:
         """Why the line is not the data's, even allowing for another way to pad."""
@@ -109,19 +158,19 @@ class Reference:
         if self._open_end is None:
             return ""
         settled = len(self.encode(data)) - self._open_end
-        state = length = 0
-        for index, bit in enumerate(data, 1):
-            output, state = self.steps[state][bit]
-            settled -= len(output)
+        state = length = read = 0
+        for item in items(data):
+            output, state = self.steps[state][item]
+            settled, read = settled - len(output), read + len(item)
             if settled < 0:
                 break
             if not self.transducer.places[state][1]:
-                length = index
+                length = read
         return data[:length]
 
     def most_decoded(self, data: str, line: str) -> int:
-        """The length of the data with all the padding that a decoder may find in the line."""
-        most = len(data) + max(self.word_lengths) - 1
+        """The bits of the data, with all the padding that a decoder may find in the line."""
+        most = bit_count(data) + max(self.word_lengths) - 1
         return (
             most if self._open_end == 0 and line == self.encode(data) else most + self.most_padding
         )
@@ -129,7 +178,13 @@ class Reference:
     @cached_property
     def _open_end(self) -> int | None:
         """How many of a line's last bits may leave their data unsettled. None if unbounded."""
+        code = self.whole_code
         try:
-            return 0 if self.transducer.closes_messages else self.code.pair_graph.look_ahead
+            # Looking ahead for a symbol leaves nothing open where the line ends.
+            if code.transducer.closes_messages or (
+                code.control and not code.pair_graph.ends_collide
+            ):
+                return 0
+            return code.pair_graph.look_ahead
         except TooManyStates:
             return None

@@ -1,12 +1,16 @@
 """Hypothesis strategies for data, and for lines that are legal or barely illegal."""
 
+from functools import partial
 from random import Random
 
 from hypothesis import assume
 from hypothesis import strategies as st
 
+from dkproof.gate.constrained_lines import LineMaker
+from dkproof.gate.messages import bit_count
 from dkproof.gate.reference import Reference
 from dkproof.gate.suites import illegal
+from dkproof.gate.suites.symbols import then_symbol
 from dkproof.gate.target import (
     MAX_WORD_BITS,
     CodeOrConstraint,
@@ -23,19 +27,36 @@ _MOST_PIECES = 24
 _UNBOUNDED_RUN = 300
 
 
-def messages(*, word_bits: int = 1) -> st.SearchStrategy[str]:
+def messages(code: CodeOrConstraint | None = None, *, word_bits: int = 1) -> st.SearchStrategy[str]:
     """Data in whole words of `word_bits` bits, rich in long runs and repeated patterns.
+
+    Given a code, it also has that code's control symbols between its words.
 
     >>> from hypothesis import find
     >>> find(messages(word_bits=8), lambda data: "1" in data).count("1")
     1
+    >>> find(messages("hdlc-framed"), lambda data: "<" in data)
+    '<FLAG>'
     """
     require_range("word_bits", word_bits, 1, MAX_WORD_BITS)
     byte = st.integers(0, 255).map("{:08b}".format)
     repeats = st.integers(1, 8) | st.integers(1, 70)
     patterns = st.sampled_from(["0", "1", "01", "001", "011"])
-    pieces = st.lists(st.builds(str.__mul__, patterns, repeats) | byte, max_size=_MOST_PIECES)
-    return pieces.map("".join).map(lambda data: data + "0" * (-len(data) % word_bits))
+    piece = st.builds(str.__mul__, patterns, repeats) | byte
+    target = Target.of(Constraint(0, None) if code is None else code, word_bits)
+    if target.reference and target.reference.symbols:
+        piece |= st.sampled_from(target.reference.symbols)
+    return st.lists(piece, max_size=_MOST_PIECES).map(partial(_joined, target))
+
+
+def _joined(target: Target, pieces: list[str]) -> str:
+    data = ""
+    for piece in pieces:
+        if target.reference and piece.startswith("<"):
+            data = then_symbol(target, target.reference, data, piece)
+        else:
+            data += piece
+    return data + "0" * (-bit_count(data) % target.word_bits)
 
 
 def legal_lines(subject: CodeOrConstraint) -> st.SearchStrategy[str]:
@@ -47,7 +68,9 @@ def legal_lines(subject: CodeOrConstraint) -> st.SearchStrategy[str]:
     """
     found = resolve(subject)
     if isinstance(found, Code):
-        return messages().map(found.encode)
+        return messages(found).map(found.encode)
+    if not found.runs_only:
+        return messages().map(LineMaker(found).legal)
     return _legal_runs(found).map(lambda runs: _line(found, runs))
 
 
@@ -55,7 +78,7 @@ def illegal_lines(subject: CodeOrConstraint) -> st.SearchStrategy[str]:
     """Lines that are barely illegal.
 
     For a code, such a line is one edit away from one that it produces. For a constraint, it has
-    exactly one bad run, of d − 1 or k + 1.
+    exactly one bad run, of d − 1 or k + 1. With `forbid` or `swing`, only its last bit is wrong.
 
     >>> from hypothesis import find
     >>> find(illegal_lines("1,inf"), lambda line: True)
@@ -68,6 +91,8 @@ def illegal_lines(subject: CodeOrConstraint) -> st.SearchStrategy[str]:
         if not illegal.illegal_lines(target, reference, Random(0)).lines:
             raise InputError(f"{found.name} can produce every line that was tried")
         return _edited(reference)
+    if not found.runs_only:
+        return st.builds(LineMaker(found).illegal, messages(), st.sampled_from(found.rules))
     if found.d == 0 and found.k is None:
         raise InputError(f"every line meets {found}")
     return _one_bad_run(found)
@@ -102,7 +127,10 @@ def _edited(draw: st.DrawFn, reference: Reference) -> str:
     # Many codes have few illegal neighbours, so the data holds a row that chance would miss.
     rows = reference.transducer.rows[0]
     word = draw(st.sampled_from(sorted(rows))) * draw(st.integers(1, 8))
-    line = reference.encode(word + draw(messages()))
+    if draw(st.integers(0, bool(reference.symbols))):
+        line = reference.encode(draw(messages(reference.code)))
+    else:
+        line = reference.encode(word + draw(messages()))
     start = draw(st.integers(0, len(line)))
     for position in [*range(start, len(line) + 1), *range(start)]:
         edits = illegal.edits(line, position)

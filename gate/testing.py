@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from dkproof.gate.judge_program import run_gate
-from dkproof.gate.programs import Runnable
+from dkproof.gate.commands import Runnable
+from dkproof.gate.run import run_gate
 from dkproof.gate.strategies import illegal_lines, legal_lines, messages
 from dkproof.gate.target import CodeOrConstraint
 from dkproof.spec.claims import Claim, Report, Verdict

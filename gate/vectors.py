@@ -1,16 +1,18 @@
 """Test vectors: cases for a test bench in any language, each with the fault that it hunts."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple
 
+from dkproof.gate.messages import bit_count
 from dkproof.gate.reference import Reference
 from dkproof.gate.suites import cover, illegal, lengths
 from dkproof.gate.suites.complete import complete_suite
 from dkproof.gate.suites.suite import shortest_first, within
+from dkproof.gate.suites.symbols import around_symbols, symbol_rows
 from dkproof.gate.target import CodeOrConstraint, Target, random_bits
 from dkproof.spec.errors import InputError, Rejected
 
@@ -28,6 +30,11 @@ FAULTS = {
     "run-too-long": "The decoder accepts a run above k, or drops a stuffed bit unchecked.",
     "cut-short": "The decoder accepts a line that ends inside a codeword or lacks a stuffed bit.",
     "not-a-codeword": "The decoder accepts a line that meets the constraint and has no data.",
+    "control-symbol": "A control symbol has a wrong row, or finds or leaves the wrong state.",
+    "forbidden-pattern": "The decoder accepts a line that holds a forbidden pattern.",
+    "swing-too-wide": "The decoder accepts a line whose running sum leaves its band.",
+    "false-mark": "The decoder accepts a mark that lies outside its control symbol.",
+    "wrong-state-word": "The decoder accepts another state's codeword, as in a disparity error.",
 }
 
 _GROUP_BUDGET = 400_000
@@ -41,14 +48,18 @@ class _Case(NamedTuple):
     bits: str
 
 
-def make_vectors(code: CodeOrConstraint, *, word_bits: int = 1) -> dict[str, Any]:
+def make_vectors(
+    code: CodeOrConstraint, *, word_bits: int = 1, symbols: Collection[str] | None = None
+) -> dict[str, Any]:
     """The JSON document of `dkproof vectors`. The same call always gives the same document.
+
+    `symbols` keeps to some of the code's control symbols.
 
     >>> case = make_vectors("mfm")["cases"][1]
     >>> case["hunts"], case["data"], case["channel"]
     ('wrong-row', '0', '10')
     """
-    target = Target.of(code, word_bits)
+    target = Target.of(code, word_bits, symbols=symbols)
     if not (reference := target.reference):
         raise InputError("vectors need a code, and not only D,K")
     random = Random(0)
@@ -59,14 +70,15 @@ def make_vectors(code: CodeOrConstraint, *, word_bits: int = 1) -> dict[str, Any
         {"result": "invalid", "hunts": hunts, "channel": line}
         for hunts, line in _illegal_lines(target, reference, random)
     ]
-    constraint = target.constraint
+    chosen = reference.code
+    marks = {pattern: list(holders) for pattern, holders in chosen.marks.items()}
+    optional = {"control": dict(chosen.control), "marks": marks}
     return {
         "format": "dkproof-vectors",
         "version": FORMAT_VERSION,
-        "code": target.name,
-        "d": constraint.d,
-        "k": constraint.written_k,
-        "view": constraint.view.value,
+        "code": chosen.name,
+        **target.constraint.to_table(),
+        **{key: value for key, value in optional.items() if value},
         "word_bits": word_bits,
         "faults": {name: FAULTS[name] for name in dict.fromkeys(case["hunts"] for case in cases)},
         "cases": [{"id": number, **case} for number, case in enumerate(cases)],
@@ -107,12 +119,13 @@ def _messages(target: Target, reference: Reference, random: Random) -> Iterator[
         return len(data) + len(reference.encode(data))
 
     steps = list(islice(cover.steps_in_bytes(target, reference), 64 * _MOST_CASES))
-    at_boundary = [stem for stem in steps if len(stem) % 8 in (0, 1) and len(stem) > 1]
-    at_end = [stem for stem in steps if len(stem) % target.word_bits == 0]
+    at_boundary = [stem for stem in steps if bit_count(stem) % 8 in (0, 1) and len(stem) > 1]
+    at_end = [stem for stem in steps if bit_count(stem) % target.word_bits == 0]
     sizes = [counter + 8 for counter in lengths.COUNTERS[:-1]]
     groups: dict[str, Iterable[str]] = {
         "empty-message": [""],
-        "wrong-row": cover.rows_by_priority(reference, random),
+        "wrong-row": cover.rows_by_priority(target, reference, random),
+        "control-symbol": filter(target.well_formed, around_symbols(target, reference, random)),
         "end-of-input": at_end[:_MOST_CASES],
         "byte-boundary": (stem + random_bits(15, random) for stem in at_boundary[:_MOST_CASES]),
         "wrong-state": complete_suite(target, reference, None, spare_bits=0).lines
@@ -131,10 +144,20 @@ def _illegal_lines(target: Target, reference: Reference, random: Random) -> Iter
     by_fault: dict[str, list[str]] = {name: [] for name in FAULTS}
     unit = illegal.line_unit(target, reference)
     near = illegal.near_misses(target, reference, cover.steps_in_bytes(target, reference), random)
-    far = illegal.near_misses(target, reference, cover.rows_by_priority(reference, random), random)
-    for line in shortest_first([*within(_GROUP_BUDGET, near), *within(_GROUP_BUDGET, far)]):
+    far = illegal.near_misses(
+        target, reference, cover.rows_by_priority(target, reference, random), random
+    )
+    misses = [*within(_GROUP_BUDGET, near), *within(_GROUP_BUDGET, far)]
+    of_symbols = illegal.near_misses(target, reference, symbol_rows(target, reference), random)
+    misses += within(_GROUP_BUDGET, of_symbols)
+    # The cases of a code with no control symbols are fixed: users keep them under version control.
+    foreign = within(_GROUP_BUDGET, illegal.foreign_words(target, reference, random, False))
+    disparity_errors = set(foreign if reference.whole_code.control else ())
+    for line in shortest_first([*misses, *disparity_errors]):
         if len(line) % unit == 0 and not reference.produces(line):
-            by_fault[_flaw(reference, line)].append(line)
+            flaw = _flaw(target, reference, line)
+            in_other_state = line in disparity_errors and flaw != "cut-short"
+            by_fault["wrong-state-word" if in_other_state else flaw].append(line)
     for hunts, lines in by_fault.items():
         # The shortest few, and then an even spread over the rest.
         half = _MOST_INVALID // 2
@@ -142,12 +165,11 @@ def _illegal_lines(target: Target, reference: Reference, random: Random) -> Iter
         yield from (_Case(hunts, line) for line in lines[:half] + spread[:half])
 
 
-def _flaw(reference: Reference, line: str) -> str:
-    constraint = reference.code.constraint
-    if run := next(constraint.bad_runs(line), None):
-        return "run-too-short" if run.length < constraint.d else "run-too-long"
+def _flaw(target: Target, reference: Reference, line: str) -> str:
+    if violation := target.violation(line):
+        return violation.kind
     try:
-        reference.code.decoding().feed(line)
+        reference.whole_code.decoding().feed(line)
     except Rejected:
         return "not-a-codeword"
     return "cut-short"

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from dkproof.commands.options import file_option, json_option, print_json
+from dkproof.commands.program_options import symbols_option
 from dkproof.gate.readmemb import MARK, readmemb_files
 from dkproof.gate.vectors import make_vectors, vectors_schema
 from dkproof.impl.output.atomic_file import write_text
@@ -23,6 +24,7 @@ from dkproof.spec.errors import InputError
     help="Write files for Verilog's $readmemb into this folder.",
 )
 @click.option("--word-bits", default=1, metavar="N", help="Use only whole words of N bits.")
+@symbols_option
 @click.option("--schema", is_flag=True, help="Give the JSON Schema of the vectors instead.")
 @json_option
 def command(
@@ -30,6 +32,7 @@ def command(
     output: Path | None,
     readmemb: Path | None,
     word_bits: int,
+    symbols: str | None,
     schema: bool,
     as_json: bool,
 ) -> None:
@@ -44,7 +47,7 @@ def command(
     elif code is None:
         raise InputError("name a CODE; `dkproof codes` lists them")
     else:
-        document = make_vectors(code, word_bits=word_bits)
+        document = make_vectors(code, word_bits=word_bits, symbols=symbols)
     if readmemb:
         files = readmemb_files(document)
         for name in files:

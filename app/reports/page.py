@@ -35,6 +35,7 @@ def html_page(report: Report) -> str:
         strict_failure=STRICT_FAILURE,
         about_paper=about_paper,
         plots=_plots() if about_paper else None,
+        trees=_trees() if any(claim.id.startswith("trees.") for claim in report.claims) else None,
     )
 
 
@@ -46,4 +47,14 @@ def _plots() -> dict[str, list[Markup]]:
     return {
         "rates": [Markup(inline_svg(figure)) for figure in curves],
         "map": [Markup(inline_svg(efficiency_map()))],
+    }
+
+
+def _trees() -> dict[str, list[Markup]]:
+    from dkproof.reports.plots import inline_svg
+    from dkproof.reports.tree_plots import DRAWN, transformer_map, tree_plot
+
+    return {
+        "drawn": [Markup(inline_svg(tree_plot(constraint))) for constraint in DRAWN],
+        "map": [Markup(inline_svg(transformer_map()))],
     }

@@ -39,7 +39,10 @@ def _plain(value: object) -> str:
         return ", ".join(map(_plain, value))
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        # An efficiency of 100 would say that the code is optimal.
+        return "just under 100" if value < 100 and f"{value:.6g}" == "100" else f"{value:.6g}"
+    return str(value)
 
 
 def explanation(claim: Claim) -> str:

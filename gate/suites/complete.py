@@ -10,17 +10,17 @@ the probes W have three properties, where "certain" is as in `stream_machine`:
 Let a program be a machine that reaches state q on data u, having sent out(u), and let c(q) be what
 its answers to the probes from q share. If it passes on u and every probe, then by 1 and 2
 out(u)·c(q) is exactly what is certain after u, and by 3 q stands for one state of the code.
-The code's n states thus take up n of the program's. If it has at most n + m, then m more symbols
+The code's n states thus take up n of the program's. If it has at most n + m, then m more steps
 reach them all, and one more tries each of their steps. By induction out(u)·c(q) is right for all u.
 """
 
 from collections.abc import Iterator
-from itertools import combinations
-from math import lcm
+from itertools import combinations, product
 
+from dkproof.gate.messages import bit_count
 from dkproof.gate.reference import Reference
 from dkproof.gate.suites.stream_machine import StreamMachine, Unsuitable, stream_machine
-from dkproof.gate.suites.suite import Suite, all_lines, shortest_first
+from dkproof.gate.suites.suite import Suite, shortest_first
 from dkproof.gate.target import Target
 from dkproof.spec.errors import InputError
 
@@ -39,13 +39,16 @@ def complete_suite(
     target: Target, reference: Reference, states: int | None, spare_bits: int = _BUDGET
 ) -> Suite:
     """A suite that is complete for `states` states, or else for as many as `spare_bits` allow."""
-    widths = [target.word_bits]
+    alphabets: list[tuple[int, list[str]]] = [(target.word_bits, [])]
     if len(reference.word_lengths) == 1:
         # A block code has far fewer states between its words than between its bits.
-        widths.append(lcm(target.word_bits, *reference.word_lengths))
-    for width in widths:
+        alphabets.append((target.block_bits, []))
+        if reference.symbols:
+            # The method needs every input in every state, and a symbol cannot stand inside a word.
+            alphabets.insert(0, (target.block_bits, reference.symbols))
+    for width, symbols in alphabets:
         try:
-            return _suite(target, reference, width, states, spare_bits)
+            return _suite(target, reference, width, symbols, states, spare_bits)
         except Unsuitable as error:
             reason = str(error)
     if states is not None:
@@ -54,19 +57,26 @@ def complete_suite(
 
 
 def _suite(
-    target: Target, reference: Reference, width: int, states: int | None, spare_bits: int
+    target: Target,
+    reference: Reference,
+    width: int,
+    symbols: list[str],
+    states: int | None,
+    spare_bits: int,
 ) -> Suite:
-    machine = stream_machine(reference, width)
+    machine = stream_machine(reference, width, symbols)
     # The empty probe adds nothing to the argument. It tries the end of input in each state.
     probes = ["", *(_filled(reference, machine, probe) for probe in _probes(machine))]
-    access = list(machine.access.values())
+    access, inputs = list(machine.access.values()), list(machine.steps[0])
 
     def fits(extra: int, budget: int) -> bool:
         middle = (extra + 1) * width
-        if not target.takes("0" * (max(map(len, access)) + middle + max(map(len, probes)))):
+        if not target.takes(
+            "0" * (max(map(bit_count, access)) + middle + max(map(bit_count, probes)))
+        ):
             return False
         bits = sum(len(way) + middle + len(probe) for way in access for probe in probes)
-        return (bits * target.cost) << middle <= budget
+        return bool(bits * target.cost * len(inputs) ** (extra + 1) <= budget)
 
     if states is None:
         extra = max((extra for extra in range(24) if fits(extra, spare_bits)), default=0)
@@ -74,14 +84,15 @@ def _suite(
         extra = max(0, states - len(access))
     if extra > 32 or not fits(extra, _LEAST_BUDGET if states is None else _MOST_BITS):
         raise Unsuitable("it would be too long")
-    middles = [middle for count in range(extra + 2) for middle in all_lines(count * width)]
+    middles = ["".join(words) for n in range(extra + 2) for words in product(inputs, repeat=n)]
     stems = {way + middle for way in access for middle in middles}
     bound = len(access) + extra
     between = f" between {width}-bit words" if width > 1 else ""
+    reach = " on data alone" if reference.whole_code.control and not symbols else ""
     return Suite(
         shortest_first(stem + probe for stem in stems for probe in probes),
         f"any implementation with at most {bound} state{'s' * (bound > 1)}{between} that passes "
-        "is equivalent, up to how it ends a line",
+        f"is equivalent{reach}, up to how it ends a line",
         {"complete_for_states": bound, "step_bits": width},
     )
 
@@ -118,13 +129,13 @@ def _walks(machine: StreamMachine, *start: int) -> Iterator[tuple[Probe, list[st
     pending: list[tuple[Probe, tuple[int, ...]]] = [((), start)]
     seen = {start}
     for probe, states in pending:
-        for symbol in machine.steps[0]:
-            rows = [machine.steps[state][symbol] for state in states]
+        for word in machine.steps[0]:
+            rows = [machine.steps[state][word] for state in states]
             targets = tuple(row.target for row in rows)
-            yield (*probe, symbol), [row.output for row in rows], list(targets)
+            yield (*probe, word), [row.output for row in rows], list(targets)
             if targets not in seen and (len(start) > 1 or not rows[0].output):
                 seen.add(targets)
-                pending.append(((*probe, symbol), targets))
+                pending.append(((*probe, word), targets))
 
 
 def _sending(machine: StreamMachine, state: int, bit: str) -> Probe:
@@ -146,16 +157,16 @@ def _conflict(machine: StreamMachine, first: int, second: int) -> Probe:
 
 def _filled(reference: Reference, machine: StreamMachine, probe: Probe) -> str:
     """The probe and then enough data to put all that it makes certain into complete codewords."""
-    data, symbols = "".join(probe), list(machine.steps[0])
+    data, words = "".join(probe), list(machine.steps[0])
     waiting = []
     for state, lead in machine.leads.items():
         sent, target = reference.follow(data, state)
         waiting.append((len(lead + machine.certain(state, probe)) - len(sent), target))
-    trials = dict.fromkeys((symbols[-1], symbols[0]), waiting)
+    trials = dict.fromkeys((words[-1], words[0]), waiting)
     for count in range(_MOST_FILL):
-        for symbol, owing in trials.items():
+        for word, owing in trials.items():
             if all(owed <= 0 for owed, _ in owing):
-                return data + symbol * count
-            rows = [(owed, reference.follow(symbol, state)) for owed, state in owing if owed > 0]
-            trials[symbol] = [(owed - len(row.output), row.target) for owed, row in rows]
+                return data + word * count
+            rows = [(owed, reference.follow(word, state)) for owed, state in owing if owed > 0]
+            trials[word] = [(owed - len(row.output), row.target) for owed, row in rows]
     raise Unsuitable("the code holds its bits back for too long")

@@ -5,9 +5,10 @@ from itertools import islice
 from math import lcm
 from random import Random
 
+from dkproof.gate.messages import first_bits, whole_words
 from dkproof.gate.reference import Reference
 from dkproof.gate.suites.suite import Suite, shortest_first, within
-from dkproof.gate.target import Target, random_bits
+from dkproof.gate.target import MAX_MESSAGE_BITS, Target, random_bits
 
 _ROW_BUDGET = 5_000_000
 _STEP_BUDGET = 400_000
@@ -15,26 +16,37 @@ _TAIL_BITS = 8
 """Data after a row, to show which state it led to."""
 
 
-def ways_in(reference: Reference, period: int = 1) -> Iterator[tuple[int, str]]:
-    """Each state with the shortest data that reaches it, for each length modulo the period."""
-    pending, seen = [(0, "")], {(0, 0)}
-    for state, data in pending:
-        yield state, data
-        for bit, row in reference.steps[state].items():
-            if (place := (row.target, (len(data) + 1) % period)) not in seen:
-                seen.add(place)
-                pending.append((row.target, data + bit))
+def ways_in(target: Target, reference: Reference, period: int = 1) -> Iterator[tuple[int, str]]:
+    """Each state with the shortest data that reaches it, for each length modulo the period.
+
+    A way has a control symbol only if data alone cannot get there.
+    """
+    reached = set()
+    for with_symbols in (False, True)[: 1 + bool(reference.symbols)]:
+        modulus = lcm(period, target.word_bits) if with_symbols else period
+        pending, seen = [(0, "", 0)], {(0, 0)}
+        for state, data, count in pending:
+            if (state, count % period) not in reached:
+                reached.add((state, count % period))
+                yield state, data
+            for item, row in reference.steps[state].items():
+                if len(item) > 1 and (not with_symbols or count % target.word_bits):
+                    continue
+                after = (count + (len(item) == 1)) % modulus
+                if (row.target, after) not in seen:
+                    seen.add((row.target, after))
+                    pending.append((row.target, data + item, after))
 
 
-def rows_by_priority(reference: Reference, random: Random) -> Iterator[str]:
-    """Data that ends with each row of the table, in an order that can be cut short.
+def rows_by_priority(target: Target, reference: Reference, random: Random) -> Iterator[str]:
+    """Data that ends with each data row of the table, in an order that can be cut short.
 
     The rows furthest from the start lead, since chance is least likely to find them.
     """
     transducer = reference.transducer
     rows = [
         (data, word)
-        for state, data in ways_in(reference)
+        for state, data in ways_in(target, reference)
         for word_state, unfinished in [transducer.places[state]]
         if not unfinished
         for word in transducer.rows[word_state]
@@ -47,11 +59,12 @@ def rows_by_priority(reference: Reference, random: Random) -> Iterator[str]:
 
 def row_messages(target: Target, reference: Reference, random: Random) -> Suite:
     messages = (
-        target.filled(data + random_bits(_TAIL_BITS, random), random)[: target.longest]
-        for data in rows_by_priority(reference, random)
+        target.filled(data + random_bits(_TAIL_BITS, random), random)
+        for data in rows_by_priority(target, reference, random)
         if target.takes(target.filled(data, random))
     )
-    whole = (data[: len(data) - len(data) % target.word_bits] for data in messages)
+    most = target.longest or MAX_MESSAGE_BITS
+    whole = (whole_words(first_bits(data, most), target.word_bits) for data in messages)
     lines = within(_ROW_BUDGET, whole, lambda data: len(data) + len(reference.encode(data)))
     total = sum(map(len, reference.transducer.rows))
     scope = f"all {total:,} rows" if len(lines) == total else f"{len(lines):,} of {total:,} rows"
@@ -60,7 +73,7 @@ def row_messages(target: Target, reference: Reference, random: Random) -> Suite:
 
 def steps_in_bytes(target: Target, reference: Reference) -> Iterator[str]:
     """Data that ends with each step of the machine, at each place in a byte or word."""
-    places = islice(ways_in(reference, lcm(8, target.word_bits)), _STEP_BUDGET)
+    places = islice(ways_in(target, reference, lcm(8, target.word_bits)), _STEP_BUDGET)
     return (data + bit for _, data in places for bit in "01")
 
 

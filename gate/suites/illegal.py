@@ -1,15 +1,16 @@
 """Lines that the code cannot produce, most of them one edit away from a line that it can."""
 
-from collections.abc import Iterator
-from itertools import chain
-from math import gcd
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, product
+from math import gcd, lcm
 from random import Random
 
 from dkproof.gate.programs import Program
 from dkproof.gate.reference import Reference
-from dkproof.gate.suites.cover import rows_by_priority, steps_in_bytes
+from dkproof.gate.suites.cover import rows_by_priority, steps_in_bytes, ways_in
 from dkproof.gate.suites.lengths import COUNTERS, longest_message
 from dkproof.gate.suites.suite import Suite, all_lines, shortest_first, within
+from dkproof.gate.suites.symbols import symbol_rows
 from dkproof.gate.target import Target, random_bits
 from dkproof.spec.constraint import View
 
@@ -38,8 +39,9 @@ def line_unit(target: Target, reference: Reference, encoder: Program | None = No
         return 1
     random = Random(0)
     stems = chain(
-        within(_BUDGET / target.cost, rows_by_priority(reference, random)),
+        within(_BUDGET / target.cost, rows_by_priority(target, reference, random)),
         within(_BUDGET / target.cost, steps_in_bytes(target, reference)),
+        within(_BUDGET, symbol_rows(target, reference)),
     )
     sample = tuple(filter(target.takes, (target.filled(data, random) for data in stems)))
     unit = gcd(*(len(reference.encode(data)) for data in sample)) or 1
@@ -49,19 +51,35 @@ def line_unit(target: Target, reference: Reference, encoder: Program | None = No
     return unit
 
 
+def is_illegal(target: Target, reference: Reference, line: str, unit: int) -> bool:
+    """On a wire of bytes, a legal line stays legal whatever fills its last byte."""
+    ends = range(len(line), max(0, len(line) - target.wire.fill_bits) - 1, -1)
+    return not any(reference.produces(line[:end]) for end in ends if (len(line) - end) % unit == 0)
+
+
+def sent_unit(target: Target, unit: int) -> int:
+    return lcm(unit, 8) if target.wire.packed else unit
+
+
 def illegal_lines(target: Target, reference: Reference, random: Random, unit: int = 1) -> Suite:
+    line_bits, unit = unit, sent_unit(target, unit)
     short = (line for size in range(_EXHAUSTIVE_BITS + 1) for line in all_lines(size))
     near = chain(
         within(
-            _BUDGET, near_misses(target, reference, rows_by_priority(reference, random), random)
+            _BUDGET,
+            near_misses(target, reference, rows_by_priority(target, reference, random), random),
         ),
         within(_BUDGET, near_misses(target, reference, steps_in_bytes(target, reference), random)),
+        within(_BUDGET, near_misses(target, reference, symbol_rows(target, reference), random)),
+        within(_BUDGET, foreign_words(target, reference, Random(0))),
     )
     most = target.longest and len(reference.encode(random_bits(target.longest, random)))
     misses = chain(short, near, _far_misses(target, reference, unit, random))
     whole = {line + ("01" * unit)[: -len(line) % unit] for line in misses}
     candidates = (line for line in whole if most is None or len(line) <= most)
-    lines = shortest_first(line for line in candidates if not reference.produces(line))
+    lines = shortest_first(
+        line for line in candidates if is_illegal(target, reference, line, line_bits)
+    )
     longest = len(lines[-1]) if lines else 0
     scope = f"{len(lines):,} illegal lines of up to {longest:,} bits"
     if unit == 1:
@@ -70,7 +88,7 @@ def illegal_lines(target: Target, reference: Reference, random: Random, unit: in
 
 
 def near_misses(
-    target: Target, reference: Reference, stems: Iterator[str], random: Random
+    target: Target, reference: Reference, stems: Iterable[str], random: Random
 ) -> Iterator[str]:
     """Edits near the end of each stem's codewords, with and without more data. Some are legal."""
     for stem in stems:
@@ -80,6 +98,25 @@ def near_misses(
             line = reference.encode(target.filled(stem + random_bits(tail, random), random))
             for position in positions:
                 yield from edits(line, position)
+
+
+def foreign_words(
+    target: Target, reference: Reference, random: Random, invalid_too: bool = True
+) -> Iterator[str]:
+    """In each state, the codewords of the other states, and every word of the codewords' length.
+
+    These are 8b/10b's disparity errors and invalid words, which may be many edits from a legal one.
+    """
+    tables = reference.whole_code.transducer.all_rows
+    words = {row.output for table in tables for row in table.values()}
+    if invalid_too and len(sizes := set(map(len, words))) == 1 and max(sizes) <= _EXHAUSTIVE_BITS:
+        words = set(all_lines(max(sizes)))
+    ways = ways_in(target, reference)
+    between_words = [data for state, data in ways if not reference.transducer.places[state][1]]
+    heads = [reference.follow(data).output for data in within(_BUDGET // 8, between_words)]
+    pairs = list(islice(product(heads, sorted(words)), _BUDGET))
+    random.shuffle(pairs)
+    return (head + word for head, word in pairs)
 
 
 def _far_misses(target: Target, reference: Reference, unit: int, random: Random) -> Iterator[str]:

@@ -4,6 +4,7 @@ Two right programs may send a bit at different times, and end a line in differen
 bit as soon as it is certain removes the first difference, and endless input removes the second.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from dkproof.gate.reference import Reference
@@ -26,30 +27,30 @@ class StreamMachine:
     """Its states are numbered as the reference's are."""
 
     steps: Steps
-    """For each state and symbol, the bits that become certain."""
+    """For each state and input, the bits that become certain."""
     leads: dict[int, str]
     """For each state, the bits that are certain and that the reference has not sent yet."""
     access: dict[int, str]
     """The shortest way to one state of each class of equivalent states."""
 
-    def certain(self, state: int, symbols: tuple[str, ...]) -> str:
+    def certain(self, state: int, inputs: tuple[str, ...]) -> str:
         sent = []
-        for symbol in symbols:
-            output, state = self.steps[state][symbol]
+        for word in inputs:
+            output, state = self.steps[state][word]
             sent.append(output)
         return "".join(sent)
 
 
-def stream_machine(reference: Reference, width: int) -> StreamMachine:
-    """The machine that takes `width` data bits a step."""
-    steps, access = _by_symbol(reference, width)
+def stream_machine(reference: Reference, width: int, symbols: Sequence[str]) -> StreamMachine:
+    """The machine that takes `width` data bits a step, or one of the control symbols."""
+    steps, access = _by_word(reference, width, symbols)
     rows_of = {state: rows.values() for state, rows in steps.items()}
     if (leads := certain_bits(rows_of, 4 * reference.most_padding)) is None:
         raise Unsuitable("the code's output stops depending on its data")
     eager = {
         state: {
-            symbol: Row((output + leads[target])[len(leads[state]) :], target)
-            for symbol, (output, target) in rows.items()
+            word: Row((output + leads[target])[len(leads[state]) :], target)
+            for word, (output, target) in rows.items()
         }
         for state, rows in steps.items()
     }
@@ -59,15 +60,18 @@ def stream_machine(reference: Reference, width: int) -> StreamMachine:
     return StreamMachine(eager, leads, {s: access[s] for s in eager if first[s] == s})
 
 
-def _by_symbol(reference: Reference, width: int) -> tuple[Steps, dict[int, str]]:
+def _by_word(
+    reference: Reference, width: int, symbols: Sequence[str]
+) -> tuple[Steps, dict[int, str]]:
     steps: Steps = {}
     pending, access = [0], {0: ""}
     for state in pending:
-        if len(access) > _MOST_STATES or len(access) << width > _MOST_STEPS:
+        if len(access) > _MOST_STATES or len(access) * (2**width + len(symbols)) > _MOST_STEPS:
             raise Unsuitable("the machine is too large")
-        steps[state] = {symbol: reference.follow(symbol, state) for symbol in all_lines(width)}
-        for symbol, (_, target) in steps[state].items():
+        inputs = (*all_lines(width), *symbols)
+        steps[state] = {word: reference.follow(word, state) for word in inputs}
+        for word, (_, target) in steps[state].items():
             if target not in access:
-                access[target] = access[state] + symbol
+                access[target] = access[state] + word
                 pending.append(target)
     return steps, access

@@ -46,8 +46,11 @@ def all_end(pid_file):
     [
         ("cat; exit 3", "exited with status 3"),
         ("cat; kill -SEGV $$", "killed by signal 11"),
-        ("echo no table >&2; exit 1", "its standard error has 'no table'"),
-        ("printf 'SUMMARY: overflow\\nABORTING' >&2; exit 1", "has 'SUMMARY: overflow'"),
+        ("read -r x || exit 0; echo no table >&2; exit 1", "its standard error has 'no table'"),
+        (
+            "read -r x || exit 0; printf 'SUMMARY: overflow\\nABORTING' >&2; exit 1",
+            "has 'SUMMARY: overflow'",
+        ),
         ("true", "answered 0 of 1 lines"),
         ("sed '/^$/d'", "even an empty line"),
         ("cat; echo 0", "more lines than it was sent"),
@@ -142,10 +145,25 @@ def test_state_that_leaks_between_lines_is_replayed_with_both():
 
 @pytest.mark.parametrize("ending", ["exit 1", "kill -ABRT $$", "exit 0", "sleep 60"])
 def test_a_decoder_that_dies_has_not_rejected(ending):
-    decoder = ["sh", "-c", ending]
+    decoder = ["sh", "-c", f"read -r x || exit 0; {ending}"]
     claim = run_gate("fm", decoder=decoder, skip="round-trip", longest=8, timeout=0.3)["rejects"]
     assert claim.verdict == "refuted"
     assert claim.counterexample.decoding
+
+
+@pytest.mark.parametrize("role", ["encoder", "decoder"])
+@pytest.mark.parametrize("wire", ["bits", "bytes"])
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ([sys.executable, "missing.py"], "can't open file"),
+        (["sh", "-c", "echo 'usage: x FILE'; exit 64"], "status 64"),
+        (["sh", "-c", "kill -ABRT $$"], "signal 6"),
+    ],
+)
+def test_a_program_that_cannot_start_has_no_verdict(role, wire, command, cause):
+    with pytest.raises(InputError, match=f"the {role} could not start.*{cause}"):
+        run_gate("fm", **{role: command}, wire=wire, longest=8)
 
 
 def test_a_decoder_alone_has_a_replay_too(monkeypatch):

@@ -1,0 +1,203 @@
+"""The gate's claims: send every suite to a program, and give each claim its verdict."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from random import Random
+
+from dkproof.gate.advice import advice
+from dkproof.gate.diagnosis import diagnosis, wrong_state
+from dkproof.gate.judges import Fault, Match, Obeys, Rejects, RoundTrip
+from dkproof.gate.notation import notation_hint
+from dkproof.gate.programs import Program
+from dkproof.gate.reference import Reference
+from dkproof.gate.shrink import Judge, Shape, shrunk
+from dkproof.gate.stand_in import StandIn
+from dkproof.gate.suites import cover, illegal, lengths, packed
+from dkproof.gate.suites.complete import complete_suite
+from dkproof.gate.suites.sampled import sampled_messages
+from dkproof.gate.suites.suite import Suite
+from dkproof.gate.suites.symbols import symbol_messages
+from dkproof.gate.target import Target
+from dkproof.impl.codes import PaperCode
+from dkproof.spec.claims import Claim, Verdict
+from dkproof.spec.errors import quoted
+
+CLAIMS = ("runs", "balance", "marks", "match", "round-trip", "rejects")
+
+
+@dataclass(frozen=True)
+class Effort:
+    length: int | None
+    states: int | None
+    exact: bool
+    seed: int
+
+
+@dataclass
+class Gate:
+    target: Target
+    encoder: Program | None
+    decoder: Program | None
+    effort: Effort
+    _shrunk: dict[Fault, Fault] = field(default_factory=dict)
+    """An encoder that crashes fails several claims in one way, which is shrunk once."""
+    _hints: dict[Program, str] = field(default_factory=dict)
+
+    def attempts(self) -> dict[str, Callable[[], Claim | None]]:
+        """The claims that the programs and the target allow."""
+        encoder, decoder, reference = self.encoder, self.decoder, self.target.reference
+        attempts: dict[str, Callable[[], Claim | None]] = {}
+        if encoder:
+            for name in dict.fromkeys(rule.claim for rule in self.target.rules()):
+                attempts[name] = partial(self._obeys, name, encoder)
+        if encoder and reference:
+            attempts["match"] = partial(self._match, reference, encoder)
+        if encoder and decoder:
+            attempts["round-trip"] = partial(self._round_trip, encoder, decoder)
+        if decoder and reference:
+            # A code that has no decoder is refused before any program runs.
+            reference.produces("")
+            attempts.setdefault("round-trip", partial(self._decodes, reference, decoder))
+            attempts["rejects"] = partial(self._rejects, reference, decoder)
+        return attempts
+
+    @property
+    def _a_process_each(self) -> bool:
+        return self.target.wire.notation == "bytes"
+
+    @cached_property
+    def _suites(self) -> list[Suite]:
+        """Short before long, since the first fault ends a claim."""
+        target, random = self.target, Random(self.effort.seed)
+        suites = [lengths.short_messages(target, self.effort.length)]
+        if reference := target.reference:
+            suites.append(cover.row_messages(target, reference, random))
+            suites.append(symbol_messages(target, reference, Random(self.effort.seed)))
+            suites.append(cover.step_messages(target, reference, random))
+            if target.wire.packed:
+                suites.append(packed.byte_endings(target, reference))
+        suites.append(lengths.run_messages(target, random))
+        suites.append(sampled_messages(target, self.effort.seed))
+        suites.append(lengths.long_messages(target, random))
+        if not self._a_process_each:
+            return suites
+        asked_for = suites[: self.effort.length is not None]
+        remarks = [suite for suite in suites if not suite.lines]
+        return [*asked_for, *packed.thinned(suites[len(asked_for) :]), *remarks]
+
+    def _obeys(self, name: str, encoder: Program) -> Claim:
+        target, suites = self.target, self._suites
+        if target.wire.packed:
+            fill = "the fill of the last byte" if target.reference else "the last 7 bits"
+            suites = [*suites, Suite((), f"not {fill}")]
+        judge = Obeys(target, encoder, target.rules(name))
+        claim = self._claim(name, _statement(name, target), judge, suites)
+        if claim.verdict is Verdict.REFUTED:
+            return claim
+        if not judge.bits_seen:
+            return replace(claim, verdict=Verdict.UNKNOWN, note="The encoder sent no bits at all.")
+        if target.reference or self.decoder or name != "runs":
+            return claim
+        return replace(claim, note="Legal lines can still lose data. Add --decoder to test that.")
+
+    def _match(self, reference: Reference, encoder: Program) -> Claim:
+        judge = Match(reference, encoder, self.effort.exact)
+        if self._a_process_each and self.effort.states is None:
+            complete = Suite((), "no complete suite", {"complete_for_states": None})
+        else:
+            complete = complete_suite(self.target, reference, self.effort.states)
+        statement = f"The encoder is {self.target.name}."
+        claim = self._claim("match", statement, judge, [*self._suites, complete])
+        if example := claim.counterexample:
+            if any(fault.broken for fault in self._shrunk.values()) or self._hints.get(encoder):
+                return claim
+            found = diagnosis(self.target, reference, encoder)
+            if not found and not isinstance(reference.code, PaperCode):
+                found = wrong_state(reference, example.input, example.output)
+            return replace(claim, note=f"{claim.note} {found}".strip())
+        if own := judge.own_ending:
+            data, sent, expected = (quoted(bits) for bits in (own.input, own.output, own.expected))
+            note = f"It pads in its own way: {data} gives {sent}, where the code sends {expected}."
+            return replace(claim, note=note)
+        return claim
+
+    def _round_trip(self, encoder: Program, decoder: Program) -> Claim:
+        judge = RoundTrip(self.target, encoder, decoder, own_encoder=True)
+        statement = "The decoder gives back the data from the encoder's lines."
+        return self._claim("round-trip", statement, judge, self._suites)
+
+    def _decodes(self, reference: Reference, decoder: Program) -> Claim:
+        target, suites, shape = self.target, self._suites, self._messages
+        if target.wire.packed:
+            suites = packed.in_whole_bytes(target, reference, suites)
+            shape = shape._replace(
+                admits=lambda data: (
+                    target.well_formed(data) and len(reference.encode(data)) % 8 == 0
+                )
+            )
+        judge = RoundTrip(target, StandIn(reference, target.wire), decoder, own_encoder=False)
+        statement = "The decoder gives back the data from the code's lines."
+        return self._claim("round-trip", statement, judge, suites, shape)
+
+    def _rejects(self, reference: Reference, decoder: Program) -> Claim | None:
+        target = self.target
+        unit = illegal.line_unit(target, reference, None if target.wire.packed else self.encoder)
+        suite = illegal.illegal_lines(target, reference, Random(self.effort.seed), unit)
+        if not suite.lines:
+            return None
+        step = illegal.sent_unit(target, unit)
+        return self._claim(
+            "rejects",
+            f"The decoder rejects lines that {target.name} cannot produce.",
+            Rejects(target, reference, self.encoder, decoder),
+            packed.thinned([suite], "illegal lines") if self._a_process_each else [suite],
+            Shape(step, step, partial(illegal.is_illegal, target, reference, unit=unit)),
+        )
+
+    @property
+    def _messages(self) -> Shape:
+        return Shape(self.target.word_bits, self.target.block_bits, self.target.well_formed)
+
+    def _claim(
+        self,
+        name: str,
+        statement: str,
+        judge: Judge,
+        suites: list[Suite],
+        shape: Shape | None = None,
+    ) -> Claim:
+        started = time.monotonic()
+        for batch in filter(None, (suite.lines for suite in suites)):
+            if fault := judge(batch, False):
+                if fault not in self._shrunk:
+                    self._shrunk[fault] = shrunk(fault, batch, judge, shape or self._messages)
+                fault = self._shrunk[fault]
+                hint = self._notation_hint(fault) or advice(self.target, judge, fault)
+                note = f"{fault.note[0].upper()}{fault.note[1:]}. {hint}".strip()
+                found = (time.monotonic() - started, fault.example, note)
+                return Claim(name, statement, Verdict.REFUTED, "one input", "testing", *found)
+        scope = "; ".join(suite.scope for suite in suites if suite.scope)
+        details = {key: value for suite in suites for key, value in suite.details.items()}
+        details["lines"] = sum(len(suite.lines) for suite in suites)
+        seconds = time.monotonic() - started
+        return Claim(name, statement, Verdict.CHECKED, scope, "testing", seconds, details=details)
+
+    def _notation_hint(self, fault: Fault) -> str:
+        for program in fault.programs:
+            if program not in self._hints and not isinstance(program, StandIn):
+                self._hints[program] = notation_hint(self.target, program)
+            if hint := self._hints.get(program):
+                return hint
+        return ""
+
+
+def _statement(claim: str, target: Target) -> str:
+    constraint, start = target.constraint, "Every line that the encoder sends"
+    if claim == "balance":
+        return f"{start} keeps its running sum in a band {constraint.swing} wide."
+    if claim == "marks" and target.reference:
+        marks = " and ".join(target.reference.code.marks)
+        return f"{start} has {marks} only inside a control symbol that may hold it."
+    return f"{start} meets {replace(constraint, swing=None)}."

@@ -1,0 +1,170 @@
+"""A command as the program under test: one run for a batch of lines, or one for each message."""
+
+import os
+import re
+import shlex
+import signal
+import time
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dkproof.gate.process import Outcome, exchange
+from dkproof.gate.programs import Answers, Function, Lines, Program
+from dkproof.gate.wires import REJECT, REJECT_STATUS, Wire
+from dkproof.spec.errors import InputError, quoted
+from dkproof.spec.text_files import detect_encoding
+
+Runnable = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | Callable[[Any], Any]
+
+_SHELL_OPERATORS = {"|", "||", "&&", "<", ">", ">>", "2>&1"}
+_MOST_OUTPUT = 2**28
+_CAUSE = re.compile(r"^SUMMARY:|(?i:error|exception):|panicked")
+"""Sanitizers and many runtimes name the cause, and then go on with a trace."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float
+    growth: int
+    """The most bytes of output that a byte of input could fairly cause."""
+
+
+class Command(Program):
+    def __init__(
+        self, role: str, wire: Wire, symbols: Collection[str], arguments: list[str], limits: Limits
+    ) -> None:
+        super().__init__(role, wire, symbols)
+        self.shell_text = shlex.join(arguments)
+        self._arguments, self._limits = arguments, limits
+        self._may_hang = self._can_start = False
+        self._slowest = 0.25
+        self._by_message: dict[str, Answers] = {}
+
+    def on_wire(self, wire: Wire) -> "Command":
+        """The same program, spoken to in a way that it may not know."""
+        other = Command(self.role, wire, self._symbols, self._arguments, self._limits)
+        other._may_hang = other._can_start = True
+        other._slowest = self._slowest
+        return other
+
+    def _run(self, texts: Lines, hurried: bool) -> Answers:
+        if self.wire.notation != "bytes":
+            return self._run_lines(texts, hurried)
+        lines: list[str] = []
+        for text in texts:
+            answers = self._by_message.get(text) or self._run_message(text, hurried)
+            if answers.failure:
+                return Answers(tuple(lines), answers.failure, answers.timed_out)
+            self._by_message[text] = answers
+            lines += answers.lines
+        return Answers(tuple(lines))
+
+    def _run_lines(self, texts: Lines, hurried: bool) -> Answers:
+        outcome, seconds = self._exchange("".join(f"{text}\n" for text in texts).encode(), hurried)
+        lines = _split(outcome.output, len(texts))
+        self._can_start |= bool(lines) and None not in map(self._read, lines)
+        if outcome.status and not self._can_start:
+            self._require_start(b"")
+        self._can_start |= not outcome.status
+        failure = _ending(outcome, seconds) or _miscount(len(texts), len(lines))
+        return Answers(lines[: len(texts)], _with_cause(failure, outcome), outcome.timed_out)
+
+    def _run_message(self, text: str, hurried: bool) -> Answers:
+        outcome, seconds = self._exchange(bytes.fromhex(text), hurried)
+        if self._rejected(outcome):
+            self._can_start = True
+            return Answers((REJECT,))
+        if outcome.status and not self._can_start:
+            # Here no input at all is a message, and a program may be at fault on that one alone.
+            self._require_start(b"" if text else bytes(8))
+        self._can_start = True
+        failure = _with_cause(_ending(outcome, seconds), outcome)
+        return Answers((outcome.output.hex(),), failure, outcome.timed_out)
+
+    def _rejected(self, outcome: Outcome) -> bool:
+        raw = self.wire.notation == "bytes"
+        return raw and self.role == "decoder" and outcome.status == REJECT_STATUS
+
+    def _require_start(self, sent: bytes) -> None:
+        """A program that has never answered, and fails on this too, has no verdict."""
+        outcome, seconds = self._exchange(sent, False)
+        if outcome.status and not self._rejected(outcome):
+            failure = _with_cause(_ending(outcome, seconds), outcome)
+            raise InputError(f"the {self.role} could not start: with no input at all, it {failure}")
+        self._can_start = True
+
+    def _exchange(self, sent: bytes, hurried: bool) -> tuple[Outcome, float]:
+        seconds = self._limits.seconds
+        if hurried and self._may_hang:
+            seconds = min(seconds, 3 * self._slowest)
+        started = time.monotonic()
+        most_output = min(2**20 + self._limits.growth * len(sent), _MOST_OUTPUT)
+        outcome = exchange(self._arguments, sent, seconds, most_output)
+        self._may_hang |= outcome.timed_out
+        if not outcome.timed_out:
+            self._slowest = max(self._slowest, time.monotonic() - started)
+        return outcome, seconds
+
+
+def _split(output: bytearray, wanted: int) -> Lines:
+    """The lines of the output, in any encoding and with any line end. One too many is enough."""
+    text = output.decode(detect_encoding(bytes(output[:4])), errors="replace")
+    lines = re.split("\r*\n|\r", text, maxsplit=wanted)
+    if not lines[-1].strip():
+        lines.pop()
+    return tuple(line.strip() for line in lines)
+
+
+def _ending(outcome: Outcome, seconds: float) -> str:
+    if outcome.flooded:
+        return "wrote far more than its input calls for, and was stopped"
+    if outcome.timed_out:
+        return f"did not finish in {seconds:g} s (if it is only slow, raise --timeout)"
+    if outcome.status < 0:
+        return f"was killed by signal {-outcome.status} ({signal.strsignal(-outcome.status)})"
+    return f"exited with status {outcome.status}" if outcome.status else ""
+
+
+def _miscount(asked: int, answered: int) -> str:
+    if answered < asked:
+        return (
+            f"answered {answered:,} of {asked:,} lines (every line needs one, even an empty line)"
+        )
+    return "wrote more lines than it was sent" if answered > asked else ""
+
+
+def _with_cause(failure: str, outcome: Outcome) -> str:
+    if failure and (logged := outcome.errors.decode(errors="replace").strip().splitlines()):
+        cause = next(filter(_CAUSE.search, reversed(logged)), logged[-1])
+        return f"{failure}; its standard error has {quoted(cause.strip(), 200)}"
+    return failure
+
+
+def as_program(
+    role: str, runnable: Runnable, wire: Wire, symbols: Collection[str], limits: Limits
+) -> Program:
+    if callable(runnable):
+        return Function(role, wire, symbols, runnable)
+    if isinstance(runnable, str):
+        arguments = _words(role, runnable)
+    else:
+        parts = [runnable] if isinstance(runnable, os.PathLike) else runnable
+        arguments = [os.fspath(part) for part in parts]
+    if not arguments:
+        raise InputError(f"the {role}'s command is empty")
+    return Command(role, wire, symbols, arguments, limits)
+
+
+def _words(role: str, text: str) -> list[str]:
+    try:
+        words = shlex.split(text)
+    except ValueError as error:
+        raise InputError(f"cannot split the {role}'s command: {str(error).lower()}") from None
+    unquoted = re.sub(r"""\\.|'[^']*'|"(?:\\.|[^"\\])*\"""", "_", text)
+    if operators := _SHELL_OPERATORS.intersection(unquoted.split()):
+        raise InputError(
+            f"the {role} runs without a shell, so {min(operators)} would do nothing; "
+            "write the command as sh -c '...'"
+        )
+    return words
