@@ -19,10 +19,12 @@ if TYPE_CHECKING:
     from dkproof.impl.codec.stages import constrain, transform, unconstrain, untransform
     from dkproof.impl.codec.summary import CodecSummary
     from dkproof.impl.codes import Code, load_code
+    from dkproof.impl.construction.rates import RateCost
     from dkproof.impl.rates.capacity import Capacity, capacity
     from dkproof.impl.rates.design import Design, Rates, design, rates
     from dkproof.impl.rates.performance import Performance
     from dkproof.impl.verilog.emit import emit_rtl
+    from dkproof.proofs.constructing import Construction, construct, useful_rates
     from dkproof.proofs.proving import prove
     from dkproof.proofs.rtl.proving import prove_rtl
     from dkproof.spec.claims import Claim, Counterexample, Report, Verdict
@@ -36,11 +38,13 @@ __all__ = [
     "Code",
     "CodecSummary",
     "Constraint",
+    "Construction",
     "Counterexample",
     "Damaged",
     "Design",
     "InputError",
     "Performance",
+    "RateCost",
     "Rates",
     "Rejected",
     "Report",
@@ -49,6 +53,7 @@ __all__ = [
     "capacity",
     "check_capture",
     "constrain",
+    "construct",
     "decode_bytes",
     "decode_file",
     "design",
@@ -63,6 +68,7 @@ __all__ = [
     "transform",
     "unconstrain",
     "untransform",
+    "useful_rates",
 ]
 
 _HOMES = {
@@ -77,6 +83,8 @@ _HOMES = {
     "impl.codec.summary": ("CodecSummary",),
     "impl.codes": ("Code", "load_code"),
     "impl.verilog.emit": ("emit_rtl",),
+    "impl.construction.rates": ("RateCost",),
+    "proofs.constructing": ("Construction", "construct", "useful_rates"),
     "proofs.proving": ("prove",),
     "proofs.rtl.proving": ("prove_rtl",),
     "spec.claims": ("Claim", "Counterexample", "Report", "Verdict"),

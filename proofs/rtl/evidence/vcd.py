@@ -42,8 +42,8 @@ def _header(scopes: dict[str, list[_Trace]], clock: str) -> Iterator[str]:
     for scope, traces in scopes.items():
         yield f"$scope module {_plain(scope)} $end"
         yield f"$var wire 1 {_CLOCK} {_plain(clock)} $end"
-        for name, literals in traces:
-            yield f"$var wire {len(literals)} s{index} {_plain(name)} $end"
+        for name, bits in traces:
+            yield f"$var wire {len(bits)} s{index} {_plain(name)} $end"
             index += 1
         yield "$upscope $end"
     yield "$enddefinitions $end"

@@ -71,7 +71,7 @@ class Names:
         roles = [("clock", interface.clock)] if interface.clock is not None else []
         if interface.input.width is None:
             roles.append(("in.data", interface.input.data))
-        elif interface.input.data in (*netlist.signals, *built_ins(bool(interface.input.symbols))):
+        elif interface.input.data in (*netlist.ports, *built_ins(bool(interface.input.symbols))):
             raise InputError(f"in.width declares a new name, but {interface.input.data} is taken")
         handshakes = {"in.valid": interface.input.valid, "out.ready": interface.output.ready}
         roles += [(key, port) for key, port in handshakes.items() if port is not None]
