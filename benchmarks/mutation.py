@@ -1,46 +1,65 @@
-"""Mutation testing with `dkproof prove` as the only judge. cosmic-ray makes the mutants.
+"""Mutation testing. cosmic-ray changes one operator, constant, condition or decorator at a time.
 
-Usage: python benchmarks/mutation.py [FILE...], where FILE is a key of FIRST_CLAIMS.
-It works on a copy of the package, and prints each survivor and the score.
+The encoders, biases, trees and formulas are judged by `dkproof prove` alone, and the RTL checker by
+the tests of the kernel. It works on a copy of the package, and prints each survivor and the score.
+A full run takes many hours, so `--sample N` judges N mutants, drawn by `--seed`.
 """
 
+import argparse
 import ast
 import compileall
 import difflib
 import os
 import resource
 import shutil
+import signal
+import subprocess
 import sys
 import tempfile
-from collections import Counter
+import time
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from importlib import import_module
-from itertools import count
+from itertools import islice
 from pathlib import Path
+from random import Random
 
 from cosmic_ray import plugins
+from cosmic_ray.ast import ast_nodes, get_ast
 from cosmic_ray.mutating import mutate_code
 
 ROOT = Path(__file__).parents[1]
 
 # These claims run first, because they catch most of a file's mutants. The whole job follows.
 FIRST_CLAIMS = {
-    "paper/phrases.py": ["sliding"],
-    "paper/stuffing.py": ["stuffing"],
-    "paper/flipping.py": ["flipping"],
-    "paper/sliding.py": ["sliding"],
-    "paper/unbounded.py": ["infinite-k"],
-    "paper/blocks.py": ["any-chain", "interleaved.table", "chain.table"],
-    "paper/families.py": ["sliding.table", "infinite-k.table", "chain.table"],
-    "automata/stream.py": ["classic", "streams"],
-    "automata/derived_decoder.py": ["classic"],
-    "codec/rans.py": ["dt"],
+    "impl/paper/phrases.py": ["sliding"],
+    "impl/paper/stuffing.py": ["stuffing"],
+    "impl/paper/flipping.py": ["flipping"],
+    "impl/paper/sliding.py": ["sliding"],
+    "impl/paper/unbounded.py": ["infinite-k"],
+    "impl/paper/blocks.py": ["any-chain", "interleaved.table", "chain.table"],
+    "impl/paper/families.py": ["sliding.table", "infinite-k.table", "chain.table"],
+    "impl/automata/stream.py": ["streams.long", "streams"],
+    "impl/automata/derived_decoder.py": ["classic"],
+    "impl/codec/rans.py": ["dt"],
+    "impl/rates/biases.py": ["biases", "chain.optimal"],
+    "impl/codec/fixed_biases.py": ["biases"],
+    "impl/codes/paper_code.py": ["biases"],
+    "impl/trees/steps.py": ["biases.tree", "trees.coders"],
+    "spec/split_tree.py": ["biases.tree", "biases.one-dt", "trees.coders"],
+    "spec/paper/formulas.py": ["capacity", "theorem-3"],
+    "spec/burst.py": ["streams.text", "sliding"],
 }
+CHECKER = sorted(str(p.relative_to(ROOT)) for p in ROOT.glob("proofs/rtl/kernel/claims/*.py"))
+CHECKER_TESTS = ["tests/proofs/rtl/kernel", "--ignore=tests/proofs/rtl/kernel/reading"]
 OUTCOMES = {0: "survived", 1: "refuted", 3: "unknown"}
 CRASHED = "crashed or endless"
 # Processor time, so that a busy machine cannot make a harmless mutant look endless.
 CPU_SECONDS = 10
 MEMORY_BYTES = 3 * 2**30
+SLOWDOWN = 5
+"""Tests that take this many times longer than with no mutant count as endless."""
 
 
 def without_annotations(source: str) -> str:
@@ -52,21 +71,25 @@ def without_annotations(source: str) -> str:
     return ast.dump(tree)
 
 
-def mutants(source: str) -> Iterator[str]:
+def mutants(names: list[str], random: Random | None) -> Iterator[tuple[str, str]]:
     """Each distinct mutant that parses, but for those that change only a type annotation."""
-    seen = {without_annotations(source)}
-    for name in plugins.operator_names():
-        operator = plugins.get_operator(name)
-        for occurrence in () if operator.arguments() else count():
-            if (mutant := mutate_code(source, operator(), occurrence)) is None:
-                break
-            try:
-                key = without_annotations(mutant)
-            except SyntaxError:
-                continue
-            if key not in seen:
+    sources = {name: (ROOT / name).read_text() for name in names}
+    operators = [plugins.get_operator(name) for name in sorted(plugins.operator_names())]
+    places = []
+    for name, source in sources.items():
+        nodes = list(ast_nodes(get_ast(source)))
+        for operator in (kind() for kind in operators if not kind.arguments()):
+            found = sum(len(list(operator.mutation_positions(node))) for node in nodes)
+            places += [(name, operator, occurrence) for occurrence in range(found)]
+    if random:
+        random.shuffle(places)
+    seen = {without_annotations(source) for source in sources.values()}
+    for name, operator, occurrence in places:
+        mutant = mutate_code(sources[name], operator, occurrence)
+        with suppress(SyntaxError):
+            if mutant and (key := without_annotations(mutant)) not in seen:
                 seen.add(key)
-                yield mutant
+                yield name, mutant
 
 
 def exit_code(folder: Path, claims: list[str]) -> int:
@@ -85,40 +108,88 @@ def exit_code(folder: Path, claims: list[str]) -> int:
     return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
 
 
-def judge_file(folder: Path, name: str) -> Counter[str]:
-    path = folder / "dkproof" / "impl" / name
-    source, outcomes = path.read_text(), Counter[str]()
-    for compiled in path.parent.glob(f"__pycache__/{path.stem}.*"):
-        compiled.unlink()
-    for mutant in mutants(source):
+def run_tests(folder: Path, tests: list[str], timeout: float | None) -> str:
+    command = [sys.executable, "-B", "-m", "pytest", "-xq", "-p", "no:cacheprovider", *tests]
+    environment = os.environ | {"PYTHONPATH": str(folder), "PYTHONDONTWRITEBYTECODE": "1"}
+    quiet = subprocess.DEVNULL
+    process = subprocess.Popen(
+        command, cwd=ROOT, env=environment, stdout=quiet, stderr=quiet, start_new_session=True
+    )
+    try:
+        return {0: "survived", 1: "failed a test"}.get(process.wait(timeout), CRASHED)
+    except subprocess.TimeoutExpired:
+        return CRASHED
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+class Judge:
+    """It first makes sure that the copy passes with no mutant in it."""
+
+    def __init__(self, folder: Path, names: list[str], tests: list[str]) -> None:
+        self._folder, self._tests = folder, tests
+        if set(names) & set(FIRST_CLAIMS) and exit_code(folder, []):
+            raise SystemExit("the main job fails with no mutant in it")
+        started = time.monotonic()
+        if set(names) & set(CHECKER) and run_tests(folder, tests, None) != "survived":
+            raise SystemExit("the tests fail with no mutant in them")
+        self._timeout = SLOWDOWN * (time.monotonic() - started)
+
+    def outcome(self, name: str, mutant: str) -> str:
+        path = self._folder / "dkproof" / name
+        source = path.read_text()
+        for compiled in path.parent.glob(f"__pycache__/{path.stem}.*"):
+            compiled.unlink()
         path.write_text(mutant)
-        code = exit_code(folder, FIRST_CLAIMS[name]) or exit_code(folder, [])
-        outcomes[OUTCOMES.get(code, CRASHED)] += 1
-        if code == 0:
+        if name in CHECKER:
+            outcome = run_tests(self._folder, self._tests, self._timeout)
+        else:
+            code = exit_code(self._folder, FIRST_CLAIMS[name]) or exit_code(self._folder, [])
+            outcome = OUTCOMES.get(code, CRASHED)
+        path.write_text(source)
+        if outcome == "survived":
             changes = difflib.unified_diff(source.splitlines(), mutant.splitlines(), n=0)
             print(f"survivor in {name}", *list(changes)[2:], sep="\n  ", flush=True)
-    path.write_text(source)
-    return outcomes
+        return outcome
 
 
-def main(names: list[str]) -> None:
+def arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("paths", nargs="*", help="only the files under these, such as spec/")
+    parser.add_argument("--sample", type=int, metavar="N", help="judge only N mutants")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--test", action="append", help="judge the RTL checker by these tests")
+    given, known = parser.parse_args(), [*FIRST_CLAIMS, *CHECKER]
+    for path in given.paths:
+        if not any(name.startswith(path) for name in known):
+            parser.error(f"no file under {path} is mutated; they are {', '.join(known)}")
+    if given.sample is not None and given.sample < 1:
+        parser.error("--sample must be at least 1")
+    given.names = [name for name in known if name.startswith(tuple(given.paths or [""]))]
+    return given
+
+
+def main() -> None:
+    given = arguments()
     for library in ("z3", "sympy", "flint", "numpy", "rich.progress"):
         import_module(library)
+    outcomes: dict[str, Counter[str]] = defaultdict(Counter)
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         shutil.copytree(ROOT / "app", folder / "dkproof")
-        for layer in ("spec", "impl", "proofs"):
+        for layer in ("spec", "impl", "proofs", "gate"):
             shutil.copytree(ROOT / layer, folder / "dkproof" / layer)
         compileall.compile_dir(folder, quiet=1)
         sys.dont_write_bytecode = True
-        if exit_code(folder, []):
-            raise SystemExit("the job fails with no mutant in it")
-        total = Counter[str]()
-        for name in names:
-            total += (outcomes := judge_file(folder, name))
-            print(f"{name}: {outcomes.total()} mutants, {dict(outcomes)}", flush=True)
-    print(f"all: {total.total()} mutants, {dict(total)}")
+        judge = Judge(folder, given.names, given.test or CHECKER_TESTS)
+        random = Random(given.seed) if given.sample else None
+        for name, mutant in islice(mutants(given.names, random), given.sample):
+            outcomes[name][judge.outcome(name, mutant)] += 1
+    for name, counts in [*sorted(outcomes.items()), ("all", sum(outcomes.values(), Counter()))]:
+        print(f"{name}: {counts.total()} mutants, {dict(counts)}")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or list(FIRST_CLAIMS))
+    main()
