@@ -1,1 +1,1 @@
-"""Drafts of manifests, and hints for wrong ones."""
+"""Manifests found by simulation, and hints for wrong ones. Nothing here is trusted."""

@@ -1,0 +1,266 @@
+"""Ways to feed a design, the likeliest first: which pin has the data, and when it is taken.
+
+Each is found by changing the data and watching whether any output ever changes with it.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import combinations, islice, product
+from math import gcd
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from dkproof.proofs.rtl.assist.fitting.resets import Reset
+from dkproof.proofs.rtl.assist.names import Meaning, active_level, is_flow
+from dkproof.proofs.rtl.assist.simulation.bench import Bench
+from dkproof.proofs.rtl.assist.simulation.conditions import Condition, From, Is, Phase, pins_of
+from dkproof.proofs.rtl.assist.simulation.design import Design, Planes
+from dkproof.proofs.rtl.assist.simulation.trace import Mask, Trace, packed, unpacked
+from dkproof.proofs.rtl.assist.simulation.wiring import Drive, Job, Wiring
+
+_HORIZONS = (128, 1024, 8192)
+_MOST_DATA_PINS, _MOST_SETTINGS, _KEPT_SETTINGS, _KEPT_TAKES = 6, 128, 10, 6
+_FEWEST_SAMPLES = 3
+
+
+class Setting(NamedTuple):
+    """A data pin, with a constant for every other input but the reset."""
+
+    data: str
+    values: tuple[tuple[str, int], ...]
+
+
+def data_pins(design: Design, pins: list[str]) -> list[str]:
+    """The likeliest first."""
+
+    def likelihood(pin: str) -> tuple[bool, bool, int]:
+        narrow = design.width(pin) == 1
+        control = is_flow(pin) or any(pin in it for it in (Meaning.DONE, Meaning.ERROR))
+        return not (control and narrow), pin in Meaning.DATA, design.width(pin)
+
+    return sorted(pins, key=likelihood, reverse=True)
+
+
+def could_be_data(design: Design, pin: str) -> bool:
+    """It is not passed over for an input that is wider, or that is named as data is."""
+    first = data_pins(design, design.inputs)[0]
+    stands_out = design.width(first) > 2 or (first in Meaning.DATA and len(first) > 1)
+    is_alike = design.width(pin) >= design.width(first) and not is_flow(pin)
+    return (
+        not stands_out
+        or pin == first
+        or pin in Meaning.DATA
+        or (is_alike and design.width(pin) > 1)
+    )
+
+
+class Intake:
+    def __init__(self, bench: Bench, reset: Reset | None) -> None:
+        self._bench, self._design, self._reset = bench, bench.design, reset
+        self._pins = [pin for pin in bench.design.inputs if not reset or pin != reset[0]]
+        self._takes: dict[Setting, list[Condition]] = {}
+
+    @cached_property
+    def settings(self) -> list[list[Setting]]:
+        """For each data pin, the settings in which it reaches an output, the busiest first."""
+        pins = data_pins(self._design, self._pins)[:_MOST_DATA_PINS]
+        tried = [each for pin in pins for each in islice(self._settings(pin), _MOST_SETTINGS)]
+        for horizon in _HORIZONS if tried else ():
+            influence = self._influence(tried, min(horizon, self._bench.most_cycles))
+            ranked = sorted(influence, key=influence.__getitem__, reverse=True)
+            found = [[each for each in ranked if each.data == pin] for pin in pins]
+            if found[0] or (horizon > _HORIZONS[0] and ranked):
+                return [group[:_KEPT_SETTINGS] for group in found if group]
+        return []
+
+    def plain_wirings(self) -> Iterator[tuple[int, Wiring]]:
+        """With every other input constant. Each comes with its rank, which never falls."""
+        for rank in range(_MOST_DATA_PINS + _KEPT_SETTINGS + _KEPT_TAKES):
+            for first, group in enumerate(self.settings[: rank + 1]):
+                for second, setting in enumerate(group[: rank + 1 - first]):
+                    takes, third = self.takes(setting), rank - first - second
+                    if third < len(takes):
+                        yield rank, self.wiring(setting).taking(takes[third])
+
+    def paced_wirings(self) -> Iterator[tuple[int, Wiring]]:
+        """With one input that waits for an output, comes now and then, or is fed back."""
+        design = self._design
+        # Any AND gate makes FM of one input, if its other input comes in every second cycle.
+        likely = [pin for pin in data_pins(design, self._pins) if could_be_data(design, pin)]
+        for rank, data in enumerate(likely[:3]):
+            busiest = [group[0] for group in self.settings if group[0].data == data]
+            for setting in dict.fromkeys([next(self._settings(data)), *busiest]):
+                pins = [pin for pin, _ in setting.values if design.width(pin) == 1]
+                for pin in sorted(pins, key=lambda pin: pin not in Meaning.VALID):
+                    for drive, take in self._paces(pin):
+                        yield rank, self.wiring(setting).driving({pin: drive}).taking(take)
+
+    def _paces(self, pin: str) -> Iterator[tuple[Drive, Condition]]:
+        design = self._design
+        level = int(pin not in Meaning.ACTIVE_LOW or len(pin) == 1)
+        flags = sorted(design.flags, key=lambda flag: not is_flow(flag))
+        states = [Is(flag, value) for flag in flags for value in (0, 1)]
+        waits = [term for term in states if not design.follows_at_once(term.pin, pin)]
+        acts, rested = Is(pin, level), Is(pin, 1 - level, delay=1)
+        for gate in [*((term,) for term in waits), *((term, rested) for term in waits)]:
+            yield Drive(Job.FOLLOWS, level, gate), (acts,)
+        for flag in flags:
+            yield Drive(Job.FOLLOWS, 1, (Is(flag, delay=1),)), ()
+        readies: list[Condition] = [(), *((term,) for term in states)]
+        for period, ready in product((4, 16) if design.clock else (), readies):
+            yield Drive(Job.FOLLOWS, level, (Phase(period, 0),)), (acts, *ready)
+
+    def wiring(self, setting: Setting) -> Wiring:
+        drives = {pin: Drive(Job.TIED, value) for pin, value in setting.values}
+        if self._reset:
+            drives[self._reset[0]] = Drive(Job.RESET, self._reset[1])
+        ordered = tuple((pin, drives[pin]) for pin in self._design.inputs if pin in drives)
+        return Wiring(setting.data, ordered, reset_cycles=2 if self._reset else 0)
+
+    def _settings(self, data: str) -> Iterator[Setting]:
+        """What the names suggest, and then ever more changes to it."""
+        options = {pin: self._values(pin) for pin in self._pins if pin != data}
+        guess = {pin: values[0] for pin, values in options.items()}
+        for count in range(len(options) + 1):
+            for pins in combinations(options, count):
+                for values in product(*(options[pin][1:] for pin in pins)):
+                    yield Setting(
+                        data, tuple((guess | dict(zip(pins, values, strict=True))).items())
+                    )
+
+    def _values(self, pin: str) -> list[int]:
+        top = (1 << self._design.width(pin)) - 1
+        first = active_level(pin) * top
+        return list(dict.fromkeys([first, *(min(value, top) for value in (0, 1, 2, 4, top))]))
+
+    def _run(
+        self, held: Planes, data: Planes, flips: list[int], lanes: int
+    ) -> Iterator[tuple[Planes, Planes]]:
+        """The latches and pins in each cycle.
+
+        `data` has, for each input bit, the lanes in which it carries data.
+        All lanes get the same data, but for the lanes that `flips` names in each cycle.
+        """
+        design, ones, random = self._design, (1 << lanes) - 1, Random(0)
+        state: Planes = [0] * design.latches
+        inputs, fed = list(held), [place for place, plane in enumerate(data) if plane]
+        place = design.places[self._reset[0]].start if self._reset else 0
+        for _ in range(2 if self._reset else 0):
+            inputs[place] = ones * self._reset[1] if self._reset else 0
+            state = design.step(state, inputs, ones)[0]
+        inputs[place] = inputs[place] ^ ones if self._reset else inputs[place]
+        self._bench.spend(len(flips))
+        for cycle, flip in enumerate(flips):
+            odds, chosen = (0.5, 0.9, 0.5, 0.1)[cycle // 24 % 4], random.choice(fed)
+            for place in fed:
+                flipped = flip if place == chosen or random.random() < 0.5 or len(fed) < 8 else 0
+                inputs[place] = held[place] | data[place] & (
+                    ones * (random.random() < odds) ^ flipped
+                )
+            state, pins = design.step(state, inputs, ones)
+            yield state, pins
+
+    def _planes(self, settings: list[Setting]) -> tuple[list[int], list[int]]:
+        """With a lane for each setting: the constants, and the bits that carry data."""
+        design = self._design
+        bits = [(pin, bit) for pin in design.inputs for bit in range(design.width(pin))]
+        values = [dict(setting.values) for setting in settings]
+        held = [[value.get(pin, 0) >> bit & 1 for pin, bit in bits] for value in values]
+        data = [[pin == setting.data for pin, _ in bits] for setting in settings]
+        return packed(np.array(held, np.uint8)), packed(np.array(data, np.uint8))
+
+    def _outputs(self, pins: Planes) -> list[int]:
+        return [plane for name in self._design.outputs for plane in pins[self._design.places[name]]]
+
+    def _influence(self, settings: list[Setting], cycles: int) -> dict[Setting, int]:
+        """How many bits the data changes. Of settings with equal outputs, the first stays."""
+        count, random = len(settings), Random(1)
+        low = (1 << count) - 1
+        flips = [(low << count) * random.getrandbits(1) for _ in range(cycles)]
+        shown, latches = list[int](), list[int]()
+        for state, pins in self._run(*self._planes(settings * 2), flips, 2 * count):
+            shown += self._outputs(pins)
+            latches += [(plane ^ plane >> count) & low for plane in state if len(latches) < 2**16]
+        outputs = unpacked(shown, 2 * count)
+        seen = (outputs[:count] != outputs[count:]).sum(axis=1)
+        inside = unpacked(latches, count).sum(axis=1)
+        distinct: dict[tuple[str, bytes], int] = {}
+        for lane in np.flatnonzero(seen).tolist():
+            distinct.setdefault((settings[lane].data, outputs[lane::count].tobytes()), lane)
+        influence = {settings[lane]: int(seen[lane] + inside[lane]) for lane in distinct.values()}
+        # Where the names say that data flows, and it does, they are believed first.
+        guess = {setting.data: setting for setting in reversed(settings)}
+        for setting in influence.keys() & guess.values():
+            influence[setting] *= 4 if any(is_flow(pin) for pin, _ in setting.values) else 1
+        return influence
+
+    def takes(self, setting: Setting) -> list[Condition]:
+        if setting not in self._takes:
+            for horizon in _HORIZONS:
+                trace, sampled = self._sampled(setting, min(horizon, self._bench.most_cycles // 2))
+                bursts = np.count_nonzero(np.diff(sampled, prepend=False) & sampled)
+                seen_enough = bursts >= _FEWEST_SAMPLES or sampled[len(sampled) // 2 :].mean() > 0.5
+                if seen_enough and not self._has_rare_flag(trace):
+                    break
+            self._bench.patience = max(self._bench.patience, len(sampled))
+            self._takes[setting] = self._ranked(trace, sampled)
+        return self._takes[setting]
+
+    def _has_rare_flag(self, trace: Trace) -> bool:
+        """A design that reads its word in place may acknowledge it only long after."""
+        flags = [flag for flag in self._design.flags if flag not in Meaning.ERROR]
+        is_wide = any(self._design.width(pin) > 1 for pin in self._pins)
+        is_serial = len(self._design.flags) == len(self._design.outputs)
+        is_short = trace.cycles < _HORIZONS[1] and is_wide and is_serial
+        return is_short and any(not trace.planes(flag)[0].any() for flag in flags)
+
+    def _sampled(self, setting: Setting, cycles: int) -> tuple[Trace, Mask]:
+        """A run, and the cycles whose data it heeds: lane n + 1 has other data in cycle n."""
+        ones = (1 << cycles + 1) - 1
+        held, data = ([ones * plane for plane in planes] for planes in self._planes([setting]))
+        flips = [2 << cycle for cycle in range(cycles)] + [0] * cycles
+        differs, rows = 0, list[Planes]([[0] * (self._design.watched + 2)])
+        for _, pins in self._run(held, data, flips, cycles + 1):
+            for plane in self._outputs(pins):
+                differs |= plane ^ ones if plane & 1 else plane
+            if len(rows) <= cycles:
+                rows.append([plane & 1 for plane in pins])
+        return Trace(self._design, rows, 1, ()), unpacked([differs >> 1], cycles)[:, 0] == 1
+
+    def _ranked(self, trace: Trace, sampled: Mask) -> list[Condition]:
+        def fit(take: Condition) -> float:
+            """An acknowledgement may come late, so a cycle's delay counts for nearly as much."""
+            taken = trace.where(take)[0]
+            shares = [(taken & cycles).sum() / max(1, (taken | cycles).sum()) for cycles in targets]
+            named = any(pin in Meaning.READY or pin in Meaning.STALL for pin in pins_of(take))
+            return float(max(shares[0], 0.9 * shares[1]) + 0.2 * named)
+
+        targets = sampled, np.roll(sampled, 1)
+        terms = [Is(flag, value) for flag in self._design.flags for value in (1, 0)]
+        early = [
+            Is(term.pin, term.value, 1) for term in terms if term.pin not in Meaning.STREAM_READY
+        ]
+        takes: list[Condition] = [(), *((term,) for term in terms)]
+        # A read from a FIFO comes a cycle before its word, and is taken so only if that is exact.
+        reads = [(term, From(1)) for term in early]
+        takes += [take for take in reads if (trace.where(take)[0] == sampled).all()]
+        takes += _timetables(np.flatnonzero(sampled))
+        takes = [take for take in dict.fromkeys(takes) if trace.where(take).any()]
+        ranked = sorted(takes, key=fit, reverse=True)[: _KEPT_TAKES - 1]
+        return list(dict.fromkeys([*ranked, ()]))
+
+
+def _timetables(cycles: "np.ndarray[tuple[int], np.dtype[np.intp]]") -> Iterator[Condition]:
+    """Conditions on the cycle alone. A decoder may heed only every second bit that it is given."""
+    if len(cycles) < _FEWEST_SAMPLES:
+        return
+    first, whole = int(cycles[0]), gcd(*map(int, np.diff(cycles[1:])))
+    for period in [whole, whole // 2] if whole % 2 == 0 else [whole]:
+        phase = (Phase(period, int(cycles[1]) % period),) if period > 1 else ()
+        yield (*phase, From(first)) if first >= period else phase
+        yield phase
+    # A receiver that recovers its own clock heeds every cycle.
+    if whole == 1:
+        yield from ((Phase(period, period - 1),) for period in (4, 8, 16))

@@ -1,0 +1,1 @@
+"""A design on a test bench, in many lanes at once."""

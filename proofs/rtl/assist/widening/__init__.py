@@ -1,0 +1,1 @@
+"""From a fit with its inputs tied to the most general manifest."""

@@ -1,0 +1,221 @@
+"""Giving each tied input its job. It stays tied only if the design has no meaning for a change.
+
+An input that works in some runs and fails in others is freed all the same, and the proof then
+shows the fault.
+"""
+
+from dataclasses import replace
+
+from dkproof.proofs.rtl.assist.fitting.fit import Fit
+from dkproof.proofs.rtl.assist.fitting.matching import Matcher
+from dkproof.proofs.rtl.assist.fitting.prefixes import without_prefix
+from dkproof.proofs.rtl.assist.fitting.resets import acts_as_reset
+from dkproof.proofs.rtl.assist.names import Meaning, active_level, is_flow
+from dkproof.proofs.rtl.assist.simulation.conditions import pins_of, starting_at
+from dkproof.proofs.rtl.assist.simulation.wiring import PAUSING, SOURCES, Drive, Job
+from dkproof.proofs.rtl.assist.widening.errors import with_errors
+from dkproof.proofs.rtl.assist.widening.frames import Frames, Framing, Sign, shows_an_end
+from dkproof.proofs.rtl.assist.widening.handshakes import strengthened
+from dkproof.proofs.rtl.assist.widening.pauses import Outcome, Pauses
+from dkproof.proofs.rtl.assist.widening.symbols import with_control
+from dkproof.proofs.rtl.assist.widening.trials import SOME, Trials
+
+_RESET_CYCLES = (2, 4, 8, 16, 32)
+_MOST_PAUSING = 4
+
+
+def widened(matcher: Matcher, fit: Fit) -> Fit:
+    widening = _Widening(matcher, fit)
+    wide = widening.run()
+    if wide.prefix and not widening.powers_up and not pins_of(fit.tap.when):
+        # It was no preamble, but what the pipeline happened to hold in reset.
+        widening = _Widening(matcher, without_prefix(fit, matcher.trace(fit.wiring)))
+        bare = widening.run()
+        wide = bare if widening.powers_up else wide
+    resets = [pin for pin in wide.wiring.pins(Job.RESET) if pin not in Meaning.RESET]
+    if not resets or wide.wiring.pins(*SOURCES) or fit.coding is None:
+        return wide
+    # What was taken for a reset may be a valid, in a design that has none.
+    tied = fit.driving(resets[0], Drive(Job.TIED, 1 - fit.wiring.drive(resets[0]).level))
+    other = matcher.scored(replace(tied, wiring=replace(tied.wiring, reset_cycles=0)))
+    if other.score < fit.score:
+        return wide
+    widening = _Widening(matcher, other)
+    other = widening.run()
+    is_right = widening.powers_up and not widening.flawed
+    return other if resets[0] in other.wiring.pins(*PAUSING) and is_right else wide
+
+
+class _Widening:
+    def __init__(self, matcher: Matcher, fit: Fit) -> None:
+        self._trials, self._design = Trials(matcher, fit), matcher.bench.design
+        self._pauses = Pauses(self._trials)
+        self._failing: dict[str, Outcome] = {}
+        """The pins that stop the flow, and after whose pauses the design never goes on rightly."""
+        self.flawed: list[str] = []
+        """The pins after whose pauses it goes on rightly only in some runs."""
+        self.powers_up = False
+        """Whether it starts rightly from any state."""
+
+    def run(self) -> Fit:
+        trials = self._trials
+        fit = with_control(trials, trials.fit)
+        for pin in self._single_pins(fit):
+            if len(fit.wiring.pins(*PAUSING)) < _MOST_PAUSING:
+                fit = self._with_pauses(fit, pin)
+        fit = self._with_frames(strengthened(trials, fit))
+        for pin in self._failing:
+            fit = self._despite_failure(fit, pin)
+        for pin in fit.wiring.pins(Job.TIED):
+            if self._is_harmless(fit, pin):
+                fit = fit.driving(pin, Drive(Job.FREE))
+        if any(
+            pin in Meaning.STREAM_VALID
+            for pin in pins_of(fit.tap.when)
+            if pin in self._design.outputs
+        ):
+            fit = fit.sending(starting_at(fit.tap.when, 0))
+        return with_errors(trials, self._powered_up(fit))
+
+    def _single_pins(self, fit: Fit) -> list[str]:
+        wiring = fit.wiring
+        pins = [pin for pin in wiring.pins(Job.TIED) if self._design.width(pin) == 1]
+        pins += [pin for pin in wiring.pins(Job.FOLLOWS) if pin in pins_of(wiring.take)]
+        pins = [pin for pin in pins if pin not in Meaning.LAST and pin not in Meaning.RESET]
+        return sorted(pins, key=lambda pin: (pin not in Meaning.STREAM_VALID, not is_flow(pin)))
+
+    def _is_harmless(self, fit: Fit, pin: str) -> bool:
+        """Neither noise nor another constant on the pin changes what is sent."""
+        trials, drive = self._trials, fit.wiring.drive(pin)
+        opposite = Drive(Job.TIED, drive.level ^ (1 << self._design.width(pin)) - 1)
+        noisy, score = fit.driving(pin, Drive(Job.FREE)), trials.under_pauses(fit, noise=True)
+        if (
+            drive.job is not Job.TIED
+            or trials.under_pauses(fit.driving(pin, opposite), noise=True) < score
+        ):
+            return False
+        # The noise is other noise than before, so a design with a fault may do a little worse.
+        least = 1 if score.is_perfect else 0.7 * score.overall
+        return trials.under_pauses(noisy, noise=True).overall >= least
+
+    def _with_pauses(self, fit: Fit, pin: str) -> Fit:
+        promised = pin in Meaning.STREAM_VALID or pin in Meaning.STREAM_READY
+        harmless = self._is_harmless(fit, pin)
+        if harmless and not promised:
+            return fit
+        level = active_level(pin) if harmless else fit.wiring.drive(pin).level
+        before = self._trials.under_pauses(fit)
+        outcome = self._pauses.freed(fit, pin, level)
+        score = outcome.score
+        if score.long == 1 and score.overall >= before.overall and self._pauses.slows(outcome):
+            return outcome.fit
+        says, ignores = self._pauses.stops(outcome, pin)
+        resetting = not promised and self._acts_as_reset(fit, pin, 1 - level)
+        if resetting and not fit.wiring.pins(Job.RESET) and not is_flow(pin):
+            return self._as_reset(fit, pin, 1 - level)
+        flagged = any(flag in self._design.outputs for flag in pins_of(outcome.fit.tap.when))
+        stops = says and flagged if resetting else says or ignores or is_flow(pin)
+        if stops and score.long >= SOME:
+            self.flawed.append(pin)
+            return outcome.fit
+        if promised or says or ignores:
+            self._failing[pin] = outcome
+        return fit
+
+    def _acts_as_reset(self, fit: Fit, pin: str, level: int) -> bool:
+        resets = [(each, fit.wiring.drive(each).level) for each in fit.wiring.pins(Job.RESET)]
+        return acts_as_reset(self._design, pin, level, next(iter(resets), None))
+
+    def _as_reset(self, fit: Fit, pin: str, level: int) -> Fit:
+        reset = replace(
+            fit, wiring=replace(fit.wiring.driving({pin: Drive(Job.RESET, level)}), reset_cycles=2)
+        )
+        return reset if self._trials.under_pauses(reset) >= self._trials.under_pauses(fit) else fit
+
+    def _with_frames(self, fit: Fit) -> Fit:
+        if fit.coding is None or fit.fill:
+            return fit
+        frames = Frames(self._trials, fit.coding)
+        gapless = fit
+        if self._failing and not fit.wiring.pins(*SOURCES):
+            pin = next(iter(self._failing))
+            if pin not in Meaning.STREAM_READY:
+                gapless = fit.driving(pin, fit.wiring.drive(pin)._replace(job=Job.MORE))
+        framing = self._by_last(frames, gapless) or self._by_valid(frames, gapless)
+        return frames.repeated(framing) if framing else fit
+
+    def _by_last(self, frames: Frames, fit: Fit) -> Framing | None:
+        pins = [pin for pin in fit.wiring.pins(Job.TIED) if self._design.width(pin) == 1]
+        pins = [pin for pin in pins if pin not in self._failing and pin not in Meaning.RESET]
+        for pin in sorted(pins, key=lambda pin: pin not in Meaning.LAST):
+            named = pin in Meaning.LAST
+            for level in [int(pin not in Meaning.ACTIVE_LOW)] if named else [1, 0]:
+                ending = fit.driving(pin, Drive(Job.LAST, level))
+                if not named and self._trials.under_pauses(ending) < self._trials.under_pauses(fit):
+                    continue
+                framing = frames.framed(ending)
+                if framing.share >= SOME and (named or self._ends_by(frames, framing, pin)):
+                    return framing
+                can_end = framing.fit.until or fit.wiring.pins(*SOURCES)
+                if named and can_end and not framing.has_checksum:
+                    doubted = framing.fit.doubting(
+                        f"drive.{pin}", "from its name; no frame ended rightly"
+                    )
+                    return framing._replace(fit=doubted)
+        return None
+
+    def _ends_by(self, frames: Frames, framing: Framing, pin: str) -> bool:
+        """Whether frames end worse without the pin, so that it is more than a bystander."""
+        level = 1 - framing.fit.wiring.drive(pin).level
+        bare = replace(framing.fit, suffix=()).driving(pin, Drive(Job.TIED, level))
+        without = frames.framed(bare)
+        return (without.sign, -without.share) > (
+            framing.sign,
+            -framing.share,
+        ) or without.share < SOME
+
+    def _by_valid(self, frames: Frames, fit: Fit) -> Framing | None:
+        """A frame that lasts while its valid is high."""
+        if fit.wiring.pins(Job.MORE):
+            framing = frames.framed(fit)
+            return framing if framing.share >= SOME else None
+        for pin in set(self.flawed).intersection(fit.wiring.pins(*SOURCES)):
+            framing = frames.framed(fit.driving(pin, fit.wiring.drive(pin)._replace(job=Job.MORE)))
+            if framing.share >= SOME and framing.sign is not Sign.NONE and shows_an_end(framing):
+                return framing
+        return None
+
+    def _despite_failure(self, fit: Fit, pin: str) -> Fit:
+        """A handshake that never works is still a handshake, unless the line cannot show a gap."""
+        wiring, outcome = fit.wiring, self._failing[pin]
+        if wiring.drive(pin).job is not Job.TIED:
+            return fit
+        flagged = any(flag in self._design.outputs for flag in pins_of(outcome.fit.tap.when))
+        promised = (pin in Meaning.STREAM_READY and not wiring.pins(Job.READY)) or (
+            pin in Meaning.STREAM_VALID and flagged and not wiring.pins(*SOURCES)
+        )
+        level = outcome.fit.wiring.drive(pin).level
+        nearly = (
+            flagged
+            and not self._acts_as_reset(fit, pin, 1 - level)
+            and self._pauses.nearly_works(outcome)
+        )
+        if not (promised or nearly):
+            return fit
+        freed = strengthened(self._trials, self._pauses.freed(fit, pin, level).fit)
+        return freed.doubting(f"drive.{pin}", "it stops the flow, but no run came through a pause")
+
+    def _powered_up(self, fit: Fit) -> Fit:
+        """With as long a reset as it needs, and its enables held on in it if they must be."""
+        trials, wiring = self._trials, fit.wiring
+        traffic = replace(trials.traffic, noise=True, power_up=True)
+        holds = [wiring.steady_until]
+        if wiring.pins(Job.OFFERS, Job.ENABLES) and not wiring.pins(Job.VALID, Job.READY):
+            holds.append(max(1, wiring.steady_until))
+        for cycles in dict.fromkeys([wiring.reset_cycles, *_RESET_CYCLES]):
+            for hold in dict.fromkeys(holds):
+                trial = replace(wiring, reset_cycles=cycles, steady_until=hold)
+                if trials.score(trials.run(trial, traffic), fit.tap, trials.judge(fit)).is_perfect:
+                    self.powers_up = True
+                    return replace(fit, wiring=trial)
+        return fit
