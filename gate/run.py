@@ -7,6 +7,7 @@ from dkproof.gate.commands import Limits, Runnable, as_program
 from dkproof.gate.programs import Program
 from dkproof.gate.suites.lengths import MAX_LENGTH
 from dkproof.gate.target import CodeOrConstraint, Target, require_range
+from dkproof.spec.arguments import checked
 from dkproof.spec.claims import Report
 from dkproof.spec.constraint import View
 from dkproof.spec.errors import InputError, quoted
@@ -15,6 +16,7 @@ from dkproof.spec.time_limit import require_timeout
 DEFAULT_TIMEOUT = 30.0
 
 
+@checked
 def run_gate(
     subject: CodeOrConstraint,
     encoder: Runnable | None = None,

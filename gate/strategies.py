@@ -20,6 +20,7 @@ from dkproof.gate.target import (
     resolve,
 )
 from dkproof.impl.codes import Code
+from dkproof.spec.arguments import checked
 from dkproof.spec.constraint import Constraint, View
 from dkproof.spec.errors import InputError
 
@@ -27,6 +28,7 @@ _MOST_PIECES = 24
 _UNBOUNDED_RUN = 300
 
 
+@checked
 def messages(code: CodeOrConstraint | None = None, *, word_bits: int = 1) -> st.SearchStrategy[str]:
     """Data in whole words of `word_bits` bits, rich in long runs and repeated patterns.
 
@@ -59,6 +61,7 @@ def _joined(target: Target, pieces: list[str]) -> str:
     return data + "0" * (-bit_count(data) % target.word_bits)
 
 
+@checked
 def legal_lines(subject: CodeOrConstraint) -> st.SearchStrategy[str]:
     """Lines that a code produces, or that meet a constraint such as `"2,7"`.
 
@@ -74,6 +77,7 @@ def legal_lines(subject: CodeOrConstraint) -> st.SearchStrategy[str]:
     return _legal_runs(found).map(lambda runs: _line(found, runs))
 
 
+@checked
 def illegal_lines(subject: CodeOrConstraint) -> st.SearchStrategy[str]:
     """Lines that are barely illegal.
 

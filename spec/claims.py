@@ -83,6 +83,9 @@ class Claim:
     details: Mapping[str, Any] = field(default_factory=dict)
     """Further JSON fields."""
 
+    def __bool__(self) -> bool:
+        return self.holds
+
     @property
     def holds(self) -> bool:
         return self.verdict not in _EXIT_CODES
