@@ -7,6 +7,7 @@ from functools import cached_property
 from heapq import merge
 from typing import Any
 
+from dkproof.spec.arguments import checked
 from dkproof.spec.automaton import Product, runs_for_ever
 from dkproof.spec.errors import InputError, quoted
 from dkproof.spec.rules import BadRun as BadRun
@@ -143,6 +144,7 @@ class Constraint:
         more = "" if self.runs_only else f", forbid={self.forbid!r}, swing={self.swing!r}"
         return f"Constraint(d={self.d!r}, k={self.k!r}, view={self.view!r}{more})"
 
+    @checked
     def violations(
         self, line: str, claim: str | None = None, exempt: Sequence[Span] = ()
     ) -> Iterator[Violation]:
@@ -150,6 +152,7 @@ class Constraint:
 
         A run that lies wholly inside one of the slices `exempt`, which are in order, is not judged.
         """
+        require_bits(line)
         rules = self.rules if claim is None else self.rules_of(claim)
         found = (rule.violations(line, exempt) for rule in rules)
         return merge(*found, key=lambda violation: violation.span[1])
@@ -160,13 +163,16 @@ class Constraint:
         """The first of `violations`."""
         return next(self.violations(line, claim, exempt), None)
 
+    @checked
     def allows(self, line: str) -> bool:
         return self.violation(line) is None
 
+    @checked
     def bad_runs(self, line: str) -> Iterator[BadRun]:
         """The runs that break d or k. `violations` has the other rules too."""
-        return self.run_lengths.bad_runs(line)
+        return self.run_lengths.bad_runs(require_bits(line))
 
+    @checked
     def breach(self, length: int) -> str:
         return self.run_lengths.breach(length)
 

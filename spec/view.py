@@ -3,6 +3,7 @@
 from enum import StrEnum
 from itertools import pairwise
 
+from dkproof.spec.arguments import checked
 from dkproof.spec.errors import InputError, quoted
 
 _INVERT = str.maketrans("01", "10")
@@ -22,6 +23,7 @@ class View(StrEnum):
         except ValueError:
             raise InputError(f"view must be zeros, ones or levels, not {quoted(text)}") from None
 
+    @checked
     def of(self, line: str) -> str:
         """The bits that the constraint sees.
 

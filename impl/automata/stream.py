@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any, Protocol
 
+from dkproof.spec.arguments import checked
 from dkproof.spec.burst import Burst
 from dkproof.spec.constraint import require_bits
 from dkproof.spec.errors import InputError, quoted
@@ -31,6 +32,7 @@ class Stream:
         self._takes_symbols = isinstance(stepper, BitMachine) and bool(stepper.control_rows[0])
         self._open_symbol = ""
 
+    @checked
     def feed(self, bits: str) -> str:
         """Take more bits or `<NAME>`s, and return those that are now certain."""
         state, sent = self._state, []

@@ -8,6 +8,7 @@ from heapq import merge
 from dkproof.impl.automata.channel_graph import channel_graph
 from dkproof.impl.automata.pair_graph import PairGraph
 from dkproof.impl.automata.stream import Stepper, Stream, run
+from dkproof.spec.arguments import checked
 from dkproof.spec.constraint import Constraint, View
 from dkproof.spec.errors import InputError, quoted, suggestion
 from dkproof.spec.marks import Mark
@@ -73,12 +74,14 @@ class Code(ABC):
             return frozenset(rule.holders)
         return frozenset(name for holders in self.marks.values() for name in holders)
 
+    @checked
     def with_symbols(self, names: Iterable[str]) -> "Code":
         """The same code with only these control symbols."""
         for name in names:
             symbol_named(name, self.control, "symbols")
         return self
 
+    @checked
     def starting_at(self, state: str) -> "Code":
         """The same code from another of `transducer.names`."""
         if self.state_number(state) != 0:
@@ -126,10 +129,12 @@ class Code(ABC):
         """`pair_graph`, under the name that released programs use."""
         return self.pair_graph
 
+    @checked
     def encode(self, data: str) -> str:
         """The channel bits of one message. An unfinished last word is padded."""
         return run(self.encoder, data)
 
+    @checked
     def decode(self, line: str) -> str:
         """The data and its padding. Raises `Rejected` if the encoder cannot produce the line."""
         return run(self.decoder, line)

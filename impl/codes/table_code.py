@@ -9,6 +9,7 @@ from dkproof.impl.automata.derived_decoder import DerivedDecoder
 from dkproof.impl.automata.stream import Stepper
 from dkproof.impl.automata.tabulate import TooManyStates
 from dkproof.impl.codes.code import Code
+from dkproof.spec.arguments import checked
 from dkproof.spec.code_file import CodeFile
 from dkproof.spec.errors import InputError
 from dkproof.spec.symbols import symbol_named
@@ -78,13 +79,16 @@ class TableCode(Code):
             for pattern, holders in self._definition.marks.items()
         }
 
+    @checked
     def with_symbols(self, names: Iterable[str]) -> Code:
+        names = [names] if isinstance(names, str) else names
         chosen = {symbol_named(name, self.control, "symbols") for name in names}
         if len(chosen) == len(self.control):
             return self
         kept = tuple(name for name in self.control if name in chosen)
         return TableCode(self._base_name, self._definition, self._variant._replace(symbols=kept))
 
+    @checked
     def starting_at(self, state: str) -> Code:
         whole = TableCode(self._base_name, self._definition)
         number = whole.state_number(state)

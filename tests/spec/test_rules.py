@@ -83,3 +83,9 @@ def test_a_table_gives_a_constraint_and_back():
 def test_impossible_tables(table, message):
     with pytest.raises(InputError, match=message):
         Constraint.from_table(table)
+
+
+@pytest.mark.parametrize(("line", "message"), [("1 1", "at column 2"), (101, "must be a string")])
+def test_what_is_not_a_line_is_never_allowed(line, message):
+    with pytest.raises(InputError, match=message):
+        Constraint(1, 3).allows(line)
