@@ -8,6 +8,7 @@ imported at its first use, so that importing this package loads no solver.
 'proved'
 """
 
+from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -95,10 +96,16 @@ _HOMES = {
 # Hidden from type checkers, which would otherwise accept any misspelt name.
 if not TYPE_CHECKING:
 
+    @cache
     def __getattr__(name: str) -> object:
         for module, names in _HOMES.items():
             if name in names:
-                return getattr(import_module(f"dkproof.{module}"), name)
+                value = getattr(import_module(f"dkproof.{module}"), name)
+                if not isinstance(value, type):
+                    value = import_module("dkproof.spec.arguments").checked(value)
+                    # Pickle finds a function by its module and name.
+                    value.__module__ = __name__
+                return value
         raise AttributeError(f"module 'dkproof' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
