@@ -53,7 +53,7 @@ class Scanner:
     def _inner_runs(self, ones: Counts) -> None:
         # A gap between two positions is one more than the run of zeros that it spans.
         gaps = np.subtract(ones[1:], ones[:-1], out=self._scratch(len(ones) - 1))
-        if ones[-1] - ones[0] < _MOST_BINS:
+        if ones[-1] - ones[0] < _MOST_BINS or gaps.max() < _MOST_BINS:
             bins = np.bincount(gaps)
             sizes, counts = np.flatnonzero(bins), bins[bins > 0]
         else:

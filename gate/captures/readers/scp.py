@@ -5,16 +5,19 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
+from dkproof.gate.captures.blocks import Counts, Floats
 from dkproof.gate.captures.source import Source
 from dkproof.gate.captures.timing.disk import Flux
 from dkproof.gate.captures.timing.edges import Edges
+from dkproof.impl.codec import kernels
 from dkproof.spec.errors import InputError
 
 _HEADER = struct.Struct("<3s9BI")
 _MOST_TRACKS = 168
 _WRITABLE, _EXTENDED = 0x10, 0x40
-_WORDS = 2**15
+_WORDS = 2**14
 
 
 def looks_like_scp(head: bytes) -> bool:
@@ -65,7 +68,7 @@ def _flux(source: Source, name: str, number: int, offset: int, revolutions: int)
     header = source.read_at(offset, 4 + 12 * revolutions, f"track {name}")
     if header[:4] != b"TRK" + bytes([number]):
         raise InputError(f"it is damaged: track {name} does not begin with TRK and its number")
-    time, end = 0.0, len(header)
+    time, end = np.zeros(1, np.int64), len(header)
     for _, count, start in struct.iter_unpack("<3I", header[4:]):
         if count and start < end:
             raise InputError(f"it is damaged: the revolutions of track {name} overlap")
@@ -73,12 +76,21 @@ def _flux(source: Source, name: str, number: int, offset: int, revolutions: int)
         source.require(offset + end, f"track {name}")
         for first in range(0, count, _WORDS):
             data = source.read_at(offset + start + 2 * first, 2 * min(_WORDS, count - first))
-            words = np.frombuffer(data, ">u2").astype(np.int64)
-            # A word of 0 is no edge: it adds 65,536 to the next.
-            edges = None if words.all() else words > 0
-            if edges is not None:
-                words[~edges] = 2**16
-            times = np.add(np.cumsum(words), time, dtype=np.float64)
-            time = float(times[-1])
-            if len(times := times if edges is None else times[edges]):
-                yield Edges(times)
+            words = np.frombuffer(data, ">u2").astype(np.uint16)
+            times = np.empty(len(words))
+            found = kernels.run(_edges, len(words) // 16, words, times, time)
+            if found:
+                yield Edges(times[:found])
+
+
+def _edges(words: NDArray[np.uint16], times: Floats, clock: Counts) -> int:
+    time, count = clock[0], 0
+    for index in range(len(words)):
+        # A word of 0 is no edge: it adds 65,536 to the next.
+        if words[index]:
+            times[count] = time = time + int(words[index])
+            count += 1
+        else:
+            time += 65536
+    clock[0] = time
+    return count

@@ -5,20 +5,27 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from itertools import chain
 
 import numpy as np
+from numpy.typing import NDArray
 
-from dkproof.gate.captures.blocks import Bits
+from dkproof.gate.captures.blocks import Bits, Counts
 from dkproof.gate.captures.source import Source
 from dkproof.gate.captures.timing.signals import Changes, Signal, Waveform, Wire
 from dkproof.gate.captures.units import parse_hertz
+from dkproof.impl.codec import kernels
 from dkproof.spec.errors import InputError, quoted
 
 MOST_UNPACKED = 2**32
 _MOST_METADATA = 2**20
 _MOST_UNIT_BYTES = 128
-_CHUNK = 2**18
+_CHUNK = 2**22
+_CACHED = 2**18
+"""Samples that stay in the processor's cache."""
+_LOWEST_BIT = np.array([(byte & -byte).bit_length() - 1 for byte in range(256)])
 _FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 
 
@@ -106,14 +113,14 @@ class Session(Waveform):
     def _chunks(self) -> Iterator[Bits]:
         """A row for each sample, with its lowest byte first."""
         spare, done = b"", 0
-        for member in self._members:
-            for data in self._read(member):
-                self._source.progress(done := done + len(data), self._size)
-                data = spare + data
-                whole = len(data) - len(data) % self._unit
-                spare = data[whole:]
-                if whole:
-                    yield np.frombuffer(data, np.uint8, whole).reshape(-1, self._unit)
+        for data in _one_ahead(chain.from_iterable(map(self._read, self._members))):
+            self._source.progress(done := done + len(data), self._size)
+            data = spare + data
+            whole = len(data) - len(data) % self._unit
+            spare = data[whole:]
+            samples = np.frombuffer(data, np.uint8, whole).reshape(-1, self._unit)
+            for start in range(0, len(samples), _CACHED):
+                yield samples[start : start + _CACHED]
         if done != self._size:
             raise InputError("the archive is damaged: its samples are fewer than it says")
 
@@ -129,14 +136,46 @@ class Session(Waveform):
         start = 0
         for samples in self._chunks():
             columns = [samples[:, key // 8] & np.uint8(1 << key % 8) for key, _ in wires]
-            changed = np.ones(len(samples), np.bool_)
+            changed = np.empty(len(samples), np.bool_)
+            changed[0] = True
             np.not_equal(columns[0][1:], columns[0][:-1], out=changed[1:])
             for column in columns[1:]:
                 changed[1:] |= column[1:] != column[:-1]
-            rows = np.flatnonzero(changed)
-            levels = np.stack([column.take(rows) != 0 for column in columns], axis=1)
-            yield Changes(np.add(rows, start, dtype=np.float64), levels.view(np.uint8))
+            rows = _true_places(changed)
+            levels = np.empty((len(rows), len(wires)), np.uint8)
+            if len(wires) == 1:
+                levels[::2], levels[1::2] = columns[0][0] != 0, columns[0][0] == 0
+            else:
+                for index, column in enumerate(columns):
+                    levels[:, index] = column.take(rows) != 0
+            yield Changes(np.add(rows, start, dtype=np.float64), levels)
             start += len(samples)
+
+
+def _true_places(flags: NDArray[np.bool_]) -> Counts:
+    """`np.flatnonzero`, which is slow where about one flag in twenty is set."""
+    packed, places = np.packbits(flags, bitorder="little"), np.empty(np.count_nonzero(flags), "i8")
+    used = np.flatnonzero(packed != 0)
+    kernels.run(_set_bits, len(places) // 16, packed, used, _LOWEST_BIT, places)
+    return places
+
+
+def _set_bits(packed: Bits, used: Counts, lowest_bit: Counts, places: Counts) -> None:
+    count = 0
+    for index in used:
+        byte = int(packed[index])
+        while byte:
+            places[count] = 8 * index + lowest_bit[byte]
+            byte, count = byte & (byte - 1), count + 1
+
+
+def _one_ahead(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Unpacking is half of the work, and zlib lets another thread run meanwhile."""
+    with ThreadPoolExecutor(1) as thread:
+        coming = thread.submit(lambda: next(chunks, b""))
+        while data := coming.result():
+            coming = thread.submit(lambda: next(chunks, b""))
+            yield data
 
 
 def _number(device: dict[str, str], key: str, most: int) -> int:

@@ -31,7 +31,9 @@ def edges_of(changes: Iterable[Changes], least_silence: float) -> Iterator[Edges
     held_times, held = np.zeros(0), np.zeros(0, np.uint8)
     for times, levels in changes:
         states = levels[:, 0] if levels.shape[1] == 1 else _of_pair(levels)
-        times, states = np.concatenate([held_times, times]), np.concatenate([held, states])
+        # Joining costs a copy, and a block often begins by repeating the last level.
+        if len(held) != 1 or held[0] != states[0]:
+            times, states = np.concatenate([held_times, times]), np.concatenate([held, states])
         if states.max() < UNKNOWN:
             changed = states[1:] != states[:-1]
             if changed.any():
@@ -87,12 +89,14 @@ def likely_edge(events: list[Edges | Silence]) -> str:
     Pulses all have one width, and the spaces between them are longer.
     """
     widths: tuple[list[Floats], list[Floats]] = ([np.zeros(0)], [np.zeros(0)])
+    last = np.nan
     for event in events:
         if isinstance(event, Edges):
-            held = np.diff(event.times)
-            widths[event.level ^ 1].append(held[::2])
-            widths[event.level].append(held[1::2])
-    low, high = (np.sort(np.concatenate(each)) for each in widths)
+            held = np.diff(event.times, prepend=last)
+            widths[event.level].append(held[::2])
+            widths[event.level ^ 1].append(held[1::2])
+        last = event.times[-1] if isinstance(event, Edges) else np.nan
+    low, high = (np.sort(each[each > 0]) for each in map(np.concatenate, widths))
     for edge, pulses, spaces in (("rising", high, low), ("falling", low, high)):
         if min(len(pulses), len(spaces)) >= _LEAST_PULSES:
             narrow, usual, wide = (pulses[int(len(pulses) * at)] for at in (0.005, 0.5, 0.995))

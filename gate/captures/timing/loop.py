@@ -25,7 +25,7 @@ class Loop:
         self.doubtful = 0
         """Counts only intervals of up to `longest` cells, since a pause may have any length."""
         self._nominal, self._longest = nominal, longest
-        self._state = np.array([1 / (start or nominal), 1 / (start or nominal), 0.0])
+        self._state = np.array([*[1 / (start or nominal)] * 4, 0.0])
 
     @property
     def cell(self) -> float:
@@ -45,11 +45,13 @@ class Loop:
 def _follow(
     intervals: Floats, cells: Floats, ends: Counts, state: Floats, nominal: float, longest: int
 ) -> int:
-    rate, locked_rate, strain = state[0], state[1], state[2]
+    # An interval is measured at the rate of two steps ago, so that a processor can overlap steps.
+    rate, older, oldest, locked_rate, strain = state[0], state[1], state[2], state[3], state[4]
     slowest, fastest = 1 / (nominal * RANGE), RANGE / nominal
     position, doubtful = -1, 0
     for index in range(len(intervals)):
-        cells[index] = exact = intervals[index] * rate
+        cells[index] = exact = intervals[index] * oldest
+        older, oldest = rate, older
         whole = int(exact + 0.5)
         ends[index] = position = position + whole
         error = abs(exact - whole)
@@ -57,7 +59,7 @@ def _follow(
         if error > DOUBTFUL:
             doubtful += whole <= longest
         elif whole:
-            rate += GAIN * (whole / intervals[index] - rate)
+            rate = (1 - GAIN) * rate + GAIN * whole / intervals[index]
         # Noise, as in a gap between sectors, must not lead the loop away for good.
         if strain > _UNLOCKED:
             rate += GAIN * (locked_rate - rate)
@@ -65,5 +67,5 @@ def _follow(
             locked_rate += _SLOW_GAIN * (rate - locked_rate)
         if not slowest <= rate <= fastest:
             rate = slowest if rate < slowest else fastest
-    state[0], state[1], state[2] = rate, locked_rate, strain
+    state[0], state[1], state[2], state[3], state[4] = rate, older, oldest, locked_rate, strain
     return doubtful

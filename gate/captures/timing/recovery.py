@@ -107,7 +107,10 @@ class Recovery:
                 continue
             if times[-1] - last + ticks > room:
                 raise InputError(f"at this cell time it is past the limit of {MOST_BITS:,} bits")
-            exact, ones = loop.follow(np.diff(times, prepend=last))
+            intervals = np.empty(len(times))
+            intervals[0] = times[0] - last
+            np.subtract(times[1:], times[:-1], out=intervals[1:])
+            exact, ones = loop.follow(intervals)
             if self.on_intervals:
                 self.on_intervals(exact)
             block = Sparse(ones, int(ones[-1]) + 1, level, self._seconds(ones, times, last))

@@ -1,9 +1,11 @@
+import io
 import json
 import tracemalloc
 
+import capture_files as files
 import pytest
 
-from dkproof import Constraint, load_code
+from dkproof import Constraint, InputError, load_code
 from dkproof.gate.captures.check import check_capture
 from dkproof.impl.codec.files import encode_bytes
 
@@ -45,6 +47,11 @@ def test_csv_lists_every_bad_run(dkproof, tmp_path):
         (["3", "1", "capture"], "k must be greater than d"),
         (["1", "3", "capture", "--start", "4"], "no bits from bit 4 on"),
         (["1", "3", "capture", "--csv", "capture"], "would overwrite"),
+        (["1", "3", "capture", "--bits", "capture"], "would overwrite"),
+        (["1", "3", "capture", "--html", "./capture"], "would overwrite"),
+        (["1", "capture"], "check takes D K FILE, or CODE FILE"),
+        (["1", "3", "capture", "--chanel", "0"], "--channel"),
+        (["mfn", "capture"], "did you mean mfm"),
         (["1", "3", "capture", "--each-line", "--length", "2"], "neither --start nor --length"),
     ],
 )
@@ -52,6 +59,60 @@ def test_a_wrong_call_is_refused(refused, tmp_path, arguments, message):
     (tmp_path / "capture").write_text("0101")
     assert message in refused("check", *arguments, cwd=tmp_path)
     assert (tmp_path / "capture").read_text() == "0101"
+
+
+def test_a_violation_is_given_with_its_time(dkproof, tmp_path):
+    times = files.edge_times([1, 2, 3, 1, 1, 5, 2], 100, start=1)
+    arguments = ["check", "mfm", "-", "--forbid", "10101", "--csv", tmp_path / "bad.csv"]
+    printed = dkproof(*arguments, input=files.vcd({"q": files.nrzi(times)})).stdout
+    assert "bit 14, at 1.5 us: a run of length 5 breaks k = 3" in printed
+    assert printed.endswith("refuted: 2 violations of (1,3), no 10101 in 23 bits\n")
+    assert sorted((tmp_path / "bad.csv").read_text().split()) == [
+        "14,5,1.5e-06,run,",
+        "9,5,1e-06,forbidden-pattern,10101",
+        "position,length,seconds,kind,bits",
+    ]
+
+
+def test_a_report_is_true_only_if_nothing_is_violated():
+    assert files.check("0101") and not files.check("0110")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"subject": (1, 3)}, "the subject must be a code"),
+        ({"source": b"0101"}, "a path or a binary file"),
+        ({"source": io.StringIO("0101")}, "mode 'rb'"),
+        ({"start": "3"}, "--start must be a whole number, not str"),
+        ({"show": None}, "--show must be a whole number"),
+        ({"length": 2.5}, "--length must be a whole number"),
+        ({"channel": 0}, "channel must be text, not int"),
+        ({"cell": [1]}, "--cell must be auto or a time"),
+        ({"forbid": 111}, "forbid"),
+        ({"on_violation": []}, "on_violation must be a function"),
+        ({"bits": True}, "bits must be a path"),
+    ],
+)
+def test_an_argument_of_the_wrong_type_is_named(arguments, message):
+    with pytest.raises(InputError, match=message):
+        check_capture(**{"subject": "1,3", "source": io.BytesIO(b"0101")} | arguments)
+
+
+def test_the_recovered_bits_never_replace_the_capture(tmp_path):
+    (path := tmp_path / "capture.bits").write_text("0 1 0 1")
+    with path.open("rb") as file:
+        for source in (path, file):
+            with pytest.raises(InputError, match="would overwrite"):
+                check_capture("1,3", source, bits=path)
+    assert path.read_text() == "0 1 0 1"
+
+
+def test_progress_reaches_the_end_of_the_file(tmp_path):
+    (tmp_path / "capture").write_text("01" * 300_000)
+    calls = []
+    check_capture("1,3", tmp_path / "capture", progress=lambda *done: calls.append(done))
+    assert len(calls) > 2 and calls == sorted(calls) and calls[-1] == (600_000, 600_000)
 
 
 @pytest.mark.parametrize("code", ["sliding:2,7,3", "chain:2,7,after"])
