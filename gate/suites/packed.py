@@ -15,9 +15,9 @@ _MESSAGES = 160
 
 
 def byte_endings(target: Target, reference: Reference) -> Suite:
-    """An end of input in each state, at each place in a byte of the line.
+    """An end of input in each state, with the last bit of the line alone in its byte.
 
-    A last bit that is missing shows only where no bit of the byte is left to stand in for it.
+    Anywhere else, the fill can stand in for a last bit that is missing.
     """
 
     def messages() -> Iterator[str]:
@@ -26,7 +26,7 @@ def byte_endings(target: Target, reference: Reference) -> Suite:
             for bit in "01":
                 output, after = reference.steps[state][bit]
                 place = after, (len(data) + 1) % target.word_bits, (sent + len(output)) % 8
-                if place[1] == 0 and len(reference.encode(data + bit)) % 8 in (0, 1):
+                if place[1] == 0 and len(reference.encode(data + bit)) % 8 == 1:
                     yield data + bit
                 if place not in seen and len(seen) < _BUDGET // 8:
                     seen.add(place)
