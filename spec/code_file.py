@@ -91,6 +91,8 @@ def code_file_text(document: Mapping[str, Any], heading: str = "") -> str:
 
 
 def parse_code(document: Mapping[str, Any]) -> CodeFile:
+    if "sources" in document:
+        raise InputError("this is a manifest, not a code file; prove it with `dkproof rtl prove`")
     reject_unknown_keys(document, _KEYS, "the code file")
     constraint = Constraint.from_table(document)
     if ("words" in document) == ("states" in document):

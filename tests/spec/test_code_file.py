@@ -31,6 +31,7 @@ def test_ordinary_files_read_like_clean_ones(tmp_path, encoding, line_end):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
+        ('sources = ["a.v"]', "a manifest, not a code file; prove it with `dkproof rtl prove`"),
         ("", "the key d is missing"),
         (WORDS + '"0" = "10\n', "line 4"),
         (WORDS + '"0" = "10"\n"0" = "11"', """(at line 5, column 11): '"0" = "11"'"""),
