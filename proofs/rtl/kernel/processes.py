@@ -1,18 +1,15 @@
 """The child processes of one job. They share a folder and a deadline, and none outlives it."""
 
-import os
 import select
 import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
 from dkproof.spec.errors import InputError
-
-_GIVING_WAY = 4
 
 Check = Callable[[], object]
 """Long loops call this, and it raises `OutOfTime` when they must end."""
@@ -43,14 +40,6 @@ class Child:
         self._pipe, self._blocks = self._process.stdout, list[bytes]()
         self.status: int | None = None
 
-    def give_way(self, steps: int = _GIVING_WAY) -> None:
-        """Let this process's own work come first."""
-        if self.status is not None:
-            return
-        with suppress(OSError):
-            niceness = os.getpriority(os.PRIO_PROCESS, 0) + steps
-            os.setpriority(os.PRIO_PROCESS, self._process.pid, niceness)
-
     def fileno(self) -> int:
         return self._pipe.fileno()
 
@@ -63,6 +52,11 @@ class Child:
     def output(self) -> str:
         return b"".join(self._blocks).decode(errors="replace")
 
+    @property
+    def latest(self) -> str:
+        """The end of the output."""
+        return b"".join(self._blocks[-2:]).decode(errors="replace")
+
     def stop(self) -> None:
         self._process.kill()
         self._reap()
@@ -73,9 +67,9 @@ class Child:
 
 
 class Job:
-    def __init__(self, folder: Path, seconds: float) -> None:
+    def __init__(self, folder: Path, seconds: float, endings: ExitStack) -> None:
         self._folder, self._deadline = folder.absolute(), time.monotonic() + seconds
-        self.children: list[Child] = []
+        self.at_end = endings.callback
 
     def seconds_left(self) -> float:
         """Raises `OutOfTime` if there are none."""
@@ -87,8 +81,9 @@ class Job:
         return Path(tempfile.mkdtemp(dir=self._folder))
 
     def start(self, arguments: Sequence[str | Path], folder: Path) -> Child:
-        self.children.append(Child(arguments, folder))
-        return self.children[-1]
+        child = Child(arguments, folder)
+        self.at_end(child.stop)
+        return child
 
     def listen(self, children: Collection[Child], seconds: float) -> None:
         """Wait at most this long for any of these running children to write or to end."""
@@ -102,10 +97,6 @@ class Job:
 
 @contextmanager
 def open_job(seconds: float) -> Iterator[Job]:
-    with tempfile.TemporaryDirectory(prefix="dkproof-") as folder:
-        job = Job(Path(folder), seconds)
-        try:
-            yield job
-        finally:
-            for child in job.children:
-                child.stop()
+    with ExitStack() as endings:
+        folder = tempfile.TemporaryDirectory(prefix="dkproof-", ignore_cleanup_errors=True)
+        yield Job(Path(endings.enter_context(folder)), seconds, endings)

@@ -22,7 +22,6 @@ class Pdr:
             "write_cex -a trace.txt"
         )
         self.child = job.start([yosys_folder() / "yosys-abc", "-s", "-q", script], self._folder)
-        self.child.give_way()
 
     @property
     def finished(self) -> bool:

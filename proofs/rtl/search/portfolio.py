@@ -22,7 +22,6 @@ from dkproof.proofs.rtl.search.sampling import first_sample, long_runs
 _SAMPLING_DELAY = 0.7
 _SAMPLING_SHARE = 0.15
 _GRACE_SECONDS = 15
-_LOWEST_PRIORITY = 19
 _POLL_SECONDS = 0.05
 _SLICE_SECONDS = 0.01
 
@@ -111,10 +110,6 @@ class Search:
         explorers = [a for a in self._active if isinstance(a.engine, Explorer)]
         attempt = min(explorers, key=self._precedence, default=None)
         checking = attempt is not None and attempt.closed
-        for other in self._active if checking else ():
-            # Z3's check takes two cores, and is all but sure to settle its goals.
-            if isinstance(other.engine, Pdr):
-                other.engine.child.give_way(_LOWEST_PRIORITY)
         if not checking and self._spent[None] < (started - _SAMPLING_DELAY) * _SAMPLING_SHARE:
             attempt = None
             self._learn(next(self._long_runs))

@@ -1,4 +1,4 @@
-"""Z3's check of an invariant. Only this can lead to the word `proved`.
+"""Z3's check of an invariant.
 
 An invariant is a set of states. It must hold the start, no step may leave it, and no step from
 inside it may raise the alarm. Z3 is asked for such a step, and must find that there is none.
@@ -40,10 +40,10 @@ def check_regions(
 ) -> Iterator[bool]:
     """The invariant is: in one of these regions. It is certified if every answer is true."""
     yield any(region.holds_start() for region in regions)
-    gates = _gate_clauses(model)
+    gates = gate_clauses(model)
 
     def holds_from(first: int, context: z3.Context | None = None) -> bool:
-        batch, query = regions[first : first + _REGIONS_A_QUERY], _Query(model, gates)
+        batch, query = regions[first : first + _REGIONS_A_QUERY], Query(model, gates)
         query.start_in(batch)
         for number in {number for region in batch for number in region.successors}:
             query.require(model[alarm], *query.ways_to_miss(regions[number]))
@@ -66,14 +66,14 @@ def _text(literal: int) -> str:
     return f"{'-' * (literal & 1)}{literal // 2 + 1}"
 
 
-def _gate_clauses(model: Model) -> list[str]:
+def gate_clauses(model: Model) -> list[str]:
     clauses = [[1]]
     for gate, a, b in model.gates:
         clauses += [gate ^ 1, a], [gate ^ 1, b], [gate, a ^ 1, b ^ 1]
     return [" ".join(map(_text, clause)) for clause in clauses]
 
 
-class _Query:
+class Query:
     """Clauses about one step of a model."""
 
     def __init__(self, model: Model, gates: list[str]) -> None:

@@ -2,10 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 
-from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
+from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, TRUE, Circuit
 
 Inputs = Mapping[int, int]
 """One cycle's values of free inputs, by their literals in the circuit. The others are 0."""
+
+
+class CombinationalLoop(Exception):
+    """A gate reads itself, which only an abstraction can bring about."""
 
 
 class Model:
@@ -13,13 +17,15 @@ class Model:
 
     def __init__(self, circuit: Circuit, roots: Iterable[int]) -> None:
         cone = _cone(circuit, [circuit.first_cycle, *roots])
-        sources = [node for node in cone if circuit.fanins[node >> 1] is None]
+        sources = sorted(node for node in cone if circuit.fanins[node >> 1] is None)
         self.inputs = [node for node in sources if node not in circuit.next_of]
         latches = [node for node in sources if node in circuit.next_of]
         gates = {node: pair for node in cone if (pair := circuit.fanins[node >> 1])}
         order = [0, *self.inputs, *latches, *gates]
         self._number = {node: 2 * index for index, node in enumerate(order)}
         self.size = len(order)
+        self.nodes = order
+        """The circuit's literal for each of this model's nodes."""
         self.latches = [(self[node], self[circuit.next_of[node]]) for node in latches]
         self.gates = [(self[node], self[a], self[b]) for node, (a, b) in gates.items()]
 
@@ -44,14 +50,54 @@ class Model:
         return bytes(packed)
 
 
+class Folded:
+    """A model's gates, without those that become plain wires when some latches are constant."""
+
+    def __init__(self, model: Model, constants: Mapping[int, int]) -> None:
+        same = self._same = list(range(2 * model.size))
+        for latch, value in constants.items():
+            same[latch : latch + 2] = value, value ^ 1
+        self._fanins: dict[int, tuple[int, int]] = {}
+        for gate, a, b in model.gates:
+            low, high = sorted((same[a], same[b]))
+            if low > TRUE:
+                self._fanins[gate] = low, high
+            else:
+                same[gate : gate + 2] = (high, high ^ 1) if low else (FALSE, TRUE)
+
+    def __getitem__(self, literal: int) -> int:
+        """What stands for a literal of the model."""
+        return self._same[literal]
+
+    def gates_under(self, literals: Iterable[int]) -> list[tuple[int, int, int]]:
+        """Each gate comes after those that it reads."""
+        found, pending = set(), [self._same[literal] for literal in literals]
+        while pending:
+            if (node := pending.pop() & ~1) in self._fanins and node not in found:
+                found.add(node)
+                pending += self._fanins[node]
+        return [(gate, *self._fanins[gate]) for gate in sorted(found)]
+
+
 def _cone(circuit: Circuit, roots: list[int]) -> list[int]:
-    seen, pending = {0}, roots
-    while pending:
-        node = pending.pop() & ~1
-        if node not in seen:
-            seen.add(node)
-            pending += circuit.fanins[node >> 1] or [circuit.next_of.get(node, 0)]
-    return sorted(seen)[1:]
+    """Each gate comes after those that it reads."""
+    done = {0: None}
+    while roots:
+        pending = [roots.pop() & ~1]
+        while pending:
+            node = pending[-1]
+            a, b = circuit.fanins[node >> 1] or (0, 0)
+            if len(pending) > len(circuit.fanins):
+                raise CombinationalLoop
+            if a & ~1 not in done:
+                pending.append(a & ~1)
+            elif b & ~1 not in done:
+                pending.append(b & ~1)
+            else:
+                if node in circuit.next_of and node not in done:
+                    roots.append(circuit.next_of[node])
+                done[pending.pop()] = None
+    return list(done)[1:]
 
 
 class Simulator:

@@ -1,6 +1,6 @@
 """Unsigned numbers in a circuit. The shorter of two operands is extended with zeros."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, TRUE, Circuit, Word
@@ -43,6 +43,16 @@ def add(circuit: Circuit, a: Word, b: Word) -> Word:
     return [*total, carry]
 
 
+def minus(circuit: Circuit, a: Word, b: Word) -> Word:
+    """The difference, which wraps if it is negative."""
+    difference, borrow = [], FALSE
+    for x, y in paired(a, b):
+        half = circuit.differ(x, y)
+        difference.append(circuit.differ(half, borrow))
+        borrow = circuit.choose(half, y, borrow)
+    return difference
+
+
 def successor(circuit: Circuit, word: Word) -> Word:
     return add(circuit, word, [TRUE])[:-1]
 
@@ -74,3 +84,11 @@ def counter(circuit: Circuit, top: int, clear: int = FALSE, wraps: bool = False)
     following = choose(circuit, at_top, [FALSE] if wraps else count, successor(circuit, count))
     drive(circuit, count, following, clear)
     return count
+
+
+def select(circuit: Circuit, options: Sequence[Word], index: Word) -> Word:
+    """An index past the last option gives any of them."""
+    for bit in index:
+        pairs = (options[at : at + 2] for at in range(0, len(options), 2))
+        options = [choose(circuit, bit, pair[-1], pair[0]) for pair in pairs]
+    return options[0]

@@ -1,0 +1,154 @@
+"""The check of an invariant that is given as binary decision diagrams (BDDs).
+
+Where counters tie a memory's words to a checker, a SAT solver tries each pair of their values,
+and diagrams take one pass. So CUDD does this check, on diagrams built afresh from the gates.
+"""
+
+import sys
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, TRUE
+from dkproof.proofs.rtl.kernel.logic.model import Folded, Model
+
+MAX_BYTES = 400 * 2**20
+
+Function = Any
+"""A diagram of CUDD's."""
+
+
+class StateSet(NamedTuple):
+    root: int
+    """A literal of the nodes: 0 is no state, 1 is every state, and node n is 2n + 2."""
+    clusters: Sequence[Sequence[int]]
+    """The latches that it reads, in the groups in which a step takes them."""
+
+
+class Diagrams(NamedTuple):
+    """The invariant is that, after the first cycle, the state is in each of these sets."""
+
+    order: Sequence[int]
+    """The model's inputs and latches. It bears only on how long the check takes."""
+    nodes: Sequence[tuple[int, int, int]]
+    """A latch, and the literals for its values 1 and 0."""
+    sets: Sequence[StateSet]
+    """One for each alarm."""
+
+
+@cache
+def cudd() -> Any:
+    """None where the package dd has no CUDD."""
+    # dd draws graphs with networkx if it finds it, which takes longer to load than most proofs.
+    hidden = sys.modules.setdefault("networkx", None) is None  # type: ignore[arg-type]
+    try:
+        return import_module("dd.cudd")
+    except ImportError:
+        return None
+    finally:
+        if hidden:
+            del sys.modules["networkx"]
+
+
+class Space:
+    """A model's signals as diagrams. Each input and latch is a variable, named by its literal."""
+
+    def __init__(self, model: Model) -> None:
+        self.manager, self.following = cudd().BDD(MAX_BYTES), dict(model.latches)
+        self.manager.configure(max_memory=MAX_BYTES)
+        self.first_cycle = Folded(model, dict.fromkeys(self.following, FALSE))
+        self.later_cycles = Folded(model, {model.latches[0][0]: TRUE})
+        """The first latch of a model says that the first cycle is over."""
+
+    def variable(self, name: object) -> Function:
+        """A new one comes last in the order. A latch's name with a prime is its next value."""
+        self.manager.add_var(str(name))
+        return self.manager.var(str(name))
+
+    def signals(self, literals: Iterable[int], cycle: Folded) -> list[Function]:
+        roots, known = [cycle[literal] for literal in literals], {0: self.manager.false}
+        gates = cycle.gates_under(roots)
+        uses = Counter(literal & ~1 for _, *pair in gates for literal in pair)
+        uses.update([FALSE, *(root & ~1 for root in roots)])
+
+        def take(literal: int) -> Function:
+            """A diagram is dropped at its last use, or it would weigh on every reordering."""
+            node = literal & ~1
+            function = known[node] if node in known else self.variable(node)
+            uses[node] -= node != FALSE
+            if not uses[node]:
+                known.pop(node, None)
+            return ~function if literal & 1 else function
+
+        for gate, a, b in gates:
+            known[gate] = take(a) & take(b)
+        return [take(root) for root in roots]
+
+    def step(self, latches: Iterable[int], cycle: Folded) -> dict[int, Function]:
+        """The next values of these latches."""
+        following = {latch: self.following[latch] for latch in latches}
+        return dict(zip(following, self.signals(following.values(), cycle), strict=True))
+
+
+class Image:
+    """The states one step on. A latch that is in no cluster may come to hold anything."""
+
+    def __init__(
+        self, space: Space, step: Mapping[int, Function], clusters: Sequence[Sequence[int]]
+    ) -> None:
+        manager = self._manager = space.manager
+        self._renaming = {f"{a}'": space.variable(a) for latches in clusters for a in latches}
+        parts = [manager.true] * len(clusters)
+        for index, latches in enumerate(clusters):
+            for latch in latches:
+                parts[index] &= space.variable(f"{latch}'").equiv(step[latch])
+        # A variable is quantified once no later part reads it, and a part's own input at once.
+        supports, latch_names = [part.support for part in parts], set(map(str, space.following))
+        readers = Counter(name for support in supports for name in support)
+        kept = latch_names | set(self._renaming)
+        own = {name for name, count in readers.items() if count == 1} - kept
+        self._unread = (latch_names & manager.vars) - readers.keys()
+        self._parts: list[tuple[Function, set[str]]] = []
+        for part, support in zip(parts, supports, strict=True):
+            readers.subtract(support)
+            done = {name for name in support - own - self._renaming.keys() if not readers[name]}
+            self._parts.append((manager.exist(support & own, part), done))
+
+    def __call__(self, states: Function) -> Function:
+        """The states are a function of latches alone."""
+        states = self._manager.exist(self._unread, states)
+        for part, done in self._parts:
+            states = cudd().and_exists(states, part, done)
+        return self._manager.let(self._renaming, states) if self._renaming else states
+
+
+def check_diagrams(model: Model, alarms: Sequence[int], diagrams: Diagrams) -> bool:
+    """The first step must lead into every set, no later one out of any, and none raise an alarm.
+
+    A set, and its alarm, are checked from the states that are in that set and in the first.
+    """
+    space = Space(model)
+    if model.latches[0][1] != TRUE or any(n[0] not in space.following for n in diagrams.nodes):
+        return False
+    manager, nodes = space.manager, [space.manager.false]
+    manager.configure(reordering=False)
+    for source in diagrams.order:
+        manager.declare(f"{source}", *[f"{source}'"] * (source in space.following))
+
+    def states(literal: int) -> Function:
+        return ~nodes[literal >> 1] if literal & 1 else nodes[literal >> 1]
+
+    for latch, high, low in diagrams.nodes:
+        nodes.append(manager.ite(space.variable(latch), states(high), states(low)))
+    stepped = {latch for _, clusters in diagrams.sets for latches in clusters for latch in latches}
+    for cycle in space.first_cycle, space.later_cycles:
+        step = space.step(stepped, cycle)
+        raised = space.signals([model[alarm] for alarm in alarms], cycle)
+        for alarm, (root, clusters) in zip(raised, diagrams.sets, strict=True):
+            inside = states(root) & states(diagrams.sets[0].root)
+            start = manager.true if cycle is space.first_cycle else inside
+            if not (start <= ~alarm and Image(space, step, clusters)(start) <= states(root)):
+                return False
+    return True

@@ -1,0 +1,34 @@
+"""What a search can report, beside a proof that the kernel has made."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from dkproof.proofs.rtl.kernel.logic.model import Inputs
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Inputs that are said to raise an alarm in their last cycle."""
+
+    cycles: list[Inputs]
+
+
+@dataclass(frozen=True)
+class DeadEnd:
+    goals: Collection[str]
+    reason: str
+
+
+@dataclass(frozen=True)
+class Depth:
+    """An engine says that these goals have no fault in so many cycles. Nothing checks that."""
+
+    goals: Collection[str]
+    cycles: int
+
+
+@dataclass(frozen=True)
+class Urgency:
+    """A search is about to settle its goals, or no longer is, so it should come first or not."""
+
+    urgent: bool

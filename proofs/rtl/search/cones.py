@@ -1,0 +1,34 @@
+"""What a signal depends on."""
+
+from collections.abc import Collection, Sequence
+from functools import lru_cache
+
+from dkproof.proofs.rtl.kernel.logic.model import Model
+
+
+def sources_under(
+    model: Model, roots: Sequence[int], known: Collection[int] = (), one_cycle: bool = False
+) -> list[int]:
+    """The inputs and latches that these literals of a model read, short of the known nodes.
+
+    They come depth first and a cycle at a time, so that those which meet in a gate are close.
+    """
+    fanins, following = _wiring(model)
+    seen, found, queue = {0, *known}, [], list(roots)
+    for root in queue:
+        pending = [root]
+        while pending:
+            if (node := pending.pop() & ~1) in seen:
+                continue
+            seen.add(node)
+            if node in fanins:
+                pending += fanins[node]
+            else:
+                found.append(node)
+                queue += [following[node]] if node in following and not one_cycle else []
+    return found
+
+
+@lru_cache(1)
+def _wiring(model: Model) -> tuple[dict[int, tuple[int, int]], dict[int, int]]:
+    return {gate: (a, b) for gate, a, b in model.gates}, dict(model.latches)

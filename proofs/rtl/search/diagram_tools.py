@@ -1,0 +1,92 @@
+"""What makes decision diagrams small, and how they leave their manager."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+
+from dkproof.proofs.rtl.kernel.certificates.diagrams import Diagrams, Function, Space, StateSet
+from dkproof.proofs.rtl.kernel.logic.circuit import Word
+from dkproof.proofs.rtl.kernel.logic.model import Model
+
+_CLUSTER_NODES = 1500
+
+
+def interleaved(model: Model, sources: Sequence[int], numbers: Sequence[Word]) -> list[int]:
+    """A first order. Numbers that are added or compared need like bits side by side."""
+    places = {
+        model[bit & ~1]: place for word in numbers for place, bit in enumerate(word) if bit in model
+    }
+    return sorted(sources, key=lambda source: places.get(source, -1))
+
+
+def clusters_of(space: Space, step: Mapping[int, Function]) -> list[list[int]]:
+    """The latches in groups, each of whose relations is a diagram of moderate size."""
+    clusters: list[list[int]] = []
+    product = space.manager.true
+    for latch in _schedule({latch: function.support for latch, function in step.items()}):
+        # A latch with no primed variable stands in for it, which is near enough for a size.
+        primed = f"{latch}'" in space.manager.vars
+        part = space.variable(f"{latch}'" if primed else latch).equiv(step[latch])
+        if clusters and max(len(product), len(part)) < _CLUSTER_NODES:
+            product &= part
+        else:
+            product = None
+        if product is None or len(product) > _CLUSTER_NODES:
+            clusters.append([])
+            product = part
+        clusters[-1].append(latch)
+    return clusters
+
+
+def _schedule(supports: Mapping[int, set[str]]) -> Iterator[int]:
+    """Next comes the latch that retires the most variables, and brings in the fewest."""
+    readers = Counter(name for support in supports.values() for name in support)
+    left, present = list(supports), set(map(str, supports))
+
+    def gain(latch: int) -> float:
+        return sum(1 / readers[name] for name in supports[latch]) - len(supports[latch] - present)
+
+    while left:
+        left.remove(best := max(left, key=gain))
+        present |= supports[best]
+        readers.subtract(supports[best])
+        yield best
+
+
+def picked(model: Model, function: Function) -> dict[int, int]:
+    """Values that make it true, 0 wherever they can be, by the circuit's literals."""
+    values, false = {}, function.bdd.false
+    while function.var is not None:
+        low, high = (~part if function.negated else part for part in (function.low, function.high))
+        values[model.nodes[int(function.var) >> 1]] = int(low == false)
+        function = high if low == false else low
+    return values
+
+
+def exported(space: Space, sets: Sequence[Function], step: Mapping[int, Function]) -> Diagrams:
+    manager, nodes = space.manager, list[tuple[int, int, int]]()
+    manager.configure(reordering=False)
+    known = {manager.true: 1}
+
+    def literal(function: Function) -> int | None:
+        number = known.get(~function if function.negated else function)
+        return number and number ^ function.negated
+
+    pending = list(sets)
+    while pending:
+        node = ~pending[-1] if pending[-1].negated else pending[-1]
+        if node in known:
+            pending.pop()
+        elif (high := literal(node.high)) is None:
+            pending.append(node.high)
+        elif (low := literal(node.low)) is None:
+            pending.append(node.low)
+        else:
+            nodes.append((int(node.var), high, low))
+            known[node] = 2 * len(nodes)
+    parts = ({latch: step[latch] for latch in sorted(map(int, s.support))} for s in sets)
+    roots = [
+        StateSet(literal(states) or 0, clusters_of(space, part))
+        for states, part in zip(sets, parts, strict=True)
+    ]
+    names = sorted(manager.vars, key=manager.level_of_var)
+    return Diagrams([int(name) for name in names if name.isdigit()], nodes, roots)

@@ -1,0 +1,181 @@
+"""Search by binary decision diagrams: forwards from the start, or backwards from an alarm.
+
+Forwards suits control logic. Backwards suits data on its way through registers, since it never
+asks what the other registers hold. Like every engine's, its answers are checked.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+
+from dkproof.proofs.rtl.kernel.certificates.diagrams import Diagrams, Function, Image, Space, cudd
+from dkproof.proofs.rtl.kernel.logic.circuit import Word
+from dkproof.proofs.rtl.kernel.logic.model import Folded, Inputs, Model, Simulator
+from dkproof.proofs.rtl.search.answers import Trace
+from dkproof.proofs.rtl.search.cones import sources_under
+from dkproof.proofs.rtl.search.diagram_tools import clusters_of, exported, interleaved, picked
+
+_SIFTED_VARIABLES = 100
+
+
+def reach(
+    model: Model, alarms: Word, control: Word = (), numbers: Sequence[Word] = (), ring: bool = False
+) -> Diagrams | Trace | None:
+    """An invariant or a trace, or None if there is no CUDD or the diagrams outgrow their memory.
+
+    The first alarm is sought forwards, over the latches that it and `control` depend on. The others
+    are sought backwards among the states so found. `numbers` are registers that count together.
+    `ring` says that the data rests in one place on its way, as in a memory's row.
+    """
+    if cudd() is None:
+        return None
+    try:
+        found = _Search(model, alarms, control, numbers).answer(ring)
+        return Trace(found) if isinstance(found, list) else found
+    except (ValueError, RuntimeError) as error:
+        if "NULL" not in str(error) and "failed" not in str(error):
+            raise
+        return None
+
+
+class _Search:
+    def __init__(self, model: Model, alarms: Word, control: Word, numbers: Sequence[Word]) -> None:
+        self._model, self._alarms = model, [model[alarm] for alarm in alarms]
+        self._space = space = Space(model)
+        self._manager = manager = space.manager
+        self._latches = {latch for latch, _ in model.latches[1:]}
+        roots = [self._alarms[0], *(model[literal] for literal in control if literal in model)]
+        self._near = sources_under(model, roots)
+        self._control = [source for source in self._near if source in self._latches]
+        counting = {model[bit & ~1] for word in numbers for bit in word if bit in model}
+        self._counters = {str(latch) for latch in self._control if latch in counting}
+        for source in interleaved(model, self._near, numbers):
+            manager.declare(f"{source}", *[f"{source}'"] * (source in self._latches))
+        manager.group({f"{latch}": 2 for latch in self._control})
+        manager.configure(max_vars=_SIFTED_VARIABLES)
+        self._step = space.step(self._control, space.later_cycles)
+        """Every next value that is known. Reordering keeps them all small for the kernel."""
+
+    def answer(self, ring: bool) -> Diagrams | list[Inputs]:
+        space, self._reached = self._space, self._manager.false
+        for alarm in space.signals(self._alarms, space.first_cycle):
+            if alarm != self._manager.false:
+                return [picked(self._model, alarm)]
+        (alarm,) = space.signals(self._alarms[:1], space.later_cycles)
+        alarmed = self._manager.exist(self._inputs(), alarm)
+        for depth, fresh in enumerate(self._forwards(), 1):
+            if not fresh <= ~alarmed:
+                return self._trace_back(list(islice(self._forwards(), depth)), alarm)
+        sets = [self._reached]
+        for found in self._lanes(ring):
+            if isinstance(found, list):
+                return found
+            sets.append(found)
+        return exported(space, sets, self._step)
+
+    def _inputs(self) -> set[str]:
+        return {str(2 * n) for n in range(1, len(self._model.inputs) + 1)} & self._manager.vars
+
+    def _forwards(self) -> Iterator[Function]:
+        """The states that each cycle is the first to reach."""
+        space, start = self._space, self._space.step(self._control, self._space.first_cycle)
+        fresh = self._reached = Image(space, start, clusters_of(space, start))(space.manager.true)
+        del start
+        step = {latch: self._step[latch] for latch in self._control}
+        image = Image(space, step, clusters_of(space, step))
+        while fresh != space.manager.false:
+            yield fresh
+            simpler = cudd().restrict(fresh, fresh | ~self._reached)
+            fresh = image(min(fresh, simpler, key=len)) & ~self._reached
+            self._reached |= fresh
+
+    def _trace_back(self, rings: list[Function], wanted: Function) -> list[Inputs]:
+        space, trace = self._space, []
+        self._manager.configure(reordering=False)
+        start = space.step(self._control, space.first_cycle)
+        for depth in reversed(range(len(rings))):
+            values = picked(self._model, rings[depth] & wanted)
+            trace.append({literal: values.get(literal, 0) for literal in self._model.inputs})
+            step, wanted = (self._step, rings[depth - 1]) if depth else (start, space.manager.true)
+            for latch in self._control:
+                wanted &= step[latch] if values.get(self._model.nodes[latch >> 1]) else ~step[latch]
+        return [picked(self._model, wanted), *reversed(trace)]
+
+    def _lanes(self, ring: bool) -> Iterator[Function | list[Inputs]]:
+        """For each further alarm, the states that never lead to it, or else a trace."""
+        space, manager = self._space, self._manager
+        cones = [sources_under(self._model, [alarm], self._near) for alarm in self._alarms[1:]]
+        readers = Counter(source for cone in cones for source in cone)
+        self._relation, self._start = self._reached, {}
+        for latch in self._control if cones else ():
+            self._relation &= space.variable(f"{latch}'").equiv(self._step[latch])
+        solved: dict[int, tuple[list[int], Function]] = {}
+        for literal, cone in zip(self._alarms[1:], cones, strict=True):
+            own = [source for source in cone if readers[source] == 1 and source in self._latches]
+            guess = self._like(own, *solved[len(own)]) if len(own) in solved else None
+            manager.declare(*map(str, cone))
+            data = [source for source in cone if source in self._latches]
+            self._step |= space.step(set(data) - self._step.keys(), space.later_cycles)
+            (alarm,) = space.signals([literal], space.later_cycles)
+            alarmed = cudd().and_exists(alarm, self._reached, self._inputs())
+            if guess is None and ring:
+                # A wrong bit in the row is as bad whatever the counters say.
+                guess = manager.exist(self._counters, alarmed)
+            if guess is None or (bad := self._closure(alarmed | guess, [])) is None:
+                rings: list[Function] = []
+                if (bad := self._closure(alarmed, rings)) is None:
+                    yield self._trace_on(rings, literal)
+            shared = {str(latch) for latch in data} - set(map(str, own))
+            solved[len(own)] = own, manager.forall(shared, bad)
+            yield ~bad
+
+    def _closure(self, fresh: Function, rings: list[Function]) -> Function | None:
+        """The states that can lead into these, or None if the start is one of them."""
+        bad = fresh = fresh & self._reached
+        while fresh != self._manager.false:
+            rings.append(cudd().restrict(fresh, self._reached))
+            if self._starts_in(rings[-1]):
+                return None
+            fresh = self._before(rings[-1]) & ~bad
+            bad |= fresh
+        return cudd().restrict(bad, self._reached)
+
+    def _like(self, own: list[int], twins: list[int], bad: Function) -> Function:
+        """A word's lanes are mostly alike, so one's order and answer are a guess at another's."""
+        for latch, twin in zip(own, twins, strict=True):
+            self._manager.insert_var(str(latch), self._manager.level_of_var(str(twin)) + 1)
+        renaming = dict(zip(map(str, twins), map(str, own), strict=True))
+        return self._manager.let(renaming, bad) if renaming else bad
+
+    def _before(self, states: Function) -> Function:
+        """The reached states from which a step can lead into these."""
+        primed = {f"{latch}'" for latch in self._control}
+        step = {
+            name: self._manager.var(f"{name}'") if f"{name}'" in primed else self._step[int(name)]
+            for name in states.support
+        }
+        return cudd().and_exists(self._into(states, step), self._relation, self._inputs() | primed)
+
+    def _into(self, states: Function, step: Mapping[str, Function]) -> Function:
+        return self._manager.let(step, states) if step else states
+
+    def _entering(self, states: Function, cycle: Folded) -> Function:
+        step = self._space.step(map(int, states.support), cycle)
+        return self._into(states, {str(latch): function for latch, function in step.items()})
+
+    def _starts_in(self, states: Function) -> bool:
+        space, latches = self._space, set(map(int, states.support))
+        self._start |= space.step(latches - self._start.keys(), space.first_cycle)
+        step = {str(latch): self._start[latch] for latch in latches}
+        return bool(self._into(states, step) != self._manager.false)
+
+    def _trace_on(self, rings: list[Function], alarm: int) -> list[Inputs]:
+        model, simulator, trace = self._model, Simulator(self._model), []
+        for ring in [*reversed(rings), None]:
+            now = Folded(model, dict(zip(self._space.following, simulator.state, strict=True)))
+            wanted = (
+                self._space.signals([alarm], now)[0] if ring is None else self._entering(ring, now)
+            )
+            trace.append(picked(model, wanted))
+            simulator.step(trace[-1])
+        return trace

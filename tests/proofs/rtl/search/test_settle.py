@@ -1,0 +1,81 @@
+"""The engines on plain circuits, against a list of all their states."""
+
+from itertools import product
+from random import Random
+
+import pytest
+
+from dkproof.proofs.rtl.kernel.certificates.problem import Problem
+from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
+from dkproof.proofs.rtl.kernel.logic.model import Simulator
+from dkproof.proofs.rtl.kernel.processes import open_job
+from dkproof.proofs.rtl.search.answers import Trace
+from dkproof.proofs.rtl.search.engines import settle
+from dkproof.proofs.rtl.search.reachability import reach
+
+
+def random_problem(seed):
+    random, circuit = Random(seed), Circuit()
+    latches = [circuit.latch(random.getrandbits(1)) for _ in range(6)]
+    pool = [*latches, circuit.free(), circuit.free()]
+
+    def pick():
+        return random.choice(pool) ^ random.getrandbits(1)
+
+    for _ in range(12):
+        pool.append(random.choice([circuit.both, circuit.differ])(pick(), pick()))
+    for latch in latches:
+        circuit.drive(latch, pick())
+    alarms = [circuit.all(*(x ^ random.getrandbits(1) for x in random.sample(latches, 5)))]
+    alarms += [circuit.all(*(pick() for _ in range(5))) for _ in range(2)]
+    return circuit, alarms
+
+
+def fewest_cycles(problem):
+    """To an alarm, or None if there is no way."""
+    simulator, inputs = Simulator(problem.model), problem.model.inputs
+    depth = {simulator.state: 1}
+    states = [simulator.state]
+    for state in states:
+        for values in product((0, 1), repeat=len(inputs)):
+            simulator.state = state
+            simulator.step(dict(zip(inputs, values, strict=True)))
+            if simulator[problem.alarm]:
+                return depth[state]
+            if simulator.state not in depth:
+                depth[simulator.state] = depth[state] + 1
+                states.append(simulator.state)
+    return None
+
+
+def ends_in_alarm(problem, cycles):
+    simulator = Simulator(problem.model)
+    for inputs in cycles:
+        simulator.step(inputs)
+    return simulator[problem.alarm]
+
+
+def test_diagrams_agree_with_the_list_of_states():
+    pytest.importorskip("dd.cudd")
+    verdicts = set()
+    for seed in range(150):
+        problem = Problem(*random_problem(seed))
+        answer = reach(problem.model, problem.alarms)
+        verdicts.add(safe := fewest_cycles(problem) is None)
+        if safe:
+            assert problem.accepts(answer, lambda: 100), seed
+        else:
+            assert isinstance(answer, Trace) and ends_in_alarm(problem, answer.cycles), seed
+    assert verdicts == {True, False}
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_race_gives_a_shortest_trace_or_an_invariant(seed):
+    circuit, (alarm, *_) = random_problem(seed)
+    problem = Problem(circuit, [alarm])
+    with open_job(300) as job:
+        answer = settle(job, circuit, alarm)
+    if cycles := fewest_cycles(problem):
+        assert len(answer) == cycles and ends_in_alarm(problem, answer)
+    else:
+        assert problem.accepts(answer, lambda: 100)
