@@ -1,78 +1,80 @@
-"""A flat design as Yosys writes it in JSON: named signals, and the cell that drives each bit."""
+"""A flat design: named signals, and the gate, wire or flip-flop behind each of their bits."""
 
-import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from dkproof.spec.errors import InputError
-
-Bit = int | str
-"""A wire's number, or one of the constants 0, 1, x and z."""
-
-_WIRES = ("$buf", "$_NOT_")
+Bit = int
+"""A literal as in `Circuit`: 0 and 1 are the constants, and `bit ^ 1` is the negation."""
 
 
 @dataclass(frozen=True)
 class Signal:
     bits: list[Bit]
-    """Least significant first."""
+    """Least significant first. None is inverted, and no other signal has it."""
     indices: range
-    """What Verilog calls each of those bits."""
+    """What the source calls each of those bits."""
     direction: str
     """input, output or inout for a port, and otherwise empty."""
     place: str
 
 
-class Driver(NamedTuple):
-    kind: str
-    pins: Mapping[str, list[Bit]]
-    parameters: Mapping[str, str]
-    position: int
-    """Which bit of the cell's output this is."""
-
-    def polarity(self, pin: str) -> int:
-        return int(self.parameters[f"{pin}_POLARITY"], 2)
+class FlipFlop(NamedTuple):
+    clock: Bit
+    """It acts when this rises."""
+    following: Bit
+    reset: Bit = 0
+    """While this holds the output is `reset_value`, with no clock edge."""
+    reset_value: Bit = 0
 
 
+@dataclass
 class Netlist:
-    def __init__(
-        self, modules: Mapping[str, Any], real_place: Callable[[str], str], edition: str
-    ) -> None:
-        self.edition = edition
-        """The year of the standard whose keywords the sources obey."""
-        self.simulation_differs: list[str] = []
-        """A sentence for each process that a simulator runs otherwise than synthesis builds it."""
-        self.constants: dict[str, tuple[int, int]] = {}
-        """The unsigned value and the width of each parameter and enum value, by dotted name."""
-        tops = [name for name, module in modules.items() if "top" in module["attributes"]]
-        self.top, self._real_place = tops[0], real_place
-        module = modules[self.top]
-        self.signals: dict[str, Signal] = {}
-        self.starts: dict[Bit, str] = {}
-        """The initial value of each bit that has one: 0, 1 or x."""
-        for name, net in module["netnames"].items():
-            start = net["attributes"].get("init", "")
-            self.starts.update(zip(net["bits"], reversed(start), strict=False))
-            if not net["hide_name"]:
-                self.signals[name] = _signal(net, module["ports"].get(name, {}))
-        self.ports = {name: self.signals[name] for name in module["ports"]}
-        self.drivers: dict[Bit, Driver] = {}
-        self.contested: set[Bit] = set()
-        for name, cell in module["cells"].items():
-            self._add_cell(name, cell)
+    """A bit that nothing here drives is an input, or else undefined: anything, in every cycle."""
 
-    def _add_cell(self, name: str, cell: Mapping[str, Any]) -> None:
-        if not cell["type"].startswith("$"):
-            raise InputError(
-                f"{name} is a black box: the sources do not say what {cell['type']} does"
-            )
-        pins = cell["connections"]
-        for position, bit in enumerate(pins.get("Y") or pins.get("Q") or ()):
-            if bit in self.drivers:
-                self.contested.add(bit)
-            self.drivers[bit] = Driver(cell["type"], pins, cell["parameters"], position)
+    top: str
+    edition: str
+    """The year of the standard whose keywords the sources obey."""
+    signals: dict[str, Signal]
+    ports: dict[str, Signal]
+    fanins: Sequence[tuple[Bit, Bit] | None]
+    """The inputs of each AND gate, at half its bit."""
+    wires: Mapping[Bit, Bit]
+    """The bit that each of these only passes on."""
+    flip_flops: Mapping[Bit, FlipFlop]
+    faults: Mapping[Bit, str]
+    """Why a bit has no model. That does no harm unless the proof depends on the bit."""
+    starts: Mapping[Bit, str]
+    """The declared initial value of each flip-flop that has one: 0 or 1."""
+    constants: dict[str, tuple[int, int]] = field(default_factory=dict)
+    """The unsigned value and the width of each parameter and enum value, by dotted name."""
+    simulation_differs: list[str] = field(default_factory=list)
+    """A sentence for each process that a simulator runs otherwise than synthesis builds it."""
+    language: str = "verilog"
+    """That of the user's sources: verilog, vhdl or rtlil."""
+    translation: str = ""
+    """For another language, the Verilog that was read in its place."""
+
+    def is_driven(self, bit: Bit) -> bool:
+        return bit in self.wires or bit in self.flip_flops or bit in self.faults
+
+    def operands(self, bit: Bit) -> Sequence[Bit]:
+        """The bits that this one follows within a cycle."""
+        if bit in self.wires:
+            return (self.wires[bit],)
+        if bit in self.flip_flops:
+            return self.flip_flops[bit][2:]
+        return self.fanins[bit >> 1] or ()
+
+    def cone(self, roots: Sequence[Bit]) -> set[Bit]:
+        """These bits, and all that they follow within a cycle."""
+        found, stack = set[Bit](), list(roots)
+        while stack:
+            if (bit := stack.pop() & ~1) not in found:
+                found.add(bit)
+                stack += self.operands(bit)
+        return found
 
     @cached_property
     def inputs(self) -> dict[str, Signal]:
@@ -81,7 +83,7 @@ class Netlist:
             name: port
             for name, port in self.ports.items()
             if port.direction == "input"
-            or (port.direction == "inout" and not any(bit in self.drivers for bit in port.bits))
+            or (port.direction == "inout" and not any(map(self.is_driven, port.bits)))
         }
 
     @cached_property
@@ -96,40 +98,35 @@ class Netlist:
     @cached_property
     def clocks(self) -> list[str]:
         """The inputs that clock a flip-flop."""
-        sources = {self.clock_of(cell)[0] for cell in self.drivers.values() if "CLK" in cell.pins}
+        clocks = {flip_flop.clock for flip_flop in self.flip_flops.values()}
+        sources = {self.source(clock) & ~1 for clock in clocks}
         return [name for name, port in self.inputs.items() if sources & {*port.bits}]
 
     def carries_clock(self, port: Signal) -> bool:
         """Whether a port is a clock, or only passes one on."""
-        sources = [self._source(bit, 1)[0] for bit in port.bits]
+        sources = [self.source(bit) & ~1 for bit in port.bits]
         return any(sources == self.ports[name].bits for name in self.clocks)
 
-    def clock_of(self, flip_flop: Driver) -> tuple[Bit, int]:
-        """The bit that clocks it, behind any buffers and inverters, and 1 for its rising edge."""
-        return self._source(flip_flop.pins["CLK"][0], flip_flop.polarity("CLK"))
+    def source(self, bit: Bit) -> Bit:
+        """The same value, behind any wires and inverters."""
+        seen = set()
+        while (wire := bit & ~1) in self.wires and wire not in seen:
+            seen.add(wire)
+            bit = self.wires[wire] ^ (bit & 1)
+        return bit
 
-    def _source(self, bit: Bit, edge: int) -> tuple[Bit, int]:
-        seen = set(self.contested)
-        while bit not in seen and (cell := self.drivers.get(bit)) and cell.kind in _WIRES:
-            seen.add(bit)
-            bit, edge = cell.pins["A"][cell.position], edge ^ (cell.kind == "$_NOT_")
-        return bit, edge
+    def spelling(self, name: str) -> str:
+        """The design's own form of a name that a user typed. VHDL ignores letter case."""
+        if self.language != "vhdl" or name in self.signals:
+            return name
+        known = (*self.signals, *self.constants)
+        return next((own for own in known if own.lower() == name.lower()), name)
 
     def name_of(self, bit: Bit) -> str:
         return self.owners[bit][0] if bit in self.owners else "an unnamed signal"
 
     def describe(self, bit: Bit) -> str:
         """The name of a bit's signal, and where it is declared."""
-        if bit not in self.owners:
-            return "an unnamed signal"
-        name = self.owners[bit][0]
-        place = self._real_place(self.signals[name].place)
+        name = self.name_of(bit)
+        place = self.signals[name].place if bit in self.owners else ""
         return f"{name} ({place})" if place else name
-
-
-def _signal(net: Mapping[str, Any], port: Mapping[str, Any]) -> Signal:
-    indices = range(offset := net.get("offset", 0), offset + len(net["bits"]))
-    place = re.sub(r"(:\d+)\.\d+.*", r"\1", net["attributes"].get("src", ""))
-    return Signal(
-        net["bits"], indices[::-1] if net.get("upto") else indices, port.get("direction", ""), place
-    )

@@ -1,4 +1,4 @@
-"""Which Verilog to read, and how. Nothing here can become part of a command."""
+"""Which files to read, and how. Nothing here can become part of a command."""
 
 import os
 import re
@@ -10,14 +10,21 @@ from dkproof.proofs.rtl.kernel.manifest.expressions import IDENTIFIER
 from dkproof.spec.errors import InputError, quoted
 
 _LITERAL = r"-?[0-9][0-9_]*(\.[0-9]+)?|[0-9]*'[sS]?[bodhBODH][0-9a-fA-F_]+|\"[\w .,:/+-]*\""
+_VHDL_LITERAL = r"\w+|'\w'"
 
 VERILOG, VHDL, RTLIL = (".v", ".sv", ".vh", ".svh", ".vlog"), (".vhd", ".vhdl"), (".il", ".rtlil")
 FILE_LISTS = (".f",)
+MAX_SOURCE_BYTES = 2**24
 
 
 def is_source(path: str | os.PathLike[str]) -> bool:
     """Whether a file's name is that of a design's source or of a list of them, not a manifest's."""
     return Path(path).suffix.lower() in (*VERILOG, *VHDL, *RTLIL, *FILE_LISTS)
+
+
+def _language(path: Path) -> str:
+    suffix = path.suffix.lower()
+    return "vhdl" if suffix in VHDL else "rtlil" if suffix in RTLIL else "verilog"
 
 
 @dataclass(frozen=True)
@@ -33,9 +40,20 @@ class Sources:
 
     @property
     def include_folders(self) -> list[Path]:
-        return list(dict.fromkeys([*(path.parent for path in self.files), *self.include]))
+        return list(dict.fromkeys([*self.include, *(path.parent for path in self.files)]))
+
+    @property
+    def language(self) -> str:
+        """verilog, vhdl or rtlil."""
+        return _language(self.files[0]) if self.files else "verilog"
 
     def __post_init__(self) -> None:
+        for path in self.files:
+            if _language(path) != self.language:
+                raise InputError(
+                    f"{self.files[0]} and {path} are in different languages, and a design must "
+                    "be in one"
+                )
         tops = [] if self.top is None else [self.top]
         for key, names in ("top", tops), ("defines", self.defines), ("parameters", self.parameters):
             for name in names:
@@ -45,6 +63,8 @@ class Sources:
             if not text.isprintable() or text.endswith("\\"):
                 raise InputError(f"defines.{name} must be one line of text")
         for name, text in self.parameters.items():
+            if self.language == "vhdl" and re.fullmatch(_VHDL_LITERAL, text, re.ASCII):
+                continue
             if not re.fullmatch(_LITERAL, text, re.ASCII):
                 raise InputError(
                     f'parameters.{name} must be a number, a literal like "8\'hFF", or a plain '

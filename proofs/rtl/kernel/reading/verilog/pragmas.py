@@ -1,0 +1,62 @@
+"""Comments and attributes that make synthesis build something other than the text says."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from dkproof.spec.errors import InputError
+
+_VENDOR = (
+    "synopsys|synthesis|pragma|cadence|ambit|altera|intel|xilinx|exemplar|synplify|synplicity"
+    "|mentor|magma|lattice|actel|rtl_synthesis"
+)
+_SWITCH = re.compile(
+    rf"(?:{_VENDOR})\s+(?:\w+\s+)?(?:translate|synthesis)[_ ](on|off)\b.*"
+    r"|(?:\$?\w+\s+)?(?:translate|synthesis)_(on|off)|(?:rtl_)?synthesis\s+(on|off)",
+    re.IGNORECASE | re.DOTALL,
+)
+# Strings and escaped names are matched so that nothing in them is taken for a comment.
+_COMMENT = re.compile(r'//([^\n]*)|/\*(.*?)(?:\*/|\Z)|"(?:\\.|[^"\\\n])*"?|\\\S+', re.DOTALL)
+_CASE_PRAGMA = re.compile(rf"\W*(?:{_VENDOR}|\$s)\b", re.IGNORECASE)
+
+
+def without_hidden_regions(text: str, name: object) -> str:
+    """The text with each translate_off region blanked. Every line keeps its number."""
+    if not re.search("(?i)(?:translate|synthesis)[_ \t]+off", text):
+        return text
+    parts, start, hidden = [], 0, False
+    for comment in _COMMENT.finditer(text):
+        switch = _SWITCH.fullmatch((comment[1] or comment[2] or "").strip("/* \t\n"))
+        if switch and hidden != (switch[switch.lastindex or 0].lower() == "off"):
+            part = text[start : comment.start()]
+            parts.append(" " + "\n" * part.count("\n") if hidden else part)
+            start, hidden = comment.start(), not hidden
+    if hidden:
+        line = text.count("\n", 0, start) + 1
+        raise InputError(f"{name}:{line}: this translate_off has no translate_on")
+    return "".join([*parts, text[start:]])
+
+
+def case_promises(case: Any, attributes: Any) -> set[str]:
+    """Which of `full` and `parallel` a case statement's comments and attributes declare."""
+    found = {
+        attribute.name.lower().removesuffix("_case")
+        for attribute in attributes
+        if attribute.name.lower().endswith("_case") and not attribute.value.isFalse()
+    }
+    syntax = case.syntax
+    first = syntax.items[0].getFirstToken() if len(syntax.items) else syntax.endcase
+    for token in syntax.caseKeyword, syntax.openParen, syntax.closeParen, first:
+        for comment in filter(_CASE_PRAGMA.match, _comments_before(token)):
+            if "case" in comment.lower():
+                found.update(re.findall(r"\b(full|parallel)(?:_case)?\b", comment.lower()))
+    return found & {"full", "parallel"}
+
+
+def _comments_before(token: Any) -> Iterator[str]:
+    for trivia in token.trivia:
+        if trivia.kind.name.endswith("Comment"):
+            yield trivia.getRawText()
+        elif trivia.kind.name == "Directive":
+            # A comment before a macro or an `ifdef is kept with that.
+            yield from _comments_before(trivia.syntax().getFirstToken())

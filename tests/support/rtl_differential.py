@@ -1,0 +1,94 @@
+"""Random modules, lowered by dkproof and run by Icarus, compared cycle by cycle.
+
+python tests/support/rtl_differential.py FIRST_SEED COUNT
+"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from random import Random
+
+from rtl_random_verilog import INPUTS, Module
+
+from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
+from dkproof.proofs.rtl.kernel.reading.lowering import Lowering
+from dkproof.proofs.rtl.kernel.reading.sources import Sources
+from dkproof.proofs.rtl.kernel.reading.verilog.modules import read_verilog
+
+CYCLES, BATCH = 16, 50
+X = 2
+_AND, _NOT = ((0, 0, 0), (0, 1, X), (0, X, X)), (1, 0, X)
+
+
+def simulate(netlist, rows, names, clock="clk"):
+    """For each row of input values, these signals as text. An undefined bit is x."""
+    circuit = Circuit()
+    lowering = Lowering(netlist, circuit, clock if clock in netlist.ports else None, False)
+    inputs = {name: lowering.word(netlist.ports[name].bits) for name in rows[0]}
+    outputs = [lowering.word(netlist.signals[name].bits) for name in names]
+    lowering.close()
+    gates = [(2 * node, *pair) for node, pair in enumerate(circuit.fanins) if pair]
+    state, lines = dict.fromkeys(circuit.next_of, 0), []
+    for row in rows:
+        values = [0, 1] + [X] * (2 * len(circuit.fanins) - 2)
+        given = {bit: row[name] >> i & 1 for name in row for i, bit in enumerate(inputs[name])}
+        for literal, value in (state | given).items():
+            values[literal], values[literal ^ 1] = value, _NOT[value]
+        for gate, a, b in gates:
+            values[gate] = value = _AND[values[a]][values[b]]
+            values[gate + 1] = _NOT[value]
+        lines.append(["".join("01x"[values[bit]] for bit in word[::-1]) for word in outputs])
+        state = {latch: values[following] for latch, following in circuit.next_of.items()}
+    return lines
+
+
+def icarus(folder, modules, rows, seconds=120):
+    """For each module and row, its outputs just before the clock's edge."""
+    names = ", ".join(INPUTS)
+    lines = ["module bench; reg clk = 0;", *(f"reg [{w - 1}:0] {n};" for n, w in INPUTS.items())]
+    for m in modules:
+        lines += [f"wire [63:0] y{m.name}; wire [15:0] z{m.name};"]
+        lines += [f"{m.name} u{m.name} (clk, {names}, y{m.name}, z{m.name});"]
+    shows = (f'$display("%b %b", y{m.name}, z{m.name});' for m in modules)
+    lines += ["task step; begin #1", *shows, "clk = 1; #1 clk = 0; end endtask initial begin #1;"]
+    for row in rows:
+        lines += [f"{name} = {INPUTS[name]}'d{value};" for name, value in row.items()] + ["step;"]
+    (folder / "bench.sv").write_text("\n".join([*lines, "end endmodule", *map(str, modules)]))
+    for command in "iverilog -g2012 -gstrict-expr-width -o bench bench.sv", "vvp -n bench":
+        done = subprocess.run(
+            command.split(), cwd=folder, capture_output=True, text=True, timeout=seconds
+        )
+        if done.returncode:
+            raise ChildProcessError(done.stderr[-2000:])
+    printed = [line.replace("z", "x").split() for line in done.stdout.splitlines()]
+    return [printed[number :: len(modules)] for number in range(len(modules))]
+
+
+def stimulus(seed):
+    random = Random(seed)
+    rows = [{name: random.getrandbits(w) for name, w in INPUTS.items()} for _ in range(CYCLES)]
+    # From x to its first value is an edge too, so the first cycle is in reset.
+    return [row | {"rst": int(not n or random.random() < 0.1)} for n, row in enumerate(rows)]
+
+
+def differences(folder, seeds):
+    """A line for each module on which the two differ, in a bit or in whether it is defined."""
+    modules, rows = [Module(f"m{seed}", seed) for seed in seeds], stimulus(seeds[0])
+    found = []
+    for module, theirs in zip(modules, icarus(folder, modules, rows), strict=True):
+        (folder / "one.sv").write_text(str(module))
+        netlist = read_verilog(Sources((folder / "one.sv",), module.name))
+        ours = simulate(netlist, rows, ["y", "loose"])
+        cycles = [cycle for cycle in range(CYCLES) if ours[cycle] != theirs[cycle]]
+        found += [f"{module.name}, cycle {c}: {ours[c]} != {theirs[c]}" for c in cycles[:1]]
+    return found
+
+
+if __name__ == "__main__":
+    first, count = map(int, sys.argv[1:])
+    with tempfile.TemporaryDirectory() as name:
+        batches = (range(first, first + count)[at : at + BATCH] for at in range(0, count, BATCH))
+        lines = [line for seeds in batches for line in differences(Path(name), seeds)]
+    print(*lines, f"{len(lines)} of {count} designs differ", sep="\n")
+    sys.exit(bool(lines))
