@@ -11,36 +11,15 @@ from random import Random
 
 from rtl_random_verilog import INPUTS, Module
 
-from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
-from dkproof.proofs.rtl.kernel.reading.lowering import Lowering
+from dkproof.proofs.rtl.kernel.reading.simulation import Simulation
 from dkproof.proofs.rtl.kernel.reading.sources import Sources
 from dkproof.proofs.rtl.kernel.reading.verilog.modules import read_verilog
 
 CYCLES, BATCH = 16, 50
-X = 2
-_AND, _NOT = ((0, 0, 0), (0, 1, X), (0, X, X)), (1, 0, X)
 
 
-def simulate(netlist, rows, names, clock="clk"):
-    """For each row of input values, these signals as text. An undefined bit is x."""
-    circuit = Circuit()
-    lowering = Lowering(netlist, circuit, clock if clock in netlist.ports else None, False)
-    inputs = {name: lowering.word(netlist.ports[name].bits) for name in rows[0]}
-    outputs = [lowering.word(netlist.signals[name].bits) for name in names]
-    lowering.close()
-    gates = [(2 * node, *pair) for node, pair in enumerate(circuit.fanins) if pair]
-    state, lines = dict.fromkeys(circuit.next_of, 0), []
-    for row in rows:
-        values = [0, 1] + [X] * (2 * len(circuit.fanins) - 2)
-        given = {bit: row[name] >> i & 1 for name in row for i, bit in enumerate(inputs[name])}
-        for literal, value in (state | given).items():
-            values[literal], values[literal ^ 1] = value, _NOT[value]
-        for gate, a, b in gates:
-            values[gate] = value = _AND[values[a]][values[b]]
-            values[gate + 1] = _NOT[value]
-        lines.append(["".join("01x"[values[bit]] for bit in word[::-1]) for word in outputs])
-        state = {latch: values[following] for latch, following in circuit.next_of.items()}
-    return lines
+def simulate(netlist, rows, names):
+    return list(Simulation(netlist, "clk", names).run(rows))
 
 
 def icarus(folder, modules, rows, seconds=120):

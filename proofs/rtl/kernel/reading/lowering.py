@@ -33,6 +33,8 @@ class Lowering:
         self._feeds: dict[Bit, tuple[Feed, int]] = {}
         self._open_latches: list[tuple[int, Bit]] = []
         self.latches: list[int] = []
+        self.bit_of: dict[int, Bit] = {}
+        """The flip-flop behind each of those, by its uninverted literal."""
         self.edges: dict[int, Bit] = {}
         """A flip-flop for each edge of the clock that is used: 1 is rising and 0 is falling."""
         self.unset: dict[Bit, int] = {}
@@ -129,6 +131,7 @@ class Lowering:
         latch = circuit.latch(TRUE if start == "1" else FALSE)
         self._open_latches.append((latch, bit))
         self.latches.append(latch)
+        self.bit_of[latch & ~1] = bit
         if start or self._zero_init:
             self.initialised[latch] = self._netlist.name_of(bit)
         if start:

@@ -20,13 +20,13 @@ _COMMENT = re.compile(r'//([^\n]*)|/\*(.*?)(?:\*/|\Z)|"(?:\\.|[^"\\\n])*"?|\\\S+
 _CASE_PRAGMA = re.compile(rf"\W*(?:{_VENDOR}|\$s)\b", re.IGNORECASE)
 
 
-def without_hidden_regions(text: str, name: object) -> str:
+def without_hidden_regions(text: str, name: object, comments: re.Pattern[str] = _COMMENT) -> str:
     """The text with each translate_off region blanked. Every line keeps its number."""
     if not re.search("(?i)(?:translate|synthesis)[_ \t]+off", text):
         return text
     parts, start, hidden = [], 0, False
-    for comment in _COMMENT.finditer(text):
-        switch = _SWITCH.fullmatch((comment[1] or comment[2] or "").strip("/* \t\n"))
+    for comment in comments.finditer(text):
+        switch = _SWITCH.fullmatch((comment[1] or comment[2] or "").strip("-/* \t\n"))
         if switch and hidden != (switch[switch.lastindex or 0].lower() == "off"):
             part = text[start : comment.start()]
             parts.append(" " + "\n" * part.count("\n") if hidden else part)

@@ -1,0 +1,1 @@
+"""From VHDL to gates. GHDL synthesises it, and its simulator checks the result."""

@@ -1,0 +1,127 @@
+"""A VHDL testbench that applies rows of input to the top entity, one in each clock cycle."""
+
+from collections.abc import Iterator, Sequence
+from textwrap import indent
+
+from dkproof.proofs.rtl.kernel.reading.netlist import Netlist
+from dkproof.proofs.rtl.kernel.reading.vhdl.declarations import Entity
+from dkproof.spec.errors import InputError
+
+NAME = "dkproof_testbench"
+
+_FUNCTIONS = """\
+  -- A value outside its subtype would stop the simulation, so the lowest is taken for it.
+  function dk_number(text : string; low, high : integer) return integer is
+    variable value : integer := 0;
+  begin
+    if low < 0 and text(text'left) = '1' then value := -1; end if;
+    for i in text'range loop value := 2 * value + boolean'pos(text(i) = '1'); end loop;
+    if value < low or value > high then return low; end if;
+    return value;
+  end;
+
+  function dk_digits(number, size : integer) return string is
+    variable text : string(1 to size);
+    variable rest : integer := number;
+  begin
+    for i in size downto 1 loop
+      text(i) := character'val(character'pos('0') + rest mod 2);
+      rest := (rest - rest mod 2) / 2;
+    end loop;
+    return text;
+  end;
+
+  procedure dk_print(text : string) is
+    variable buffered : std.textio.line;
+  begin
+    std.textio.write(buffered, text);
+    std.textio.writeline(std.textio.output, buffered);
+  end;"""
+
+
+class Bench:
+    """A row is a string of each input's bits in turn. So is `dk_seen`, of the `watched` ports."""
+
+    def __init__(self, entity: Entity, netlist: Netlist, clock: str | None, edge: int) -> None:
+        self._entity, self._netlist, self._clock, self._edge = entity, netlist, clock, edge
+        self.inputs = [name for name in netlist.inputs if name != clock]
+
+    def text(self, watched: Sequence[str], declarations: str, statements: str) -> str:
+        """The statements call `dk_cycle(row)`, which sets `dk_seen` just before the clock's edge."""
+        entity = self._entity
+        width = sum(len(self._netlist.ports[name].bits) for name in watched)
+        maps = [
+            f"\n    {word} map ({', '.join(f'{item.name} => {prefix}{item.name}' for item in items)})"
+            for word, prefix, items in (("generic", "", entity.generics), ("port", "p_", entity.ports))
+            if items
+        ]
+        lines = [
+            *dict.fromkeys(["library ieee;", "use ieee.std_logic_1164.all;", *entity.context]),
+            f"\nentity {NAME} is\nend entity;\n\narchitecture bench of {NAME} is",
+            *(f"  {line}" for line in self._declarations()),
+            f"\n{indent(declarations, '  ')}\n\n{_FUNCTIONS}\nbegin",
+            f"  dk_design : entity work.{entity.name}{''.join(maps)};\n",
+            f"  process\n    variable dk_seen : string(1 to {width});\n",
+            "    procedure dk_cycle(dk_row : string) is\n      variable dk_at : positive;\n    begin",
+            *(f"      {line}" for line in self._cycle(watched)),
+            f"    end;\n  begin\n{indent(statements, '    ')}\n    wait;\n  end process;",
+            "end architecture;\n",
+        ]
+        return "\n".join(lines)
+
+    def _declarations(self) -> Iterator[str]:
+        entity = self._entity
+        for generic in entity.generics:
+            yield f"constant {generic.name} : {generic.subtype} := {generic.default};"
+        for port in entity.ports:
+            is_clock = port.name.lower() == (self._clock or "").lower()
+            start = f" := '{1 - self._edge}'" if is_clock else ""
+            yield f"signal p_{port.name} : {port.subtype}{start};"
+        for number, name in enumerate(self._netlist.ports):
+            if entity.form(subtype := entity.subtype_of(name))[0] in ("integer", "enum"):
+                yield f"subtype dk_type{number} is {subtype};"
+
+    def _cycle(self, watched: Sequence[str]) -> Iterator[str]:
+        yield "dk_at := dk_row'left;"
+        yield from (self._move(name, applies=True) for name in self.inputs)
+        for wait, level in ("490 ns", 1 - self._edge), ("500 ns", None), ("8 ns", self._edge):
+            yield f"wait for {wait};"
+            if level is None:
+                yield "dk_at := 1;"
+                yield from (self._move(name, applies=False) for name in watched)
+            elif self._clock:
+                yield f"p_{self._clock} <= '{level}';"
+        yield "wait for 2 ns;"
+
+    def _move(self, name: str, applies: bool) -> str:
+        """The statements that set a port from the row, or copy it to `dk_seen`."""
+        subtype, signal = self._entity.subtype_of(name), f"p_{name}"
+        if self._entity.form(subtype)[0] not in ("integer", "enum"):
+            return self._move_bits(name, signal, subtype, applies, 0)
+        width = len(self._netlist.ports[name].bits)
+        kind, part = f"dk_type{list(self._netlist.ports).index(name)}", f"dk_at to dk_at + {width - 1}"
+        if applies:
+            bounds = f"{kind}'pos({kind}'low), {kind}'pos({kind}'high)"
+            statement = f"{signal} <= {kind}'val(dk_number(dk_row({part}), {bounds}));"
+        else:
+            statement = f"dk_seen({part}) := dk_digits({kind}'pos({signal}), {width});"
+        return f"{statement} dk_at := dk_at + {width};"
+
+    def _move_bits(self, name: str, signal: str, subtype: str, applies: bool, depth: int) -> str:
+        form, element = self._entity.form(subtype)
+        if form == "array":
+            index = f"dk_i{depth}"
+            inner = self._move_bits(name, f"{signal}({index})", element, applies, depth + 1)
+            return f"for {index} in {signal}'range loop {inner} end loop;"
+        if form not in ("bit", "boolean") or depth > 8:
+            raise InputError(
+                f"{self._netlist.describe(self._netlist.ports[name].bits[0])} is a port of a type "
+                "that has no model here; wrap the entity in one with plain ports"
+            )
+        one, zero = ("'1'", "'0'") if form == "bit" else ("true", "false")
+        if applies:
+            move = f"if dk_row(dk_at) = '1' then {signal} <= {one}; else {signal} <= {zero};"
+        else:
+            move = f"if {signal} = {one} then dk_seen(dk_at) := '1'; elsif {signal} = {zero} then "
+            move += "dk_seen(dk_at) := '0'; else dk_seen(dk_at) := 'x';"
+        return f"{move} end if; dk_at := dk_at + 1;"

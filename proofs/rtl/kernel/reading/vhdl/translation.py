@@ -1,0 +1,55 @@
+"""From VHDL sources to a netlist that has been checked against them."""
+
+from pathlib import Path
+
+from dkproof.proofs.rtl.kernel.reading.netlist import Netlist
+from dkproof.proofs.rtl.kernel.reading.sources import Sources
+from dkproof.proofs.rtl.kernel.reading.vhdl.cosimulation import Cosimulation
+from dkproof.proofs.rtl.kernel.reading.vhdl.declarations import Entity, source_texts
+from dkproof.proofs.rtl.kernel.reading.vhdl.dump import modules_in
+from dkproof.proofs.rtl.kernel.reading.vhdl.flattening import Design
+from dkproof.proofs.rtl.kernel.reading.vhdl.ghdl import EDITIONS, Ghdl, errors_in, options
+from dkproof.spec.errors import InputError
+
+
+def read_vhdl(sources: Sources, folder: Path) -> Netlist:
+    if sources.defines:
+        raise InputError("VHDL has no defines; its generics are set in parameters")
+    texts = source_texts(sources)
+    ghdl = Ghdl(texts, sources.folder, folder)
+    try:
+        entity = Entity(sources, texts)
+    except InputError:
+        _require_syntax(ghdl)
+        raise
+    netlist = _synthesise(ghdl, entity)
+    netlist.constants = entity.constants()
+    Cosimulation(ghdl, entity, netlist).check()
+    return netlist
+
+
+def _require_syntax(ghdl: Ghdl) -> None:
+    """A slip of syntax is the better explanation of an entity that cannot be found."""
+    common = [f"--workdir={ghdl.folder}", *ghdl.copies]
+    runs = [ghdl.run(["ghdl", "-i", *options(edition, "work"), *common]) for edition in EDITIONS]
+    if all(done.returncode for done in runs):
+        raise InputError(errors_in(runs[0])[0])
+
+
+def _synthesise(ghdl: Ghdl, entity: Entity) -> Netlist:
+    generics = [
+        "-g{}={}".format(generic.name, generic.default.strip('"'))
+        for generic in entity.generics
+        if generic.name.lower() in entity.overrides
+    ]
+    failures = []
+    for edition in EDITIONS:
+        command = ["ghdl", "--synth", *options(edition, entity.library), *generics, "--no-formal"]
+        command += ["--out=dump", f"--workdir={ghdl.folder}", *ghdl.copies, "-e", entity.name]
+        if not (done := ghdl.run(command)).returncode:
+            if not (modules := modules_in(done.stdout)):
+                raise InputError("this GHDL writes its netlist in a form that is not known here")
+            return Design(modules).netlist(edition)
+        failures.append(errors_in(done))
+    message = min(failures, key=len)[0]
+    raise InputError(message.replace("(use --latches)", "(only flip-flops can hold state here)"))
