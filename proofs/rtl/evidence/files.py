@@ -8,6 +8,7 @@ from dkproof.impl.output.overwriting import require_replaceable
 from dkproof.proofs.rtl.evidence.counterexamples import Fault
 from dkproof.proofs.rtl.evidence.testbench import MARK, icarus_command, testbench
 from dkproof.proofs.rtl.evidence.vcd import vcd
+from dkproof.proofs.rtl.evidence.vhdl_testbench import ghdl_command, vhdl_testbench
 from dkproof.proofs.rtl.kernel.reading.sources import Sources
 from dkproof.spec.claims import Counterexample
 from dkproof.spec.errors import InputError
@@ -18,16 +19,22 @@ _WAIT_SHOWN = 64
 def with_files(fault: Fault, sources: Sources, folder: Path) -> Counterexample:
     """Write the waveform and the testbench. A folder that cannot take them changes no verdict."""
     harness, example, claim = fault.run.system.harness, fault.example, fault.event.alarm.goal
-    wave, bench = folder / f"{claim}.vcd", folder / f"{claim}_tb.v"
+    is_vhdl = harness.netlist.language == "vhdl"
+    wave, bench = folder / f"{claim}.vcd", folder / f"{claim}_tb.{'vhd' if is_vhdl else 'v'}"
     cycles = min(fault.event.cycle, fault.onset + _WAIT_SHOWN) + 1
     try:
         folder.mkdir(parents=True, exist_ok=True)
         require_replaceable(wave, sources.files, suffixes=[".vcd"])
         require_replaceable(bench, sources.files, mark=MARK)
         write_text(wave, vcd(harness, fault.run.inputs[:cycles]))
-        write_text(bench, testbench(fault, sources))
+        write_text(bench, (vhdl_testbench if is_vhdl else testbench)(fault, sources))
+        if translation := harness.netlist.translation:
+            require_replaceable(design := folder / "design.v", sources.files, mark=MARK)
+            write_text(design, f"// {MARK}, from the RTLIL.\n{translation}")
+            sources = replace(sources, files=(design,))
     except (OSError, InputError) as error:
         reason = f"cannot write {folder}: {error.strerror}" if isinstance(error, OSError) else error
         return replace(example, details={**example.details, "traces": str(reason)})
     details = {**example.details, "vcd": str(wave), "testbench": str(bench)}
-    return replace(example, details=details, replay=icarus_command(harness, sources, bench))
+    replay = (ghdl_command if is_vhdl else icarus_command)(harness, sources, bench)
+    return replace(example, details=details, replay=replay)

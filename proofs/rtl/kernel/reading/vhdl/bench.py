@@ -47,12 +47,15 @@ class Bench:
         self.inputs = [name for name in netlist.inputs if name != clock]
 
     def text(self, watched: Sequence[str], declarations: str, statements: str) -> str:
-        """The statements call `dk_cycle(row)`, which sets `dk_seen` just before the clock's edge."""
+        """The statements call `dk_cycle(row)`, which sets `dk_seen` just before the edge."""
         entity = self._entity
         width = sum(len(self._netlist.ports[name].bits) for name in watched)
         maps = [
-            f"\n    {word} map ({', '.join(f'{item.name} => {prefix}{item.name}' for item in items)})"
-            for word, prefix, items in (("generic", "", entity.generics), ("port", "p_", entity.ports))
+            f"\n    {word} map ({', '.join(f'{i.name} => {prefix}{i.name}' for i in items)})"
+            for word, prefix, items in (
+                ("generic", "", entity.generics),
+                ("port", "p_", entity.ports),
+            )
             if items
         ]
         lines = [
@@ -62,7 +65,8 @@ class Bench:
             f"\n{indent(declarations, '  ')}\n\n{_FUNCTIONS}\nbegin",
             f"  dk_design : entity work.{entity.name}{''.join(maps)};\n",
             f"  process\n    variable dk_seen : string(1 to {width});\n",
-            "    procedure dk_cycle(dk_row : string) is\n      variable dk_at : positive;\n    begin",
+            "    procedure dk_cycle(dk_row : string) is",
+            "      variable dk_at : positive;\n    begin",
             *(f"      {line}" for line in self._cycle(watched)),
             f"    end;\n  begin\n{indent(statements, '    ')}\n    wait;\n  end process;",
             "end architecture;\n",
@@ -99,7 +103,10 @@ class Bench:
         if self._entity.form(subtype)[0] not in ("integer", "enum"):
             return self._move_bits(name, signal, subtype, applies, 0)
         width = len(self._netlist.ports[name].bits)
-        kind, part = f"dk_type{list(self._netlist.ports).index(name)}", f"dk_at to dk_at + {width - 1}"
+        kind, part = (
+            f"dk_type{list(self._netlist.ports).index(name)}",
+            f"dk_at to dk_at + {width - 1}",
+        )
         if applies:
             bounds = f"{kind}'pos({kind}'low), {kind}'pos({kind}'high)"
             statement = f"{signal} <= {kind}'val(dk_number(dk_row({part}), {bounds}));"

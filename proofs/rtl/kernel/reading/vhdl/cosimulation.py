@@ -10,7 +10,12 @@ from dkproof.proofs.rtl.kernel.reading.netlist import Netlist
 from dkproof.proofs.rtl.kernel.reading.simulation import Simulation
 from dkproof.proofs.rtl.kernel.reading.vhdl.bench import NAME, Bench
 from dkproof.proofs.rtl.kernel.reading.vhdl.declarations import Entity
-from dkproof.proofs.rtl.kernel.reading.vhdl.ghdl import Ghdl, errors_in, options, simulation_commands
+from dkproof.proofs.rtl.kernel.reading.vhdl.ghdl import (
+    Ghdl,
+    errors_in,
+    options,
+    simulation_commands,
+)
 from dkproof.spec.errors import InputError
 
 FEWEST_CYCLES, MOST_CYCLES, GATE_CYCLES = 256, 2000, 1_000_000
@@ -36,7 +41,7 @@ class Cosimulation:
         """Refuse on any difference. It also learns how the ports number their bits."""
         wanted = GATE_CYCLES // (len(self._simulation.gates) + 1)
         wanted, compared = min(max(wanted, FEWEST_CYCLES), MOST_CYCLES), 0
-        stops = []
+        stops: list[str] = []
         for seed in range(_TRIES):
             cycles, stop = self._run(list(self._rows(Random(seed), wanted - compared)))
             self._compare(cycles)
@@ -86,7 +91,9 @@ class Cosimulation:
                 return [], errors_in(done)[0]
         done = ghdl.run([*run, "--assert-level=none", f"--stop-time={len(rows) + 1}us"])
         self._number_bits(done.stdout)
-        ends = list(pairwise(accumulate((len(ports[name].bits) for name in self._watched), initial=0)))
+        ends = list(
+            pairwise(accumulate((len(ports[name].bits) for name in self._watched), initial=0))
+        )
         lines = re.findall(r"^dk_seen (.*)", done.stdout, re.MULTILINE)
         cycles = [[line[start:end] for start, end in ends] for line in lines]
         return cycles, "" if len(cycles) == len(rows) else errors_in(done)[0]
@@ -96,7 +103,9 @@ class Cosimulation:
         for name, *ends in re.findall(r"^dk_range (\S+) (\S+) (\S+)", log, re.MULTILINE):
             left, right = map(int, ends)
             indices = range(right, left + 1) if left >= right else range(right, left - 1, -1)
-            netlist.ports[name] = netlist.signals[name] = replace(netlist.ports[name], indices=indices)
+            netlist.ports[name] = netlist.signals[name] = replace(
+                netlist.ports[name], indices=indices
+            )
             if name in netlist.inputs:
                 netlist.inputs[name] = netlist.ports[name]
 

@@ -16,6 +16,9 @@ from dkproof.spec.text_files import read_text
 
 _COMMENT = re.compile(r"--([^\n]*)|/\*(.*?)\*/|\"[^\"\n]*\"|(?<![\w)])'.'", re.DOTALL)
 _ITEM = r"(?:signal\s|constant\s)?\s*([\w\s,]+):\s*(?:(in|out|inout|buffer)\s)?(.*?)(?::=(.*))?"
+_INSTANCE = (
+    r":\s*(?:entity\s|component\s)?\s*(?:\w+\.)?(\w+)\s*(?:\(\w+\)\s*)?(?:generic|port)\s+map"
+)
 _FLAGS = re.IGNORECASE | re.DOTALL
 _VECTORS = (
     *("std_logic_vector", "std_ulogic_vector", "bit_vector", "unsigned", "signed"),
@@ -25,7 +28,8 @@ _FORMS = {
     **dict.fromkeys(("std_logic", "std_ulogic", "bit", "x01"), ("bit", "")),
     **dict.fromkeys(("integer", "natural", "positive"), ("integer", "")),
     **dict.fromkeys(_VECTORS, ("array", "bit")),
-    **{"boolean": ("boolean", ""), "string": ("string", "")},
+    "boolean": ("boolean", ""),
+    "string": ("string", ""),
 }
 _BASES = {"b": 2, "o": 8, "d": 10, "h": 16, "x": 16, "": 2}
 
@@ -79,8 +83,7 @@ class Entity:
                 near = suggestion(wanted, names)
                 raise InputError(f"top: the sources have no entity {quoted(wanted)}{near}")
             return tops[0]
-        used = r":\s*(?:entity\s+|component\s+)?(?:\w+\.)?(\w+)\s*(?:\(\w+\)\s*)?(?:generic|port)\s+map"
-        inner = {found[1].lower() for found in self._find(used)}
+        inner = {found[1].lower() for found in self._find(_INSTANCE)}
         if len(tops := [name for name in names if name.lower() not in inner]) != 1:
             choice = f"; choose {' or '.join(tops)}" if tops else ""
             raise InputError(f"the sources have {len(tops)} top entities{choice}")
@@ -113,7 +116,9 @@ class Entity:
             try:
                 number = int(sized[3], _BASES[sized[2]])
             except ValueError:
-                raise InputError(f"parameters.{generic.name}: {quoted(text)} is no number") from None
+                raise InputError(
+                    f"parameters.{generic.name}: {quoted(text)} is no number"
+                ) from None
             text = f'"{number:0{sized[1] or 1}b}"' if form == "array" else str(number)
         if form in ("boolean", "bit") and text in ("0", "1"):
             return f"'{text}'" if form == "bit" else ("false", "true")[int(text)]

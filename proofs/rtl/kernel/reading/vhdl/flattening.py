@@ -123,7 +123,9 @@ class _Instance:
             if flip_flop := self._design.flip_flops.get(bit):
                 reset = self._gates.defined(rest[0][0])
                 following_bit = self._gates.choose(reset, value, flip_flop.following)
-                self._design.flip_flops[bit] = FlipFlop(flip_flop.clock, following_bit, reset, value)
+                self._design.flip_flops[bit] = FlipFlop(
+                    flip_flop.clock, following_bit, reset, value
+                )
 
     def _store(self, cell: Cell, bits: Bits, clock: int | None, word: Bits, start: Bits) -> None:
         if clock is None:

@@ -16,7 +16,9 @@ _MISSING = (
     "`brew install ghdl`, or from github.com/ghdl/ghdl/releases"
 )
 _COPY = re.compile(r"[^\s:'\"]*dkproof_source(\d+)\.vhd")
-_MESSAGE = re.compile(r"^(?:(.*?:\d+):\d+:|\S*ghdl\S*:)(?! ?(?:warning|note)) ?(?:error: )?(.*)", re.M)
+_MESSAGE = re.compile(
+    r"^(?:(.*?:\d+):\d+:|\S*ghdl\S*:)(?! ?(?:warning|note)) ?(?:error: )?(.*)", re.M
+)
 
 
 def options(edition: str, library: str) -> list[str]:
@@ -30,7 +32,10 @@ def simulation_commands(arguments: Sequence[str], unit: str, program: Path) -> l
     if re.search("mcode|JIT", version):
         return [["ghdl", "-c", *arguments, "-r", unit, *RUN_OPTIONS]]
     program = program.absolute()
-    return [["ghdl", "-c", "-o", str(program), *arguments, "-e", unit], [str(program), *RUN_OPTIONS]]
+    return [
+        ["ghdl", "-c", "-o", str(program), *arguments, "-e", unit],
+        [str(program), *RUN_OPTIONS],
+    ]
 
 
 class Ghdl:

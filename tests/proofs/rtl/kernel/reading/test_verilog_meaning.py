@@ -21,9 +21,18 @@ COMBINATIONAL = {
         "logic [7:0] m [0:15]; initial foreach (m[i]) m[i] = i; assign y = m[$signed(a)];",
         lambda a, b: a if a < 8 else None,
     ),
-    "negative range": ("wire [1:-2] w = a; assign y = w[$signed(b)];", lambda a, b: a >> (b ^ 2) & 1),
-    "rising range": ("wire [2:5] w = a; assign y = w[b[0] + 2 +: 2];", lambda a, b: a >> 2 - b % 2 & 3),
-    "raised range": ("wire [6:3] w = a; assign y = w[b[0] + 5 -: 2];", lambda a, b: a >> 1 + b % 2 & 3),
+    "negative range": (
+        "wire [1:-2] w = a; assign y = w[$signed(b)];",
+        lambda a, b: a >> (b ^ 2) & 1,
+    ),
+    "rising range": (
+        "wire [2:5] w = a; assign y = w[b[0] + 2 +: 2];",
+        lambda a, b: a >> 2 - b % 2 & 3,
+    ),
+    "raised range": (
+        "wire [6:3] w = a; assign y = w[b[0] + 5 -: 2];",
+        lambda a, b: a >> 1 + b % 2 & 3,
+    ),
     "unsized z": ("wire [39:0] w = b ? a : 'bz; assign y = w[39];", lambda a, b: 0 if b else None),
     "unsized x": ("localparam [39:0] P = 'bx, Q = P; assign y = Q[39];", lambda a, b: None),
     "sized x": ("wire [39:0] w = 32'bx; assign y = w[39];", lambda a, b: 0),
@@ -84,8 +93,14 @@ COMBINATIONAL = {
         "assign y = f(b[0]) + f(b[1]);",
         lambda a, b: b.bit_count(),
     ),
-    "highz1": ("wire w; assign (strong0, highz1) w = b[0]; assign y = w;", lambda a, b: [0, None][b % 2]),
-    "highz0 gate": ("wire w; buf (highz0, strong1) (w, b[0]); assign y = w;", lambda a, b: b % 2 or None),
+    "highz1": (
+        "wire w; assign (strong0, highz1) w = b[0]; assign y = w;",
+        lambda a, b: [0, None][b % 2],
+    ),
+    "highz0 gate": (
+        "wire w; buf (highz0, strong1) (w, b[0]); assign y = w;",
+        lambda a, b: b % 2 or None,
+    ),
     "pulled up": ("tri1 [7:0] w = b ? a : 'z; assign y = w;", lambda a, b: a if b else 255),
     "open drain through a port": (
         "wire w; pullup (w); pad p (w, b[0]), q (w, b[1]); assign y = w;"
@@ -101,7 +116,8 @@ COMBINATIONAL = {
         lambda a, b: 16 | (a & b) << 2 | a % 4 | b,
     ),
     "break": (
-        "always_comb begin y = 9; for (int i = 0; i < 4; i++) if (a[i]) begin y = i; break; end end",
+        "always_comb begin y = 9; for (int i = 0; i < 4; i++) if (a[i]) begin y = i; break; "
+        "end end",
         lambda a, b: lowest_one(a),
     ),
     "continue": (
@@ -161,10 +177,12 @@ COMBINATIONAL = {
     "casts": ("assign y = 8'(signed'(b)) + 2'(a);", lambda a, b: ([0, 1, -2, -1][b] + a % 4) % 256),
     "system functions": (
         "assign y = {3'($countones(a)), 3'($clog2(a)), $onehot(a), $onehot0(a)};",
-        lambda a, b: a.bit_count() << 5
-        | max(a - 1, 0).bit_length() << 2
-        | (a.bit_count() == 1) << 1
-        | (a.bit_count() < 2),
+        lambda a, b: (
+            a.bit_count() << 5
+            | max(a - 1, 0).bit_length() << 2
+            | (a.bit_count() == 1) << 1
+            | (a.bit_count() < 2)
+        ),
     ),
     "reals and strings": (
         'parameter real F = 2.5; parameter string S = "on"; '
@@ -215,7 +233,10 @@ COMBINATIONAL = {
 
 STEPS = [(1, 0), (2, 1), (3, 0), (4, 2), (5, 3), (6, 0), (7, 0)]
 CLOCKED = {
-    "two states start undefined": ("bit [7:0] r; always @(posedge clk) if (b) r <= a; assign y = r;", [None, None, 2, 2, 4, 5, 5]),
+    "two states start undefined": (
+        "bit [7:0] r; always @(posedge clk) if (b) r <= a; assign y = r;",
+        [None, None, 2, 2, 4, 5, 5],
+    ),
     "initial with <=": ("initial y <= 9; always @(posedge clk) y <= a;", [9, 1, 2, 3, 4, 5, 6]),
     "<= wins over a later =": (
         "initial y = 0; always @(posedge clk) begin if (b) y <= a; y = y + 10; end",

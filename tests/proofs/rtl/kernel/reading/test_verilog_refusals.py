@@ -28,14 +28,14 @@ REFUSED = {
     "initial y = a;": "an initial value that reads the net a",
     'always @(posedge clk) $display("%d", y++);': r"a side effect in \$display",
     "reg r; function f(); r = 1; endfunction assign y = f();": "a side effect",
-    "function int f(int n); return n ? f(n - 1) : a; endfunction assign y = f(1);": "this recursion",
+    "function int f(int n); return n ? f(0) : a; endfunction assign y = f(1);": "this recursion",
     "function f(input c); logic r = 0; if (c) r = 1; return r; endfunction assign y = f(a);": (
         "the value that the static variable r keeps"
     ),
     'import "DPI-C" function int f(int n); assign y = f(a);': "the call of f",
     "always @* begin : p y = a; end always @* disable p;": "disable",
     "// synopsys translate_off": "this translate_off has no translate_on",
-    "initial $readmemh(\"absent.hex\", m); reg m [2];": "cannot read .*absent.hex",
+    'initial $readmemh("absent.hex", m); reg m [2];': "cannot read .*absent.hex",
 }
 FAULTY_SIGNALS = {
     "always_comb if (b) y = a;": "is a latch",
@@ -105,7 +105,11 @@ def test_parameters_and_enum_values_have_names(tmp_path):
         "--- package p; localparam K = 4'd9; endpackage module sub #(byte N = 0); endmodule"
     )
     assert read(tmp_path, body, parameters={"W": "5"}).constants == {
-        **{"W": (5, 3), "IDLE": (2, 2), "u.N": (255, 8), "p.K": (9, 4), "K": (9, 4)}
+        "W": (5, 3),
+        "IDLE": (2, 2),
+        "u.N": (255, 8),
+        "p.K": (9, 4),
+        "K": (9, 4),
     }
 
 
