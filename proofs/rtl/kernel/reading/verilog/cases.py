@@ -20,6 +20,16 @@ def are_disjoint(items: list[Cube]) -> bool:
     return len(supports) <= 1 and len(set(items)) == len(items)
 
 
+def address_of(items: list[Cube]) -> list[int] | None:
+    """The bits that disjoint items test, if they fill enough of a table to be read as one."""
+    address = sorted(term & ~1 for term in items[0]) if items else []
+    return address if address and 2 ** len(address) <= 4 * len(items) else None
+
+
+def row_of(cube: Cube, address: list[int]) -> int:
+    return sum(1 << place for place, bit in enumerate(address) if bit in cube)
+
+
 def cover_all(items: Collection[Cube]) -> bool:
     """Whether one of them always matches."""
     if frozenset() in items:

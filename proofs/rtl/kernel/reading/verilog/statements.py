@@ -147,19 +147,24 @@ class Statements(Expressions):
         gates, items = self.gates, cases.cubes([item for items, _ in arms for item in items])
         disjoint = cases.are_disjoint(items)
         overlapping = "parallel" in promises and not disjoint
-        outcomes, so_far = [], FALSE
+        address, rows = cases.address_of(items) if disjoint else None, {}
+        outcomes, so_far, missed = [], FALSE, {}
         for own, statement in arms:
             match = gates.some(gates.all(*terms[::-1]) for terms in own)
             when = match if disjoint or overlapping else gates.both(match, so_far ^ 1)
             so_far = gates.either(so_far, match)
             if when != FALSE:
-                outcomes.append((when, self._changes(statement)))
+                outcomes.append((when, changes := self._changes(statement)))
+                rows |= {cases.row_of(cube, address or []): changes for cube in cases.cubes(own)}
         if so_far != TRUE and not cases.cover_all(items):
             missed = self._changes(default)
             if default is None and "full" in promises:
                 missed = {key: (TRUE, X) for _, changes in outcomes for key in changes}
             outcomes.append((so_far ^ 1, missed))
-        (self.store.any_of if overlapping else self.store.one_of)(outcomes)
+        if address:
+            self.store.look_up(address, [rows.get(row, missed) for row in range(2 ** len(address))])
+        else:
+            (self.store.any_of if overlapping else self.store.one_of)(outcomes)
 
     def _conditional_loop(self, loop: Node) -> None:
         kind = loop.kind.name

@@ -86,6 +86,20 @@ class Store:
             return assigned, (otherwise if then[0] == FALSE else then)[1]
         return assigned, choose(condition, then[1], otherwise[1])
 
+    def look_up(self, address: Sequence[int], rows: Sequence[Changes]) -> None:
+        """Make the changes in the row of a table. As a tree, it shares most of its gates."""
+        for key in {key: None for changes in rows for key in changes}:
+            old = self.entries.get(key, UNASSIGNED)
+            column = [changes.get(key, old) for changes in rows]
+            if len(entries := set(column)) > 1:
+                # One free bit serves for all the rows that are undefined.
+                defined = {entry: (entry[0], self._gates.defined(entry[1])) for entry in entries}
+                column = [defined[entry] for entry in column]
+            for bit in address:
+                pairs = zip(column[1::2], column[::2], strict=True)
+                column = [self.joined(bit, one, zero) for one, zero in pairs]
+            self.put(key, column[0])
+
     def one_of(self, arms: Sequence[tuple[int, Changes]]) -> None:
         """Make the changes of the arm whose condition holds. Exactly one does."""
         offers = defaultdict[int, list[tuple[int, Entry]]](list)
