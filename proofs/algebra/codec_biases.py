@@ -15,6 +15,8 @@ from dkproof.impl.codec.fixed_biases import fixed_biases
 from dkproof.impl.codes import PaperCode, load_code
 from dkproof.impl.paper.families import CHAINS
 from dkproof.impl.rates import biases
+from dkproof.impl.rates.design import design
+from dkproof.impl.rates.performance import performance
 from dkproof.proofs.algebra.steps import Section, require
 from dkproof.proofs.tasks import Finding, Task
 from dkproof.spec.capacity import inverse_lambda
@@ -39,6 +41,9 @@ def _require_tree_is_the_code(code: PaperCode) -> None:
         legal = [tables.phrase(d, zeros, code.after) for zeros in range(d, k + 1)]
     same_phrases = sorted(tree.phrases.values()) == sorted(map(str, legal))
     require(same_phrases, f"the leaves of {code.name} are not the phrases of {code.constraint}")
+    if code.phrase_tree:
+        by_length = tuple(sorted(tree.phrases, key=lambda word: len(tree.phrases[word])))
+        require(code.phrase_tree.words == by_length, f"{code.name} lists other words than it takes")
     children = [node + bit for node in tree.stream_at for bit in "01"]
     is_whole = sorted(["", *children]) == sorted([*tree.stream_at, *tree.phrases])
     require(is_whole, f"the nodes of {code.name} do not make a binary tree")
@@ -129,6 +134,15 @@ def _check(names: list[str], optimal: bool) -> Finding:
     return Finding(verdict, details={"codes": len(names)})
 
 
+def _check_below_capacity(names: list[str]) -> Finding:
+    # `design` builds its codes by itself, and must show the figures of those that are checked here.
+    for shown in design(1, 3).codes:
+        code = load_code(shown.code)
+        assert isinstance(code, PaperCode)
+        require(shown == performance(code), f"design shows other figures for {code.name}")
+    return _check(names, optimal=False)
+
+
 def _optimal_with_one_dt(offsets: range) -> Iterator[str]:
     """The cases of Theorem 1."""
     yield from ("flipping:2,4", "sliding:2,4,1,after")
@@ -163,6 +177,6 @@ def codec_bias_tasks(wide: bool) -> list[Task]:
         "A code that misses capacity is reported so, and its bias is at a peak of its tree's rate.",
         "the codes of Table IV",
         "intervals",
-        partial(_check, names, False),
+        partial(_check_below_capacity, names),
     )
     return section.tasks

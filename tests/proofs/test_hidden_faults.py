@@ -15,8 +15,10 @@ from dkproof.impl.codec import fixed_biases
 from dkproof.impl.codes import PaperCode
 from dkproof.impl.paper import blocks, families, sliding
 from dkproof.impl.rates import biases
+from dkproof.proofs.algebra import codec_biases
 from dkproof.spec.burst import Burst
 from dkproof.spec.paper import formulas
+from dkproof.spec.split_tree import PhraseTree
 
 WRONG_LISTS = {
     "reversed": lambda right: right[::-1],
@@ -50,6 +52,19 @@ def test_biases_that_are_wrong_only_in_the_codec_are_refuted(monkeypatch):
 def test_a_tree_with_its_streams_in_another_order_is_refuted(monkeypatch):
     plant(monkeypatch, PaperCode, "tree", "enumerate(self.cuts)", "enumerate(sorted(self.cuts))")
     assert claim_of("biases.interleaved").verdict == "refuted"
+
+
+def test_a_tree_that_lists_too_few_words_is_refuted(monkeypatch):
+    plant(monkeypatch, PhraseTree, "words", "len(self.splits) + 1", "len(self.splits) ^ 1")
+    monkeypatch.setattr(codec_biases, "_TREES", ["tree:3,8"])
+    assert "lists other words" in claim_of("biases.tree").note
+
+
+def test_figures_of_another_code_in_design_are_refuted(monkeypatch):
+    monkeypatch.setattr(
+        PaperCode.__init__, "__defaults__", (1, *PaperCode.__init__.__defaults__[1:])
+    )
+    assert "other figures for stuffing:1,3" in claim_of("biases.below-capacity").note
 
 
 def test_a_code_that_is_wrongly_called_optimal_is_refuted(monkeypatch):
