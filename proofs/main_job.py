@@ -12,7 +12,7 @@ from dkproof.proofs.algebra import (
 )
 from dkproof.proofs.algebra.codec_biases import codec_bias_tasks
 from dkproof.proofs.machines.catalogue import catalogue_tasks
-from dkproof.proofs.plumbing import plumbing_tasks
+from dkproof.proofs.structure import structure_tasks
 from dkproof.proofs.symbolic.bounded import bounded_tasks
 from dkproof.proofs.symbolic.inductions import induction_tasks
 from dkproof.proofs.tasks import Task
@@ -23,7 +23,7 @@ def main_tasks(bound: int, wide: bool) -> list[Task]:
         *induction_tasks(),
         *printed_steps.section.tasks,
         *catalogue_tasks(wide),
-        *plumbing_tasks(),
+        *structure_tasks(),
         *bounded_tasks(bound, wide),
         *transformer.tasks(),
         *capacity.section.tasks,

@@ -11,7 +11,7 @@ import z3
 from dkproof.impl.paper.blocks import Block, BlockDecoder, BlockEncoder
 from dkproof.proofs.executor.paths import Path
 from dkproof.proofs.executor.terms import Integer, unwrap
-from dkproof.proofs.symbolic.setting import any_line, does, same_bits, well_formed
+from dkproof.proofs.symbolic.symbolic_code import any_line, same_bits, step_is, well_formed
 from dkproof.spec.burst import NOTHING
 from dkproof.spec.monitor import phrases_are_whole, watch
 from dkproof.spec.paper.tables import phrase
@@ -90,9 +90,9 @@ def choices_invert(path: Path) -> bool:
     if not inside:
         return True
     if part.size > 1:
-        return part.size < block.size and does(encoder.step(block, bit), part, NOTHING)
+        return part.size < block.size and step_is(encoder.step(block, bit), part, NOTHING)
     path.reach("a whole word")
-    return does(encoder.step(block, bit), encoder.start, phrase(d, d + run, after))
+    return step_is(encoder.step(block, bit), encoder.start, phrase(d, d + run, after))
 
 
 def ends_with_nearest(path: Path) -> bool:

@@ -9,12 +9,12 @@ from typing import Any
 from dkproof.impl.paper.families import steppers
 from dkproof.proofs.executor.paths import Path
 from dkproof.proofs.machines.paper_tables import one_dt_word
-from dkproof.proofs.symbolic.setting import (
-    Setting,
+from dkproof.proofs.symbolic.symbolic_code import (
+    SymbolicCode,
     any_code,
     any_line,
-    does,
     same_bits,
+    step_is,
     unless_rejected,
     well_formed,
 )
@@ -23,24 +23,24 @@ from dkproof.spec.monitor import Watch, phrase_goes_on, phrases_are_whole, watch
 from dkproof.spec.paper.tables import phrase
 
 
-def _any_rho(path: Path, code: Setting) -> Any:
+def _any_rho(path: Path, code: SymbolicCode) -> Any:
     rho = path.integer("rho")
     path.assume(rho >= 0, rho < code.k - code.d)
     return rho
 
 
-def _in_invariant(code: Setting, state: tuple[Any, ...]) -> bool:
-    return bool(state == code.holding(state[0]) and 0 <= state[0] < code.k - code.d)
+def _in_invariant(code: SymbolicCode, state: tuple[Any, ...]) -> bool:
+    return bool(state == code.state_after(state[0]) and 0 <= state[0] < code.k - code.d)
 
 
 def starts_empty(path: Path, family: str) -> bool:
     code = any_code(path, family)
-    return bool(code.encoder.start == code.holding(0))
+    return bool(code.encoder.start == code.state_after(0))
 
 
 def keeps_runs(path: Path, family: str) -> bool:
     code = any_code(path, family)
-    state, line = code.holding(_any_rho(path, code)), any_line(path)
+    state, line = code.state_after(_any_rho(path, code)), any_line(path)
     path.assume(phrases_are_whole(code.d, code.k, code.after, line))
     if path.flag("ends"):
         sent = code.encoder.finish(state)
@@ -53,7 +53,7 @@ def keeps_runs(path: Path, family: str) -> bool:
     return _in_invariant(code, state) and phrases_are_whole(code.d, code.k, code.after, following)
 
 
-def _any_row(path: Path, code: Setting, family: str) -> tuple[Burst, Burst]:
+def _any_row(path: Path, code: SymbolicCode, family: str) -> tuple[Burst, Burst]:
     path.runs(one_dt_word, phrase)
     i = path.integer("i")
     path.assume(i >= 0, i <= code.k - code.d)
@@ -66,11 +66,11 @@ def follows_table(path: Path, family: str) -> bool:
     word, expected = _any_row(path, code, family)
     done = path.integer("rho")
     path.assume(done >= 0, done < word.zeros + word.ones)
-    result = code.encoder.step(code.holding(done), 0 if done < word.zeros else 1)
+    result = code.encoder.step(code.state_after(done), 0 if done < word.zeros else 1)
     if done + 1 < word.zeros + word.ones:
-        return does(result, code.holding(done + 1), NOTHING)
+        return step_is(result, code.state_after(done + 1), NOTHING)
     path.reach("a whole word")
-    return does(result, code.holding(0), expected)
+    return step_is(result, code.state_after(0), expected)
 
 
 def pads_by_the_rule(path: Path, family: str) -> bool:
@@ -79,10 +79,10 @@ def pads_by_the_rule(path: Path, family: str) -> bool:
     rho = _any_rho(path, code)
     word, expected = _any_row(path, code, family)
     if rho == 0:
-        return same_bits(code.encoder.finish(code.holding(0)), NOTHING)
+        return same_bits(code.encoder.finish(code.state_after(0)), NOTHING)
     path.assume(word == (Burst(rho + 1) if rho + 1 == code.k - code.d else Burst(rho, 1)))
     path.reach("padding")
-    return same_bits(code.encoder.finish(code.holding(rho)), expected)
+    return same_bits(code.encoder.finish(code.state_after(rho)), expected)
 
 
 def decoder_counts_zeros(path: Path, family: str) -> bool:
@@ -90,10 +90,10 @@ def decoder_counts_zeros(path: Path, family: str) -> bool:
     code = any_code(path, family)
     count = path.integer("count")
     path.assume(-code.d <= count, count < code.k - code.d)
-    return does(code.decoder.step(count, 0), count + 1, NOTHING)
+    return step_is(code.decoder.step(count, 0), count + 1, NOTHING)
 
 
-def _decodes_to(code: Setting, sent: Burst, word: Burst) -> bool:
+def _decodes_to(code: SymbolicCode, sent: Burst, word: Burst) -> bool:
     """Whether the decoder reads these bits as the word, and is then at its start again."""
     start, lowest, highest = code.decoder.start, -code.d, code.k - code.d
     if not (well_formed(sent) and sent.ones == 1 and lowest <= start <= highest - sent.zeros):
@@ -107,20 +107,20 @@ def round_trip(path: Path, family: str) -> bool:
     code = any_code(path, family)
     rho = _any_rho(path, code)
     if path.flag("ends"):
-        sent = code.encoder.finish(code.holding(rho))
+        sent = code.encoder.finish(code.state_after(rho))
         padded = Burst(rho + 1) if rho + 1 == code.k - code.d else Burst(rho, 1)
         complete = same_bits(sent, NOTHING) if rho == 0 else _decodes_to(code, sent, padded)
         return complete and same_bits(code.decoder.finish(code.decoder.start), NOTHING)
     bit = path.bit("bit")
-    state, sent = code.encoder.step(code.holding(rho), bit)
+    state, sent = code.encoder.step(code.state_after(rho), bit)
     if same_bits(sent, NOTHING):
-        return bit == 0 and state == code.holding(rho + 1) and _in_invariant(code, state)
+        return bit == 0 and state == code.state_after(rho + 1) and _in_invariant(code, state)
     path.reach("a whole word")
     word = Burst(rho, 1) if bit else Burst(rho + 1)
-    return state == code.holding(0) and _decodes_to(code, sent, word)
+    return state == code.state_after(0) and _decodes_to(code, sent, word)
 
 
-def _decoder_state(code: Setting, line: Watch) -> Any:
+def _decoder_state(code: SymbolicCode, line: Watch) -> Any:
     return line.run if code.after and not line.seen_one else line.run - code.d
 
 
@@ -143,22 +143,24 @@ def accepts_only_phrases(path: Path, family: str) -> bool:
         return result is None
     following = Watch(0, True) if bit else Watch(line.run + 1, line.seen_one)
     data = one_dt_word(family, d, k, code.j, k - d - state) if bit else NOTHING
-    return result is not None and does(result, _decoder_state(code, following), data)
+    return result is not None and step_is(result, _decoder_state(code, following), data)
 
 
 def is_special_case(path: Path, family: str, j: int) -> bool:
     """SS(j) and the family's own encoder send the same bits, and stay in matching states."""
     own = any_code(path, family)
-    sliding = Setting(*own[:4], *steppers("sliding", own.d, own.k, j, own.after))
+    sliding = SymbolicCode(*own[:4], *steppers("sliding", own.d, own.k, j, own.after))
     path.runs(sliding.encoder)
     rho = _any_rho(path, own)
     if path.flag("ends"):
-        sent = own.encoder.finish(own.holding(rho))
-        return well_formed(sent) and same_bits(sliding.encoder.finish(sliding.holding(rho)), sent)
+        sent = own.encoder.finish(own.state_after(rho))
+        return well_formed(sent) and same_bits(
+            sliding.encoder.finish(sliding.state_after(rho)), sent
+        )
     bit = path.bit("bit")
-    state, sent = own.encoder.step(own.holding(rho), bit)
+    state, sent = own.encoder.step(own.state_after(rho), bit)
     if sent.ones == 1:
         path.reach("a whole word")
-    result = sliding.encoder.step(sliding.holding(rho), bit)
+    result = sliding.encoder.step(sliding.state_after(rho), bit)
     kept = _in_invariant(own, state) and well_formed(sent)
-    return kept and does(result, sliding.holding(state[0]), sent)
+    return kept and step_is(result, sliding.state_after(state[0]), sent)

@@ -40,7 +40,7 @@ class Lemma:
 def _induction(lemmas: Sequence[Lemma], families: Sequence[str], check: Check) -> Finding:
     for lemma in lemmas:
         if gap := find_gap(lemma, lemma.cases):
-            for code in _suspects(families, gap.values):
+            for code in _candidate_codes(families, gap.values):
                 try:
                     finding = check(code)
                 except TooManyStates:
@@ -51,7 +51,7 @@ def _induction(lemmas: Sequence[Lemma], families: Sequence[str], check: Check) -
     return PROVED
 
 
-def _suspects(families: Sequence[str], values: dict[str, int] | None) -> Iterator[PaperCode]:
+def _candidate_codes(families: Sequence[str], values: dict[str, int] | None) -> Iterator[PaperCode]:
     """The code where the lemma failed, then some small ones, then some with long chains."""
     if values is None:
         return

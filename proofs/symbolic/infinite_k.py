@@ -3,12 +3,12 @@
 from typing import Any
 
 from dkproof.proofs.executor.paths import Path
-from dkproof.proofs.symbolic.setting import (
-    Setting,
+from dkproof.proofs.symbolic.symbolic_code import (
+    SymbolicCode,
     any_code,
     any_line,
-    does,
     same_bits,
+    step_is,
     unless_rejected,
     well_formed,
 )
@@ -37,7 +37,7 @@ def follows_table(path: Path, family: str) -> bool:
     start, expected = code.encoder.start, unbounded_phrase(code.d, bit, code.after)
     path.reach("a whole word")
     silent_end = same_bits(code.encoder.finish(start), NOTHING)
-    return silent_end and does(code.encoder.step(start, bit), start, expected)
+    return silent_end and step_is(code.encoder.step(start, bit), start, expected)
 
 
 def _after_zeros(due: Any, zeros: Any) -> tuple[Any, Any]:
@@ -51,15 +51,15 @@ def decoder_counts_zeros(path: Path, family: str) -> bool:
     due, zeros = path.integers("due zeros")
     path.assume(due >= 0, zeros >= 0)
     (state, sent), (following, total) = _after_zeros(due, zeros), _after_zeros(due, zeros + 1)
-    return does(code.decoder.step(state, 0), following, Burst(total - sent))
+    return step_is(code.decoder.step(state, 0), following, Burst(total - sent))
 
 
-def _held_back(code: Setting, due: Any) -> Any:
+def _held_back(code: SymbolicCode, due: Any) -> Any:
     """The data zeros that the decoder has read, but must keep until it sees whether a one comes."""
     return 0 if code.after else code.d - due
 
 
-def _between_phrases(code: Setting, due: Any) -> bool:
+def _between_phrases(code: SymbolicCode, due: Any) -> bool:
     return bool(due == 0 if code.after else 0 <= due <= code.d)
 
 
@@ -88,7 +88,7 @@ def round_trip(path: Path, family: str) -> bool:
     return _between_phrases(code, due) and zeros == 0 and _held_back(code, due) == 0
 
 
-def _decoder_state(code: Setting, line: Watch) -> Any:
+def _decoder_state(code: SymbolicCode, line: Watch) -> Any:
     return 0 if code.after and not line.seen_one else _after_zeros(code.d, line.run)[0]
 
 

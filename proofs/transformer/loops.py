@@ -8,7 +8,7 @@ from dkproof.impl.codec.alphabet import Alphabet, alphabet_of
 from dkproof.impl.codec.channel import paper_code
 from dkproof.proofs.tasks import Finding
 from dkproof.proofs.transformer.laws import SLOTS, WORD, documented_draw
-from dkproof.proofs.transformer.witness import Metered, refutation, result_of
+from dkproof.proofs.transformer.witness import BoundedTable, refutation, result_of
 
 _CODE = "sliding:1,3,2"
 
@@ -26,16 +26,16 @@ def fault_in_loops() -> Finding | None:
 
 def _fault_in_block(alphabet: Alphabet, first: int, words: list[int]) -> Finding | None:
     last, symbols = _documented_block(alphabet, first, words)
-    guide = Metered(alphabet.guide)
-    starts, widths = Metered(alphabet.starts), Metered(alphabet.widths)
+    guide = BoundedTable(alphabet.guide)
+    starts, widths = BoundedTable(alphabet.starts), BoundedTable(alphabet.widths)
 
     def drawn() -> object:
         room = [-1] * len(symbols)
-        return rans.draw_all(first, Metered(words), guide, starts, widths, room), room
+        return rans.draw_all(first, BoundedTable(words), guide, starts, widths, room), room
 
     def restored(size: int) -> object:
         room = [-1] * size
-        state, count = rans.restore_all(last, Metered(symbols), starts, widths, room)
+        state, count = rans.restore_all(last, BoundedTable(symbols), starts, widths, room)
         return state if size > len(words) else None, count, room[:count]
 
     due = len(words)

@@ -17,12 +17,12 @@ _OVER = z3.Function("over_width", z3.IntSort(), z3.IntSort())
 
 
 class Width(Integer):
-    """A width of at least 1. Its products with the `landmarks` are known exactly."""
+    """A width of at least 1. Its products with the `exact_factors` are known exactly."""
 
-    def __init__(self, width: Integer, path: Path, landmarks: tuple[int, ...]) -> None:
+    def __init__(self, width: Integer, path: Path, exact_factors: tuple[int, ...]) -> None:
         super().__init__(width.term, path)
         self._path, self._facts = path, list[z3.BoolRef]()
-        self._known: list[tuple[Any, Any]] = [(each, each * self.term) for each in landmarks]
+        self._known: list[tuple[Any, Any]] = [(each, each * self.term) for each in exact_factors]
 
     def __mul__(self, factor: Any) -> Integer:
         if isinstance(factor, int):
@@ -46,7 +46,7 @@ class Width(Integer):
     def __rmod__(self, dividend: Any) -> Any:
         return dividend - self * (dividend // self)
 
-    def told(self, condition: z3.BoolRef) -> bool:
+    def is_axiom(self, condition: z3.BoolRef) -> bool:
         """Whether this condition of the path is one of the facts, and so no part of the code."""
         return any(condition.eq(fact) for fact in self._facts)
 

@@ -16,7 +16,7 @@ from dkproof.proofs.executor.terms import Integer, unwrap
 from dkproof.proofs.tasks import PROVED, Finding
 from dkproof.proofs.transformer.laws import HIGH, LOW, SLOTS
 from dkproof.proofs.transformer.tables import alphabets
-from dkproof.proofs.transformer.witness import Metered, refutation, result_of
+from dkproof.proofs.transformer.witness import BoundedTable, refutation, result_of
 from dkproof.spec.claims import Verdict
 
 _PASSES = 2
@@ -72,7 +72,7 @@ def prove() -> Finding:
 def _misplaced_slot() -> Finding | None:
     """Try each symbol's first and last slot in real tables, in a small state and a large one."""
     for alphabet in alphabets():
-        guide, starts = Metered(alphabet.guide), Metered(alphabet.starts)
+        guide, starts = BoundedTable(alphabet.guide), BoundedTable(alphabet.starts)
         for symbol in range(len(alphabet.symbols)):
             for state in (HIGH - SLOTS + starts[symbol], LOW + starts[symbol + 1] - 1):
                 found = result_of(partial(rans.locate, state, guide, starts))

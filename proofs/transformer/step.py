@@ -19,7 +19,7 @@ from dkproof.proofs.transformer.witness import refutation, result_of
 from dkproof.spec.claims import Verdict
 
 _CASES = ("no word is taken", "a word is taken")
-_LANDMARKS = (LOW // SLOTS, HIGH // SLOTS)
+_EXACT_FACTORS = (LOW // SLOTS, HIGH // SLOTS)
 _WIDTHS = (1, 3, 4097, SLOTS - 1)
 
 
@@ -29,7 +29,7 @@ def prove(*laws: Law) -> Finding:
         if fault := _replay(law, _corners()):
             return fault
         if gap := find_gap(partial(_lemma, law, None), _CASES):
-            fault = _replay(law, _suspects(law, gap))
+            fault = _replay(law, _exact_counter_models(law, gap))
             return fault or Finding(Verdict.UNKNOWN, f"the lemma {gap.reason}")
     return PROVED
 
@@ -46,13 +46,13 @@ def _lemma(law: Law, width: int | None, path: Path) -> Any:
     case = Case(*path.integers(" ".join(Case._fields)))
     path.assume(*case.premises(law.drawing), width is None or case.width == width)
     premises = len(path.conditions)
-    unknown = Width(case.width, path, _LANDMARKS)
+    unknown = Width(case.width, path, _EXACT_FACTORS)
     outcome = law.outcome(case._replace(width=width or unknown))
     path.reach(_CASES[bool(outcome.taken)])
     if not law.in_64_bits:
         return outcome.holds
     results = [value.term for value in outcome.values if isinstance(value, Integer)]
-    decisions = [each for each in path.conditions[premises:] if not unknown.told(each)]
+    decisions = [each for each in path.conditions[premises:] if not unknown.is_axiom(each)]
     values = _integers_in(results + decisions)
     fit = z3.And([z3.And(value >= -HIGH, value < HIGH) for value in values])
     return Truth(fit, path) & outcome.holds
@@ -69,7 +69,7 @@ def _integers_in(terms: list[Any]) -> list[Any]:
     return [term for term in found.values() if z3.is_int(term)]
 
 
-def _suspects(law: Law, gap: Gap) -> Iterator[Case]:
+def _exact_counter_models(law: Law, gap: Gap) -> Iterator[Case]:
     """A model's products may be unreal. With the width fixed, they are linear and so exact."""
     for width in [gap.values["width"], *_WIDTHS] if gap.values else []:
         if (exact := find_gap(partial(_lemma, law, width))) and exact.values:

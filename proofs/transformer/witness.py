@@ -7,7 +7,7 @@ from dkproof.proofs.tasks import Finding
 from dkproof.spec.claims import Counterexample, Verdict
 
 
-class Metered(list[int]):
+class BoundedTable(list[int]):
     """A table that ends an endless loop, and that has no entries before its first."""
 
     def __init__(self, entries: Iterable[Any], reads: int = 10**6) -> None:

@@ -10,7 +10,7 @@ from dkproof.spec.errors import Rejected
 from dkproof.spec.monitor import Watch, phrase_goes_on, phrases_are_whole, watch
 
 
-class Setting(NamedTuple):
+class SymbolicCode(NamedTuple):
     """Any code of one family, with its real encoder and decoder."""
 
     d: Any
@@ -20,12 +20,12 @@ class Setting(NamedTuple):
     encoder: Any
     decoder: Any
 
-    def holding(self, zeros: Any) -> tuple[Any, ...]:
+    def state_after(self, zeros: Any) -> tuple[Any, ...]:
         """The encoder's state when the word so far is this many zeros."""
         return (zeros,) * len(self.encoder.start)
 
 
-def any_code(path: Path, family: str, finite: bool = True) -> Setting:
+def any_code(path: Path, family: str, finite: bool = True) -> SymbolicCode:
     d, j = path.integers("d j")
     path.assume(d >= 0, j >= 0)
     k = path.integer("k") if finite else None
@@ -34,7 +34,7 @@ def any_code(path: Path, family: str, finite: bool = True) -> Setting:
     after = path.flag("after")
     encoder, decoder = steppers(family, d, k, j, after)
     path.runs(encoder, decoder)
-    return Setting(d, k, j, after, encoder, decoder)
+    return SymbolicCode(d, k, j, after, encoder, decoder)
 
 
 def any_line(path: Path) -> Watch:
@@ -57,7 +57,7 @@ def same_bits(burst: Burst, expected: Burst) -> bool:
     return burst == expected
 
 
-def does(result: tuple[Any, Burst], state: Any, sent: Burst) -> bool:
+def step_is(result: tuple[Any, Burst], state: Any, sent: Burst) -> bool:
     """Whether a step went to this state and sent these bits."""
     return result[0] == state and same_bits(result[1], sent)
 

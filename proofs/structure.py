@@ -12,8 +12,10 @@ from typing import Any
 
 from dkproof.impl.automata import stream
 from dkproof.impl.codes import Code, PaperCode, load_code
-from dkproof.impl.paper import chains, families
+from dkproof.impl.paper import blocks, chains, families
 from dkproof.impl.rates import biases
+from dkproof.impl.rates.best_bias import optimal_costs
+from dkproof.impl.trees.steps import TreeDecoder, TreeEncoder
 from dkproof.proofs.executor.purity import impurity, instructions
 from dkproof.proofs.machines.faults import refuted
 from dkproof.proofs.machines.paper_tables import paper_table
@@ -36,10 +38,11 @@ def _steps_are_pure() -> Finding:
     return _CHECKED
 
 
-def _plumbing() -> list[Any]:
+def _glue_code() -> list[Any]:
     return [
         *(stream.Stream, stream.run, Code.encode, Code.decode, Code.encoding, Code.decoding),
         *(families.steppers, chains.cuts_of, PaperCode, biases.stream_biases, biases.is_optimal),
+        *(blocks.BlockDecoder, TreeEncoder, TreeDecoder, biases.split_bias, optimal_costs),
     ]
 
 
@@ -70,7 +73,7 @@ def _numbers_in(value: Any, holder: str, seen: set[int]) -> Iterator[tuple[str, 
 
 
 def _names_no_threshold() -> Finding:
-    for holder, number in _numbers_in(_plumbing(), "", set()):
+    for holder, number in _numbers_in(_glue_code(), "", set()):
         if number not in _SMALL_NUMBERS:
             return Finding(Verdict.UNKNOWN, f"{holder} names the number {number}")
     return _CHECKED
@@ -93,7 +96,7 @@ def _long_message() -> Finding:
     return _CHECKED
 
 
-def plumbing_tasks() -> list[Task]:
+def structure_tasks() -> list[Task]:
     section = "Classic codes and streams"
     return [
         Task(
@@ -123,7 +126,7 @@ def plumbing_tasks() -> list[Task]:
         Task(
             "structure.uniform",
             "The code that feeds the steps and lists the biases names no length or size.",
-            "the bytecode of streams, split trees and bias lists",
+            "the bytecode of streams, tree walks and bias lists",
             "inspection",
             _names_no_threshold,
             section=section,
