@@ -1,29 +1,61 @@
-"""`dkproof rtl prove`: prove a Verilog design."""
+"""`dkproof rtl prove`: prove a design."""
 
-import sys
 from pathlib import Path
 
 import click
 
-from dkproof.commands.options import reporting, timeout_option
-from dkproof.commands.signals import stopping_cleanly
+from dkproof.commands.options import reporting, strict_option, timeout_option
 from dkproof.proofs.rtl.proving import DEFAULT_TIMEOUT, prove_rtl
+from dkproof.reports.terminal import live_claims
 from dkproof.spec.claims import Report
 
 
 @click.command("prove")
-@click.argument("manifest", type=click.Path(path_type=Path))
+@click.argument("files", metavar="FILE...", nargs=-1, type=click.Path(path_type=Path))
+@click.option(
+    "-f",
+    "lists",
+    multiple=True,
+    type=click.Path(path_type=Path),
+    metavar="LIST",
+    help="A list of source files, as simulators take it.",
+)
+@click.option("--top", metavar="MODULE", help="The top module, if the sources hold several.")
+@click.option("--code", metavar="CODE", help="The code that the sources should implement.")
+@click.option("--only", multiple=True, metavar="CLAIM", help="Prove just this claim. Repeatable.")
 @click.option(
     "--traces",
     type=click.Path(file_okay=False, path_type=Path),
     metavar="DIR",
-    help="Where a fault's VCD and testbench go.  [default: NAME_traces, beside NAME.toml]",
+    help="Where a fault's VCD and testbench go.  [default: NAME_traces, beside the first file]",
 )
 @timeout_option(DEFAULT_TIMEOUT, "Claims that are still open after this time are unknown.")
 @reporting
-def command(manifest: Path, traces: Path | None, timeout: float) -> Report:
-    """Prove the design that MANIFEST describes, for all input and unbounded time."""
-    folder = traces or manifest.parent / f"{manifest.stem}_traces"
-    # Leave by an exception, so that Yosys and ABC are ended too.
-    with stopping_cleanly(lambda number, frame: sys.exit(128 + number)):
-        return prove_rtl(manifest, timeout=timeout, traces=folder)
+@strict_option
+def command(
+    files: tuple[Path, ...],
+    lists: tuple[Path, ...],
+    top: str | None,
+    code: str | None,
+    only: tuple[str, ...],
+    traces: Path | None,
+    timeout: float,
+) -> Report:
+    """Prove a design, for all input and unbounded time.
+
+    Give its source files, or its manifest, or the manifests of an encoder and its decoder.
+    """
+    if not files and not lists:
+        raise click.UsageError("give the design's source files, or its manifest")
+    first = (*files, *lists)[0]
+    with live_claims() as show:
+        return prove_rtl(
+            *files,
+            lists=lists,
+            top=top,
+            code=code,
+            only=only,
+            timeout=timeout,
+            traces=traces or first.parent / f"{first.stem}_traces",
+            progress=show,
+        )

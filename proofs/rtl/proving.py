@@ -1,31 +1,57 @@
-"""`rtl prove`: from a manifest to a report."""
+"""`rtl prove`: from manifests, or from a design's sources alone, to a report."""
 
 import os
+import tomllib
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from dkproof.proofs.rtl.kernel.claims.caveats import caveats_of
-from dkproof.proofs.rtl.kernel.claims.statements import open_claims
+from dkproof.proofs.rtl.kernel.claims.statements import open_claims, round_trip_claim
 from dkproof.proofs.rtl.kernel.manifest.harness import Harness
-from dkproof.proofs.rtl.kernel.manifest.reader import read_manifest
-from dkproof.proofs.rtl.kernel.processes import OutOfTime, open_job
+from dkproof.proofs.rtl.kernel.manifest.reader import Manifest, manifest_of, read_manifest
+from dkproof.proofs.rtl.kernel.processes import Job, OutOfTime, open_job
+from dkproof.proofs.rtl.kernel.reading.file_lists import gather_sources
 from dkproof.proofs.rtl.kernel.reading.frontend import Reading
-from dkproof.spec.claims import Report
-from dkproof.spec.time_limit import require_timeout
+from dkproof.proofs.rtl.kernel.reading.netlist import Netlist
+from dkproof.proofs.rtl.kernel.reading.sources import Sources, is_source
+from dkproof.spec.claims import Caveat, Claim, Report, Verdict
+from dkproof.spec.errors import InputError, quoted, suggestion
+from dkproof.spec.time_limit import late_note, require_timeout
+
+if TYPE_CHECKING:
+    from dkproof.proofs.rtl.kernel.claims.system import System
 
 DEFAULT_TIMEOUT = 300.0
 
+File = str | os.PathLike[str]
+Progress = Callable[[str, Verdict | None], None]
+
 
 def prove_rtl(
-    manifest: str | os.PathLike[str],
-    *,
+    manifest: File | None = None,
+    *others: File,
+    lists: Sequence[File] = (),
+    top: str | None = None,
+    code: str | None = None,
+    only: Sequence[str] = (),
+    strict: bool = False,
     timeout: float = DEFAULT_TIMEOUT,
-    traces: str | os.PathLike[str] | None = None,
+    traces: File | None = None,
+    progress: Progress | None = None,
 ) -> Report:
-    """Prove the Verilog design that a manifest describes, for all input and unbounded time.
+    """Prove a design, for all input and unbounded time.
 
-    Claims that are still open after `timeout` seconds are unknown. If `traces` names a folder,
-    each counterexample's VCD and testbench are written there.
+    Give its manifest; or the manifests of an encoder and its decoder; or its source files, for
+    which the manifest is found by simulation, with `top` and `code` if they are known. `lists`
+    are files that list the sources.
+
+    `only` picks some claims. With `strict`, a report that has caveats does not pass. Claims that
+    are still open after `timeout` seconds are unknown. If `traces` names a folder, each
+    counterexample's VCD and testbench are written there. `progress` is told each claim's id, first
+    with None and then with its verdict.
 
     >>> design = "module fm(input d, output [1:0] q); assign q = {1'b1, d}; endmodule"
     >>> _ = Path("fm.v").write_text(design)
@@ -40,17 +66,145 @@ def prove_rtl(
     'proved'
     """
     require_timeout(timeout)
-    described = read_manifest(manifest)
-    claims, caveats = open_claims(described.interface, described.requirements, timeout), []
-    with suppress(OutOfTime), open_job(timeout) as job:
-        reading = Reading(described.sources, job)
-        # Z3 and numpy load while the sources are read.
-        from dkproof.proofs.rtl.deciding import decide
+    files = [path for path in (manifest, *others) if path is not None]
+    with open_job(timeout) as job:
+        folder, chosen = (
+            None if traces is None else Path(traces),
+            [only] if isinstance(only, str) else only,
+        )
+        run = _Proving(job, timeout, chosen, folder, progress or (lambda claim, verdict: None))
+        if lists or not files or any(map(is_source, files)):
+            return replace(_from_sources(run, _gathered(files, lists, top), code), strict=strict)
+        if top is not None or code is not None:
+            raise InputError("top and code go with source files; a manifest has its own")
+        return replace(run.report(_read_manifests(files)), strict=strict)
+
+
+def _read_manifests(files: Sequence[File]) -> list[Manifest]:
+    """One, or an encoder's and then its decoder's."""
+    if len(files) > 2:
+        raise InputError("give one manifest, or those of an encoder and its decoder")
+    manifests = [read_manifest(path, paired=len(files) == 2) for path in files]
+    if len({manifest.requirements.decoding for manifest in manifests}) < len(manifests):
+        raise InputError('of two manifests, one and only one must have role = "decoder"')
+    return sorted(manifests, key=lambda manifest: manifest.requirements.decoding)
+
+
+def _gathered(files: Sequence[File], lists: Sequence[File], top: str | None) -> Sources:
+    if stray := [path for path in files if Path(path).suffix.lower() == ".toml"]:
+        raise InputError(f"{stray[0]} is a manifest; give manifests or source files, not both")
+    return gather_sources(files, lists, top=top)
+
+
+def _from_sources(run: "_Proving", sources: Sources, code: str | None) -> Report:
+    from dkproof.proofs.rtl.assist.discovery import discover
+
+    unmatched = Claim(
+        "match", "The design follows a known code.", Verdict.UNKNOWN, "random input", "simulation"
+    )
+    try:
+        found = discover(sources, sources.top, code, run.job)
+    except OutOfTime:
+        return Report(
+            sources.top or sources.files[0].stem,
+            (replace(unmatched, note=late_note(run.timeout)),),
+            caveats=(),
+        )
+    facts = {"code": found.code, "manifest": found.manifest}
+    if found.code is None:
+        claim = replace(unmatched, note="\n".join(found.notes))
+        return Report(found.netlist.top, (claim,), facts, caveats=())
+    report = run.report([manifest_of(tomllib.loads(found.manifest), Path())], [found.netlist])
+    return replace(report, facts=facts | ({"notes": list(found.notes)} if found.notes else {}))
+
+
+@dataclass
+class _Proving:
+    job: Job
+    timeout: float
+    only: Sequence[str]
+    traces: Path | None
+    progress: Progress
+    claims: dict[str, Claim] = field(default_factory=dict)
+    caveats: list[Caveat] = field(default_factory=list)
+
+    def report(self, manifests: Sequence[Manifest], netlists: Sequence[Netlist] = ()) -> Report:
+        roles = ["encoder", "decoder"] if len(manifests) == 2 else [""]
+        for role, manifest in zip(roles, manifests, strict=True):
+            for claim in open_claims(manifest.interface, manifest.requirements, self.timeout):
+                self._record(role, claim)
+        if len(manifests) == 2:
+            self._record("", round_trip_claim(self.timeout))
+        self._choose()
+        for name in self.claims:
+            self.progress(name, None)
+        with suppress(OutOfTime):
+            netlists = netlists or [Reading(m.sources, self.job).netlist() for m in manifests]
+            systems = list(map(self._system, roles, manifests, netlists))
+            for role, manifest, system in zip(roles, manifests, systems, strict=True):
+                self._prove(role, manifest, system)
+            if "round-trip" in self.claims:
+                from dkproof.proofs.rtl.products import decide_round_trip
+
+                claim, (encoder, decoder) = self.claims["round-trip"], systems
+                self._settle("", decide_round_trip(claim, encoder, decoder, self.job, self.traces))
+        subject = " and ".join(str(manifest.sources.top) for manifest in manifests)
+        return Report(subject, tuple(self.claims.values()), caveats=tuple(self.caveats))
+
+    def _record(self, role: str, claim: Claim) -> None:
+        self.claims[_id(role, claim.id)] = replace(claim, id=_id(role, claim.id))
+
+    def _settle(self, role: str, claim: Claim) -> None:
+        self._record(role, claim)
+        self.progress(_id(role, claim.id), claim.verdict)
+
+    def _choose(self) -> None:
+        def picked(names: Iterable[str]) -> list[str]:
+            wanted = {name.strip().lower() for name in names}
+            return [known for known in self.claims if wanted & {known, *known.split(".")}]
+
+        for name in self.only:
+            if not picked([name]):
+                near = suggestion(name, self.claims) or f"; the claims are {', '.join(self.claims)}"
+                raise InputError(f"this manifest has no claim {quoted(name)}{near}")
+        if self.only and (
+            others := [name for name in self.claims if name not in picked(self.only)]
+        ):
+            self.claims = {name: self.claims[name] for name in picked(self.only)}
+            text = f"These claims were not tried: {', '.join(others)}. Leave out --only."
+            self.caveats.append(Caveat("some-claims", text))
+
+    def _system(self, role: str, manifest: Manifest, netlist: Netlist) -> "System":
         from dkproof.proofs.rtl.kernel.claims.system import System
 
-        harness = Harness(described.interface, reading.netlist())
-        caveats = list(caveats_of(harness, described.requirements))
-        system = System(harness, described.requirements, job.seconds_left)
-        folder = None if traces is None else Path(traces)
-        claims = decide(claims, described, system, job, folder, lambda claim, verdict: None)
-    return Report(str(described.sources.top), tuple(claims), caveats=tuple(caveats))
+        harness = Harness(manifest.interface, netlist)
+        for caveat in caveats_of(harness, manifest.requirements):
+            # A round trip speaks of the data.
+            if not (role and caveat.id == "no-code"):
+                self.caveats.append(
+                    replace(caveat, text=f"In the {role}: " * bool(role) + caveat.text)
+                )
+        return System(harness, manifest.requirements, self.job.seconds_left)
+
+    def _prove(self, role: str, manifest: Manifest, system: "System") -> None:
+        from dkproof.proofs.rtl.deciding import decide
+
+        claims = open_claims(manifest.interface, manifest.requirements, self.timeout)
+        own = {claim.id: claim for claim in claims if _id(role, claim.id) in self.claims}
+        decodable, folder = own.pop("decodable", None), self.traces and self.traces / role
+
+        def tell(name: str, verdict: Verdict | None) -> None:
+            self.progress(_id(role, name), verdict)
+
+        for claim in (
+            decide([*own.values()], manifest, system, self.job, folder, tell) if own else ()
+        ):
+            self._settle(role, claim)
+        if decodable is not None:
+            from dkproof.proofs.rtl.products import decide_decodable
+
+            self._settle(role, decide_decodable(decodable, system, self.job, folder))
+
+
+def _id(role: str, claim: str) -> str:
+    return f"{role}.{claim}" if role else claim

@@ -1,10 +1,14 @@
 """The only place where an RTL claim becomes `proved`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from dkproof.proofs.rtl.kernel.certificates.obligation import Proof
+from dkproof.proofs.rtl.kernel.certificates.problem import Invariant, Problem
 from dkproof.proofs.rtl.kernel.claims.goals import SIGNS_OF_LIFE, witness_of
+from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model, Simulator
+from dkproof.proofs.rtl.kernel.products.decodable import Twins
+from dkproof.proofs.rtl.kernel.products.round_trip import RoundTrip
 from dkproof.proofs.rtl.kernel.replay.run import Run
 from dkproof.spec.claims import Claim, Verdict
 
@@ -22,6 +26,24 @@ def proved(claim: Claim, evidence: Mapping[str, object], coded: bool) -> Claim |
     if coded and claim.id in _REST_ON_MATCH and not _proves(evidence.get("match"), "match"):
         claim = replace(claim, scope=f"{claim.scope}, up to any wrong bit")
     return replace(claim, verdict=Verdict.PROVED, method=proof.method, note="")
+
+
+def proved_of_product(
+    claim: Claim,
+    product: Twins | RoundTrip,
+    invariant: Invariant,
+    witness: Sequence[Inputs],
+    seconds_left: Callable[[], float],
+) -> Claim:
+    """The same for two designs at once. The claim stays as it is unless both are accepted."""
+    values, reached = Simulator(Model(product.circuit, [product.witness.literal])), False
+    for inputs in witness:
+        values.step(inputs)
+        reached |= bool(values[product.witness.literal])
+    problem = Problem(product.circuit, [product.alarm.literal])
+    if claim.id == product.goal and reached and problem.accepts(invariant, seconds_left):
+        return replace(claim, verdict=Verdict.PROVED, method="invariant of two designs", note="")
+    return replace(claim, note="the search gave an invariant that the kernel does not accept")
 
 
 def why_vacuous(claim: Claim, evidence: Mapping[str, object]) -> str:

@@ -34,7 +34,9 @@ def compare(wires: Wires, system: System, sizes: Sizes) -> skew.Comparison:
     if reader and sizes.buffer is not Buffer.NONE:
         return read_back(wires, reader, sizes.capacity, system.word_data)
     if reference is None or sizes.buffer is Buffer.NONE:
-        return skew.no_buffer(wires, reference, coded=system.requirements.code is not None)
+        return skew.no_buffer(
+            wires, reference or system.acceptor, coded=system.requirements.code is not None
+        )
     if sizes.buffer is Buffer.OUTPUT or reference.symbols:
         return skew.buffer_output(wires, reference, sizes.capacity)
     return skew.buffer_input(wires, reference, sizes.capacity, sizes.buffer is Buffer.INPUT)

@@ -46,8 +46,7 @@ def caveats_of(harness: Harness, requirements: Requirements) -> Iterator[Caveat]
         yield Caveat(
             "simulation-differs",
             "The proof is of the synthesised logic, and a simulator will run it differently. "
-            f"{' '.join(text.rstrip('.') + '.' for text in differences[:_NAMES_SHOWN])} "
-            "Complete each sensitivity list, as with always @*.",
+            + " ".join(text.rstrip(".") + "." for text in differences[:_NAMES_SHOWN]),
         )
     if tied := _tied_inputs(harness):
         yield Caveat(
@@ -61,7 +60,7 @@ def caveats_of(harness: Harness, requirements: Requirements) -> Iterator[Caveat]
             f"The proof read {_listed(hidden)} from inside the design, and says nothing of the "
             "logic from there to the ports. Name ports instead.",
         )
-    if requirements.code is None:
+    if requirements.code is None and not requirements.decodable:
         yield Caveat(
             "no-code",
             "Nothing is proved of the data: a design that loses it all can pass. Give a code, or "

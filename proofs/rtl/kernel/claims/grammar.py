@@ -11,6 +11,8 @@ from dkproof.impl.automata.tabulate import tabulate
 from dkproof.impl.codes import Code
 from dkproof.proofs.rtl.kernel.claims.reference import MAX_STATES, Machine, State
 from dkproof.proofs.rtl.kernel.manifest.framing import Framing, Part
+from dkproof.spec.automaton import transitions
+from dkproof.spec.constraint import Constraint
 from dkproof.spec.errors import InputError
 from dkproof.spec.symbols import Item
 from dkproof.spec.transducer import BitMachine, Row
@@ -171,3 +173,11 @@ def decoder_machine(decoder: BitMachine, framed: bool) -> Machine:
         return State(steps, {a: Row(r.output + end, 0) for a, r, end in endings if end is not None})
 
     return dict(enumerate(map(state, decoder.steps)))
+
+
+def constraint_machine(constraint: Constraint, framed: bool) -> Machine:
+    """It accepts the constraint's lines, and sends nothing."""
+    table = transitions(constraint.automaton, MAX_STATES)
+    number = {state: index for index, state in enumerate(table)}
+    rows = [[None if to is None else Row("", number[to]) for to in pair] for pair in table.values()]
+    return decoder_machine(BitMachine(tuple((a, b) for a, b in rows), ("",) * len(rows)), framed)

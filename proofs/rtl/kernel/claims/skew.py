@@ -122,7 +122,8 @@ def no_buffer(wires: Wires, reference: Reference | None, coded: bool) -> Compari
     """Enough for the claims that can do without knowing what is owed."""
     never, sends = constant(wires.sent.circuit, False), wires.sent.reaches(0)
     if not coded:
-        return Comparison(never, never, never, wires.more, never, sends, never)
+        illegal = illegal_input(wires, reference) if reference else never
+        return Comparison(illegal, never, never, wires.more, never, sends, never)
     if reference is None:
         return Comparison(never, never, never, ~never, ~never, never, never)
     return Comparison(illegal_input(wires, reference), never, never, ~never, ~never, sends, never)

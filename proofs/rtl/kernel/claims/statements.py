@@ -38,7 +38,15 @@ def _statements(interface: Interface, requirements: Requirements) -> dict[str, s
         claims["rejects"] = "The error flag is raised for all illegal input, and for no other."
         if requirements.error_with_word:
             claims["rejects"] += " It first comes with the word that answers the illegal one."
+    if requirements.decodable:
+        claims["decodable"] = "Different inputs never give the same line."
     return claims
+
+
+def round_trip_claim(timeout: float) -> Claim:
+    statement = "The decoder, fed the encoder's line with any gaps, gives back the encoder's input."
+    scope, late = "all input, unbounded time", late_note(timeout)
+    return Claim("round-trip", statement, Verdict.UNKNOWN, scope, "search", timeout, note=late)
 
 
 def _of_rules(requirements: Requirements) -> dict[str, str]:
@@ -63,7 +71,9 @@ def _match(requirements: Requirements, code: str) -> str:
 
 
 def _scope(interface: Interface, requirements: Requirements, claim: str) -> str:
-    judged = requirements.decoding and requirements.code and claim not in ("rejects", "handshake")
+    if claim == "decodable":
+        return "all endless inputs, any timing"
+    judged = requirements.decoding and claim not in ("rejects", "handshake")
     kind = "frames" if interface.framed else "input"
     length = f" of {interface.input.length:,} words" if interface.input.length else ""
     return f"all {'legal ' if judged else ''}{kind}{length}, unbounded time"

@@ -11,6 +11,7 @@ from dkproof.proofs.machines.runs import prove_runs
 from dkproof.proofs.rtl.kernel.claims.grammar import (
     Grammar,
     Words,
+    constraint_machine,
     decoder_machine,
     encoder_machine,
 )
@@ -61,6 +62,16 @@ class System:
         if code.control or framing.header or framing.trailer or framing.any_start:
             return decoder_machine(line_reader(self.grammar, self.check_time).machine, framed)
         return decoder_machine(tabulate(code.decoder, MAX_STATES), framed)
+
+    @cached_property
+    def acceptor(self) -> Reference | None:
+        """What says whether a decoder's input is legal. With no code, that is its constraint."""
+        if not self.requirements.decoding:
+            return None
+        if self.reference:
+            return self.reference
+        machine = constraint_machine(self.requirements.constraint, self.harness.interface.framed)
+        return eager(machine, self.harness.interface.framed, self.check_time)
 
     @cached_property
     def words(self) -> Words:

@@ -61,6 +61,7 @@ class Interface:
     output: OutputStream
     expressions: Mapping[str, Expression]
     """All of the above again, by their keys in the manifest, such as `out.when`."""
+    one_at_a_time: bool = False
 
     @cached_property
     def nodes(self) -> list[Expression]:
@@ -80,7 +81,8 @@ class Interface:
     @cached_property
     def overlapping(self) -> bool:
         """A frame may be on offer before the output of the one before it has ended."""
-        return self.input.repeats and self.input.valid is not None and not self.uses("more")
+        waits = self.one_at_a_time or self.input.valid is None or self.uses("more")
+        return self.input.repeats and not waits
 
 
 @dataclass(frozen=True)

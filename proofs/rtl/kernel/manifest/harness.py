@@ -19,6 +19,7 @@ from dkproof.proofs.rtl.kernel.manifest.expressions import Expression
 from dkproof.proofs.rtl.kernel.manifest.frames import OneAtATime, Overlapping
 from dkproof.proofs.rtl.kernel.manifest.names import Names
 from dkproof.proofs.rtl.kernel.manifest.source import Source
+from dkproof.proofs.rtl.kernel.manifest.spelling import respelt
 from dkproof.proofs.rtl.kernel.manifest.wires import Streams, Wires
 from dkproof.proofs.rtl.kernel.reading.lowering import Feed, Lowering
 from dkproof.proofs.rtl.kernel.reading.netlist import Netlist
@@ -27,6 +28,7 @@ from dkproof.spec.errors import InputError, errors_about
 
 class Harness:
     def __init__(self, interface: Interface, netlist: Netlist) -> None:
+        interface = respelt(interface, netlist)
         self.interface, self.netlist = interface, netlist
         self.circuit = circuit = Circuit()
         for key, tree in interface.expressions.items():

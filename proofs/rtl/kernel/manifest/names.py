@@ -17,7 +17,9 @@ class Names:
         self._interface, self._netlist = interface, netlist
         self._signals = dict(netlist.signals)
         for name, (value, size) in netlist.constants.items():
-            self._signals.setdefault(name, Signal([*binary(value, size)], range(size), "", ""))
+            self._signals.setdefault(
+                name, Signal([*map(int, binary(value, size))], range(size), "", "")
+            )
         self._check_roles()
         if width := interface.input.width:
             bits: list[Bit] = [-1 - index for index in range(width)]

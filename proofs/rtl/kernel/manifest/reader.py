@@ -149,7 +149,7 @@ def _moves(stream: Table, key: str) -> Expression:
 def _sources(root: Table, folder: Path) -> Sources:
     files = [folder / name for name in root.strings("sources")]
     if not files:
-        raise InputError('sources must list the Verilog files, as in sources = ["encoder.v"]')
+        raise InputError('sources must list the source files, as in sources = ["encoder.v"]')
     if isinstance(root.values.get("defines"), list):
         pairs = (text.partition("=") for text in root.strings("defines"))
         defines = {name: value if sign else "1" for name, sign, value in pairs}
@@ -244,6 +244,9 @@ def _check_combination(interface: Interface, requirements: Requirements) -> None
         ),
         "decodable is for an encoder with no code; `dkproof prove` shows that a code is": (
             requirements.decodable and (decoding or requirements.code)
+        ),
+        "decodable compares endless inputs, so in.length needs in.repeat": (
+            requirements.decodable and interface.input.length and not interface.input.repeats
         ),
     }
     for message, applies in faults.items():

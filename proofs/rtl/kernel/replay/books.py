@@ -8,7 +8,7 @@ from dkproof.proofs.rtl.kernel.manifest.wires import Cycle
 
 
 class Books:
-    """With no code, nothing is illegal or wrong, and output is owed for as long as input remains.
+    """With no code, nothing is wrong, and output is owed for as long as input remains.
 
     After `enter`, the attributes say for that cycle what those of `skew.Comparison` say.
     """

@@ -37,7 +37,7 @@ class Judge:
         """The first for each goal."""
         self.waits, self.extremes = dict.fromkeys(WAITS, 0), Extremes()
         self.state = 0
-        """A decoder's reference, after the words that were taken of the frame at the port."""
+        """A decoder's acceptor, after the words that were taken of the frame at the port."""
         self._astray, self._silence = False, 0
         self._begin_frame()
 
@@ -54,6 +54,7 @@ class Judge:
     def observe(self, cycle: Cycle) -> None:
         books = self.books
         books.enter(cycle)
+        self._follow_port(cycle)
         legal = not books.illegal
         wrong = legal and bool(books.wrong or cycle.overcounts)
         tracking = legal and not (self._astray or cycle.over)
@@ -113,7 +114,6 @@ class Judge:
 
     def _of_errors(self, cycle: Cycle, unstalled: bool) -> Facts:
         illegal = self.books.illegal
-        self._follow_port(cycle)
         self._flagged |= illegal and bool(cycle.error)
         unflagged = illegal and not self._flagged
         reads_on = cycle.take and self._interface.framed
@@ -130,10 +130,10 @@ class Judge:
         }
 
     def _follow_port(self, cycle: Cycle) -> None:
-        reference = self._system.reference
-        if reference and self._requirements.decoding and cycle.port_offered:
+        if (reference := self._system.acceptor) and cycle.port_offered:
             rows = reference.read(self.state, cycle.word, bool(cycle.port_last))
             self._excused |= rows is None and bool(cycle.active)
+            self.books.illegal |= rows is None and bool(cycle.offered)
             if cycle.port_take:
                 self.state = rows[-1].target if rows else 0
 

@@ -29,6 +29,11 @@ class Run:
         sent = shown if simulator[wires.sent.present[0]] else ""
         self._record(inputs, Streams(word, shown, sent, *map(simulator.__getitem__, self._flags)))
 
+    @property
+    def state(self) -> bytes:
+        """Of every latch that can bear on the streams."""
+        return self._simulator.state
+
     def _text(self, bits: Bits) -> str:
         value = self._simulator.__getitem__
         places = zip(*bits.parts, strict=True)
@@ -65,7 +70,7 @@ class Run:
 
     def _decides(self, inputs: Inputs, goals: Collection[str]) -> bool:
         self.step(inputs)
-        now, place = len(self.inputs), (self._simulator.state, self.judge.state)
+        now, place = len(self.inputs), (self.state, self.judge.state)
         period = now - self._visits.get(place, now)
         self._visits[place] = now
         if 0 < period <= self._waited(goals):

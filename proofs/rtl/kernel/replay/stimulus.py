@@ -20,10 +20,10 @@ def offer(source: Source, word: str, last: bool) -> Inputs:
 def random_word(
     system: System, state: int, random: Random, ones: float, ends: bool
 ) -> tuple[str, bool]:
-    """A word that is legal after this state of a decoder's reference, and if it is the last."""
-    source, reference = system.harness.source, system.reference
+    """A word that is legal after this state of a decoder's acceptor, and if it is the last."""
+    source, reference = system.harness.source, system.acceptor
     bits = ["01"[random.random() < ones] for _ in source.word]
-    if reference is None or not system.requirements.decoding:
+    if reference is None:
         symbols, lane = [*source.spellings.values()], source.lane_width
         for first in range(0, len(bits), lane) if symbols else ():
             if random.random() < _SHARE_OF_SYMBOLS:

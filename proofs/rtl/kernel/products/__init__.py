@@ -1,0 +1,1 @@
+"""The claims about two designs at once, which need no code: `decodable` and `round-trip`."""

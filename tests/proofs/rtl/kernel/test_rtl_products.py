@@ -1,0 +1,166 @@
+"""`decodable` and `round-trip`, which need no code."""
+
+import pytest
+from expectations import case, prove_case
+from rtl_designs import design, edited, mfm, verdicts
+
+from dkproof import InputError, prove_rtl
+from dkproof.proofs.rtl import products
+from dkproof.proofs.rtl.kernel.products.witnesses import Endless
+
+NO_TABLE = {'code = "mfm"': "d = 0\nk = 'inf'\ndecodable = true"}
+
+
+def decodable(folder, body):
+    (folder / "top.v").write_text(
+        f"module top (input clk, rst, d, output [1:0] q); {body} endmodule"
+    )
+    (folder / "top.toml").write_text("""
+        sources = ["top.v"]
+        top = "top"
+        d = 0
+        k = "inf"
+        decodable = true
+        clock = "clk"
+        drive.rst = "reset"
+        in.data = "d"
+        out.data = "q"
+    """)
+    return prove_rtl(folder / "top.toml", only=["decodable"])["decodable"]
+
+
+def history(length):
+    return f"reg [{length - 1}:0] h; always @(posedge clk) h <= rst ? 0 : {{h, d}};"
+
+
+@pytest.mark.parametrize(
+    ("body", "verdict"),
+    [
+        ("assign q = {1'b1, d};", "proved"),
+        (history(9) + "assign q = {2{h[8]}};", "proved"),
+        (history(1) + "assign q = {2{d ^ h}};", "proved"),
+        ("assign q = 2'b10;", "refuted"),
+        (history(6) + "assign q = {1'b1, d && h != 6'b101101};", "refuted"),
+        # Its level after reset is unknown, so each line has an inverse twin.
+        ("reg level; always @(posedge clk) level <= level; assign q = {2{d ^ level}};", "refuted"),
+    ],
+)
+def test_decodable(body, verdict, tmp_path):
+    claim = decodable(tmp_path, body)
+    assert claim.verdict == verdict, claim.note
+    if verdict == "refuted":
+        assert claim.counterexample.input != claim.counterexample.other_input
+
+
+def test_decodable_holds_whatever_the_gaps_and_stalls(tmp_path):
+    report = prove_rtl(mfm(tmp_path, manifest=NO_TABLE))
+    assert verdicts(report) == dict.fromkeys(["runs", "progress", "decodable"], "proved")
+    assert "no-code" not in {caveat.id for caveat in report.caveats}
+
+
+def test_a_bit_that_is_lost_only_in_a_stall(tmp_path):
+    body = "reg late; always @(posedge clk) late <= !rst && left == 1 && !accept;"
+    manifest = mfm(tmp_path, body + "assign flip = late && pair[1];", manifest=NO_TABLE)
+    assert prove_rtl(manifest, only=["decodable"]).verdict == "refuted"
+
+
+def test_two_inputs_with_one_line_are_shown(tmp_path):
+    twins = {"mtr.v": {"9: word <= 5'b01001": "9: word <= 5'b00101"}}
+    manifest = case(tmp_path, "mtr-pair", {"d = 0": "d = 0\ndecodable = true"}, twins)
+    example = prove_rtl(manifest, only=["decodable"])["decodable"].counterexample
+    nibbles = (zip(*[iter(text)] * 4, strict=True) for text in (example.input, example.other_input))
+    differing = [{"".join(a), "".join(b)} for a, b in zip(*nibbles, strict=True) if a != b]
+    assert differing
+    assert all(pair == {"0101", "1001"} for pair in differing)
+
+
+def test_endless_strings_are_compared_for_ever():
+    assert Endless("0", "10").first_difference(Endless("", "0101")) is None
+    assert Endless("", "001").first_difference(Endless("", "0010")) == 5
+
+
+def test_a_pair_has_each_side_and_the_round_trip(tmp_path):
+    report = prove_case(case(tmp_path, "mtr-pair"))
+    claims = ["encoder.runs", "encoder.progress", "decoder.progress", "round-trip"]
+    assert verdicts(report) == dict.fromkeys(claims, "proved")
+    assert "no-code" not in {caveat.id for caveat in report.caveats}
+
+
+def test_the_word_on_which_a_pair_disagrees_is_shown(tmp_path):
+    example = prove_case(case(tmp_path, "mtr-pair-disagrees"))["round-trip"].counterexample
+    place = example.mark[0] - 3
+    assert (example.expected[place : place + 4], example.output[place:]) == ("1011", "1010")
+
+
+NO_CODE = {'code = "hdlc"': 'd = 0\nk = 5\nview = "ones"'}
+
+
+@pytest.mark.parametrize(
+    ("change", "sentence"),
+    [
+        ({}, ""),
+        ({"stuffed && line)": "stuffed)"}, "raises out.error"),
+        ({"ones == 5": "ones == 6"}, "the decoder"),
+    ],
+)
+def test_a_round_trip_of_frames_through_other_widths(change, sentence, tmp_path):
+    encoder = design(tmp_path, "hdlc_bytes", manifest=NO_CODE)
+    decoder = design(tmp_path, "hdlc_destuffer", change, NO_CODE)
+    report = prove_rtl(decoder, encoder, only=["round-trip"])
+    assert report.verdict == ("refuted" if change else "proved")
+    assert sentence in report["round-trip"].note
+
+
+@pytest.mark.parametrize(
+    ("changes", "sentence"),
+    [
+        ({}, ""),
+        (
+            {"m_valid <= !rst && take": "m_valid <= !rst && !s_last && take"},
+            "ends the frame before",
+        ),
+        (
+            {
+                "m_valid <= !rst && take": "m_valid <= !rst && !s_last && take",
+                "take && s_last;": "0;",
+            },
+            "holds the frame's last data",
+        ),
+    ],
+)
+def test_a_decoder_must_give_back_the_end_of_a_frame(changes, sentence, tmp_path):
+    decoder = case(tmp_path, "decoder-sound", {}, {"decoder.v": changes})
+    encoder = tmp_path / "tail-sound.toml"
+    report = prove_rtl(encoder, decoder, only=["round-trip"])
+    assert report.verdict == ("refuted" if changes else "proved")
+    assert sentence in report["round-trip"].note
+
+
+def test_a_decoder_that_reads_noise_in_a_gap_fails_the_round_trip(tmp_path):
+    decoder = case(tmp_path, "error-on-noise")
+    assert (
+        prove_rtl(tmp_path / "tail-sound.toml", decoder, only=["round-trip"]).verdict == "refuted"
+    )
+
+
+def test_a_wrong_invariant_proves_no_round_trip(tmp_path, monkeypatch):
+    settle, kept = products.settle, []
+
+    def stale(*arguments):
+        kept.append(settle(*arguments))
+        return kept[(len(kept) - 1) % 2]
+
+    monkeypatch.setattr(products, "settle", stale)
+    assert prove_case(case(tmp_path, "mtr-pair"), ["round-trip"]).verdict == "proved"
+    assert prove_case(case(tmp_path, "mtr-pair-disagrees"), ["round-trip"]).verdict == "unknown"
+
+
+def test_two_manifests_must_be_an_encoder_and_a_decoder(tmp_path):
+    encoder = case(tmp_path, "mtr-pair")
+    with pytest.raises(InputError, match="one and only one must have role"):
+        prove_rtl(encoder, encoder)
+    with pytest.raises(InputError, match="a decoder needs a code"):
+        prove_rtl(tmp_path / "mtr-decoder.toml")
+    encoder.write_text(edited(encoder.read_text(), {"d = 0": "d = 0\ndecodable = 1"}))
+    with pytest.raises(InputError, match="decodable must be true or false"):
+        prove_rtl(encoder)

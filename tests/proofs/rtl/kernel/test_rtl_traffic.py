@@ -1,0 +1,149 @@
+"""Handshakes, frames back to back and initial values, and the caveats without them."""
+
+import json
+
+import pytest
+from expectations import case, check_case, faults, names, prove_case
+from rtl_designs import mfm, prove, replay, verdicts
+from verilog_simulation import needs_icarus
+
+from dkproof import InputError
+
+BACK_TO_BACK = {'valid = "s_valid"': 'valid = "s_valid"\nrepeat = true'}
+
+
+def caveats(report):
+    return {caveat.id: caveat.text for caveat in report.caveats}
+
+
+@pytest.fixture(scope="module", params=names("traffic"))
+def decided(request, tmp_path_factory):
+    manifest = case(tmp_path_factory.mktemp("case"), request.param)
+    return manifest.parent, check_case(manifest)
+
+
+def test_each_case_gets_its_verdict(decided):
+    assert decided[1].verdict in ("proved", "refuted")
+
+
+@needs_icarus
+def test_each_fault_shows_in_icarus(decided):
+    folder, report = decided
+    assert bool(faults(report)) == (report.verdict == "refuted")
+    for claim in faults(report):
+        result = replay(claim, folder)
+        assert f"FAIL at cycle {claim.counterexample.details['cycle']}:" in result.stdout, claim.id
+
+
+@needs_icarus
+@pytest.mark.parametrize(
+    ("name", "claim", "fault"),
+    [
+        ("data-changes-in-stall", "handshake", 1),
+        ("valid-waits-for-ready", "handshake", 2),
+        ("tail-stuck", "progress", 1),
+        ("back-to-back-frames", "match", 3),
+    ],
+)
+def test_the_testbench_passes_once_the_fault_is_mended(name, claim, fault, tmp_path):
+    refuted = prove_case(case(tmp_path, name), only=[claim])[claim]
+    bench = tmp_path / "traces" / f"{claim}_tb.v"
+    bench.write_text(bench.read_text().replace(f".FAULT({fault})", ".FAULT(0)"))
+    assert replay(refuted, tmp_path).stdout.startswith("PASS")
+
+
+def test_a_frame_may_enter_before_the_one_before_it_has_left(tmp_path):
+    report = prove_case(case(tmp_path, "tail-sound", BACK_TO_BACK))
+    assert (report.verdict, report.caveats) == ("proved", ())
+
+
+@needs_icarus
+def test_a_fault_that_needs_two_frames_in_the_design(tmp_path):
+    crowded = {"1'b1, s_data, s_last}": "1'b1, s_data && !(full && m_last), s_last}"}
+    assert prove_case(case(tmp_path, "tail-sound", {}, {"tail.v": crowded})).verdict == "proved"
+    claim = prove_case(case(tmp_path, "tail-sound", BACK_TO_BACK, {"tail.v": crowded}))["match"]
+    assert claim.counterexample.details["frame"] > 1
+    assert "FAIL" in replay(claim, tmp_path).stdout
+
+
+def test_a_frame_must_end_even_if_no_other_follows(tmp_path):
+    report = prove_case(case(tmp_path, "tail-stuck", BACK_TO_BACK), only=["ending"])
+    assert report.verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("change", "claim"),
+    [
+        ({"s_ready = !done": "s_ready = !done && !dropping"}, "progress"),
+        ({"take && s_last;": "take && s_last && !dropping;"}, "ending"),
+    ],
+)
+def test_a_decoder_must_get_past_an_illegal_frame(change, claim, tmp_path):
+    report = prove_case(case(tmp_path, "decoder-sound", {}, {"decoder.v": change}), only=[claim])
+    assert report.verdict == "refuted"
+    assert report[claim].counterexample.expected is None
+
+
+@pytest.mark.parametrize(("length", "verdict"), [(3, "proved"), (2, "refuted"), (4, "refuted")])
+def test_a_frame_of_fixed_length(length, verdict, tmp_path):
+    counting = {
+        "    reg full;": "    reg full;\n    reg [1:0] words;\n"
+        "    always @(posedge clk) words <= rst || s_valid && words == 2 ? 0 : words + s_valid;",
+        "s_data, s_last}": "s_data, words == 2}",
+    }
+    keys = {
+        's_last = "last"': 's_last = "any"',
+        "[out]": f"repeat = true\nlength = {length}\n[out]",
+    }
+    report = prove_case(case(tmp_path, "tail-sound", keys, {"tail.v": counting}), only=["ending"])
+    assert report.verdict == verdict
+    assert f"frames of {length} words" in report["ending"].scope
+
+
+def test_each_caveat_goes_when_its_remedy_is_taken(tmp_path):
+    assert caveats(prove(mfm(tmp_path))).keys() == {"held-data", "no-handshake"}
+    strong = {
+        ', valid = "any", accept = "any"': "",
+        'when = "valid && ready"': 'valid = "valid", ready = "ready"',
+        'when = "sending && accept"': 'valid = "sending", ready = "accept"',
+    }
+    report = prove(mfm(tmp_path, manifest=strong))
+    assert verdicts(report) == dict.fromkeys(["runs", "match", "progress", "handshake"], "proved")
+    assert report.caveats == ()
+
+
+def test_an_initial_value_that_the_reset_clears_is_no_caveat(tmp_path):
+    assert "ones" in caveats(prove_case(case(tmp_path, "caveat-initial-values")))["initial-values"]
+    cleared = case(tmp_path, "caveat-initial-values", {"FAULT = 1": "FAULT = 0"})
+    assert prove_case(cleared).caveats == ()
+
+
+def test_strict_fails_a_proof_that_has_a_caveat(tmp_path, dkproof):
+    weak, strong = (case(tmp_path, name) for name in ("caveat-tied-input", "frames-sound"))
+    result = dkproof("rtl", "prove", weak, "--strict", "--json")
+    assert (result.returncode, json.loads(result.stdout)["verdict"]) == (3, "proved")
+    assert dkproof("rtl", "prove", strong, "--strict").returncode == 0
+
+
+def test_only_says_what_it_left_out(tmp_path):
+    manifest = case(tmp_path, "data-changes-in-stall")
+    report = prove_case(manifest, only=["match"])
+    assert verdicts(report) == {"match": "proved"}
+    assert "handshake" in caveats(report)["some-claims"]
+    with pytest.raises(InputError, match="no claim 'macth'; did you mean match"):
+        prove_case(manifest, only=["macth"])
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({'ready = "s_ready"': 'when = "s_ready"'}, "valid and ready stand in for in.when"),
+        ({'valid = "m_valid"\n': ""}, "out.ready needs out.valid"),
+        ({'"reset"': '"reset"\ns_valid = "any"'}, "in.valid and drive.s_valid both drive s_valid"),
+        ({'ready = "m_ready"': 'ready = "m_valid"'}, "out.ready: .* it is an output"),
+        ({"clock =": 'initial_values = "no"\nclock ='}, "initial_values must be true or false"),
+    ],
+)
+def test_a_wrong_handshake_is_named(changes, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        prove_case(case(tmp_path, "stream-out-sound", changes))
