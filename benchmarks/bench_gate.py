@@ -7,6 +7,7 @@ from pathlib import Path
 from measure import DKPROOF, cost, target
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "gate" / "mfm.py"
+BYTES_EXAMPLE = EXAMPLE.with_name("usb_bytes.py")
 CODES = ("usb", "rll27-ibm", "rll17", "sliding:2,5,3", "chain:2,12", "sliding:40,81,41")
 
 # It knows one code, as a table. Unlike `dkproof filter`, it costs nothing to start.
@@ -58,11 +59,17 @@ def gate(label: str, code: str, encoder: str, decoder: str, *options: str, expec
 
 if __name__ == "__main__":
     mfm = python(EXAMPLE, "encode"), python(EXAMPLE, "decode")
+    in_bytes = [python(BYTES_EXAMPLE, direction) for direction in ("encode", "decode")]
+    in_hex = [f"{command} --hex" for command in in_bytes]
+    filters = [shlex.join([str(DKPROOF), "filter", way, "8b10b"]) for way in ("encode", "decode")]
     met = [
         gate("gate mfm, examples/gate/mfm.py", "mfm", *mfm),
         gate("the same with --word-bits 8", "mfm", *mfm, "--word-bits", "8"),
         gate("the same on 1,3 alone", "1,3", *mfm),
         gate("the same against fm, refuted and shrunk", "fm", *mfm, expect=1),
+        gate("gate usb --wire hex", "usb", *in_hex, "--wire", "hex"),
+        gate("gate usb --wire bytes", "usb", *in_bytes, "--wire", "bytes"),
+        gate("gate 8b10b, dkproof filter", "8b10b", *filters),
         *(gate(f"gate {code}, a table", code, *plain_programs(code)) for code in CODES),
     ]
     sys.exit(not all(met))

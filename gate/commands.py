@@ -48,20 +48,22 @@ class Command(Program):
         other._slowest = self._slowest
         return other
 
-    def _run(self, texts: Lines, hurried: bool) -> Answers:
+    def _run(self, texts: Lines, short_timeout: bool) -> Answers:
         if self.wire.notation != "bytes":
-            return self._run_lines(texts, hurried)
+            return self._run_lines(texts, short_timeout)
         lines: list[str] = []
         for text in texts:
-            answers = self._by_message.get(text) or self._run_message(text, hurried)
+            answers = self._by_message.get(text) or self._run_message(text, short_timeout)
             if answers.failure:
                 return Answers(tuple(lines), answers.failure, answers.timed_out)
             self._by_message[text] = answers
             lines += answers.lines
         return Answers(tuple(lines))
 
-    def _run_lines(self, texts: Lines, hurried: bool) -> Answers:
-        outcome, seconds = self._exchange("".join(f"{text}\n" for text in texts).encode(), hurried)
+    def _run_lines(self, texts: Lines, short_timeout: bool) -> Answers:
+        outcome, seconds = self._exchange(
+            "".join(f"{text}\n" for text in texts).encode(), short_timeout
+        )
         lines = _split(outcome.output, len(texts))
         self._can_start |= bool(lines) and None not in map(self._read, lines)
         if outcome.status and not self._can_start:
@@ -70,8 +72,8 @@ class Command(Program):
         failure = _ending(outcome, seconds) or _miscount(len(texts), len(lines))
         return Answers(lines[: len(texts)], _with_cause(failure, outcome), outcome.timed_out)
 
-    def _run_message(self, text: str, hurried: bool) -> Answers:
-        outcome, seconds = self._exchange(bytes.fromhex(text), hurried)
+    def _run_message(self, text: str, short_timeout: bool) -> Answers:
+        outcome, seconds = self._exchange(bytes.fromhex(text), short_timeout)
         if self._rejected(outcome):
             self._can_start = True
             return Answers((REJECT,))
@@ -94,9 +96,9 @@ class Command(Program):
             raise InputError(f"the {self.role} could not start: with no input at all, it {failure}")
         self._can_start = True
 
-    def _exchange(self, sent: bytes, hurried: bool) -> tuple[Outcome, float]:
+    def _exchange(self, sent: bytes, short_timeout: bool) -> tuple[Outcome, float]:
         seconds = self._limits.seconds
-        if hurried and self._may_hang:
+        if short_timeout and self._may_hang:
             seconds = min(seconds, 3 * self._slowest)
         started = time.monotonic()
         most_output = min(2**20 + self._limits.growth * len(sent), _MOST_OUTPUT)

@@ -24,10 +24,10 @@ Change = Callable[[str], str]
 def diagnosis(target: Target, reference: Reference, encoder: Program) -> str:
     """A sentence, or nothing if no simple change explains all the answers to a fresh sample."""
     random, slow = Random(0), target.wire.notation == "bytes"
-    stems = within(_BUDGET / target.cost, rows_by_priority(target, reference, random))
-    stems = [stem for stem in stems if "<" not in stem][: 8 if slow else 64]
-    stems += [bit * (target.constraint.k or 8) for bit in "01"] + [""] * 16
-    sample = [stem + random_bits(32 + -len(stem) % 8, random) for stem in stems]
+    prefixes = within(_BUDGET / target.cost, rows_by_priority(target, reference, random))
+    prefixes = [prefix for prefix in prefixes if "<" not in prefix][: 8 if slow else 64]
+    prefixes += [bit * (target.constraint.k or 8) for bit in "01"] + [""] * 16
+    sample = [prefix + random_bits(32 + -len(prefix) % 8, random) for prefix in prefixes]
     batch = tuple(filter(target.takes, (target.filled(data, random) for data in sample)))
     answers = encoder.ask(batch)
     if answers.failure or not batch:
@@ -56,13 +56,11 @@ def wrong_state(reference: Reference, data: str, line: str) -> str:
     transducer, state, sent, before = reference.transducer, 0, 0, ""
     for word, row in transducer.walk(data):
         if not line.startswith(row.output, sent):
-            others = [
-                name
-                for name, rows in zip(transducer.names, transducer.all_rows, strict=True)
-                if word in rows and rows[word].output and line.startswith(rows[word].output, sent)
-            ]
-            # Where the codeword is one bit, or many states fit, the likeness says little.
-            if not 0 < len(others) <= _MOST_STATES_NAMED or len(row.output) < 2:
+            found = line[sent : sent + len(row.output)]
+            tables = zip(transducer.names, transducer.all_rows, strict=True)
+            others = [name for name, rows in tables if word in rows and rows[word].output == found]
+            # Where the codeword is one bit or cut short, or many states fit, the likeness says little.
+            if not 0 < len(others) <= _MOST_STATES_NAMED or len(found) < max(2, len(row.output)):
                 return ""
             place = f"After {before}" if before else "At the start"
             return (

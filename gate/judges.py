@@ -44,8 +44,8 @@ class Obeys:
     rules: list[Rule]
     bits_seen: int = 0
 
-    def __call__(self, batch: Lines, hurried: bool) -> Fault | None:
-        answers = self.encoder.ask(batch, hurried)
+    def __call__(self, batch: Lines, short_timeout: bool) -> Fault | None:
+        answers = self.encoder.ask(batch, short_timeout)
         if answers.failure:
             return _breach((self.encoder,), batch, answers)
         self.bits_seen += sum(map(len, answers.lines))
@@ -71,8 +71,8 @@ class Match:
     own_ending: Counterexample | None = None
     """The first line that was right, yet ended otherwise than the reference's."""
 
-    def __call__(self, batch: Lines, hurried: bool) -> Fault | None:
-        answers = self.encoder.ask(batch, hurried)
+    def __call__(self, batch: Lines, short_timeout: bool) -> Fault | None:
+        answers = self.encoder.ask(batch, short_timeout)
         if answers.failure:
             return _breach((self.encoder,), batch, answers)
         sources: dict[tuple[int, str], str] = {}
@@ -115,11 +115,11 @@ class RoundTrip:
     own_encoder: bool
     """False where the code's encoder stands in."""
 
-    def __call__(self, batch: Lines, hurried: bool) -> Fault | None:
-        sent = self.encoder.ask(batch, hurried)
+    def __call__(self, batch: Lines, short_timeout: bool) -> Fault | None:
+        sent = self.encoder.ask(batch, short_timeout)
         if sent.failure:
             return _breach((self.encoder,), batch, sent)
-        programs, back = (self.encoder, self.decoder), self.decoder.ask(sent.lines, hurried)
+        programs, back = (self.encoder, self.decoder), self.decoder.ask(sent.lines, short_timeout)
         if back.failure:
             fault = _breach(programs, batch, back)
             line = sent.lines[batch.index(fault.example.input)]
@@ -163,8 +163,8 @@ class Rejects:
     decoder: Program
     has_rejected: bool = False
 
-    def __call__(self, batch: Lines, hurried: bool) -> Fault | None:
-        answers = self.decoder.ask(batch, hurried)
+    def __call__(self, batch: Lines, short_timeout: bool) -> Fault | None:
+        answers = self.decoder.ask(batch, short_timeout)
         if answers.failure:
             fault = _breach((self.decoder,), batch, answers)
             return replace(fault, example=replace(fault.example, decoding=True))

@@ -34,17 +34,17 @@ class Program(ABC):
         self.role, self.wire, self._symbols = role, wire, symbols
         self._asked: dict[tuple[Lines, bool], Answers] = {}
 
-    def ask(self, lines: Lines, hurried: bool = False) -> Answers:
-        """One run on these lines. A hurried run waits less for a program that is known to hang."""
-        if (lines, hurried) not in self._asked:
-            answers = self._parsed(self._run(tuple(map(self.wire.write, lines)), hurried))
-            self._asked[lines, hurried] = answers
+    def ask(self, lines: Lines, short_timeout: bool = False) -> Answers:
+        """One run on these lines. `short_timeout` waits less for a program known to hang."""
+        if (lines, short_timeout) not in self._asked:
+            answers = self._parsed(self._run(tuple(map(self.wire.write, lines)), short_timeout))
+            self._asked[lines, short_timeout] = answers
             if not answers.timed_out:
-                self._asked[lines, not hurried] = answers
-        return self._asked[lines, hurried]
+                self._asked[lines, not short_timeout] = answers
+        return self._asked[lines, short_timeout]
 
     @abstractmethod
-    def _run(self, texts: Lines, hurried: bool) -> Answers:
+    def _run(self, texts: Lines, short_timeout: bool) -> Answers:
         """Both the texts and the answers are in the wire's notation."""
 
     def _parsed(self, answers: Answers) -> Answers:
@@ -81,7 +81,7 @@ class Function(Program):
         super().__init__(role, wire, symbols)
         self._function = function
 
-    def _run(self, texts: Lines, hurried: bool) -> Answers:
+    def _run(self, texts: Lines, short_timeout: bool) -> Answers:
         answers: list[str] = []
         raw = self.wire.notation == "bytes"
         for text in texts:

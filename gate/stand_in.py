@@ -21,7 +21,7 @@ class StandIn(Program):
         words = ["dkproof", "filter", "encode", reference.whole_code.name, *options]
         self.shell_text = shlex.join(words)
 
-    def _run(self, texts: Lines, hurried: bool) -> Answers:
+    def _run(self, texts: Lines, short_timeout: bool) -> Answers:
         return Answers(tuple(map(self._reference.encode, texts)))
 
 

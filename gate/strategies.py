@@ -138,7 +138,7 @@ def _edited(draw: st.DrawFn, reference: Reference) -> str:
     start = draw(st.integers(0, len(line)))
     for position in [*range(start, len(line) + 1), *range(start)]:
         edits = illegal.edits(line, position)
-        if slips := [edit for edit in edits if not reference.produces(edit)]:
-            return draw(st.sampled_from(slips))
+        if illegal_edits := [edit for edit in edits if not reference.produces(edit)]:
+            return draw(st.sampled_from(illegal_edits))
     assume(False)
     return line

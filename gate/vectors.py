@@ -119,23 +119,25 @@ def _messages(target: Target, reference: Reference, random: Random) -> Iterator[
         return len(data) + len(reference.encode(data))
 
     steps = list(islice(cover.steps_in_bytes(target, reference), 64 * _MOST_CASES))
-    at_boundary = [stem for stem in steps if bit_count(stem) % 8 in (0, 1) and len(stem) > 1]
-    at_end = [stem for stem in steps if bit_count(stem) % target.word_bits == 0]
+    at_boundary = [
+        prefix for prefix in steps if bit_count(prefix) % 8 in (0, 1) and len(prefix) > 1
+    ]
+    at_end = [prefix for prefix in steps if bit_count(prefix) % target.word_bits == 0]
     sizes = [counter + 8 for counter in lengths.COUNTERS[:-1]]
     groups: dict[str, Iterable[str]] = {
         "empty-message": [""],
         "wrong-row": cover.rows_by_priority(target, reference, random),
         "control-symbol": filter(target.well_formed, around_symbols(target, reference, random)),
         "end-of-input": at_end[:_MOST_CASES],
-        "byte-boundary": (stem + random_bits(15, random) for stem in at_boundary[:_MOST_CASES]),
+        "byte-boundary": (prefix + random_bits(15, random) for prefix in at_boundary[:_MOST_CASES]),
         "wrong-state": complete_suite(target, reference, None, spare_bits=0).lines
         or cover.row_messages(target, reference, random).lines,
         "long-message": [
             data for size in sizes for data in ("0" * size, "1" * size, random_bits(size, random))
         ],
     }
-    for hunts, stems in groups.items():
-        messages = (target.filled(stem, random) for stem in stems)
+    for hunts, prefixes in groups.items():
+        messages = (target.filled(prefix, random) for prefix in prefixes)
         for data in shortest_first(within(_GROUP_BUDGET, messages, weight)):
             yield _Case(hunts, data)
 

@@ -85,12 +85,12 @@ def _suite(
     if extra > 32 or not fits(extra, _LEAST_BUDGET if states is None else _MOST_BITS):
         raise Unsuitable("it would be too long")
     middles = ["".join(words) for n in range(extra + 2) for words in product(inputs, repeat=n)]
-    stems = {way + middle for way in access for middle in middles}
+    prefixes = {way + middle for way in access for middle in middles}
     bound = len(access) + extra
     between = f" between {width}-bit words" if width > 1 else ""
     reach = " on data alone" if reference.whole_code.control and not symbols else ""
     return Suite(
-        shortest_first(stem + probe for stem in stems for probe in probes),
+        shortest_first(prefix + probe for prefix in prefixes for probe in probes),
         f"any implementation with at most {bound} state{'s' * (bound > 1)}{between} that passes "
         f"is equivalent{reach}, up to how it ends a line",
         {"complete_for_states": bound, "step_bits": width},

@@ -16,7 +16,9 @@ _TAIL_BITS = 8
 """Data after a row, to show which state it led to."""
 
 
-def ways_in(target: Target, reference: Reference, period: int = 1) -> Iterator[tuple[int, str]]:
+def access_sequences(
+    target: Target, reference: Reference, period: int = 1
+) -> Iterator[tuple[int, str]]:
     """Each state with the shortest data that reaches it, for each length modulo the period.
 
     A way has a control symbol only if data alone cannot get there.
@@ -46,7 +48,7 @@ def rows_by_priority(target: Target, reference: Reference, random: Random) -> It
     transducer = reference.transducer
     rows = [
         (data, word)
-        for state, data in ways_in(target, reference)
+        for state, data in access_sequences(target, reference)
         for word_state, unfinished in [transducer.places[state]]
         if not unfinished
         for word in transducer.rows[word_state]
@@ -73,7 +75,7 @@ def row_messages(target: Target, reference: Reference, random: Random) -> Suite:
 
 def steps_in_bytes(target: Target, reference: Reference) -> Iterator[str]:
     """Data that ends with each step of the machine, at each place in a byte or word."""
-    places = islice(ways_in(target, reference, lcm(8, target.word_bits)), _STEP_BUDGET)
+    places = islice(access_sequences(target, reference, lcm(8, target.word_bits)), _STEP_BUDGET)
     return (data + bit for _, data in places for bit in "01")
 
 

@@ -7,7 +7,7 @@ from random import Random
 
 from dkproof.gate.programs import Program
 from dkproof.gate.reference import Reference
-from dkproof.gate.suites.cover import rows_by_priority, steps_in_bytes, ways_in
+from dkproof.gate.suites.cover import access_sequences, rows_by_priority, steps_in_bytes
 from dkproof.gate.suites.lengths import COUNTERS, longest_message
 from dkproof.gate.suites.suite import Suite, all_lines, shortest_first, within
 from dkproof.gate.suites.symbols import symbol_rows
@@ -38,12 +38,12 @@ def line_unit(target: Target, reference: Reference, encoder: Program | None = No
     if target.word_bits == 1:
         return 1
     random = Random(0)
-    stems = chain(
+    prefixes = chain(
         within(_BUDGET / target.cost, rows_by_priority(target, reference, random)),
         within(_BUDGET / target.cost, steps_in_bytes(target, reference)),
         within(_BUDGET, symbol_rows(target, reference)),
     )
-    sample = tuple(filter(target.takes, (target.filled(data, random) for data in stems)))
+    sample = tuple(filter(target.takes, (target.filled(data, random) for data in prefixes)))
     unit = gcd(*(len(reference.encode(data)) for data in sample)) or 1
     sent = encoder.ask(sample) if encoder else None
     if sent and not sent.failure and all(len(line) % target.word_bits == 0 for line in sent.lines):
@@ -88,14 +88,14 @@ def illegal_lines(target: Target, reference: Reference, random: Random, unit: in
 
 
 def near_misses(
-    target: Target, reference: Reference, stems: Iterable[str], random: Random
+    target: Target, reference: Reference, prefixes: Iterable[str], random: Random
 ) -> Iterator[str]:
-    """Edits near the end of each stem's codewords, with and without more data. Some are legal."""
-    for stem in stems:
-        end = len(reference.encode(stem))
+    """Edits near the end of each prefix's codewords, with and without more data. Some are legal."""
+    for prefix in prefixes:
+        end = len(reference.encode(prefix))
         positions = [*range(end - 1, max(0, end - _LAST_BITS) - 1, -1), random.randint(0, end)]
         for tail in (0, 8):
-            line = reference.encode(target.filled(stem + random_bits(tail, random), random))
+            line = reference.encode(target.filled(prefix + random_bits(tail, random), random))
             for position in positions:
                 yield from edits(line, position)
 
@@ -111,7 +111,7 @@ def foreign_words(
     words = {row.output for table in tables for row in table.values()}
     if invalid_too and len(sizes := set(map(len, words))) == 1 and max(sizes) <= _EXHAUSTIVE_BITS:
         words = set(all_lines(max(sizes)))
-    ways = ways_in(target, reference)
+    ways = access_sequences(target, reference)
     between_words = [data for state, data in ways if not reference.transducer.places[state][1]]
     heads = [reference.follow(data).output for data in within(_BUDGET // 8, between_words)]
     pairs = list(islice(product(heads, sorted(words)), _BUDGET))

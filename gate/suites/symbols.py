@@ -6,7 +6,7 @@ from random import Random
 
 from dkproof.gate.messages import bit_count
 from dkproof.gate.reference import Reference
-from dkproof.gate.suites.cover import ways_in
+from dkproof.gate.suites.cover import access_sequences
 from dkproof.gate.suites.suite import Suite, all_lines, shortest_first, within
 from dkproof.gate.target import Target, random_bits
 
@@ -22,7 +22,7 @@ def symbol_rows(target: Target, reference: Reference) -> list[str]:
     """Data that ends with each symbol, in each state that whole words reach."""
     ways = {
         state: data
-        for state, data in ways_in(target, reference, target.word_bits)
+        for state, data in access_sequences(target, reference, target.word_bits)
         if bit_count(data) % target.word_bits == 0 and not reference.transducer.places[state][1]
     }
     return [data + symbol for data in ways.values() for symbol in reference.symbols]

@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from itertools import product
 
 import pytest
 from gate_programs import QUICK, mfm
@@ -65,6 +66,21 @@ def test_no_wrong_machine_within_the_bound_passes(name):
             assert any(reference.mismatch(data, run(changed, data)) for data in lines)
             outcomes["wrong"] += 1
     assert outcomes["wrong"] > 50
+
+
+@pytest.mark.parametrize("name", ["hdlc-framed", "mfm-ibm"])
+def test_a_symbol_that_leads_to_a_wrong_state_is_always_found(name):
+    target = Target.of(name)
+    reference = target.reference
+    machine = reference.transducer.by_bit
+    lines = complete_suite(target, reference, len(machine.steps)).lines
+    for state, rows in enumerate(machine.control_rows):
+        for (symbol, row), wrong in product(rows.items(), range(len(machine.steps))):
+            table = list(machine.control_rows)
+            table[state] = {**rows, symbol: Row(row.output, wrong)}
+            changed = BitMachine(machine.steps, machine.endings, tuple(table))
+            found = any(reference.mismatch(data, run(changed, data)) for data in lines)
+            assert found == (wrong != row.target)
 
 
 def test_more_states_find_a_deeper_fault():
