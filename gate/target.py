@@ -7,10 +7,8 @@ from dataclasses import dataclass, field, replace
 from heapq import merge
 from itertools import accumulate
 from math import lcm
-from numbers import Integral
 from operator import xor
 from random import Random
-from typing import Any
 
 from dkproof.gate.messages import bit_count, items
 from dkproof.gate.reference import Reference
@@ -41,8 +39,8 @@ def resolve(subject: CodeOrConstraint) -> Code | Constraint:
     return load_code(subject)
 
 
-def require_range(name: str, value: Any, least: int, most: int) -> None:
-    if value is not None and not isinstance(value, Integral):
+def require_range(name: str, value: int | None, least: int, most: int) -> None:
+    if value is not None and not hasattr(value, "__index__"):
         raise WrongType(f"{name} must be a whole number, not {type(value).__name__}")
     if value is not None and not least <= value <= most:
         raise InputError(f"{name} must be from {least} to {most:,}, not {value}")

@@ -64,17 +64,18 @@ def file_option(name: str, summary: str) -> Decorator:
 
 def _named_files(own_key: str) -> Iterator[str | int]:
     """Whatever the other arguments may name: files, words of commands, and standard input."""
-    for key, given in click.get_current_context().params.items():
+    context = click.get_current_context()
+    positional = {p.name for p in context.command.params if isinstance(p, click.Argument)}
+    for key, given in context.params.items():
         for value in given if isinstance(given, tuple | list) else [given]:
-            if key == own_key or not isinstance(value, str | Path):
+            if value is None or key == own_key:
                 continue
-            text = str(value)
             if key in ("encoder", "decoder"):
-                yield from files_in_command(text)
-            elif text == "-":
-                yield 0
-            elif isinstance(value, Path) or key in ("file", "files") or "." in text or "/" in text:
-                yield text
+                yield from files_in_command(value)
+            elif key == "code":
+                yield from [value] * value.lower().endswith(".toml")
+            elif key in positional or isinstance(value, Path):
+                yield 0 if str(value) == "-" else str(value)
 
 
 def timeout_option(default: float, summary: str) -> Decorator:

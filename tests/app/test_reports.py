@@ -6,7 +6,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from dkproof import Counterexample
+from dkproof import Claim, Counterexample, Report, Verdict
+from dkproof.reports.page import html_page
 from dkproof.reports.wording import counterexample_lines
 
 FAULTY = 'd = 1\nk = 3\n[words]\n"0" = "10"\n"1" = "01"\n'
@@ -30,9 +31,13 @@ def browser(tmp_path):
     flags += " --disable-component-update --disable-sync --dump-dom"
     flags += " --no-sandbox" * (os.geteuid() == 0)
     command = [chromium, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}"]
-    return lambda page: (
+    return lambda page, *more: (
         subprocess.run(
-            [*command, page.as_uri()], capture_output=True, text=True, timeout=120, check=True
+            [*command, *more, page.as_uri()],
+            capture_output=True,
+            text=True,
+            timeout=120,
+            check=True,
         ).stdout
     )
 
@@ -59,6 +64,18 @@ def test_users_text_stays_text_in_a_browser(faulty_reports, browser):
     page = browser(faulty_reports[1] / "r.html")
     assert "<img" not in page
     assert "<h1>&lt;img src=x onerror" in page
+
+
+def test_a_long_counterexample_is_not_clipped(tmp_path, browser):
+    line = "0" * 400 + "11" + "0" * 400
+    example = Counterexample("1" * 500, line, line, mark=(400, 402), replay="x" * 400)
+    claim = Claim("runs", "", Verdict.REFUTED, "", "", counterexample=example, note="y" * 300)
+    # The page allows no script, so the test's own needs that policy gone.
+    page = re.sub("<meta http-equiv.*>", "", html_page(Report("x", (claim,))))
+    clipped = "e => e.clientWidth && e.scrollWidth > e.clientWidth + 1"
+    script = f"document.title = [...document.querySelectorAll('*')].filter({clipped}).length"
+    (tmp_path / "r.html").write_text(f"{page}<script>{script}</script>")
+    assert "<title>0</title>" in browser(tmp_path / "r.html", "--window-size=1000,800")
 
 
 def test_the_paper_s_page_is_whole_and_needs_no_network(dkproof, tmp_path, browser):
