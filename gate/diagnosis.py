@@ -59,7 +59,7 @@ def wrong_state(reference: Reference, data: str, line: str) -> str:
             found = line[sent : sent + len(row.output)]
             tables = zip(transducer.names, transducer.all_rows, strict=True)
             others = [name for name, rows in tables if word in rows and rows[word].output == found]
-            # Where the codeword is one bit or cut short, or many states fit, the likeness says little.
+            # One bit, a word cut short, or a fit with many states says little.
             if not 0 < len(others) <= _MOST_STATES_NAMED or len(found) < max(2, len(row.output)):
                 return ""
             place = f"After {before}" if before else "At the start"

@@ -2,11 +2,14 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from dkproof import cli
 from dkproof.commands import codes
+
+MANIFEST, CODE_FILE = "examples/rtl/usb_stuffer.toml", "examples/codes/mfm-forgetful.toml"
 
 
 @pytest.mark.parametrize(
@@ -20,6 +23,8 @@ from dkproof.commands import codes
         ("prove interleaved:1,inf", "needs a finite k"),
         ("prove mfm:1,3", "takes no parameters"),
         ("prove missing.toml", "cannot read missing.toml"),
+        (f"prove {MANIFEST}", "a manifest, not a code file; prove it with `dkproof rtl prove`"),
+        (f"rtl prove {CODE_FILE}", "a code file, not a manifest; prove it with `dkproof prove`"),
         ("prove mfm --only rnus", "did you mean runs"),
         ("prove mfm --bound 0", "from 1 to 1024"),
         ("prove mfm --timeout nan", "above 0"),
@@ -34,7 +39,7 @@ from dkproof.commands import codes
     ],
 )
 def test_a_wrong_call_gets_one_sentence(refused, arguments, message):
-    assert message in refused(*arguments.split())
+    assert message in refused(*arguments.split(), cwd=Path(__file__).parents[2])
 
 
 @pytest.mark.parametrize("words", [(), ("rtl",)])
@@ -71,9 +76,9 @@ def test_the_json_of_the_answers(dkproof):
     assert {"j": 2, "efficiency": 100, "optimal": True}.items() <= table["indices"][2].items()
     assert table["indices"][0]["bias"] == pytest.approx(0.4906, abs=1e-4)
     choice = answer("design", 1, 7)
-    assert (choice["recommended"], choice["best_one_dt"]) == ("chain:1,7", "sliding:1,7,1")
-    assert [code["transformers"] for code in choice["codes"]] == [1, 1, 1, 6, 6, 4]
-    assert len(answer("codes")["codes"]) == 16
+    assert (choice["recommended"], choice["best_one_dt"]) == ("tree:1,7", "sliding:1,7,1")
+    assert [code["transformers"] for code in choice["codes"]] == [1, 1, 1, 6, 6, 4, 2]
+    assert len(answer("codes")["codes"]) == 25
 
 
 def test_a_time_out_exits_3(dkproof):
@@ -95,6 +100,7 @@ def test_a_terminal_without_unicode_still_gets_its_verdict(dkproof):
 def test_help_loads_no_solver():
     script = """
 import sys
+from pathlib import Path
 from dkproof import cli
 assert cli.run(["--help"]) == 0
 assert not {"z3", "sympy", "numpy", "flint", "rich"} & set(sys.modules)
