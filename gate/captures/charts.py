@@ -33,7 +33,8 @@ class Strip:
 
 
 class Charts:
-    def __init__(self) -> None:
+    def __init__(self, idle: int | None) -> None:
+        self._longest = min(MOST_CELLS - 1, (idle or MOST_CELLS) + 0.5)
         self.strips: dict[str | None, Strip] = {}
         self.intervals = np.zeros(MOST_CELLS * BINS_PER_CELL, np.int64)
         """Before they are rounded, in bins whose middles are multiples of 1 / BINS_PER_CELL."""
@@ -51,7 +52,7 @@ class Charts:
         self._strip.reach(self._offset + position)
 
     def add_intervals(self, cells: Floats) -> None:
-        bins = (cells[cells < MOST_CELLS - 1] * BINS_PER_CELL + 0.5).astype(np.int64)
+        bins = (cells[cells < self._longest] * BINS_PER_CELL + 0.5).astype(np.int64)
         self.intervals += np.bincount(bins, minlength=len(self.intervals))
 
     def add_violation(self, position: int) -> None:

@@ -76,7 +76,7 @@ def check_capture(
     _require_types(subject, source, bits, on_violation=on_violation, progress=progress)
     code = None if isinstance(found := resolve(subject), Constraint) else found
     constraint = _amended(found, view, forbid, swing)
-    drawn = Charts() if charts else None
+    drawn = Charts(idle) if charts else None
     findings = Findings(require_count("--show", show, 0, _MOST_SHOWN), on_violation, drawn)
     scan = Scan(constraint, findings, idle)
     scan.charts = drawn
@@ -131,6 +131,7 @@ def _amended(
 
 def _add_code(scan: Scan, findings: Findings, code: Code, words: bool | None) -> list[str]:
     """Returns notes on what is left out."""
+    scan.code_constraint = code.constraint
     if holders := code.exempt(code.constraint.run_lengths):
         rows = code.transducer.control_rows
         scan.excuses = Excuses({each[name].output for each in rows for name in holders})
@@ -152,7 +153,9 @@ def _read(
 ) -> CaptureReport:
     recovery = Recovery(reading.cell_seconds, file.notes)
     recovery.longest_run, recovery.shift = constraint.k, int(constraint.view is View.LEVELS)
-    recovery.on_intervals = scan.charts.add_intervals if scan.charts else None
+    # The loop runs outside a window too, so a window's histogram is that of its rounded runs.
+    if scan.charts and not start and length is None:
+        recovery.on_intervals = scan.charts.add_intervals
     capture = Capture(file, reading, recovery, pulses=constraint.view is View.ZEROS)
     tracks = {}
     for part in capture.parts:

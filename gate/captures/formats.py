@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dkproof.gate.captures.blocks import Part
 from dkproof.gate.captures.options import DISK_FORMATS, Reading
 from dkproof.gate.captures.readers import fst, hxc, kryoflux, plain, scp, sigrok, vcd
-from dkproof.gate.captures.readers.layout import Layout, layout_of
+from dkproof.gate.captures.readers.layout import layout_of
 from dkproof.gate.captures.readers.table import NOT_COLUMNS, Table
 from dkproof.gate.captures.source import HEAD_BYTES, Source
 from dkproof.gate.captures.timing.channel import Channel
@@ -123,22 +123,22 @@ class Capture:
             named = bool(layout.heading) and reading.channel is not None
             if table.signals and (format or named or table.timed or layout.has_columns):
                 self.format = "csv"
+                self._note_titles(layout.titles[: len(layout.titles) - bool(layout.heading)])
                 reading.allow_only(f"columns{'' if format else NOT_COLUMNS}", *_SIGNAL_OPTIONS)
                 return self._waveform(table, table.timed)
-            if format or table.timed:
+            if format or table.timed or (layout.titles and reading.channel is not None):
                 raise InputError("it has no column of 0 and 1; analog values are not read")
         elif format != "bits" and len(layout.heading) > 1:
             columns = ", ".join(map(quoted, layout.heading[:8]))
             raise InputError(f"it has the columns {columns}; keep only the one with the {format}")
-        self._note_titles(layout)
+        self._note_titles(layout.titles)
         text = plain.Text(source, format, layout.skip)
         self.format = text.format
         self.advice = "" if format or not source.head else plain.OTHER_FORMATS
         reading.allow_only(f"the format {self.format}", "each_line")
         return text.lines() if reading.each_line else [Part(text.blocks())]
 
-    def _note_titles(self, layout: Layout) -> None:
-        if layout.titles:
-            lines = "line 1" if layout.skip == 1 else f"lines 1 to {layout.skip}"
-            title = quoted(layout.titles[0].strip())
-            self._source.notes["title"] = f"passed over {lines} as a heading: {title}"
+    def _note_titles(self, titles: list[str]) -> None:
+        if titles:
+            more = f" and {len(titles) - 1:,} more" if len(titles) > 1 else ""
+            self._source.notes["title"] = f"passed over the title {quoted(titles[0].strip())}{more}"

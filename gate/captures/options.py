@@ -32,6 +32,7 @@ class Reading:
     each_line: bool = False
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "each_line", bool(self.each_line))
         for name in ("format", "channel", "clock", "valid", "bit_order", "edge", "minus", "track"):
             if not isinstance(value := getattr(self, name), str | None):
                 raise InputError(f"{name} must be text, not {type(value).__name__}")

@@ -14,6 +14,7 @@ from dkproof.gate.captures.findings import Findings
 from dkproof.gate.captures.judges.line import Balance, Excuses, Judge, Pattern, Stretch
 from dkproof.gate.captures.judges.runs import TWO_EDGES, Scanner
 from dkproof.gate.captures.judges.words import Words
+from dkproof.gate.captures.options import MOST_BITS
 from dkproof.spec.constraint import BadRun, Constraint, View
 
 B = TypeVar("B", bound=Block)
@@ -27,18 +28,25 @@ def _messages(blocks: Iterable[B | Gap]) -> Iterator[Iterator[B] | Gap]:
             yield (block for block in group if not isinstance(block, Gap))
 
 
+def _line(seen: Bits, view: View) -> Bits:
+    return seen ^ np.uint8(view is View.ONES)
+
+
 class Scan:
     """Set `words`, `excuses`, `write` and `charts`, where wanted, before the first `check`."""
 
     def __init__(self, constraint: Constraint, findings: Findings, idle: int | None) -> None:
         self._constraint, self._findings, self._idle = constraint, findings, idle
         self._levels = constraint.view is View.LEVELS
-        self.bits = 0
+        self.bits = self._position = 0
+        self._whole_ends = True
         self._record = findings.recorder()
         self._scanner = Scanner(constraint, self._bad_run)
         self._patterns = [Pattern(pattern, findings.reporter()) for pattern in constraint.forbid]
         swing = constraint.swing
         self._balance = None if swing is None else Balance(swing, findings.reporter())
+        self.code_constraint = constraint
+        """Words and symbols are written in its view, which the file's need not be."""
         self.words: Words | None = None
         self.excuses: Excuses | None = None
         self.write: Callable[[bytes], object] | None = None
@@ -104,15 +112,16 @@ class Scan:
 
     def _bad_run(self, position: int, length: int) -> bool:
         if length == TWO_EDGES:
-            found, span = self._findings.violation(position - 1, 0, "two-edges", None), (0, 2**62)
+            found = self._findings.violation(position - 1, 0, "two-edges", None)
         else:
             found = self._findings.violation(position, length, "run", None)
-            if not self.excuses:
-                return self._record(found)
-            span = self._constraint.run_lengths.describe(BadRun(position, length)).span
         if not self.excuses:
             return self._record(found)
-        self.excuses.hold(span, partial(self._record, found))
+        span = self.code_constraint.run_lengths.describe(BadRun(position, length)).span
+        # Two edges in one cell lie in no symbol.
+        self.excuses.hold(
+            (position, MOST_BITS) if length < 0 else span, partial(self._record, found)
+        )
         return True
 
     def _spelling_out(self, message: Iterable[Sparse], position: int) -> Iterator[Sparse]:
@@ -134,8 +143,7 @@ class Scan:
             if self.excuses:
                 self.excuses.settle()
         if begun and self._levels and self._whole_ends:
-            last = Stretch(position, np.array([level], np.uint8))
-            self._feed_line(last, last)
+            self._feed_waveform(Stretch(position, np.array([level], np.uint8)))
         if begun and self.write:
             self.write(b"\n")
 
@@ -143,23 +151,28 @@ class Scan:
         seen = cut.spelt_out(piece)
         for pattern in self._patterns:
             pattern.feed(Stretch(position, seen))
+        if self.code_constraint.view is not View.LEVELS:
+            self._feed_code(Stretch(position, _line(seen, self.code_constraint.view)))
         if self._levels:
             # Bit i of the view lies between levels i and i + 1, so the last level comes later.
             after = cut.waveform(piece)
             self._write(after)
             before = np.concatenate([np.array([piece.level], np.uint8), after[:-1]])
-            line = Stretch(position + skip, before[int(skip) :])
-            self._feed_line(line, line)
+            self._feed_waveform(Stretch(position + skip, before[int(skip) :]))
         else:
-            line = Stretch(position, seen ^ np.uint8(self._constraint.view is View.ONES))
-            self._write(line.bits)
-            self._feed_line(line, Stretch(position, cut.waveform(piece)) if self._balance else line)
+            self._write(_line(seen, self._constraint.view))
+            if self._balance or self.code_constraint.view is View.LEVELS:
+                self._feed_waveform(Stretch(position, cut.waveform(piece)))
 
-    def _feed_line(self, line: Stretch, waveform: Stretch) -> None:
-        if not len(line.bits):
-            return
+    def _feed_code(self, line: Stretch) -> None:
         for judge in filter(None, (self.words, self.excuses)):
             judge.feed(line)
+
+    def _feed_waveform(self, waveform: Stretch) -> None:
+        if not len(waveform.bits):
+            return
+        if self.code_constraint.view is View.LEVELS:
+            self._feed_code(waveform)
         if self._balance:
             self._balance.feed(waveform)
             if self.charts:

@@ -7,19 +7,20 @@ from typing import NamedTuple
 from dkproof.gate.captures.readers.text import uncommented
 from dkproof.gate.captures.units import parse_hertz
 
-_MOST_TITLES = 40
 _MOST_ROWS = 200
 _MOST_UNNAMED_COLUMNS = 7
 """Rows of eight or more bits are bytes or words."""
 _EMPTY = """ \t,;"'\x1a\xa0\ufeff\u200b"""
-_LEVEL_WORDS = ("x", "z", "true", "false")
-_SIGROK_COMMENT = re.compile(r'\s*"?;\s*[A-Za-z]')
+_LEVELS = re.compile("(?i)[01xz_ ]+|true|false")
+_SIGROK_COMMENT = re.compile(r'\s*"?;\s*(?:[A-Za-z]|[^\s\x00-\x7f“”‘’])')
+_NUMBER = re.compile(r"[-+]?[0-9][0-9.:_ eET+Z-]*")
 
 
 class Layout(NamedTuple):
     skip: int
     """The lines before the first row of data."""
     titles: list[str]
+    """Those of them that hold words, but for sigrok's comments."""
     separator: str
     heading: list[str]
     """Empty unless a line names each column."""
@@ -64,7 +65,10 @@ def layout_of(head: str, whole: bool, is_hex: bool) -> Layout:
     skip, titles = 0, list[str]()
     for number, (line, text) in enumerate(zip(lines, plain, strict=False), 1):
         if text.strip(_EMPTY):
-            if len(titles) == _MOST_TITLES or not _is_title(text, is_hex):
+            if not _SIGROK_COMMENT.match(text) and (
+                not _is_title(text, is_hex)
+                or _is_row(text, titles[-1:], plain[number : number + 1])
+            ):
                 break
             skip = number
             titles.append(line)
@@ -75,8 +79,9 @@ def layout_of(head: str, whole: bool, is_hex: bool) -> Layout:
         separator = "\t"
     rows = [fields_of(text, separator) for text in data]
     comments = "\n".join(title for title in titles if _SIGROK_COMMENT.match(title))
-    named = [fields_of(title, separator) for title in titles if not _SIGROK_COMMENT.match(title)]
-    if not titles:
+    titles = [title for title in titles if not _SIGROK_COMMENT.match(title)]
+    named = [fields_of(title, separator) for title in titles]
+    if not skip:
         # numpy writes its heading as a comment.
         named = [fields_of(line[1:], separator) for line in lines[:1] if line.startswith("#")]
         named = [fields for fields in named if fields and fields[0].lower().startswith("time")]
@@ -96,10 +101,25 @@ def layout_of(head: str, whole: bool, is_hex: bool) -> Layout:
     return Layout(skip, titles, separator, heading, rows, hertz, sampled or hertz is not None)
 
 
+def _split(line: str) -> list[str]:
+    return [field.strip(_EMPTY) for field in re.split("[,;\t]", line.rstrip(_EMPTY))]
+
+
+def _is_row(line: str, above: list[str], below: list[str]) -> bool:
+    """Data with a word in it: it has numbers, and the shape of the heading or of the next row."""
+    fields = _split(line)
+    if len(fields) < 2 or not any(map(_NUMBER.fullmatch, fields)):
+        return False
+    words = [field[:1].isalpha() for field in fields]
+    headings = [_split(title) for title in above if not _SIGROK_COMMENT.match(title)]
+    return any(len(heading) == len(fields) for heading in headings) or any(
+        [field[:1].isalpha() for field in _split(row)] == words for row in below
+    )
+
+
 def _is_title(line: str, is_hex: bool) -> bool:
     """A field begins with a letter. But a slip among bits must stay an error."""
-    fields = [field.strip(_EMPTY) for field in re.split("[,;\t]", line)]
-    if not any(field[:1].isalpha() and field.lower() not in _LEVEL_WORDS for field in fields):
+    if not any(field[:1].isalpha() and not _LEVELS.fullmatch(field) for field in _split(line)):
         return False
     if is_hex:
         return sum(c.isalpha() and c not in "abcdefx" for c in line.lower()) > 1 or (

@@ -75,13 +75,14 @@ class Table(Waveform):
         layout = self._layout
         for index, name in enumerate(names):
             cells = self._column(index)
-            if _DATE.fullmatch(cells[0]):
+            if any(map(_DATE.fullmatch, cells)):
                 return index, 1.0
             numbers = [_number(cell) for cell in cells]
-            rises = not np.isnan(numbers[0]) and len(set(cells)) > min(2, len(cells) - 1)
             fractions = any(number % 1 > 0 for number in numbers)
             named = _TIME.match(name) or (name.lower().startswith("sample") and layout.sampled)
-            if not rises or not (named or (index == 0 and fractions and len(names) > 1)):
+            if not (named or (index == 0 and fractions and len(names) > 1)):
+                continue
+            if len(set(cells)) <= 3 and all(map(_levels, cells)) and not _UNIT.search(name):
                 continue
             words = (unit for word, unit in _UNIT_WORDS.items() if word in name.lower())
             found = _UNIT.search(f" {name}")
@@ -95,6 +96,7 @@ class Table(Waveform):
             if fractions:
                 self._source.notes["unit"] = "its times name no unit, and were taken as seconds"
                 return index, 1.0
+            # Evenly spaced whole numbers with no unit only number the rows.
             if len({after - before for before, after in pairwise(numbers)}) > 1:
                 return index, None
         return None, None

@@ -99,10 +99,12 @@ def likely_edge(events: list[Edges | Silence]) -> str:
     low, high = (np.sort(each[each > 0]) for each in map(np.concatenate, widths))
     for edge, pulses, spaces in (("rising", high, low), ("falling", low, high)):
         if min(len(pulses), len(spaces)) >= _LEAST_PULSES:
-            narrow, usual, wide = (pulses[int(len(pulses) * at)] for at in (0.005, 0.5, 0.995))
-            short, long = (spaces[int(len(spaces) * at)] for at in (0.05, 0.995))
-            # A pulse of a sample or two varies by a whole sample.
-            slight = wide < 0.7 * short
-            if slight or (wide < 1.45 * narrow and short > 0.7 * usual and long > 1.7 * usual):
+            usual, wide = (pulses[int(len(pulses) * at)] for at in (0.5, 0.995))
+            short = spaces[len(spaces) // 20]
+            # A pulse as long as a short space shows itself only by never varying as spaces do.
+            odd_pulses = np.count_nonzero(np.abs(pulses - usual) > 0.35 * usual)
+            long_spaces = np.count_nonzero(spaces > 1.7 * usual)
+            steady = short > 0.7 * usual and long_spaces >= _LEAST_PULSES + 20 * odd_pulses
+            if wide < 0.7 * short or steady:
                 return edge
     return "both"

@@ -13,6 +13,7 @@ import capture_files as files
 import pytest
 
 from dkproof import InputError
+from dkproof.impl.codec import kernels
 
 RUNS = files.random_runs(1, 3, 60)
 TICKS, SECONDS = files.edge_times(RUNS, 8), files.edge_times(RUNS, 2e-6)
@@ -100,3 +101,19 @@ def test_a_mangled_fst_is_read_or_refused(tmp_path):
         subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     data, seeds = (tmp_path / "t.fst").read_bytes(), map(random.Random, range(16 * SCALE))
     assert {is_read(mangled(data, rng), "fst", SIGNALS[:2], rng) for rng in seeds} == {True, False}
+
+
+def test_the_compiled_loops_agree_with_plain_python(monkeypatch):
+    pytest.importorskip("numba")
+    monkeypatch.setattr(kernels, "WORTH_COMPILING", 0)
+
+    def reports():
+        return [
+            files.check(SAMPLES[name][0], "8b10b", **SAMPLES[name][1][0], show=99).to_json()
+            for name in ("sr", "scp", "kryoflux")
+        ]
+
+    monkeypatch.setenv("DKPROOF_NO_NUMBA", "1")
+    plain = reports()
+    monkeypatch.delenv("DKPROOF_NO_NUMBA")
+    assert reports() == plain and all(report["words"]["bad"] for report in plain)

@@ -2,6 +2,8 @@
 
 import random
 import re
+from itertools import accumulate
+from operator import xor
 
 import capture_files as files
 import pytest
@@ -125,6 +127,13 @@ def test_words_from_the_edges_of_a_line_that_idles_at_both_ends(tmp_path):
     report = check(dump, "tmds", bits=tmp_path / "out")
     assert report and report.words.checked >= 78
     assert (tmp_path / "out").read_text() == f"0{line.strip('0')}0\n"
+
+
+@pytest.mark.parametrize(("name", "toggle"), [("4b5b", "1"), ("hdlc-framed", "0")])
+def test_a_code_is_read_from_its_nrzi_levels(name, toggle):
+    levels = accumulate((bit == toggle for bit in sent(name, 200)), xor, initial=False)
+    line = "".join("01"[level] for level in levels)
+    assert check(spaced(line), name, view="levels") and not check(line, name)
 
 
 def test_a_code_with_no_control_symbols_keeps_to_its_constraint_unless_asked():

@@ -31,10 +31,12 @@ def sigrok(heading, row):
         "sep=,\nMy capture, 3 May\n\n" + re.sub(r"[^,\n]+", r'"\g<0>"', LOGIC_2).rstrip(),
         LOGIC_2.replace("\n-", "\n-1,X,X\n-"),
         LOGIC_2.split("\n", 1)[1],
+        LOGIC_2.replace("\n", ",a note\n"),
+        LOGIC_2.replace("\n", ",a note\n").split("\n", 1)[1],
         sigrok("nanoseconds,logic,logic", "{time},0,{level}"),
         sigrok("Time,0,1", "{time},0,{level}"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_times_and_levels(content):
     report = check(content)
@@ -92,7 +94,7 @@ def test_columns_are_never_interleaved_without_a_word():
 )
 def test_a_heading_above_numbers(content, format):
     report = check(content, format=format)
-    assert report.violations == 1 and "passed over line 1" in report.notes[0]
+    assert report.violations == 1 and "passed over the title" in report.notes[0]
 
 
 @pytest.mark.parametrize(("content", "position"), [("2 0 3", 2), ("0 2 3", 0), ("2 3 0", 5)])
@@ -111,10 +113,13 @@ def test_an_interval_of_0_is_one_bad_run(content, position, subject):
         (LOGIC_2 + "1,1\n2,1,0\n", {}, "line 66 has 2 fields, and the first row has 3"),
         ("Time [s],Volts\n0,0.1\n1,3.2\n2,3.3\n", {}, "analog values are not read"),
         ("index,cells\n1,3\n2,4\n", {"format": "intervals"}, "has the columns 'index', 'cells'"),
+        (LOGIC_2.replace("-0.000001000", "n/a"), {}, "line 2 has 'n/a', which is not a time"),
+        (LOGIC_2.replace("-0.000001000", ""), {}, "line 2 has '', which is not a time"),
+        ("xxxx0110\n0101", {}, "line 1, column 1 has 'x'"),
         ("O101 0101\n0101", {}, "line 1, column 1 has 'O'"),
         ("title\n0101\n01O1", {}, "line 3, column 3 has 'O'"),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_what_is_wrong_is_refused(content, options, message):
     with pytest.raises(InputError, match=re.escape(message)):
