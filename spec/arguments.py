@@ -102,10 +102,10 @@ def _complaint(function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict
         return ""
     for name, value in given.items():
         parameter = signature.parameters[name]
-        many = parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
-        if not many and not _fits(value, parameter.annotation):
-            owner = function.__qualname__.removesuffix(".__init__").rpartition(">.")[2]
-            return f"{owner}: {name} must be {_wanted(parameter.annotation)}, not {_kind(value)}"
+        for one in value if parameter.kind is parameter.VAR_POSITIONAL else [value]:
+            if parameter.kind is not parameter.VAR_KEYWORD and not _fits(one, parameter.annotation):
+                owner, wanted = function.__qualname__, _wanted(parameter.annotation)
+                return f"{owner}: {name} must be {wanted}, not {_kind(one)}"
     return ""
 
 

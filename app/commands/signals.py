@@ -48,7 +48,7 @@ class _Handler:
 
 
 @contextmanager
-def stopping_cleanly(_: object = None) -> Iterator[None]:
+def stopping_cleanly() -> Iterator[None]:
     """After SIGTERM or SIGHUP the block ends with `Stopped`, whatever a library made of that."""
     handler = _Handler()
     with ExitStack() as restore:

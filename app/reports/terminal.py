@@ -97,7 +97,7 @@ def _print_verdict(console: Console, report: Report) -> None:
     console.print(f"{report.verdict}: {summary(report)}", style=_STYLES[report.verdict])
     for line in caveat_lines(report):
         _print_hanging(console, Text("  "), Text(line, "yellow"), "    ")
-    if report.strict and report.caveats:
+    if report.strict and report.caveats and all(report.claims):
         console.print(STRICT_FAILURE, style=_STYLES[Verdict.UNKNOWN])
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from textwrap import indent
 
 from dkproof.reports.excerpts import bit_lines
 from dkproof.spec.claims import Claim, Counterexample, Report, Verdict
@@ -29,7 +30,13 @@ def caveat_lines(report: Report) -> list[str]:
 
 
 def fact_lines(report: Report) -> list[str]:
-    return [f"{name.replace('_', ' ')}: {_plain(value)}" for name, value in report.facts.items()]
+    """A text of several lines, such as a manifest, stands indented under its name."""
+    lines = []
+    for name, value in report.facts.items():
+        text = _plain(value).rstrip("\n")
+        text = "\n" + indent(text, "  ") if "\n" in text else f" {text}"
+        lines.append(f"{name.replace('_', ' ')}:{text}")
+    return lines
 
 
 def _plain(value: object) -> str:

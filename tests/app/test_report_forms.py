@@ -113,3 +113,8 @@ def test_a_page_has_the_whole_counterexample():
 def test_an_efficiency_below_100_is_not_rounded_up():
     report = Report("x", (claim("proved"),), {"efficiency": 100 - 1e-9})
     assert fact_lines(report) == ["efficiency: just under 100"]
+
+
+def test_a_manifest_stands_under_its_name():
+    report = Report("x", (claim("proved"),), {"manifest": 'top = "x"\n\n[in]\n'})
+    assert fact_lines(report) == ['manifest:\n  top = "x"\n\n  [in]']
