@@ -9,6 +9,7 @@ import pytest
 import dkproof
 
 ROOT = Path(__file__).parents[1]
+KERNEL = "proofs/rtl/kernel"
 STEP_FILES = ["phrases", "stuffing", "flipping", "sliding", "unbounded", "blocks"]
 MAY_IMPORT = {
     "spec": {"spec"},
@@ -23,15 +24,20 @@ def nodes(layer):
         yield from ((path, node) for node in ast.walk(ast.parse(path.read_text())))
 
 
+def imports(folder):
+    for path, node in nodes(folder):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            yield from ((path, prefix + alias.name) for alias in node.names)
+
+
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_imports_run_one_way_and_only_the_app_prints(layer):
     allowed = tuple(f"dkproof.{name}" for name in MAY_IMPORT[layer])
+    for path, name in imports(layer):
+        assert not name.startswith("dkproof") or name.startswith(allowed), path
+        assert not name.startswith(("click", "rich")), path
     for path, node in nodes(layer):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-            for name in (prefix + alias.name for alias in node.names):
-                assert not name.startswith("dkproof") or name.startswith(allowed), path
-                assert not name.startswith(("click", "rich")), path
         assert not (isinstance(node, ast.Name) and node.id == "print"), path
 
 
@@ -60,3 +66,25 @@ def test_every_public_name_exists_and_every_function_has_an_example():
     for name in dkproof.__all__:
         value = getattr(dkproof, name)
         assert isinstance(value, type) or ">>>" in value.__doc__, name
+
+
+def test_the_kernel_imports_nothing_from_search_assist_or_evidence():
+    found = [
+        (path, name) for path, name in imports(KERNEL) if name.startswith("dkproof.proofs.rtl")
+    ]
+    assert found
+    assert [pair for pair in found if not pair[1].startswith("dkproof.proofs.rtl.kernel")] == []
+
+
+def test_only_the_kernel_makes_an_rtl_proof():
+    makers = {
+        path.relative_to(ROOT).as_posix()
+        for path, node in nodes("proofs/rtl")
+        if (isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Proof")
+        or (isinstance(node, ast.keyword) and ast.unparse(node.value) == "Verdict.PROVED")
+    }
+    assert makers == {f"{KERNEL}/certificates/obligation.py", f"{KERNEL}/verdicts.py"}
+
+
+def test_the_proofs_of_one_code_need_none_of_the_symbolic_ones():
+    assert not [name for _, name in imports("proofs/machines") if ".symbolic" in name]
