@@ -33,7 +33,7 @@ def fact_lines(report: Report) -> list[str]:
     """A text of several lines, such as a manifest, stands indented under its name."""
     lines = []
     for name, value in report.facts.items():
-        text = _plain(value).rstrip("\n")
+        text = ("\n".join(value) if name == "notes" else _plain(value)).rstrip("\n")
         text = "\n" + indent(text, "  ") if "\n" in text else f" {text}"
         lines.append(f"{name.replace('_', ' ')}:{text}")
     return lines

@@ -118,3 +118,5 @@ def test_an_efficiency_below_100_is_not_rounded_up():
 def test_a_manifest_stands_under_its_name():
     report = Report("x", (claim("proved"),), {"manifest": 'top = "x"\n\n[in]\n'})
     assert fact_lines(report) == ['manifest:\n  top = "x"\n\n  [in]']
+    assert '<pre class="lines">manifest:' in html_page(report)
+    assert fact_lines(replace(report, facts={"notes": ["A.", "B."]})) == ["notes:\n  A.\n  B."]
