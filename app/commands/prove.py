@@ -8,6 +8,9 @@ from dkproof.proofs.proving import DEFAULT_BOUND, DEFAULT_TIMEOUT, chosen_tasks,
 from dkproof.proofs.tasks import Task
 from dkproof.reports.terminal import print_table, progress
 from dkproof.spec.claims import Report, Table
+from dkproof.spec.errors import InputError
+
+_DESIGN_SUFFIXES = (".v", ".sv", ".vhd", ".vhdl", ".il")
 
 
 @click.command("prove")
@@ -42,6 +45,8 @@ def command(
 
     With a CODE, such as sliding:2,5,3, mfm or my-code.toml, prove `runs` and `decodable` for it.
     """
+    if code and code.lower().endswith(_DESIGN_SUFFIXES):
+        raise InputError(f"{code} is a design, not a code; prove it with `dkproof rtl prove`")
     loaded = None if code is None else load_code(code)
     if list_only:
         _print_list(chosen_tasks(loaded, only, bound, wide))

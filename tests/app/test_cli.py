@@ -25,6 +25,7 @@ MANIFEST, CODE_FILE = "examples/rtl/usb_stuffer.toml", "examples/codes/mfm-forge
         ("prove missing.toml", "cannot read missing.toml"),
         (f"prove {MANIFEST}", "a manifest, not a code file; prove it with `dkproof rtl prove`"),
         (f"rtl prove {CODE_FILE}", "a code file, not a manifest; prove it with `dkproof prove`"),
+        ("prove design.sv", "a design, not a code; prove it with `dkproof rtl prove`"),
         ("prove mfm --only rnus", "did you mean runs"),
         ("prove mfm --bound 0", "from 1 to 1024"),
         ("prove mfm --timeout nan", "above 0"),
