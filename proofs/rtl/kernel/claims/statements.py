@@ -1,5 +1,6 @@
 """The claims that a manifest makes, in words."""
 
+from dkproof.proofs.rtl.kernel.claims.goals import OF_RULES
 from dkproof.proofs.rtl.kernel.manifest.description import Interface, Requirements
 from dkproof.spec.claims import Claim, Verdict
 from dkproof.spec.constraint import Constraint
@@ -76,4 +77,5 @@ def _scope(interface: Interface, requirements: Requirements, claim: str) -> str:
     judged = requirements.decoding and claim not in ("rejects", "handshake")
     kind = "frames" if interface.framed else "input"
     length = f" of {interface.input.length:,} words" if interface.input.length else ""
-    return f"all {'legal ' if judged else ''}{kind}{length}, unbounded time"
+    alone = ", each by itself" if interface.input.repeats and claim in OF_RULES else ""
+    return f"all {'legal ' if judged else ''}{kind}{length}{alone}, unbounded time"
