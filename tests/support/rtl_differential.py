@@ -64,10 +64,24 @@ def differences(folder, seeds):
     return found
 
 
-if __name__ == "__main__":
-    first, count = map(int, sys.argv[1:])
+def main(first, count):
+    """Go on until this many designs have been compared. Icarus itself fails on a few."""
+    lines, compared, pending = [], 0, []
     with tempfile.TemporaryDirectory() as name:
-        batches = (range(first, first + count)[at : at + BATCH] for at in range(0, count, BATCH))
-        lines = [line for seeds in batches for line in differences(Path(name), seeds)]
+        while compared < count:
+            if not pending:
+                pending.append(range(first, first := first + min(BATCH, count - compared)))
+            seeds = pending.pop()
+            try:
+                lines += differences(Path(name), seeds)
+                compared += len(seeds)
+            except ChildProcessError:
+                half = len(seeds) // 2
+                pending += [seeds[:half], seeds[half:]] if half else []
+                print(f"Icarus fails on m{seeds[0]}\n" * (not half), end="", flush=True)
     print(*lines, f"{len(lines)} of {count} designs differ", sep="\n")
-    sys.exit(bool(lines))
+    return bool(lines)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))

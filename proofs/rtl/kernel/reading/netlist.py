@@ -1,6 +1,6 @@
 """A flat design: named signals, and the gate, wire or flip-flop behind each of their bits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -110,7 +110,7 @@ class Netlist:
     def source(self, bit: Bit) -> Bit:
         """The same value, behind any wires and inverters."""
         seen = set()
-        while (wire := bit & ~1) in self.wires and wire not in seen:
+        while (wire := bit & ~1) in self.wires and wire not in seen and wire not in self.faults:
             seen.add(wire)
             bit = self.wires[wire] ^ (bit & 1)
         return bit
@@ -123,10 +123,17 @@ class Netlist:
         return next((own for own in known if own.lower() == name.lower()), name)
 
     def name_of(self, bit: Bit) -> str:
-        return self.owners[bit][0] if bit in self.owners else "an unnamed signal"
+        """That of its signal. Where a translator made that up, it is one that the bit drives."""
+        names = (self.owners[other][0] for other in self._followers(bit) if other in self.owners)
+        return next((name for name in names if self.signals[name].place), "an unnamed signal")
+
+    def _followers(self, bit: Bit) -> Iterator[Bit]:
+        yield bit
+        if self.language != "verilog":
+            yield from (wire for wire in self.wires if self.source(wire) == bit)
 
     def describe(self, bit: Bit) -> str:
         """The name of a bit's signal, and where it is declared."""
         name = self.name_of(bit)
-        place = self.signals[name].place if bit in self.owners else ""
+        place = self.signals[name].place if name in self.signals else ""
         return f"{name} ({place})" if place else name

@@ -26,7 +26,7 @@ _STEPS = (
     "delete t:$print t:$check t:$assert t:$assume t:$cover t:$live t:$fair t:$scopeinfo",
     "proc -norom -noopt",
     "memory_collect",
-    "write_verilog -noattr design.v",
+    "write_verilog design.v",
 )
 _CELL = re.compile(r"^\s*cell (\S+)", re.MULTILINE)
 
@@ -51,13 +51,16 @@ def read_rtlil(sources: Sources, folder: Path) -> Netlist:
     # What is proved is the RTLIL, so how its Verilog would simulate is of no interest.
     netlist.simulation_differs = []
     netlist.language, netlist.translation = "rtlil", translation.read_text(encoding="utf-8")
-    for name, signal in netlist.signals.items():
-        netlist.signals[name] = replace(signal, place="")
-    for name, place in _declarations(texts).items():
-        if name in netlist.signals:
-            netlist.signals[name] = replace(netlist.signals[name], place=place)
-    netlist.ports.update((name, netlist.signals[name]) for name in netlist.ports)
-    return netlist
+    places = _declarations(texts)
+    # Yosys's own wires lose their names, but a testbench must be able to set any flip-flop.
+    netlist.signals = {
+        name: replace(signal, place=places.get(own, ""))
+        for name, signal in netlist.signals.items()
+        if (own := _declared_name(name, places))
+        or signal.direction
+        or any(bit in netlist.flip_flops for bit in signal.bits)
+    }
+    return replace(netlist, ports={name: netlist.signals[name] for name in netlist.ports})
 
 
 def _translate(folder: Path, paths: list[Path]) -> None:
@@ -86,8 +89,16 @@ def _declarations(texts: dict[Path, str]) -> dict[str, str]:
         found[1]: f"{path}:{number}"
         for path, text in texts.items()
         for number, line in reversed(list(enumerate(text.split("\n"), 1)))
-        if (found := re.match(r"\s*wire .*\\(\S+)\s*$", line))
+        if (found := re.match(r"\s*(?:wire|memory) .*\\(\S+)\s*$", line))
     }
+
+
+def _declared_name(name: str, places: dict[str, str]) -> str:
+    """Without the path of its instance, and without a memory's address."""
+    parts = name.split(".")
+    tails = [".".join(parts[start:]) for start in range(len(parts))]
+    choices = (choice for tail in tails for choice in (tail, tail.rpartition("[")[0]))
+    return next((choice for choice in choices if choice in places), "")
 
 
 def _in_source(message: str, translation: Path, texts: dict[Path, str]) -> str:

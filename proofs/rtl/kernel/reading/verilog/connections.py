@@ -6,7 +6,7 @@ from dkproof.proofs.rtl.kernel.reading.verilog.drivers import Drive, Drivers
 from dkproof.proofs.rtl.kernel.reading.verilog.gates import Bits, X
 from dkproof.proofs.rtl.kernel.reading.verilog.mismatches import Mismatches
 from dkproof.proofs.rtl.kernel.reading.verilog.operators import unary
-from dkproof.proofs.rtl.kernel.reading.verilog.parsing import Node, Refusal, in_words
+from dkproof.proofs.rtl.kernel.reading.verilog.parsing import Node, Refusal
 from dkproof.proofs.rtl.kernel.reading.verilog.signals import Signals
 from dkproof.proofs.rtl.kernel.reading.verilog.variables import REFERENCES
 from dkproof.spec.errors import InputError
@@ -138,10 +138,6 @@ class Connections:
         return bool(self._signals.symbols[bit].kind.name == "Net")
 
     def _target(self, expr: Node) -> Bits:
-        if expr.kind.name == "SimpleAssignmentPattern":
-            if any(element.right.kind.name != "EmptyArgument" for element in expr.elements):
-                raise self._refusal(expr, f"a conversion in this {in_words(expr)}")
-            return [bit for element in expr.elements[::-1] for bit in self._target(element.left)]
         process = Process(self._signals)
         return process.without_effects(expr, process.fixed_target)
 

@@ -70,6 +70,7 @@ class Drivers:
             symbol: symbol.netType.netKind.name if symbol.kind.name == "Net" else "Wire"
             for symbol in self._signals.bits
         }
+        clocks = {self._signals.symbols[bit]: w[0].clock for bit, w in self.writes.items()}
         for net, bits in nets.items():
             drives = [drive for bit in bits for drive in self.drives.get(bit, ()) if drive.when]
             if net in self.writes:
@@ -81,6 +82,9 @@ class Drivers:
                 self.wires[net] = self._gates.defined(self.initial[net])
             elif drives or (own and net not in external):
                 self._resolve_drives(net, drives, own)
+            elif clock := clocks.get(self._signals.symbols[net]):
+                # A part of a register that nothing writes keeps whatever it starts with.
+                self.flip_flops[net] = FlipFlop(clock, net)
         self._spread_contests(ports)
 
     def _resolve_writes(self, bit: int, also_driven: bool) -> None:

@@ -19,6 +19,10 @@ def is_made_of_bits(kind: Node) -> bool:
     kind = kind.canonicalType
     if kind.kind.name == "FixedSizeUnpackedArrayType":
         return is_made_of_bits(kind.elementType)
+    if kind.isUnpackedUnion and not kind.isTaggedUnion:
+        # The standard fixes no layout for it, which matters only if its members differ.
+        first, *others = (field.type for field in _fields(kind))
+        return is_made_of_bits(first) and all(map(first.isEquivalent, others))
     return bool(kind.isUnpackedStruct) and all(is_made_of_bits(f.type) for f in _fields(kind))
 
 
@@ -29,6 +33,8 @@ def _fields(kind: Node) -> list[Node]:
 def field_offset(kind: Node, field: Node) -> int:
     if kind.isIntegral:
         return int(field.bitOffset)
+    if kind.isUnpackedUnion:
+        return 0
     return sum(later.type.bitstreamWidth for later in _fields(kind)[field.fieldIndex + 1 :])
 
 

@@ -20,19 +20,21 @@ class Mismatches:
 
     def waits_for(self, block: Node, process: Process, listed: set[int]) -> None:
         missed = process.reads - listed - _blocking(process)
-        self._suspects.append((block, "has a sensitivity list that lacks {}", missed))
+        self._suspects.append(
+            (block, "has a sensitivity list that lacks {}; use always @*", missed)
+        )
 
     def waits_for_all(self, block: Node, process: Process) -> None:
         """`@*` and `assign` do not wait for what a function reads behind their backs."""
         symbols = self._signals.symbols
         missed = {bit for bit in process.reads if symbols[bit] not in process.mentioned}
-        text = "does not wake for {}, which only its function or task reads"
+        text = "does not wake for {}, which only its function or task reads; pass it in"
         self._suspects.append((block, text, missed - _blocking(process)))
 
     def settles(self, block: Node, process: Process) -> None:
         self._assigned[block] = process.store.assigned_bits()
         early = process.reads & _blocking(process)
-        self._suspects.append((block, "reads {} before it assigns it", early))
+        self._suspects.append((block, "reads {} before it assigns it; swap the statements", early))
 
     def clocked(self, block: Node, process: Process) -> None:
         self._assigned[block] = process.store.assigned_bits()
@@ -60,7 +62,7 @@ class Mismatches:
                 if racing := {bit for bit in cone if self._blocking[bit] is not block}:
                     yield (
                         block,
-                        "races with another that assigns {} with = at the same edge",
+                        "races with another that assigns {} with = at the same edge; use <=",
                         racing,
                     )
             flip_flops = {
@@ -68,7 +70,11 @@ class Mismatches:
             }
             loaded = [f.reset_value for f in flip_flops.values() if f.reset_value > TRUE]
             if loads := netlist.cone(loaded) & reads:
-                yield block, "does not follow {} while its asynchronous reset lasts", loads
+                yield (
+                    block,
+                    "does not follow {} while its asynchronous reset lasts; use a constant",
+                    loads,
+                )
 
     def _names(self, bits: Iterable[int]) -> str:
         names = sorted({self._signals.symbols[bit].name for bit in bits})

@@ -45,8 +45,17 @@ class Parsed:
         self.errors = [
             found
             for found in self.compilation.getAllDiagnostics()
-            if found.isError() or found.code in _ALSO_ERRORS
+            if found.isError() or found.code in _ALSO_ERRORS or self._loses_bits(found)
         ]
+
+    def _loses_bits(self, warning: Any) -> bool:
+        """Of a plain number past 32 bits, some tools keep all and some do not."""
+        if warning.code != pyslang.Diags.SignedIntegerOverflow:
+            return False
+        at = self._manager.getFullyOriginalLoc(warning.location)
+        text = self._manager.getSourceText(at.buffer).encode()
+        digits = re.match(rb"[0-9_]*", text[at.offset : at.offset + 99])
+        return bool(digits and int(b"0" + digits[0].replace(b"_", b"")) >= 2**32)
 
     def _parse(self) -> Any:
         sources, manager = self.sources, pyslang.SourceManager()

@@ -15,6 +15,7 @@ _SWITCH = re.compile(
     r"|(?:\$?\w+\s+)?(?:translate|synthesis)_(on|off)|(?:rtl_)?synthesis\s+(on|off)",
     re.IGNORECASE | re.DOTALL,
 )
+_UNCOMMENTS = re.compile(r"\w+\s+read_comments_as_hdl\s+on", re.IGNORECASE)
 # Strings and escaped names are matched so that nothing in them is taken for a comment.
 _COMMENT = re.compile(r'//([^\n]*)|/\*(.*?)(?:\*/|\Z)|"(?:\\.|[^"\\\n])*"?|\\\S+', re.DOTALL)
 _CASE_PRAGMA = re.compile(rf"\W*(?:{_VENDOR}|\$s)\b", re.IGNORECASE)
@@ -22,19 +23,37 @@ _CASE_PRAGMA = re.compile(rf"\W*(?:{_VENDOR}|\$s)\b", re.IGNORECASE)
 
 def without_hidden_regions(text: str, name: object, comments: re.Pattern[str] = _COMMENT) -> str:
     """The text with each translate_off region blanked. Every line keeps its number."""
-    if not re.search("(?i)(?:translate|synthesis)[_ \t]+off", text):
+    if not re.search("(?i)(?:translate|synthesis)[_ \t]+off|read_comments_as_hdl", text):
         return text
+
+    def refusal(at: int, why: str) -> InputError:
+        line = text.count("\n", 0, at) + 1
+        return InputError(f"{name}:{line}: {why}")
+
     parts, start, hidden = [], 0, False
     for comment in comments.finditer(text):
-        switch = _SWITCH.fullmatch((comment[1] or comment[2] or "").strip("-/* \t\n"))
+        words = (comment[1] or comment[2] or "").strip("-/* \t\n")
+        if _UNCOMMENTS.fullmatch(words):
+            raise refusal(comment.start(), "read_comments_as_HDL has no model here")
+        switch = _SWITCH.fullmatch(words)
         if switch and hidden != (switch[switch.lastindex or 0].lower() == "off"):
             part = text[start : comment.start()]
+            if hidden and not _is_balanced(comments.sub("", part)):
+                raise refusal(start, "this translate_off region crosses the edge of an `ifdef")
             parts.append(" " + "\n" * part.count("\n") if hidden else part)
             start, hidden = comment.start(), not hidden
     if hidden:
-        line = text.count("\n", 0, start) + 1
-        raise InputError(f"{name}:{line}: this translate_off has no translate_on")
+        raise refusal(start, "this translate_off has no translate_on")
     return "".join([*parts, text[start:]])
+
+
+def _is_balanced(region: str) -> bool:
+    depth = 0
+    for word in re.findall(r"`(ifn?def|else|elsif|endif)\b", region):
+        if depth == 0 and not word.startswith("if"):
+            return False
+        depth += word.startswith("if") - (word == "endif")
+    return depth == 0
 
 
 def case_promises(case: Any, attributes: Any) -> set[str]:

@@ -85,7 +85,7 @@ class Processes:
         return process
 
     def _clocked(self, block: Node, events: list[Node], body: Node) -> None:
-        outside = Process(self._signals)
+        gates, outside = self._gates, Process(self._signals)
         edges = [
             outside.without_effects(event.expr, outside.defined)[0] ^ (event.edge.name == "NegEdge")
             for event in events
@@ -99,38 +99,44 @@ class Processes:
             raise self._refusal(block, what)
         (clock,) = clocks
         resets = [edge for edge in edges if edge != clock]
-        wakes = self._gates.some(resets)
+        wakes = reset = gates.some(resets)
         for event, edge in zip(events, edges, strict=True):
-            if event.iffCondition is not None and edge != clock:
-                raise self._refusal(event, "iff on a reset")
             if edge == clock:
                 guard = event.iffCondition
-                wakes = self._gates.either(wakes, process.truth(guard) if guard else TRUE)
+                wakes = gates.either(wakes, process.truth(guard) if guard else TRUE)
+            elif event.iffCondition is not None:
+                raise self._refusal(event, "iff on a reset")
         process.store.fork(wakes, changes, {})
-        outcomes = [self._under_reset(body, reset, resets) for reset in resets]
-        reset, is_usual = self._gates.some(resets), _only_statement(body).kind.name == "Conditional"
+        outcomes = [self._under_reset(body, active, resets) for active in resets]
         for bit in process.store.assigned_bits():
             write = Write(clock, *process.store.final(bit))
-            values = {self._reset_value(bit, outcome, is_usual) for outcome in outcomes}
+            values = {self._reset_value(bit, *outcome) for outcome in outcomes}
             if len(values) > 1:
-                self._gates.faults[bit] = _SET_AND_RESET
+                gates.faults.setdefault(bit, _SET_AND_RESET)
             elif values and (value := values.pop()) != bit:
-                write = write._replace(reset=reset, reset_value=self._gates.defined(value))
+                write = write._replace(reset=reset, reset_value=gates.defined(value))
             if write.when != FALSE:
                 self._drivers.writes[bit].append(write)
         self._drivers.flip_flops.update(process.delays)
         self._mismatches.clocked(block, process)
 
-    def _under_reset(self, body: Node, reset: int, resets: Bits) -> Store:
-        """What the body does while this reset alone is active."""
+    def _under_reset(self, body: Node, active: int, resets: Bits) -> tuple[Store, bool]:
+        """What the body does under this reset alone, and whether it is `if (reset) … else …`."""
         process = Process(self._signals)
         for edge in resets:
-            process.save([edge & ~1], [int(edge == reset) ^ edge & 1])
+            process.save([edge & ~1], [int(edge == active) ^ edge & 1])
+        branch, taken, tested = _only_statement(body), FALSE, False
+        while taken == FALSE and branch is not None and branch.kind.name == "Conditional":
+            taken = process.without_effects(branch, process.condition)
+            probe = Process(self._signals)
+            probe.condition(branch)
+            tested = active & ~1 in probe.reads
+            branch = branch.ifFalse and _only_statement(branch.ifFalse)
         process.run(body)
-        return process.store
+        return process.store, taken == TRUE and tested
 
     def _reset_value(self, bit: int, outcome: Store, is_usual: bool) -> int:
-        """The bit itself, if the reset leaves it alone."""
+        """The bit itself, if the reset leaves it alone. Only the usual form may load a signal."""
         assigned, value = outcome.final(bit)
         if assigned == FALSE:
             return bit

@@ -13,6 +13,7 @@ from dkproof.proofs.rtl.kernel.reading.verilog.operators import agreements, cons
 from dkproof.proofs.rtl.kernel.reading.verilog.parsing import Node, in_words
 from dkproof.proofs.rtl.kernel.reading.verilog.pragmas import case_promises
 from dkproof.proofs.rtl.kernel.reading.verilog.signals import Signals
+from dkproof.proofs.rtl.kernel.reading.verilog.store import Changes
 
 MAX_TURNS, MAX_OPEN_TURNS = 2**17, 4000
 """Of one loop, and of those in which it is not known whether the loop has ended."""
@@ -121,7 +122,7 @@ class Statements(Expressions):
         otherwise = self._changes(statement.ifFalse if condition != TRUE else None)
         self.store.fork(condition, then, otherwise)
 
-    def _changes(self, statement: Node | None) -> dict[int, tuple[int, int]]:
+    def _changes(self, statement: Node | None) -> Changes:
         return {} if statement is None else self.store.attempt(self.run, statement)[1]
 
     def _case(self, statement: Node) -> None:
@@ -147,7 +148,7 @@ class Statements(Expressions):
         gates, items = self.gates, cases.cubes([item for items, _ in arms for item in items])
         disjoint = cases.are_disjoint(items)
         overlapping = "parallel" in promises and not disjoint
-        address, rows = cases.address_of(items) if disjoint else None, {}
+        address, rows = cases.address_of(items) if disjoint else None, dict[int, Changes]()
         outcomes, so_far, missed = [], FALSE, {}
         for own, statement in arms:
             match = gates.some(gates.all(*terms[::-1]) for terms in own)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
-from dkproof.proofs.rtl.kernel.logic.circuit import TRUE
+from dkproof.proofs.rtl.kernel.logic.circuit import MAX_GATES, TRUE
 from dkproof.proofs.rtl.kernel.reading.verilog.gates import Bits, X
 from dkproof.proofs.rtl.kernel.reading.verilog.layout import (
     Selection,
@@ -50,7 +50,7 @@ class Variables(ABC):
     def value(self, expr: Node) -> Bits: ...
 
     def declare(self, symbol: Node, blank: Bits | None = None) -> Bits:
-        if not is_made_of_bits(symbol.type):
+        if not is_made_of_bits(symbol.type) or symbol.type.bitstreamWidth > MAX_GATES:
             raise self.refusal(symbol, f"{symbol.name}, of type {symbol.type},")
         keys = [self.store.new_local() for _ in range(symbol.type.bitstreamWidth)]
         self.locals[symbol] = keys
@@ -146,13 +146,15 @@ class Variables(ABC):
         if kind in NAMES:
             connection = getattr(expr.symbol, "explicitConnection", None)
             return self.targets(connection) if connection else [Target(TRUE, self._keys(expr))]
-        if kind == "Concatenation":
+        if kind == "Assignment" and expr.right.kind.name == "EmptyArgument":
+            return self.targets(expr.left)
+        if kind in ("Concatenation", "SimpleAssignmentPattern"):
             found, offset = list[Target](), 0
-            for operand in reversed(expr.operands):
+            for operand in reversed(expr.operands if kind == "Concatenation" else expr.elements):
                 found += [t._replace(offset=t.offset + offset) for t in self.targets(operand)]
                 offset += operand.type.bitstreamWidth
             return found
-        if kind == "Streaming" and expr.bitstreamWidth % (expr.sliceSize or 1) == 0:
+        if kind == "Streaming" and all(stream.withExpr is None for stream in expr.streams):
             parts = [self.fixed_target(stream.operand) for stream in reversed(expr.streams)]
             return [Target(TRUE, streamed([key for part in parts for key in part], expr.sliceSize))]
         if kind not in REFERENCES or expr.value.kind.name not in REFERENCES:

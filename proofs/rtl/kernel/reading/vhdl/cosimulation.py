@@ -51,8 +51,10 @@ class Cosimulation:
         if stops and not compared:
             raise InputError(f"the design does not run in GHDL's simulator: {stops[0]}")
         if stops:
-            sentence = f"On some input a simulator stops, where the logic goes on: {stops[0]}."
-            self._netlist.simulation_differs.append(sentence)
+            self._netlist.simulation_differs.append(
+                f"On some input a simulator stops, where the logic goes on: {stops[0]}; keep each "
+                "index and integer within its range."
+            )
 
     def _rows(self, random: Random, count: int) -> Iterator[str]:
         widths = [len(self._netlist.ports[name].bits) for name in self._bench.inputs]

@@ -71,6 +71,7 @@ class _Instance:
     def __init__(self, design: Design, module: Module, prefix: str, ports: Mapping[str, Bits]):
         self._design, self._gates, self._prefix = design, design.gates, prefix
         inside, *cells = module.cells
+        self._place = inside.place
         self._drivers = {net: cell for cell in cells for net in cell.outputs}
         pairs = zip(module.inputs, inside.outputs, strict=True)
         self._values = {net: ports.get(name, []) for name, net in pairs}
@@ -106,7 +107,7 @@ class _Instance:
     def _hold(self, cell: Cell) -> None:
         """Give bits of its own to a signal or to whatever holds state."""
         name = "" if cell.name.startswith("%") else self._prefix + cell.name
-        bits = self._design.new(cell.outputs[0].width, name, cell.place)
+        bits = self._design.new(cell.outputs[0].width, name, cell.place or self._place)
         self._values.update(dict.fromkeys(cell.outputs, bits))
         if cell.kind in _SIGNALS:
             # One that is never assigned keeps its initial value.

@@ -160,6 +160,18 @@ COMBINATIONAL = {
     "streams": ("assign y = {<<4{{<<{a}}, 2'b0, b}};", lambda a, b: b << 4 | reverse(a)),
     "short stream": ("assign y = {>>{b, a}};", lambda a, b: b << 6 | a << 2),
     "unpacking": ("always_comb {<<{y[7:4], y[3:0]}} = {a, 4'b0, b};", lambda a, b: reverse(a)),
+    "unpacking in uneven slices": (
+        "logic [3:0] v; always_comb begin {<<3{v}} = a; y = v; end",
+        lambda a, b: a % 2 * 8 + a // 2,
+    ),
+    "pattern as a target": (
+        "logic [3:0] m [2]; assign m = '{a, 3}; always_comb '{y[7:4], y[3:0]} = m;",
+        lambda a, b: 16 * a + 3,
+    ),
+    "unpacked union": (
+        "union {logic [3:0] p, q;} u; always_comb u.p = a; assign y = u.q;",
+        lambda a, b: a,
+    ),
     "patterns": (
         "struct {logic [3:0] p; logic [1:0] q [2:0];} s; "
         "always_comb begin s = '{p: a, q: '{0: b, default: 1}}; y = {s.q[0], s.q[2], s.p}; end",

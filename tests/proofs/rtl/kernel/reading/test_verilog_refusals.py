@@ -34,6 +34,9 @@ REFUSED = {
     ),
     'import "DPI-C" function int f(int n); assign y = f(a);': "the call of f",
     "always @* begin : p y = a; end always @* disable p;": "disable",
+    "assign y = a < 5000000000;": ".*overflows 32 bits",
+    "// synthesis read_comments_as_HDL on": "read_comments_as_HDL",
+    "`ifdef X /* synopsys translate_off */ `endif /* synopsys translate_on */": ".* crosses",
     "// synopsys translate_off": "this translate_off has no translate_on",
     'initial $readmemh("absent.hex", m); reg m [2];': "cannot read .*absent.hex",
 }
@@ -49,6 +52,9 @@ FAULTY_SIGNALS = {
     "always @(posedge clk, posedge b[0], posedge b[1]) if (b[0]) y <= 0; else if (b[1]) y <= 1; "
     "else y <= a;": "asynchronous set and an asynchronous reset",
     "reg r; always @(posedge clk, posedge b[0]) begin y <= a; if (b[0]) r <= 0; end": "not reset",
+    "always @(posedge clk, negedge b[0]) if (b[0]) y <= 0; else y <= a;": "not reset",
+    "always @(posedge clk, negedge b[0]) if (b[0]) y <= 0; else if (1) y <= a;": "not reset",
+    "reg gated; always @* if (b) gated = clk; always @(posedge gated) y <= a;": "clocked by gated",
     "trireg w = b[0]; assign y = w;": "net of type trireg",
     "tri0 w; assign (weak0, weak1) w = b[0]; assign y = w;": "strengths",
     "reg r; always @* r = b ? 1 : 1'bz; tri0 w = r; assign y = w;": "gets its z from a variable",
