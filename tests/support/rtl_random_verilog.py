@@ -11,6 +11,8 @@ PORTS = (
     "input clk, rst, input [3:0] a, input signed [5:0] b, input [0:7] c, input signed [2:0] s, "
     "input e, input [39:0] wide, output [63:0] y, output [15:0] loose"
 )
+# Icarus 11 takes a narrow unsigned address for a signed one, if the array starts below 0.
+WIDENED = "{1'b0, a}"
 ARITHMETIC = ["+", "-", "+", "-", "&", "|", "^", "~^"]
 COMPARISONS = ["<", "<=", ">", ">=", "==", "!=", "===", "!==", "&&", "||"]
 
@@ -144,9 +146,10 @@ class Module:
     def loose(self):
         vector = self.pick([vector for vector in self.readable if vector.width > 1])
         index = self.pick(["a", "s", "b", "s + 2", "$signed(a)"])
+        address = WIDENED if index == "a" else index
         forms = [f"{vector.name}[{index}]", f"c / {self.pick('as')}", "b % s", "e ? a : 'bz"]
         forms += [f"wide[{index} +: 5]", f"a[{index} -: 3]", "b ** s"]
-        forms += [f"{name}[{index}]" for name, _, _ in self.memories] * 3
+        forms += [f"{name}[{address}]" for name, _, _ in self.memories] * 3
         return self.pick(forms)
 
     def statement(self, depth, targets, operator):
@@ -255,7 +258,7 @@ class Module:
             f"{name}[{i}] {self.pick(['=', '<='])} {i} * 37 + {self.literal()};",
         ]
         self.memories.append((name, low, count))
-        addresses = self.random.sample(["a", "s", self.index(low, count)], self.between(0, 2))
+        addresses = self.random.sample([WIDENED, "s", self.index(low, count)], self.between(0, 2))
         parts = [self.select(vector._replace(name=f"{name}[{at}]"), True) for at in addresses]
         writes = [f"if ({self.expression(1)}) {part} <= {self.expression(2)};" for part in parts]
         self.lines.append(f"always @(posedge clk) begin {' '.join(writes)} end")

@@ -54,7 +54,7 @@ class Lowering:
         self._literals.update(zip(bits, literals, strict=True))
 
     def word(self, bits: Iterable[Bit]) -> Word:
-        return [self._literals[bit] if bit < 0 else self._literal(bit) for bit in map(int, bits)]
+        return [self._literals[bit] if bit < 0 else self._literal(bit) for bit in bits]
 
     def known(self, bit: Bit) -> int | None:
         """The literal of a bit that is already part of the circuit."""
@@ -107,7 +107,7 @@ class Lowering:
     def _needs(self, bit: Bit) -> list[Bit]:
         netlist = self._netlist
         if bit in self._feeds:
-            return [*map(int, self._feeds[bit][0].needs)]
+            return self._feeds[bit][0].needs
         if self._clock and bit in netlist.ports[self._clock].bits:
             clock = netlist.describe(bit)
             raise InputError(f"the clock {clock} is used as data, which has no model here")

@@ -20,6 +20,7 @@ from pyosys import libyosys as yosys
 design = yosys.Design()
 for command in sys.argv[1:]:
     yosys.run_pass(command, design)
+    design.check()
 """
 # Nothing here optimises, since that would choose values for undefined bits.
 _STEPS = (
@@ -28,7 +29,7 @@ _STEPS = (
     "memory_collect",
     "write_verilog design.v",
 )
-_CELL = re.compile(r"^\s*cell (\S+)", re.MULTILINE)
+_CELL = re.compile(r"^[ \t]*cell (\S+) (\S+)", re.MULTILINE)
 
 
 def read_rtlil(sources: Sources, folder: Path) -> Netlist:
@@ -42,7 +43,7 @@ def read_rtlil(sources: Sources, folder: Path) -> Netlist:
         raise InputError(f"top: the sources have no module {sources.top!r}{near}")
     for number, text in enumerate(texts.values()):
         (folder / f"{number}.il").write_text(text + "\n", encoding="utf-8")
-    _translate(folder, list(texts))
+    _translate(folder, texts)
     translation = folder / "design.v"
     try:
         netlist = read_verilog(Sources((translation,), sources.top))
@@ -63,7 +64,8 @@ def read_rtlil(sources: Sources, folder: Path) -> Netlist:
     return replace(netlist, ports={name: netlist.signals[name] for name in netlist.ports})
 
 
-def _translate(folder: Path, paths: list[Path]) -> None:
+def _translate(folder: Path, texts: dict[Path, str]) -> None:
+    paths = list(texts)
     reads = [f"read_rtlil {number}.il" for number in range(len(paths))]
     done = subprocess.run(
         [sys.executable, "-P", "-c", _YOSYS, *reads, *_STEPS],
@@ -77,8 +79,10 @@ def _translate(folder: Path, paths: list[Path]) -> None:
         path = paths[int([0, *re.findall(r"read_rtlil (\d+)", log)][-1])]
         message = [*re.findall(r"ERROR: (.*)", log), "Assert"][0]
         line = re.search(r"(?:in line |\.il:)(\d+):? *", message)
-        if message.startswith(("Assert", "Found error in internal cell")):
-            message = "a cell's ports or parameters do not fit its type"
+        if cell := re.search(r"internal cell \S+?\.(\S+) ", message):
+            raise InputError(_at_cell(cell[1], "this cell's ports do not fit its type", texts))
+        if message.startswith("Assert"):
+            message = "Yosys finds this RTLIL inconsistent"
         if line:
             raise InputError(f"{path}:{line[1]}: {message[line.end() :] or 'this is not RTLIL'}")
         raise InputError(f"{path}: {message}")
@@ -104,9 +108,15 @@ def _declared_name(name: str, places: dict[str, str]) -> str:
 def _in_source(message: str, translation: Path, texts: dict[Path, str]) -> str:
     """A message about the Verilog, with a place in the RTLIL."""
     message = re.sub(rf"{re.escape(str(translation))}(:\d+)?: ", "", message)
+    named = re.search("'(.*)'", message)
+    return _at_cell(named[1] if named else "", message, texts)
+
+
+def _at_cell(name: str, message: str, texts: dict[Path, str]) -> str:
+    """At the first cell of this name or type."""
     for path, text in texts.items():
         for cell in _CELL.finditer(text):
-            if "'{}'".format(cell[1].removeprefix("\\")) in message:
+            if name.lstrip("\\") in (word.lstrip("\\") for word in cell.groups()):
                 line = text.count("\n", 0, cell.end()) + 1
                 return f"{path}:{line}: {message}"
     return f"{next(iter(texts))}: {message}"

@@ -120,7 +120,13 @@ class Bench:
             index = f"dk_i{depth}"
             inner = self._move_bits(name, f"{signal}({index})", element, applies, depth + 1)
             return f"for {index} in {signal}'range loop {inner} end loop;"
-        if form not in ("bit", "boolean") or depth > 8:
+        if form == "record":
+            # GHDL puts the first field in the lowest bits.
+            return " ".join(
+                self._move_bits(name, f"{signal}.{field.name}", field.subtype, applies, depth)
+                for field in reversed(self._entity.fields(subtype))
+            )
+        if form not in ("bit", "boolean"):
             raise InputError(
                 f"{self._netlist.describe(self._netlist.ports[name].bits[0])} is a port of a type "
                 "that has no model here; wrap the entity in one with plain ports"

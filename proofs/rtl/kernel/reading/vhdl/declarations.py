@@ -120,6 +120,10 @@ class Entity:
                     f"parameters.{generic.name}: {quoted(text)} is no number"
                 ) from None
             text = f'"{number:0{sized[1] or 1}b}"' if form == "array" else str(number)
+        if form == "array" and not text.startswith('"'):
+            raise InputError(
+                f'parameters.{generic.name} is a vector, so it needs a width, as in "4\'b0101"'
+            )
         if form in ("boolean", "bit") and text in ("0", "1"):
             return f"'{text}'" if form == "bit" else ("false", "true")[int(text)]
         return text
@@ -145,9 +149,12 @@ class Entity:
         items, subtype = self.ports, ""
         for part in port.lower().split("."):
             subtype = next((item.subtype for item in items if item.name.lower() == part), "")
-            form, fields = self.form(subtype)
-            items = list(_items(fields)) if form == "record" else []
+            items = self.fields(subtype)
         return subtype
+
+    def fields(self, subtype: str) -> list[Item]:
+        form, text = self.form(subtype)
+        return list(_items(text)) if form == "record" else []
 
     def constants(self) -> dict[str, tuple[int, int]]:
         """Enum values, and generics and constants that are plain literals. None is ambiguous."""
@@ -184,7 +191,7 @@ def _interface(keyword: str, text: str) -> tuple[list[Item], str]:
 
 
 def _items(text: str) -> Iterator[Item]:
-    for declaration in text.split(";"):
+    for declaration in re.findall(r'(?:"[^"\n]*"|[^;])+', text):
         if found := re.fullmatch(_ITEM, " ".join(declaration.split()), _FLAGS):
             mode, default = (found[2] or "in").lower(), (found[4] or "").strip()
             for name in found[1].split(","):

@@ -34,7 +34,7 @@ class Design:
 
     def new(self, width: int, name: str = "", place: str = "", direction: str = "") -> Bits:
         bits = [self.gates.free() for _ in range(width)]
-        if name and width and not name.startswith("%"):
+        if name and width:
             self.signals.setdefault(name, Signal(bits, range(width), direction, place))
         return bits
 
@@ -106,7 +106,8 @@ class _Instance:
 
     def _hold(self, cell: Cell) -> None:
         """Give bits of its own to a signal or to whatever holds state."""
-        name = "" if cell.name.startswith("%") else self._prefix + cell.name
+        is_numbered = cell.name.startswith("%") or cell.name.endswith("]")
+        name = "" if is_numbered else self._prefix + cell.name
         bits = self._design.new(cell.outputs[0].width, name, cell.place or self._place)
         self._values.update(dict.fromkeys(cell.outputs, bits))
         if cell.kind in _SIGNALS:
