@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from dkproof.proofs.rtl.kernel.reading.sources import FILE_LISTS, VERILOG, Sources
@@ -29,6 +29,7 @@ def gather_sources(
     include: Iterable[Name] = (),
     defines: Mapping[str, str] | None = None,
     parameters: Mapping[str, str] | None = None,
+    false_defines: Collection[str] = (),
 ) -> Sources:
     """The sources that these files and lists name. One of `files` that ends in .f is a list too.
 
@@ -41,13 +42,15 @@ def gather_sources(
         found.add(path)
     if not found.files:
         raise InputError("no source file is given")
+    listed = {**found.defines, **(defines or {})}
     return Sources(
         tuple({path.resolve(): path for path in found.files}.values()),
         top or found.top,
         folder,
         (*map(Path, include), *found.include),
-        {**found.defines, **(defines or {})},
+        {name: text for name, text in listed.items() if name not in false_defines},
         parameters or {},
+        tuple(false_defines),
     )
 
 

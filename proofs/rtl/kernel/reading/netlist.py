@@ -51,6 +51,8 @@ class Netlist:
     """The unsigned value and the width of each parameter and enum value, by dotted name."""
     simulation_differs: list[str] = field(default_factory=list)
     """A sentence for each process that a simulator runs otherwise than synthesis builds it."""
+    defines: Mapping[str, str] = field(default_factory=dict)
+    """Those that a simulator needs, to read the sources as they were read here."""
     language: str = "verilog"
     """That of the user's sources: verilog, vhdl or rtlil."""
     translation: str = ""

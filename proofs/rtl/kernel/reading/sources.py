@@ -37,6 +37,8 @@ class Sources:
     include: tuple[Path, ...] = ()
     defines: Mapping[str, str] = field(default_factory=dict)
     parameters: Mapping[str, str] = field(default_factory=dict)
+    false_defines: tuple[str, ...] = ()
+    """Each is undefined if the source tests it with `ifdef, and 0 if the source uses its value."""
 
     @property
     def include_folders(self) -> list[Path]:
@@ -54,8 +56,9 @@ class Sources:
                     f"{self.files[0]} and {path} are in different languages, and a design must "
                     "be in one"
                 )
+        defines = [*self.defines, *self.false_defines]
         tops = [] if self.top is None else [self.top]
-        for key, names in ("top", tops), ("defines", self.defines), ("parameters", self.parameters):
+        for key, names in ("top", tops), ("defines", defines), ("parameters", self.parameters):
             for name in names:
                 if not re.fullmatch(IDENTIFIER, name):
                     raise InputError(f"{key}: {quoted(name)} is not a Verilog name")

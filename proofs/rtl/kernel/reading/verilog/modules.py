@@ -42,6 +42,7 @@ def read_verilog(sources: Sources) -> Netlist:
         faults=signals.gates.faults,
         starts={b: str(initial[b]) for b in drivers.flip_flops if initial.get(b, 2) <= TRUE},
         constants=signals.constants,
+        defines=parsed.defines,
     )
     drivers.check(netlist)
     netlist.simulation_differs = mismatches.sentences(netlist)

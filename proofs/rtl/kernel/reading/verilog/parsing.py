@@ -9,7 +9,10 @@ import pyslang
 from pyslang import ast, parsing, syntax
 
 from dkproof.proofs.rtl.kernel.reading.sources import MAX_SOURCE_BYTES, Sources
-from dkproof.proofs.rtl.kernel.reading.verilog.pragmas import without_hidden_regions
+from dkproof.proofs.rtl.kernel.reading.verilog.pragmas import (
+    is_used_as_value,
+    without_hidden_regions,
+)
 from dkproof.spec.errors import InputError, quoted, suggestion
 from dkproof.spec.text_files import read_text
 
@@ -36,8 +39,9 @@ class Parsed:
         self._texts = {path: _text(name) for path, name in self._names.items()}
         self._listed = list(self._texts)
         self._options = _options(sources)
+        self.defines = dict(sources.defines)
         tree = self._parse()
-        while self._clean_includes(tree):
+        while self._clean_includes(tree) or self._add_zeros():
             tree = self._parse()
         self.compilation: Any = ast.Compilation(self._options)
         self.compilation.addSyntaxTree(tree)
@@ -58,10 +62,10 @@ class Parsed:
         return bool(digits and int(b"0" + digits[0].replace(b"_", b"")) >= 2**32)
 
     def _parse(self) -> Any:
-        sources, manager = self.sources, pyslang.SourceManager()
+        manager = pyslang.SourceManager()
         self._manager: Any = manager
         manager.setDisableProximatePaths(True)
-        defines = {"SYNTHESIS": "1", **sources.defines}
+        defines = {"SYNTHESIS": "1", **self.defines}
         lines = "".join(f"`define {name} {text}\n" for name, text in defines.items())
         buffers = [manager.assignText("defines", lines)]
         for path, text in self._texts.items():
@@ -82,6 +86,12 @@ class Parsed:
                 self._texts[path] = _text(self._name(path))
                 changed |= self._texts[path].encode() != path.read_bytes()
         return changed
+
+    def _add_zeros(self) -> bool:
+        names, texts = self.sources.false_defines, self._texts.values()
+        before = len(self.defines)
+        self.defines |= {name: "0" for name in names if is_used_as_value(name, texts)}
+        return len(self.defines) > before
 
     def _check_choice(self, include: Any) -> None:
         """The other sources' folders have no order, so they must agree."""

@@ -1,7 +1,7 @@
 """Comments and attributes that make synthesis build something other than the text says."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from dkproof.spec.errors import InputError
@@ -54,6 +54,20 @@ def _is_balanced(region: str) -> bool:
             return False
         depth += word.startswith("if") - (word == "endif")
     return depth == 0
+
+
+def is_used_as_value(name: str, texts: Iterable[str]) -> bool:
+    """Whether a define that is set to false must be 0. Otherwise it must be left undefined."""
+    code, macro = _COMMENT.sub(" ", "\n".join(texts)), rf"{re.escape(name)}(?![\w$])"
+    # This only gives it a default, which a 0 overrides.
+    code = re.sub(rf"`ifndef\s+{macro}\s+`define\s+{macro}", lambda _: f"`{name} ", code)
+    is_used = bool(re.search(f"`{macro}", code))
+    if is_used and re.search(rf"`(?:ifn?def|elsif)\s+{macro}", code):
+        raise InputError(
+            f"defines.{name}: the sources test it with `ifdef and also use its value, so false "
+            "could mean either; write 0, or leave it out"
+        )
+    return is_used
 
 
 def case_promises(case: Any, attributes: Any) -> set[str]:

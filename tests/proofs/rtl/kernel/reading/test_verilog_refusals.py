@@ -119,6 +119,23 @@ def test_parameters_and_enum_values_have_names(tmp_path):
     }
 
 
+@pytest.mark.parametrize(
+    "body",
+    [
+        "assign y = `F + 5; // `ifdef F",
+        "`ifdef F assign y = 1; `else assign y = 5; `endif",
+        "`ifndef F\n`define F 1\n`endif assign y = `F + 5;",
+    ],
+)
+def test_a_false_define_is_zero_or_undefined_as_the_source_needs(body, tmp_path):
+    assert outputs(read(tmp_path, body, false_defines=("F",)))[0] == 5
+
+
+def test_a_false_define_that_could_be_either_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"defines\.F: .* write 0, or leave it out"):
+        read(tmp_path, "`ifdef F assign y = `F; `endif", false_defines=("F",))
+
+
 def folders(root, **values):
     """Each has a source, and a header of one name. Only the last source is a module."""
     for name, value in values.items():
