@@ -5,7 +5,7 @@ import click
 from dkproof.commands.lazy_group import LazyGroup
 
 _COMMANDS = {
-    "init": "Print a first manifest, guessed from a design's ports.",
+    "init": "Print a design's manifest, found by simulating it.",
     "prove": "Prove a design for all input and unbounded time.",
     "emit": "Write a Verilog encoder and decoder for a code, with manifests.",
 }

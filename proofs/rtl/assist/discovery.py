@@ -103,7 +103,7 @@ def _with_code(
     if fit.exact == 1:
         return wide, ()
     notes = [misfit(matcher, fit)]
-    if exact := next((each for each in search.fits if each.exact == 1), None):
+    if exact := search.exact():
         notes.append(other_code(exact, fit.coding.code))
     return wide if wanted else wide.doubting(
         "code", "the nearest; some random input is miscoded"

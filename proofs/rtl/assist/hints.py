@@ -1,38 +1,33 @@
-"""A wrong manifest looks like a faulty design. This looks for a nearby manifest that fits."""
+"""A wrong manifest looks like a faulty design. This looks for the fewest changes that fit."""
 
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, product
+from itertools import chain, combinations, product
 from random import Random
 
-from dkproof.impl.codes import Code, PaperCode
-from dkproof.impl.paper.families import CHAINS
+from dkproof.proofs.rtl.assist.corrections import Change, corrections, moving_keys
 from dkproof.proofs.rtl.kernel.claims.system import System
 from dkproof.proofs.rtl.kernel.manifest.harness import Harness
 from dkproof.proofs.rtl.kernel.manifest.reader import Manifest
-from dkproof.proofs.rtl.kernel.processes import OutOfTime
+from dkproof.proofs.rtl.kernel.processes import Check, OutOfTime
 from dkproof.proofs.rtl.kernel.replay.run import Run
-from dkproof.spec.code_file import CLASSIC_CODES
 from dkproof.spec.constraint import View
 from dkproof.spec.errors import InputError
 from dkproof.spec.text_files import toml_value
 
-_MOST_SECONDS = 4
+_MOST_SECONDS = 30
 _BITS_A_PHASE = 150
 _LONGEST_SILENCE = 500
 _SHIFTS, _SMALL_SHIFTS = range(1, 9), range(1, 3)
 _LUCKY_EDGES = 6
 """Output that is shifted or inverted stays right for fewer changes of level than this."""
 
-Change = dict[str, str | int]
-"""New values for keys such as `out.when`."""
-
 
 def hint(manifest: Manifest, system: System, seconds: float, mismatch: bool) -> str:
     """A sentence, or nothing if the fault is rare or no simple change explains it.
 
-    Without a mismatch the design is stuck, which only the polarity of a reset could explain.
+    Without a mismatch the design is stuck, which no order or inversion of bits could explain.
     """
     deadline = time.monotonic() + min(seconds, _MOST_SECONDS)
 
@@ -46,11 +41,9 @@ def hint(manifest: Manifest, system: System, seconds: float, mismatch: bool) -> 
         return System(harness, changed.requirements, check_time)
 
     with suppress(OutOfTime):
-        code = manifest.requirements.code
-        if code is None or (right := _right_bits(wired({}))) is None:
+        if manifest.requirements.code is None or (right := _right_bits(wired({}))) is None:
             return ""
-        changes = _changes(manifest, system.harness, code, right) if mismatch else _resets(manifest)
-        for change in changes:
+        for change in _changes(manifest, system, right if mismatch else None, check_time):
             with suppress(InputError):
                 if _right_bits(wired(change)) is None:
                     keys = " and ".join(f"{key} = {toml_value(change[key])}" for key in change)
@@ -72,21 +65,24 @@ def _right_bits(system: System) -> str | None:
     return None
 
 
-def _changes(manifest: Manifest, harness: Harness, code: Code, right_bits: str) -> Iterator[Change]:
-    """Single changes first."""
-    conventions = list(_conventions(manifest, harness))
-    codes: list[Change] = [{"code": name} for name in dict.fromkeys(_siblings(code))]
-    if View.LEVELS.of(right_bits).count("1") >= _LUCKY_EDGES:
-        yield from chain(conventions, codes)
-        return
-    # A count of cycles can be far off, but a strobe is at most a register or two from its data.
-    strobed = any(node.kind == "signal" for node in manifest.interface.output.valid.walk())
-    shifts = _shifts(manifest, _SMALL_SHIFTS if strobed else _SHIFTS)
-    yield from chain(_resets(manifest), conventions, _levels(manifest, harness), shifts, codes)
-    seconds = [*conventions, *codes, *([] if strobed else _shifts(manifest, _SMALL_SHIFTS))]
-    for first, second in product(conventions, seconds):
-        if first.keys().isdisjoint(second):
-            yield first | second
+def _changes(
+    manifest: Manifest, system: System, right_bits: str | None, check_time: Check
+) -> Iterator[Change]:
+    """The usual slips come first, since they are quick to try and keep the manifest's own words."""
+    harness = system.harness
+    conventions = [] if right_bits is None else list(_conventions(manifest, harness))
+    wrong_at_once = right_bits is not None and View.LEVELS.of(right_bits).count("1") < _LUCKY_EDGES
+    yield from chain(_resets(manifest), conventions)
+    if wrong_at_once:
+        yield from _levels(manifest, harness)
+        yield from (first | second for first, second in combinations(conventions, 2))
+    found = list(corrections(manifest, harness.netlist, check_time))
+    # A late start would fit a preamble too, and leave it unjudged.
+    if wrong_at_once and not any("frame" in change for change in found):
+        # A count of cycles can be far off, but a strobe is at most a register or two from its data.
+        strobed = any(node.kind == "signal" for node in manifest.interface.output.valid.walk())
+        yield from _shifts(manifest, _SMALL_SHIFTS if strobed else _SHIFTS)
+    yield from found
 
 
 def _resets(manifest: Manifest) -> Iterator[Change]:
@@ -116,28 +112,18 @@ def _levels(manifest: Manifest, harness: Harness) -> Iterator[Change]:
 
 
 def _shifts(manifest: Manifest, shifts: range) -> Iterator[Change]:
-    when, data, take = (manifest.text(key, "1") for key in ("out.when", "out.data", "in.when"))
+    sends, takes = moving_keys(manifest)
+    when, data, take = (manifest.text(key, "1") for key in (sends, "out.data", takes))
     for shift in shifts:
         start = f"cycle >= {shift}"
-        yield {"out.when": start if when == "1" else f"{_operand(when)} && {start}"}
+        yield {sends: start if when == "1" else f"{_operand(when)} && {start}"}
         if when != "1":
-            yield {"out.when": f"past({when}, {shift})"}
-            yield {"out.when": f"past({when}, {shift}) && {start}"}
+            yield {sends: f"past({when}, {shift})"}
+            yield {sends: f"past({when}, {shift}) && {start}"}
         yield {"out.data": f"past({data}, {shift})"}
         if take != "1":
-            yield {"in.when": f"past({take}, {shift}) && {start}"}
+            yield {takes: f"past({take}, {shift}) && {start}"}
 
 
 def _operand(text: str) -> str:
     return text if text.isidentifier() else f"({text})"
-
-
-def _siblings(code: Code) -> Iterator[str]:
-    if isinstance(code, PaperCode):
-        constraint = code.constraint
-        indices = range(2 if constraint.k is None else constraint.k - constraint.d + 1)
-        yield PaperCode(code.family, constraint, code.j, not code.after).name
-        for after in code.after, not code.after:
-            yield from (PaperCode("sliding", constraint, j, after).name for j in indices)
-            yield from (PaperCode(family, constraint, 0, after).name for family in CHAINS)
-    yield from CLASSIC_CODES

@@ -19,6 +19,7 @@ class Meaning(Enum):
     EVENT = r"sync|flag|mark|abort|comma|idle|overflow|overrun|underrun"
     DATA = r"\w*data|dat|d|q|din|dout|\w?bits?|byte|word|code|line|[rt]xd"
     DECODER = r"\w*(dec(ode[r]?)?|destuff|unstuff)\w*|rx|reader|receiver"
+    ENCODER = r"enc|\w*encode\w*|(bit)?stuff(er|ing)?|tx|writer|transmitter|sender"
     ACTIVE_LOW = r"n|ni|no|b|l|\w*(rst|reset)[nb]|n(rst|reset)"
     # Unlike a strobe or an enable, these promise the rules of a stream.
     STREAM_VALID = r"\w*(valid|vld)"

@@ -6,16 +6,12 @@ import signal
 import subprocess
 import sys
 import time
-import tomllib
 from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from rtl_designs import DESIGNS, design, mfm, prove
-
-from dkproof import InputError
-from dkproof.proofs.rtl.assist.draft import draft_manifest
+from rtl_designs import mfm
 
 # No search gets through this counter.
 ENDLESS = "reg [63:0] n = 0; always @(posedge clk) n <= n + 1; assign flip = n[63];"
@@ -78,28 +74,3 @@ def test_a_signal_leaves_nothing(number, tmp_path):
     assert process.returncode == 128 + number
     assert not processes_in(tmp_path)
     assert not list(scratch.iterdir())
-
-
-def test_a_draft_for_a_conventional_design_is_proved_as_it_is(dkproof, tmp_path):
-    design(tmp_path, "usb_byte_reader")
-    source = (tmp_path / "usb_byte_reader.sv").read_text().replace("byte_reader", "decoder")
-    (tmp_path / "my decoder.sv").write_text(source)
-    draft = dkproof("rtl", "init", "my decoder.sv", cwd=tmp_path).stdout
-    assert "# guess" in next(line for line in draft.splitlines() if line.startswith("code"))
-    (tmp_path / "draft.toml").write_text(draft)
-    assert prove(tmp_path / "draft.toml").verdict == "proved"
-
-
-def test_a_draft_finds_frames_and_a_reset_that_is_active_low():
-    draft = tomllib.loads(draft_manifest([DESIGNS / "hdlc_bytes.sv"]))
-    written = tomllib.loads((DESIGNS / "hdlc_bytes.toml").read_text())
-    assert all(draft[key] == written[key] for key in ("top", "code", "clock", "drive"))
-    assert (draft["in"]["data"], draft["in"]["when"]) == ("s_data", "s_valid && s_ready")
-    assert draft["out"] == written["out"] | {"until": "m_last && m_valid && m_ready"}
-
-
-def test_a_draft_needs_one_top_module():
-    files = [DESIGNS / "usb_nrzi.sv", DESIGNS / "usb_bytes.sv"]
-    with pytest.raises(InputError, match="2 top modules; choose usb_"):
-        draft_manifest(files)
-    assert tomllib.loads(draft_manifest(files, "usb_nrzi", "hdlc"))["code"] == "hdlc"

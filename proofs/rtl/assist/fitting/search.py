@@ -12,7 +12,8 @@ from dkproof.proofs.rtl.assist.fitting.fit import Fit
 from dkproof.proofs.rtl.assist.fitting.intake import Intake, could_be_data
 from dkproof.proofs.rtl.assist.fitting.matching import Matcher, twists
 from dkproof.proofs.rtl.assist.fitting.resets import resets
-from dkproof.proofs.rtl.assist.simulation.conditions import Is, start_of, starting_at
+from dkproof.proofs.rtl.assist.names import Meaning
+from dkproof.proofs.rtl.assist.simulation.conditions import Is, pins_of, start_of, starting_at
 from dkproof.proofs.rtl.assist.simulation.wiring import Job, Wiring
 
 _NEAR, _NEAR_IF_NAMED = 0.5, 0.25
@@ -23,10 +24,11 @@ _RANKS_A_RESET = 3
 
 
 class Search:
-    def __init__(self, matcher: Matcher, wanted: Code | None) -> None:
+    def __init__(self, matcher: Matcher, wanted: Code | None, more: Iterable[Code] = ()) -> None:
+        """It tries the code that is wanted, or else the classic ones and any more."""
         self._matcher, self._wanted = matcher, wanted
         self._intakes = [Intake(matcher.bench, reset) for reset in resets(matcher.bench.design)]
-        self._codes = (wanted,) if wanted else tuple(classic_codes())
+        self._codes = (wanted,) if wanted else (*more, *classic_codes())
         self._has_name = any(map(matcher.is_named, self._codes))
         self.fits: list[Fit] = []
         """Every fit that was tested, good or not."""
@@ -49,6 +51,11 @@ class Search:
         if not self._best():
             self._stage(wirings)
         return self._best()
+
+    def exact(self) -> Fit | None:
+        """The plainest fit with no wrong bit, whatever code the design is called after."""
+        exact = (fit for fit in self.fits if fit.exact == 1 and self._has_its_role(fit))
+        return max(exact, key=self._merit, default=None)
 
     def nearest(self) -> Fit | None:
         design = self._matcher.bench.design
@@ -88,7 +95,8 @@ class Search:
 
     def _is_settled(self) -> bool:
         best = self._best()
-        is_final = best and best.exact == 1 and (self._is_named(best) or not self._has_name)
+        is_final = best and best.exact == 1 and self._has_its_role(best)
+        is_final = best and is_final and (self._is_named(best) or not self._has_name)
         return bool(is_final or self._miscounting)
 
     def _try_paper_codes(self) -> None:
@@ -112,16 +120,27 @@ class Search:
         return bool(self._wanted or (fit.coding and self._matcher.is_named(fit.coding.code)))
 
     def _best(self) -> Fit | None:
+        near = filter(self._is_near, self.fits)
+        return self._miscounting or max(near, key=self._merit, default=None)
+
+    def _merit(self, fit: Fit) -> tuple[float, ...]:
         """A design that nearly follows the code in its name is judged by that one."""
+        assert fit.coding
+        named, when = self._is_named(fit), fit.tap.when
+        plainness = -twists(fit.tap, fit.coding), -start_of(when), -len(when)
+        meant = self._has_its_role(fit), named and fit.coverage >= _NEAR
+        return *meant, *fit.score, named, self._quiet(fit), *plainness
 
-        def merit(fit: Fit) -> tuple[object, ...]:
-            assert fit.coding
-            named = self._is_named(fit)
-            when = fit.tap.when
-            plainness = -twists(fit.tap, fit.coding), -start_of(when), -len(when)
-            return named and fit.coverage >= _NEAR, fit.score, named, self._quiet(fit), plainness
-
-        return self._miscounting or max(filter(self._is_near, self.fits), key=merit, default=None)
+    def _has_its_role(self, fit: Fit) -> bool:
+        """A faulty stuffer can be a sound destuffer, so a role that the names deny comes last."""
+        top = self._matcher.bench.design.netlist.top
+        encodes, decodes = top in Meaning.ENCODER, top in Meaning.DECODER
+        if fit.coding is None or fit.coding.has_fixed_rate:
+            return True
+        if not fit.coding.decoding:
+            return encodes or not decodes
+        holds_back = any(pin in Meaning.STALL for pin in pins_of(fit.tap.when))
+        return decodes or not (encodes or holds_back)
 
     def _is_near(self, fit: Fit) -> bool:
         if fit.exact == 1:

@@ -91,7 +91,7 @@ class Design:
                 pending += self._circuit.fanins[node >> 1] or ()
         return not seen.isdisjoint(self._literals[source])
 
-    def _bits(self, name: str) -> list[int | str]:
+    def _bits(self, name: str) -> list[int]:
         signal, positions = self.pins[name]
         return [self.netlist.signals[signal].bits[position] for position in positions]
 
