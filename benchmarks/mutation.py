@@ -52,7 +52,11 @@ FIRST_CLAIMS = {
     "spec/burst.py": ["streams.text", "sliding"],
 }
 CHECKER = sorted(str(p.relative_to(ROOT)) for p in ROOT.glob("proofs/rtl/kernel/claims/*.py"))
-CHECKER_TESTS = ["tests/proofs/rtl/kernel", "--ignore=tests/proofs/rtl/kernel/reading"]
+# The first needs no solver, and catches the most.
+CHECKER_TESTS = sorted(
+    (str(path) for path in ROOT.glob("tests/proofs/rtl/kernel/test_*.py")),
+    key=lambda path: ("test_rtl_checker" not in path, path),
+)
 OUTCOMES = {0: "survived", 1: "refuted", 3: "unknown"}
 CRASHED = "crashed or endless"
 # Processor time, so that a busy machine cannot make a harmless mutant look endless.
