@@ -163,13 +163,13 @@ def _latest(found: Iterator[Lasso], cycles: int) -> list[Lasso]:
 
 
 def _wait(run: Run, patience: int) -> None:
-    """Go on with no stalls, for as long as a decoder that has its whole frame stays silent."""
+    """Go on with no stalls, for as long as the decoder neither takes a word nor ends its frame."""
     steady = (
         {**run.inputs[-1], **dict.fromkeys(run.system.harness.choices, 1)} if run.inputs else {}
     )
     for _ in range(patience if run.inputs else 0):
         now = run.judge.cycles[-1]
-        if not now.ended or now.sent or now.restart:
+        if not (now.ended or now.offered) or now.take or now.restart:
             return
         run.step(steady)
 

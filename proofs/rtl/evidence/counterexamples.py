@@ -154,6 +154,7 @@ def _about_timing(run: Run, alarm: Alarm, cycles: list[Cycle], frame: Frame) -> 
         Alarm.NO_TAKE: f"the design stops taking input, {span}",
         Alarm.NO_SEND: f"{owed}, but the design sends {nothing}, {span}",
         Alarm.NO_DRAIN: f"a whole word is owed, but with no more input it stays unsent {span}",
+        Alarm.NO_CLOSE: f"the frame's last word is taken, but out.until stays low {span}",
         Alarm.EARLY_END: f"out.until is high while {remains}",
         Alarm.NO_END: f"the frame's last word is taken, but {no_end} {span}",
         Alarm.UNSTABLE: f"{change} before out.ready has taken the word",

@@ -66,6 +66,12 @@ def caveats_of(harness: Harness, requirements: Requirements) -> Iterator[Caveat]
             "Nothing is proved of the data: a design that loses it all can pass. Give a code, or "
             "decodable = true, or the decoder's manifest too.",
         )
+    if requirements.decodable and interface.framed and not interface.input.length:
+        yield Caveat(
+            "no-code",
+            "decodable compared only frames that never end, so a design that loses a frame's last "
+            "data can pass. Give a code, or the decoder's manifest too.",
+        )
     if unused := requirements.unused_symbols:
         key = "give out.control" if requirements.decoding else "use control in [drive]"
         yield Caveat(

@@ -67,6 +67,7 @@ class Checker:
         owed = legal & tracking.choose(seen.owed | self._lost, wires.more)
         # With no in.valid there is no telling a gap from a stall, so the input is never withheld.
         word_owed = tracking & (seen.word_owed | self._lost) & (interface.input.valid is not None)
+        frames_end = ~wires.over & self._system.requirements.frames_end
         untaken = wires.more & ~wires.take
         unstalled = wires.running & wires.supplied & wires.out_ready
         # The frames behind an illegal one must still get through.
@@ -81,6 +82,7 @@ class Checker:
             Alarm.NO_TAKE: unstalled & untaken & (legal | recovering),
             Alarm.NO_SEND: unstalled & owed & idle,
             Alarm.NO_DRAIN: wires.running & wires.out_ready & word_owed & idle,
+            Alarm.NO_CLOSE: unstalled & wires.ended & legal & ~wires.closing & frames_end,
             Alarm.EARLY_END: tracking & ~self._wrong & ~self._lost & wires.until & cut_short,
             Alarm.NO_END: unstalled & wires.ended & open_frame,
             Alarm.UNSTABLE: stalled.before() & changed & (~wires.over | interface.input.repeats),

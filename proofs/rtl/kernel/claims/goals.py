@@ -13,6 +13,7 @@ class Alarm(Enum):
     NO_TAKE = "progress", "take"
     NO_SEND = "progress", "send"
     NO_DRAIN = "progress", "drain"
+    NO_CLOSE = "progress", "close"
     EARLY_END = "ending", "early"
     NO_END = "ending", "late"
     UNSTABLE = "handshake", "changed"
@@ -30,7 +31,15 @@ class Alarm(Enum):
         return self.value[0]
 
 
-WAITS = (Alarm.NO_TAKE, Alarm.NO_SEND, Alarm.NO_DRAIN, Alarm.NO_END, Alarm.NO_VALID, Alarm.NO_ERROR)
+WAITS = (
+    Alarm.NO_TAKE,
+    Alarm.NO_SEND,
+    Alarm.NO_DRAIN,
+    Alarm.NO_CLOSE,
+    Alarm.NO_END,
+    Alarm.NO_VALID,
+    Alarm.NO_ERROR,
+)
 """These go off when a state of waiting lasts longer than the manifest's patience."""
 
 OF_RULES = {"runs": Alarm.BAD_RUN, "balance": Alarm.IMBALANCE, "marks": Alarm.FALSE_MARK}

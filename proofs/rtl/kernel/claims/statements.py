@@ -27,6 +27,8 @@ def _statements(interface: Interface, requirements: Requirements) -> dict[str, s
     claims["progress"] = f"With no stalls, input is taken and {owed} sent {patience}."
     if code and interface.input.valid:
         claims["progress"] += " Each whole word that is owed goes out with no more input."
+    if requirements.frames_end:
+        claims["progress"] += " Every frame's output ends."
     if code and interface.has_until:
         claims["ending"] = "Every frame's output ends, and nothing is owed when it does."
     elif code and interface.framed:
@@ -77,5 +79,7 @@ def _scope(interface: Interface, requirements: Requirements, claim: str) -> str:
     judged = requirements.decoding and claim not in ("rejects", "handshake")
     kind = "frames" if interface.framed else "input"
     length = f" of {interface.input.length:,} words" if interface.input.length else ""
-    alone = ", each by itself" if interface.input.repeats and claim in OF_RULES else ""
+    alone = (
+        ", each by itself" if interface.input.repeats and claim in (*OF_RULES, "progress") else ""
+    )
     return f"all {'legal ' if judged else ''}{kind}{length}{alone}, unbounded time"

@@ -101,6 +101,8 @@ class Requirements:
     """The code's others, but for those that `framing` has."""
     error_with_word: bool
     decodable: bool
+    frames_end: bool
+    """There is no code, and so no `ending`, but `progress` asks that out.until comes."""
 
     @property
     def rules(self) -> tuple[Rule, ...]:

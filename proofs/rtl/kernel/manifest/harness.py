@@ -135,7 +135,9 @@ class Harness:
         self.evaluator.close()
         self.lowering.close()
 
-        reading, listening = frame.active & ~frame.ended, frame.oldest & ~frame.over
+        reading = frame.active & ~frame.ended
+        # If another frame follows, no bit goes unjudged between out.until and the last take.
+        listening = frame.oldest & (~frame.over | interface.input.repeats)
         whole = signals(circuit, [TRUE] * len(source.word))
         return Streams(
             word=Bits.of(whole, source.word, _spread(source.controls, len(whole))),
@@ -146,7 +148,7 @@ class Harness:
             last=reading & last,
             take=reading & take,
             overcounts=listening & self.accepts & overcounts,
-            until=listening & until,
+            until=frame.oldest & ~frame.over & until,
             error=frame.active & error,
             **frame._asdict(),
             port_offered=source.offered,

@@ -79,6 +79,8 @@ def manifest_in(
                 "a decoder needs a code; d and k alone say nothing about its data. With no code, "
                 "give its encoder's manifest too"
             )
+    if paired and manifest.interface.has_until and not manifest.requirements.code:
+        return replace(manifest, requirements=replace(manifest.requirements, frames_end=True))
     return manifest
 
 
@@ -150,19 +152,21 @@ def _sources(root: Table, folder: Path) -> Sources:
     files = [folder / name for name in root.strings("sources")]
     if not files:
         raise InputError('sources must list the source files, as in sources = ["encoder.v"]')
+    false: list[str] = []
     if isinstance(root.values.get("defines"), list):
         pairs = (text.partition("=") for text in root.strings("defines"))
         defines = {name: value if sign else "1" for name, sign, value in pairs}
     else:
         table = root.table("defines")
-        # `ifdef asks only whether a name is defined, so false must leave it out.
-        defines = {name: table.text(name) for name, v in table.values.items() if v is not False}
+        false = [name for name, value in table.values.items() if value is False]
+        defines = {name: table.text(name) for name in table.values if name not in false}
     return gather_sources(
         files,
         top=root.name("top"),
         folder=folder,
         include=[folder / name for name in root.strings("include")],
         defines=defines,
+        false_defines=false,
         parameters=root.table("parameters").texts(),
     )
 
@@ -217,6 +221,11 @@ def _requirements(root: Table, code: Code | None, interface: Interface) -> Requi
         ),
         error_with_word=root.table("out").flag("error_with_word", False),
         decodable=root.flag("decodable", False),
+        frames_end=(
+            code is None
+            and interface.has_until
+            and (interface.input.repeats or interface.input.valid is not None)
+        ),
     )
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from dkproof.impl.codes import Code
 from dkproof.proofs.rtl.kernel.logic.bit_queue import Bits, Store
 from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
-from dkproof.proofs.rtl.kernel.logic.signals import Number, free, latch, signals
+from dkproof.proofs.rtl.kernel.logic.signals import Number, Signal, free, latch, signals, some
 from dkproof.proofs.rtl.kernel.manifest.description import Interface
 from dkproof.proofs.rtl.kernel.manifest.harness import Harness
 from dkproof.proofs.rtl.kernel.manifest.source import spellings, spells
@@ -23,7 +23,7 @@ class LinkSizes(NamedTuple):
 
     capacity: int
     wait: int
-    """The longest silence of a decoder that has a whole frame and owes some of it."""
+    """The longest that the decoder takes to accept a word, or to finish a frame that it has."""
 
 
 class Link:
@@ -90,12 +90,20 @@ class RoundTrip:
         ragged = complete & ~decodes & link.framed
 
         unstalled = receiver[far.running] & receiver[far.out_ready]
-        waiting = receiver[far.ended] & unstalled & data.bits.reaches(0) & ~output.reaches(0)
-        late = waiting & Number.cycles_of(waiting, sizes.wait).equals(sizes.wait)
+        waits = [
+            receiver[far.ended] & data.bits.reaches(0) & ~output.reaches(0),
+            receiver[far.ended] & ~receiver[far.over] & ~receiver[far.closing] & link.repeats,
+            decodes & receiver[far.supplied] & receiver[far.more] & ~receiver[far.take],
+        ]
+        late = some(circuit, (_lasts(unstalled & wait, sizes.wait) for wait in waits))
         self.alarm = wrong | ragged | late | self.overflow
         self.witness = output.reaches(0)
         sender.close(stepped=encodes)
         receiver.close(stepped=decodes)
+
+
+def _lasts(waiting: Signal, cycles: int) -> Signal:
+    return waiting & Number.cycles_of(waiting, cycles).equals(cycles)
 
 
 def _expected(link: Link, sender: Instance) -> Bits:

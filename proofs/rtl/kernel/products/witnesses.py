@@ -106,9 +106,15 @@ def _fault(
             f"the frame's {line_length} channel bits are not whole words of the decoder's {width}"
         )
     patience = run.system.requirements.patience
-    waits = [now.ended and now.running and now.out_ready and not now.sent for now in cycles]
-    if place < len(data) and len(waits) > patience and all(waits[-patience - 1 :]):
-        return f"the decoder holds the frame's last data for more than {patience:,} cycles"
+    stretch = cycles[-patience - 1 :]
+    if len(stretch) > patience and all(now.running and now.out_ready for now in stretch):
+        span = f"for more than {patience:,} cycles"
+        if place < len(data) and all(now.ended and not now.sent for now in stretch):
+            return f"the decoder holds the frame's last data {span}"
+        if link.repeats and all(now.ended and not (now.over or now.closing) for now in stretch):
+            return f"the decoder has the whole frame, but its out.until stays low {span}"
+        if all(now.offered and not now.take for now in stretch):
+            return f"the decoder leaves a word of the encoder's line untaken {span}"
     return ""
 
 

@@ -93,6 +93,7 @@ class Judge:
         legal, idle = not books.illegal, not books.advances
         owed = books.owed if tracking else legal and cycle.more
         word_owed = tracking and books.word_owed and interface.input.valid is not None
+        frames_end = self._requirements.frames_end and not cycle.over
         untaken = cycle.more and not cycle.take
         recovering = books.illegal and interface.overlapping
         cut_short = not books.whole if cycle.closing else books.owed
@@ -106,6 +107,11 @@ class Judge:
             Alarm.NO_TAKE: unstalled and untaken and (legal or recovering),
             Alarm.NO_SEND: unstalled and owed and idle,
             Alarm.NO_DRAIN: cycle.running and cycle.out_ready and word_owed and idle,
+            Alarm.NO_CLOSE: unstalled
+            and cycle.ended
+            and legal
+            and not cycle.closing
+            and frames_end,
             Alarm.EARLY_END: tracking and not wrong and cycle.until and cut_short,
             Alarm.NO_END: unstalled and cycle.ended and open_frame,
             Alarm.UNSTABLE: stalled and changed and (interface.input.repeats or not cycle.over),

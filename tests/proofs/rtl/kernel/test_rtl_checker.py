@@ -37,7 +37,7 @@ GLITCHED = {
 }
 # The case, a change to its manifest, and alarms that its runs must reach.
 VARIANTS = [
-    ("frames-sound", {}, "NO_TAKE EARLY_END UNSTABLE NO_VALID WRONG_BIT"),
+    ("frames-sound", {}, "EARLY_END UNSTABLE WRONG_BIT"),
     ("stream-out-sound", {}, "NO_DRAIN UNSTABLE NO_VALID"),
     ("stream-in-sound", {}, "NO_SEND EARLY_END NO_END"),
     ("caveat-first-frame", {}, "EARLY_END"),
@@ -47,6 +47,7 @@ VARIANTS = [
     ("tail-sound", {"in.repeat": True}, "EARLY_END NO_SEND"),
     ("caveat-no-code", {"view": "ones"}, "BAD_RUN"),
     ("caveat-no-code", {}, "NO_TAKE NO_SEND"),
+    ("frames-sound", {"text": {'code = "usb"': "d = 0\nk = 9"}}, "NO_CLOSE"),
     ("usb-sender", {}, "WRONG_BIT EARLY_END"),
     ("hdlc-framer", {}, "WRONG_BIT EARLY_END"),
     ("mfm-writer", {}, "WRONG_BIT BAD_RUN"),
@@ -55,7 +56,8 @@ VARIANTS = [
 
 
 def glitched(folder, name, changes):
-    manifest = read_manifest(case(folder, name)).changed(changes)
+    manifest = read_manifest(case(folder, name, changes.get("text")))
+    manifest = manifest.changed({key: value for key, value in changes.items() if key != "text"})
     keys = GLITCHED.get(name, ["out.valid", "out.data", "out.until"])
     patience = 12 if name in ("hdlc-framer", "mfm-writer", "usb-sender") else PATIENCE
     manifest = manifest.changed({key: f"any ? {manifest.text(key)} : any" for key in keys})

@@ -58,6 +58,11 @@ def test_decodable_holds_whatever_the_gaps_and_stalls(tmp_path):
     assert "no-code" not in {caveat.id for caveat in report.caveats}
 
 
+def test_decodable_says_that_it_leaves_out_the_end_of_a_frame(tmp_path):
+    manifest = case(tmp_path, "tail-sound", {'code = "fm"': "d = 0\nk = 1\ndecodable = true"})
+    assert "no-code" in {caveat.id for caveat in prove_case(manifest, ["decodable"]).caveats}
+
+
 def test_a_bit_that_is_lost_only_in_a_stall(tmp_path):
     body = "reg late; always @(posedge clk) late <= !rst && left == 1 && !accept;"
     manifest = mfm(tmp_path, body + "assign flip = late && pair[1];", manifest=NO_TABLE)
@@ -104,7 +109,8 @@ NO_CODE = {'code = "hdlc"': 'd = 0\nk = 5\nview = "ones"'}
     ],
 )
 def test_a_round_trip_of_frames_through_other_widths(change, sentence, tmp_path):
-    encoder = design(tmp_path, "hdlc_bytes", manifest=NO_CODE)
+    narrow = {"[7:0] s_data": "[1:0] s_data", "[7:0] sh": "[1:0] sh", "4'd8": "4'd2"}
+    encoder = design(tmp_path, "hdlc_bytes", narrow, NO_CODE)
     decoder = design(tmp_path, "hdlc_destuffer", change, NO_CODE)
     report = prove_rtl(decoder, encoder, only=["round-trip"])
     assert report.verdict == ("refuted" if change else "proved")
@@ -126,11 +132,13 @@ def test_a_round_trip_of_frames_through_other_widths(change, sentence, tmp_path)
             },
             "holds the frame's last data",
         ),
+        ({"take && s_last;": "0;"}, "out.until stays low"),
+        ({"s_ready = !done": "s_ready = !done && s_data[0]"}, "untaken"),
     ],
 )
 def test_a_decoder_must_give_back_the_end_of_a_frame(changes, sentence, tmp_path):
+    encoder = case(tmp_path / "e", "tail-sound", {"[out]": "repeat = true\n[out]"})
     decoder = case(tmp_path, "decoder-sound", {}, {"decoder.v": changes})
-    encoder = tmp_path / "tail-sound.toml"
     report = prove_rtl(encoder, decoder, only=["round-trip"])
     assert report.verdict == ("refuted" if changes else "proved")
     assert sentence in report["round-trip"].note

@@ -147,3 +147,38 @@ def test_only_says_what_it_left_out(tmp_path):
 def test_a_wrong_handshake_is_named(changes, message, tmp_path):
     with pytest.raises(InputError, match=message):
         prove_case(case(tmp_path, "stream-out-sound", changes))
+
+
+LATE_ACKNOWLEDGE = """
+module top (input clk, rst, s_data, s_valid, s_last, output s_ready, output [1:0] m_data,
+            output m_valid, m_last);
+  reg again;
+  assign {m_data, m_valid, m_last} = {1'b1, s_data, s_valid && !(again && `SOUND), s_last};
+  assign s_ready = !s_last || again;
+  always @(posedge clk) again <= !rst && s_valid && !s_ready;
+endmodule"""
+
+
+@needs_icarus
+def test_a_word_that_is_sent_again_before_the_last_is_taken(tmp_path):
+    (tmp_path / "top.v").write_text(LATE_ACKNOWLEDGE)
+    for sound in 1, 0:
+        keys = {
+            '["tail.v"]': '["top.v"]',
+            'top = "tail"': 'top = "top"',
+            "parameters = { FAULT = 0 }": f"defines.SOUND = {sound}",
+            'valid = "s_valid"': 'valid = "s_valid"\nready = "s_ready"\nrepeat = true',
+        }
+        report = prove_case(case(tmp_path, "tail-sound", keys))
+        assert report.verdict == ("refuted", "proved")[sound]
+    assert "FAIL" in replay(report["match"], tmp_path).stdout
+
+
+@needs_icarus
+def test_with_no_code_a_frame_must_still_end(tmp_path):
+    keys = {'code = "usb"': 'd = 0\nk = 6\nview = "ones"'}
+    assert prove_case(case(tmp_path, "frames-sound", keys)).verdict == "proved"
+    stuck = {"frames.v": {"closing && !stuff;": "closing && ones == 0;"}}
+    claim = prove_case(case(tmp_path, "frames-sound", keys, stuck), only=["progress"])["progress"]
+    assert "out.until stays low" in claim.note
+    assert "FAIL" in replay(claim, tmp_path).stdout
