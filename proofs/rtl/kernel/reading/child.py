@@ -39,6 +39,8 @@ def _answer(folder: Path) -> None:
         result = InputError(str(error))
     except RecursionError:
         result = InputError("the design is too deeply nested")
+    except MemoryError:
+        result = InputError("there is not enough memory to read the design")
     (folder / "result").write_bytes(pickle.dumps(result))
     # Freeing each object in turn would only take time.
     os._exit(0)

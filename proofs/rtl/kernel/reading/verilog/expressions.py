@@ -17,6 +17,7 @@ from dkproof.proofs.rtl.kernel.reading.verilog.layout import (
 from dkproof.proofs.rtl.kernel.reading.verilog.operators import agreements, resized
 from dkproof.proofs.rtl.kernel.reading.verilog.parsing import Node, Refusal, in_words
 from dkproof.proofs.rtl.kernel.reading.verilog.variables import REFERENCES, Variables
+from dkproof.spec.errors import InputError
 
 DELAY = "this delay or event control", "only <= #N and assign #N have"
 
@@ -133,7 +134,13 @@ class Expressions(Variables):
         if word[-1] in UNKNOWN and operand.isUnsizedInteger:
             return True
         propagated = conversion.conversionKind.name == "Propagated"
-        return bool((conversion if propagated else operand).type.isSigned)
+        signed = bool((conversion if propagated else operand).type.isSigned)
+        is_plain = operand.kind.name == "IntegerLiteral" and operand.isDeclaredUnsized
+        if is_plain and signed and word[-1] == TRUE and conversion.type.bitWidth > len(word):
+            # Some tools take it for a negative number. slang's own value must not stand in.
+            refusal = self.refusal(operand, "a plain number past 31 bits", "give it a width")
+            raise InputError(str(refusal))
+        return signed
 
     def _unary(self, expr: Node) -> Bits:
         operator = expr.op.name

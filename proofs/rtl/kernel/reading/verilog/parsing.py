@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import pyslang
-from pyslang import ast, parsing, syntax
+from pyslang import ast, driver, parsing, syntax
 
 from dkproof.proofs.rtl.kernel.reading.sources import MAX_SOURCE_BYTES, Sources
 from dkproof.proofs.rtl.kernel.reading.verilog.pragmas import (
@@ -25,7 +25,11 @@ _LENIENCIES = (
     "AllowRecursiveImplicitCall AllowBareValParamAssignment AllowSelfDeterminedStreamConcat "
     "AllowMergingAnsiPorts AllowUnnamedGenerate AllowArrayConcatAssignPattern"
 )
-_ALSO_ERRORS = (pyslang.Diags.DuplicateDefinition, pyslang.Diags.UnknownSystemName)
+_TOLERATED = (
+    "IndexOOB RangeOOB RangeWidthOOB CannotIndexScalar DigitsLeadingUnderscore FormatEmptyArg "
+    "FormatTooManyArgs ImplicitNamedPortTypeMismatch MisplacedTrailingSeparator "
+    "ParameterDoesNotExist SpecifyPathConditionExpr"
+)
 
 
 class Refusal(InputError):
@@ -46,10 +50,22 @@ class Parsed:
         self.compilation: Any = ast.Compilation(self._options)
         self.compilation.addSyntaxTree(tree)
         self.root = self.compilation.getRoot()
-        self.errors = [
+        self.errors = self._errors()
+
+    def _errors(self) -> list[Any]:
+        """All that slang's own command takes for errors, since some leave holes in the tree."""
+        strict: Any = driver.Driver()
+        strict.addStandardArgs()
+        strict.processOptions(False)
+        nowhere, tolerated = pyslang.SourceLocation.NoLocation, _TOLERATED.split()
+        return [
             found
             for found in self.compilation.getAllDiagnostics()
-            if found.isError() or found.code in _ALSO_ERRORS or self._loses_bits(found)
+            if (
+                strict.diagEngine.getSeverity(found.code, nowhere).name in ("Error", "Fatal")
+                and not any(found.code == getattr(pyslang.Diags, name) for name in tolerated)
+            )
+            or self._loses_bits(found)
         ]
 
     def _loses_bits(self, warning: Any) -> bool:
@@ -169,7 +185,12 @@ def in_words(node: Node) -> str:
 
 
 def _text(path: str | Path) -> str:
-    return without_hidden_regions(read_text(path, MAX_SOURCE_BYTES), path)
+    text = without_hidden_regions(read_text(path, MAX_SOURCE_BYTES), path)
+    # slang would read a device for ever.
+    for name in re.findall(r'`include\s*"([^"\0\n]{1,200})"', text):
+        if os.path.exists(other := Path(path).parent / name) and not other.is_file():
+            raise InputError(f"{path}: {other} cannot be included, since it is not a plain file")
+    return text
 
 
 def _options(sources: Sources) -> Any:

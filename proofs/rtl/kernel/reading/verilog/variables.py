@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.kernel.logic.circuit import MAX_GATES, TRUE
-from dkproof.proofs.rtl.kernel.reading.verilog.gates import Bits, X
+from dkproof.proofs.rtl.kernel.reading.verilog.gates import UNKNOWN, Bits, X
 from dkproof.proofs.rtl.kernel.reading.verilog.layout import (
     Selection,
     bits_of_constant,
@@ -117,7 +117,10 @@ class Variables(ABC):
                 raise self.refusal(expr, f"{symbol.name}, of type {symbol.type},")
             # slang fills only 32 bits with an unsized x or z.
             if len(word) > 32 and max(word) > TRUE and symbol.initializer is not None:
-                word = self.value(symbol.initializer)
+                filled = self.value(symbol.initializer) + word
+                word = [
+                    b if not a and b in UNKNOWN else a for a, b in zip(word, filled, strict=False)
+                ]
             known[symbol] = word
         return known[symbol]
 

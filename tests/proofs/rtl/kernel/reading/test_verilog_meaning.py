@@ -227,6 +227,12 @@ COMBINATIONAL = {
         "let f(v) = v + 1; wire [3:0] p, q; alias p = q; assign p = a, y = f(q);",
         lambda a, b: a + 1,
     ),
+    "liberties that simulators allow": (
+        "wire s = a[0]; wire [3:0] o; sub #(.ABSENT(1)) u (.a, .o); "
+        "assign y = {s[0], 3'b_1, o} | (0 & a[4] & a[5:4]);"
+        "--- module sub (input [1:0] a, output [3:0] o); assign o = a; endmodule",
+        lambda a, b: a % 2 * 128 + 16 + a % 4,
+    ),
     "messages": (
         'always @* begin y = a; if ($time > 5) $display("%d", a); assert (b) else $error; end',
         lambda a, b: a,
