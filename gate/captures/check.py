@@ -4,22 +4,24 @@ import os
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from dataclasses import replace
+from typing import cast
 
 from dkproof.gate.captures.charts import Charts
 from dkproof.gate.captures.findings import Findings
 from dkproof.gate.captures.formats import Capture
 from dkproof.gate.captures.judges.line import Excuses
 from dkproof.gate.captures.judges.words import Words, word_bits
-from dkproof.gate.captures.options import MOST_BITS, Reading, require_count
+from dkproof.gate.captures.options import MOST_BITS, Reading
 from dkproof.gate.captures.report import CaptureReport, TrackResult, Violation
 from dkproof.gate.captures.scanning import Scan
 from dkproof.gate.captures.source import Progress, Source, opened
 from dkproof.gate.captures.timing.recovery import Recovery
-from dkproof.gate.target import CodeOrConstraint, resolve
+from dkproof.gate.target import CodeOrConstraint, require_range, resolve
 from dkproof.impl.codec.container import Readable
 from dkproof.impl.codes import Code
 from dkproof.impl.output.atomic_file import atomic_file
-from dkproof.impl.output.overwriting import require_replaceable
+from dkproof.impl.output.overwriting import File, require_replaceable
+from dkproof.spec.arguments import WrongType
 from dkproof.spec.constraint import Constraint, View
 from dkproof.spec.errors import InputError, errors_about
 
@@ -68,16 +70,19 @@ def check_capture(
     (8, (Violation(position=5, length=0, line=None),))
     """
     reading = Reading(format, channel, cell, clock, valid, bit_order, edge, minus, track, each_line)
-    start = require_count("--start", start, 0, MOST_BITS)
-    length = None if length is None else require_count("--length", length, 1, MOST_BITS)
-    idle = None if idle is None else require_count("--idle", idle, 1, MOST_BITS)
+    if start is None or show is None:
+        raise WrongType("--start and --show must be whole numbers, not None")
+    require_range("--start", start, 0, MOST_BITS)
+    require_range("--length", length, 1, MOST_BITS)
+    require_range("--idle", idle, 1, MOST_BITS)
+    require_range("--show", show, 0, _MOST_SHOWN)
     if each_line and (start or length):
         raise InputError("--each-line checks whole lines, so it takes neither --start nor --length")
     _require_types(subject, source, bits, on_violation=on_violation, progress=progress)
     code = None if isinstance(found := resolve(subject), Constraint) else found
     constraint = _amended(found, view, forbid, swing)
     drawn = Charts(idle) if charts else None
-    findings = Findings(require_count("--show", show, 0, _MOST_SHOWN), on_violation, drawn)
+    findings = Findings(show, on_violation, drawn)
     scan = Scan(constraint, findings, idle)
     scan.charts = drawn
     left_out = _add_code(scan, findings, code, words) if code else []
@@ -86,12 +91,11 @@ def check_capture(
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the capture"
     with ExitStack() as stack:
         if bits is not None:
-            inputs = [each for each in (source, subject) if not isinstance(each, Code | Constraint)]
-            require_replaceable(bits, inputs)  # type: ignore[arg-type]
+            require_replaceable(bits, [cast(File, source)])
             scan.write = stack.enter_context(atomic_file(bits)).write
         with errors_about(name), opened(source) as file:
             file.progress = progress or file.progress
-            report = _read(file, reading, constraint, scan, start, length)
+            report = _read(file, reading, constraint, scan, int(start), length and int(length))
     return replace(
         report,
         first_violations=findings.first,
@@ -104,7 +108,7 @@ def check_capture(
 
 def _require_types(subject: object, source: object, bits: object, **functions: object) -> None:
     def refusal(name: str, value: object, wanted: str) -> InputError:
-        return InputError(f"{name} must be {wanted}, not {type(value).__name__}")
+        return WrongType(f"{name} must be {wanted}, not {type(value).__name__}")
 
     if not isinstance(subject, str | os.PathLike | Code | Constraint):
         raise refusal("the subject", subject, 'a code, a Constraint or text such as "1,3"')

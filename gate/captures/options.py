@@ -3,9 +3,10 @@
 import math
 import re
 from dataclasses import dataclass, fields
-from numbers import Integral, Real
+from numbers import Real
 
 from dkproof.gate.captures.units import parse_seconds
+from dkproof.spec.arguments import WrongType
 from dkproof.spec.errors import InputError, quoted
 
 BIT_FORMATS = ("bits", "hex", "hex-lsb", "packed-msb", "packed-lsb", "runs", "intervals", "encoded")
@@ -35,7 +36,7 @@ class Reading:
         object.__setattr__(self, "each_line", bool(self.each_line))
         for name in ("format", "channel", "clock", "valid", "bit_order", "edge", "minus", "track"):
             if not isinstance(value := getattr(self, name), str | None):
-                raise InputError(f"{name} must be text, not {type(value).__name__}")
+                raise WrongType(f"{name} must be text, not {type(value).__name__}")
         for name, known in (("format", FORMATS), ("edge", EDGES), ("bit_order", ("msb", "lsb"))):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, value.strip().lower())
@@ -74,11 +75,3 @@ class Reading:
                 if field.name == "each_line":
                     raise InputError(f"--each-line needs the format bits, not {what}")
                 raise InputError(f"--{field.name.replace('_', '-')} does not apply to {what}")
-
-
-def require_count(name: str, value: object, least: int, most: int) -> int:
-    if not isinstance(value, Integral):
-        raise InputError(f"{name} must be a whole number, not {type(value).__name__}")
-    if not least <= int(value) <= most:
-        raise InputError(f"{name} must be from {least} to {most:,}, not {quoted(value)[1:-1]}")
-    return int(value)

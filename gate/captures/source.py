@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, BinaryIO
 
 from dkproof.impl.codec.container import Readable, read_fully
+from dkproof.spec.arguments import WrongType
 from dkproof.spec.errors import InputError
 from dkproof.spec.text_files import detect_encoding
 
@@ -45,7 +46,7 @@ class Source:
         self._file, self._stack, self.name = file, stack, path or ""
         self._path = path if path and os.path.isfile(path) else None
         if not isinstance(file.read(0), bytes):
-            raise InputError("it is open as text; open it with the mode 'rb'")
+            raise WrongType("it is open as text; open it with the mode 'rb'")
         self.head = read_fully(file, HEAD_BYTES)
         self.encoding = detect_encoding(self.head)
         self.progress: Progress = lambda done, total: None

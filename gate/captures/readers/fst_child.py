@@ -25,7 +25,9 @@ def _variables(waveform: Any) -> dict[int, list[Any]]:
     """The names of each signal that has bits, under a number."""
     found: dict[str, list[Any]] = {}
     for variable in waveform.all_vars():
-        if variable.bitwidth and not variable.is_real and not variable.is_string:
+        # GHDL declares an integer as one bit wide.
+        is_number = variable.is_real or (variable.var_type, variable.bitwidth) == ("Integer", 1)
+        if variable.bitwidth and not is_number and not variable.is_string:
             found.setdefault(str(variable.signal_id), []).append(variable)
     return dict(enumerate(found.values()))
 

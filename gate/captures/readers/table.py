@@ -80,7 +80,8 @@ class Table(Waveform):
             numbers = [_number(cell) for cell in cells]
             fractions = any(number % 1 > 0 for number in numbers)
             named = _TIME.match(name) or (name.lower().startswith("sample") and layout.sampled)
-            if not (named or (index == 0 and fractions and len(names) > 1)):
+            rises = len(set(numbers)) > 2 and numbers == sorted(numbers)
+            if not (named or (index == 0 and fractions and rises and len(names) > 1)):
                 continue
             if len(set(cells)) <= 3 and all(map(_levels, cells)) and not _UNIT.search(name):
                 continue
@@ -116,7 +117,7 @@ class Table(Waveform):
             numbers = [at for at, line in enumerate(lines, number + 1) if parsed[line]]
             rows = [row for line in lines if (row := parsed[line])]
             number += len(lines)
-            if not text and rows and len(rows[0]) < self._width:
+            if self.timed and not text and rows and len(rows[0]) < self._width:
                 self._source.notes["cut"] = "its last row is cut short, and was left out"
                 return
             for at, row in zip(numbers, rows, strict=True):

@@ -85,7 +85,7 @@ def test_a_report_is_true_only_if_nothing_is_violated():
         ({"source": b"0101"}, "a path or a binary file"),
         ({"source": io.StringIO("0101")}, "mode 'rb'"),
         ({"start": "3"}, "--start must be a whole number, not str"),
-        ({"show": None}, "--show must be a whole number"),
+        ({"show": None}, "--show must be whole numbers"),
         ({"length": 2.5}, "--length must be a whole number"),
         ({"channel": 0}, "channel must be text, not int"),
         ({"cell": [1]}, "--cell must be auto or a time"),
