@@ -96,6 +96,8 @@ def edge_targets(
     usual, large = waveform(path, write, copies, 2), waveform(path, write, 10 * copies, 1)
     edges = copies * len(RUNS) / MB
     print(f"{name}, {edges:.0f} million edges: {usual.seconds:.2f} s, {usual.megabytes:.0f} MB")
+    further = 9 * edges / (large.seconds - usual.seconds)
+    print(f"{name}, with start-up left out: {further:.1f} million edges a second")
     label = f"{name}, {10 * edges:.0f} million edges"
     return [
         target(label, 10 * edges / large.seconds, "M/s", least=20),

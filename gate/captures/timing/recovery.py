@@ -14,7 +14,7 @@ from dkproof.gate.captures.timing.loop import Loop
 from dkproof.gate.captures.units import spelt_seconds
 from dkproof.spec.errors import InputError
 
-SURVEYS = (2**16, 2**20)
+SURVEYS = (2**15, 2**20)
 """How many edges the cell time is found from: the first number, and failing that the second."""
 _GLANCE = 2**12
 _USUAL_RUN = 32
