@@ -150,7 +150,11 @@ def disagreements(machine, report):
         verdicts = {name: verdict for name, verdict in verdicts.items() if name not in unsure}
     # A `done` in mid-frame is a fault only while bits are owed, which is not listed here.
     claim = report["ending"] if "ending" in verdicts else None
-    if claim and claim.note.endswith("while bits are owed") and "ending" not in truth.refuted:
+    if (
+        claim is not None
+        and claim.note.endswith("while bits are owed")
+        and "ending" not in truth.refuted
+    ):
         del verdicts["ending"]
     wanted = {name: "refuted" if name in truth.refuted else "proved" for name in verdicts}
     idle = {claim.id for claim in report.claims if "nothing to judge" in claim.note}

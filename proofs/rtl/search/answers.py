@@ -1,6 +1,6 @@
 """What a search can report, beside a proof that the kernel has made."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from dkproof.proofs.rtl.kernel.logic.model import Inputs
@@ -10,7 +10,7 @@ from dkproof.proofs.rtl.kernel.logic.model import Inputs
 class Trace:
     """Inputs that are said to raise an alarm in their last cycle."""
 
-    cycles: list[Inputs]
+    cycles: Sequence[Inputs]
 
 
 @dataclass(frozen=True)

@@ -1,149 +1,239 @@
-"""One way to decide some goals: a checker of guessed sizes, which grow until they are enough."""
+"""One route to some goals: a checker of guessed sizes, which grow until they are enough."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Generator, Iterable, Iterator
+from functools import partial
 
+from dkproof.proofs.rtl.kernel.certificates.induction import Induction
 from dkproof.proofs.rtl.kernel.certificates.obligation import Obligation, Proof
-from dkproof.proofs.rtl.kernel.claims.alignment import Buffer, Sizes
+from dkproof.proofs.rtl.kernel.certificates.problem import Problem
+from dkproof.proofs.rtl.kernel.claims.cut import Cut
 from dkproof.proofs.rtl.kernel.claims.goals import WAITS, Alarm
 from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model, Simulator
+from dkproof.proofs.rtl.kernel.logic.circuit import TooManyGates, Word
+from dkproof.proofs.rtl.kernel.logic.model import CombinationalLoop, Model, Simulator
 from dkproof.proofs.rtl.kernel.logic.signals import literals
 from dkproof.proofs.rtl.kernel.processes import Job
 from dkproof.proofs.rtl.kernel.replay.judge import Extremes
 from dkproof.proofs.rtl.kernel.replay.run import Run
-from dkproof.proofs.rtl.search.explorer import Explorer
-from dkproof.proofs.rtl.search.pdr import Pdr
-from dkproof.proofs.rtl.search.routes import Route
-from dkproof.proofs.rtl.search.symbolic_step import Roles
+from dkproof.proofs.rtl.search import abc
+from dkproof.proofs.rtl.search.answers import DeadEnd, Depth, Trace, Urgency
+from dkproof.proofs.rtl.search.cones import sources_under
+from dkproof.proofs.rtl.search.engines import Answer
+from dkproof.proofs.rtl.search.hunting import presentable, replayed
+from dkproof.proofs.rtl.search.parts import Part, parts_of
+from dkproof.proofs.rtl.search.reachability import reach
+from dkproof.proofs.rtl.search.registers import registers_of
+from dkproof.proofs.rtl.search.routes import Engine, Route
+from dkproof.proofs.rtl.search.sizing import Sizing
 
-MAX_LAG = 1024
-"""The most bits, beyond a few words' worth, that a skew buffer grows to hold."""
-_FIRST_LAG = 48
-_BUFFERED_GOALS = {"match", "ending", "progress", "handshake"}
+__all__ = ["GAVE_UP", "DeadEnd", "Finding", "attempt"]
+
+Finding = Trace | Proof | DeadEnd | Depth | Urgency
+
+GAVE_UP = "the search gave up, with no invariant that the kernel accepts"
+_UNCONFIRMED = "the checker raised an alarm that no replay confirms"
+_OUTGROWN = "the output can lag further than the checker's buffer holds, and is right so far"
+_MOST_CUTS = 3
+_INDUCTION_CYCLES = 3
 
 
-@dataclass(frozen=True)
-class DeadEnd:
-    goals: Collection[str]
-    reason: str
+class _Enlarged(Exception):
+    """The buffer has grown, so the checker must be built again."""
 
 
-class Attempt:
-    def __init__(self, system: System, route: Route, sample: Extremes) -> None:
-        self._system, self.route, self.goals = (
-            system,
-            route,
-            route.goals | route.implied | route.riders,
-        )
-        self.engine: Pdr | Explorer | None = None
-        self._outgrown = False
-        width = len(system.harness.wires.word)
-        burst = system.reference.longest_output if system.reference else 0
-        self._max_lag = MAX_LAG + 4 * width * burst
-        spare = burst + 1 if burst and route.buffer is Buffer.OUTPUT else width + 2
-        capacity = min(self._lag(sample), _FIRST_LAG + width * spare) + spare
-        waits = {alarm: self._wait(alarm, sample) for alarm in WAITS}
-        # The sample's input is legal, so it says nothing of the error flag.
-        waits[Alarm.NO_ERROR] = max(waits.values())
-        # A generous bound costs the explorer nothing, unless the design hangs.
-        slack = 4 if route.engine is Explorer else 1
-        bounds = {alarm: self._bound(slack * wait) for alarm, wait in waits.items()}
-        self._sizes = Sizes(route.buffer, capacity, bounds)
+def attempt(
+    job: Job, system: System, route: Route, goals: Collection[str], sample: Extremes
+) -> Iterator[Finding]:
+    cuts: list[Cut | None] = [None]
+    if route.cut:
+        from dkproof.proofs.rtl.search.cuts import cuts_of
 
-    def _lag(self, most: Extremes) -> int:
-        return most.output_lag if self.route.buffer is Buffer.OUTPUT else most.input_lag
+        cuts = [*cuts_of(system)[:_MOST_CUTS]]
+    left = set(goals)
+    for cut in cuts:
+        try:
+            yield from _Attempt(job, system, route, left, sample, cut).findings()
+        except TooManyGates as error:
+            yield DeadEnd(left, str(error))
+        except CombinationalLoop:
+            continue
 
-    def _wait(self, alarm: Alarm, most: Extremes) -> int:
-        # A run that hung says nothing of the waits that the other claims need.
-        if max(most.waits.values()) > self._system.requirements.patience:
-            return 0
-        blind = alarm is Alarm.NO_SEND and self.route.buffer is not Buffer.OUTPUT
-        return most.silence if blind else most.waits[alarm]
 
-    def _bound(self, wait: int) -> int:
-        """The next number that fills a counter, since that costs no more than a smaller one."""
-        return min((1 << (wait + 1).bit_length()) - 1, self._system.requirements.patience)
+def _behind(model: Model, stand_ins: Collection[int]) -> list[int]:
+    """The inputs and latches that were made for these stand-ins, the latches first."""
+    made = sources_under(model, [model[x] for x in stand_ins if x in model], one_cycle=True)
+    shared = set(made).intersection(
+        *(sources_under(model, [model[x]], one_cycle=True) for x in stand_ins if x in model)
+    )
+    own = [model.nodes[x >> 1] for x in made if x not in shared or len(stand_ins) == 1]
+    return sorted(own, key=lambda literal: (literal in model.inputs, literal))
 
-    @property
-    def closed(self) -> bool:
-        return isinstance(self.engine, Explorer) and self.engine.closed
 
-    def narrow(self, open_goals: set[str]) -> None:
-        """An engine that is at work goes on, since its answer covers these goals too."""
-        self.goals &= open_goals
-        if "match" not in self.goals:
-            self.goals -= self.route.implied | self.route.riders
-        if not self.goals:
-            self.stop()
+class _Attempt:
+    def __init__(
+        self,
+        job: Job,
+        system: System,
+        route: Route,
+        goals: set[str],
+        sample: Extremes,
+        cut: Cut | None,
+    ) -> None:
+        """It takes the goals that it settles out of the set."""
+        self._job, self._system, self._route, self._cut = job, system, route, cut
+        self._unsettled, self._goals = goals, set(goals)
+        # A generous bound costs a list of states nothing, unless the design hangs.
+        slack = 1 if route.engine in (Engine.PDR, Engine.BMC) else 4
+        self._sizing, self._outgrown = Sizing(system, route.buffer, sample, slack, cut), False
 
-    def launch(self, job: Job) -> None:
-        harness = self._system.harness
-        explores = self.route.engine is Explorer
-        self._launched = set(self.goals)
-        self._overflows = not self._outgrown and bool(self.goals & _BUFFERED_GOALS)
-        self._obligation = obligation = Obligation(
-            self._system,
-            self._sizes,
-            self.goals,
-            inherit=bool(self.route.implied),
-            overflows=self._overflows,
-            prune=explores,
-        )
-        if not explores:
-            self.engine = Pdr(job, obligation)
-            return
-        checker, wires = obligation.checker, harness.wires
-        design = harness.lowering.latches
-        timing = Model(
-            harness.circuit,
-            [*literals([wires.port_take, wires.until, wires.error]), *wires.sent.present],
-        )
+    def findings(self) -> Iterator[Finding]:
+        while self._goals:
+            self._obligation = Obligation(self._system, self._sizing.sizes, self._goals)
+            try:
+                yield from self._close_all()
+                return
+            except _Enlarged:
+                continue
+
+    def _close_all(self) -> Iterator[Finding]:
+        methods: dict[str, None] = {}
+        yield from self._proved(["simplification"])
+        for part in parts_of(self._system, self._route, self._obligation, self._goals, self._cut):
+            if self._open(part) and (yield from self._close(part)):
+                methods |= dict.fromkeys(part.engine.value)
+                yield from self._proved(methods)
+            if self._obligation.rests_on_match and self._failed(part):
+                break
+        if self._outgrown:
+            yield DeadEnd(self._goals & {"match", "ending"}, _OUTGROWN)
+
+    def _proved(self, methods: Iterable[str]) -> Iterator[Proof]:
+        if (proof := self._obligation.proof(", ".join(methods))).goals & self._goals:
+            self._settle(proof.goals)
+            yield proof
+
+    def _failed(self, part: Part) -> bool:
+        refuted = "match" not in self._unsettled and not self._obligation.is_closed(Alarm.WRONG_BIT)
+        return refuted or (part.essential and bool(self._open(part)))
+
+    def _settle(self, goals: Collection[str]) -> None:
+        self._goals.difference_update(goals)
+        self._unsettled.difference_update(goals)
+
+    def _open(self, part: Part) -> list[list[int]]:
+        """The part's groups as literals, without those that no longer matter. Empty if none do."""
+        obligation = self._obligation
+        rests = obligation.rests_on_match
+        needs_buffer = rests or (bool(self._goals & {"match", "ending"}) and not self._outgrown)
+
+        def matters(alarm: Alarm | int) -> bool:
+            if obligation.is_closed(alarm):
+                return False
+            if isinstance(alarm, Alarm):
+                return alarm.goal in self._goals or (alarm is Alarm.WRONG_BIT and rests)
+            return needs_buffer or alarm != obligation.overflow
+
+        groups = [
+            [obligation.alarms[x] if isinstance(x, Alarm) else x for x in group if matters(x)]
+            for group in part.groups
+        ]
+        return groups if any(groups) else []
+
+    def _close(self, part: Part) -> Generator[Finding, None, bool]:
+        while groups := self._open(part):
+            control = [bit for word in part.control for bit in word]
+            prune = part.engine is Engine.STATES
+            problem = self._obligation.part(groups, part.abstraction, control, prune)
+            answer = yield from self._ask(part, problem, control)
+            if not isinstance(answer, Trace):
+                yield Urgency(not isinstance(answer, Induction))
+                closed = answer is not None and self._obligation.close(
+                    problem, answer, self._job.seconds_left
+                )
+                yield Urgency(False)
+                return closed
+            run = replayed(self._system, answer, self._goals)
+            if run.judge.events.keys() & self._goals:
+                yield Urgency(True)
+                yield presentable(self._job, self._obligation, run, self._goals)
+                yield Urgency(False)
+                self._settle(run.judge.events)
+                if self._obligation.rests_on_match and "match" not in self._goals:
+                    return False
+            elif not (yield from self._grow(problem, groups, answer, run)):
+                return False
+        return False
+
+    def _ask(self, part: Part, problem: Problem, control: Word) -> Generator[Finding, None, Answer]:
+        model, alarm = problem.model, problem.alarm
+        if part.engine is Engine.INDUCTION:
+            return Induction(_INDUCTION_CYCLES)
+        if part.engine is Engine.DIAGRAMS:
+            numbers = [*self._numbers(), *(word for word in part.control if len(word) > 1)]
+            return reach(model, problem.alarms, control, numbers, bool(part.abstraction.spotlight))
+        if part.engine is Engine.STATES:
+            return self._explore(problem)
+        engine = (abc.pdr if part.engine is Engine.PDR else abc.bmc)(self._job, model, alarm)
+        goals = {x.goal for group in part.groups for x in group if isinstance(x, Alarm)}
+        while True:
+            try:
+                cycles = next(engine)
+            except StopIteration as end:
+                answer: Answer = end.value
+                return answer
+            if not (self._cut or self._outgrown):
+                yield Depth(goals & self._goals, cycles)
+
+    def _numbers(self) -> list[Word]:
+        seen = self._obligation.checker.comparison
+        followers = seen.follower, seen.passage and seen.passage.follower
+        counts = [follower.count.word for follower in followers if follower]
+        registers = [word for word in registers_of(self._system.harness).values() if len(word) > 1]
+        return [*registers, *counts, *self._obligation.checker.timers]
+
+    def _explore(self, problem: Problem) -> Answer:
+        from dkproof.proofs.rtl.search.explorer import Explorer
+        from dkproof.proofs.rtl.search.stale_data import StaleData
+        from dkproof.proofs.rtl.search.symbolic_step import Roles
+
+        harness, checker = self._system.harness, self._obligation.checker
+        wires, design = harness.wires, harness.lowering.latches
+        paced = [*literals([wires.port_take, wires.until, wires.error]), *wires.sent.present]
+        timing = Model(harness.circuit, paced)
         passive = [latch for latch in design if latch not in timing]
-        roles = Roles(harness.choices, checker.data, design, passive, checker.timers)
-        self.engine = Explorer(job, obligation, roles, harness)
+        choices, data = harness.choices, checker.data
+        if passage := checker.comparison.passage:
+            choices = [*choices, *_behind(problem.model, passage.gaps.values())]
+            words = _behind(problem.model, passage.stand_ins.values())
+            data = [*checker.comparison.buffered, *words]
+        roles = Roles(choices, data, design, passive, checker.timers)
+        liveness = None if passage else partial(StaleData, harness, problem.model)
+        return Explorer(problem.model, problem.alarm, roles, liveness).search()
 
-    def stop(self) -> None:
-        if self.engine:
-            self.engine.stop()
-        self.engine = None
-
-    def conclude(self) -> Run | Proof | DeadEnd:
-        """What the engine's answer shows. After a run, the goals left open can be tried again."""
-        assert self.engine
-        engine, self.engine = self.engine, None
-        if trace := engine.trace():
-            run = Run(self._system)
-            run.replay(trace, self._launched)
-            return run if run.judge.events.keys() & self._launched else self._grow(trace, run)
-        if (proof := engine.proof()) is None:
-            return DeadEnd(self.goals, "the search gave up, with no invariant that Z3 accepts")
-        if unproved := self.goals - proof.goals:
-            reason = (
-                "the output can lag further than the checker's buffer holds, and is right so far"
-            )
-            return DeadEnd(unproved, reason)
-        return proof
-
-    def _grow(self, trace: list[Inputs], run: Run) -> Run | DeadEnd:
-        """Enlarge whatever was too small for a run in which the design did nothing wrong."""
-        checker, alarms, sizes = self._obligation.checker, self._obligation.alarms, self._sizes
-        values = Simulator(Model(checker.circuit, literals([*alarms.values(), checker.overflow])))
-        for inputs in trace:
+    def _grow(
+        self, problem: Problem, groups: list[list[int]], trace: Trace, run: Run
+    ) -> Generator[Finding, None, bool]:
+        """Enlarge what was too small for a run in which the design did nothing wrong, if any."""
+        obligation, values = self._obligation, Simulator(problem.model)
+        for inputs in trace.cycles:
             values.step(inputs)
-        raised = {alarm for alarm, signal in alarms.items() if values[signal.literal]}
-        waits = dict(sizes.waits)
-        for alarm in raised.intersection(WAITS):
-            waits[alarm] = self._bound(max(waits[alarm], self._wait(alarm, run.judge.extremes)))
-        self._sizes = replace(sizes, waits=waits)
-        if not (self._overflows and values[checker.overflow.literal]):
-            doubtful = {alarm.goal for alarm in raised} or self.goals
-            reason = "the checker raised an alarm that no replay confirms"
-            return DeadEnd(doubtful, reason) if self._sizes == sizes else run
-        # A design that takes input and sends nothing would fill any buffer.
-        run.linger({"progress"})
-        capacity = max(self._lag(run.judge.extremes), sizes.capacity * 3 // 2 + 1)
-        self._outgrown = capacity > self._max_lag
-        if not self._outgrown:
-            self._sizes = replace(self._sizes, capacity=capacity)
-        return run
+        raised = {literal for group in groups for literal in group if values[literal]}
+        alarms = [alarm for alarm, literal in obligation.alarms.items() if literal in raised]
+        if obligation.overflow in raised:
+            # A design that takes input and sends nothing would fill any buffer.
+            run.linger({"progress"})
+            if "progress" in run.judge.events:
+                yield Trace(run.inputs)
+                self._settle(run.judge.events)
+            if self._sizing.hold_more(run.judge.extremes):
+                raise _Enlarged
+            self._outgrown = True
+            return not obligation.rests_on_match
+        slow = [a for a in alarms if a in WAITS and self._sizing.wait_longer(a, run.judge.extremes)]
+        for alarm in slow:
+            obligation.wait(alarm, self._sizing.waits[alarm])
+        doubtful = {alarm.goal for alarm in alarms} - {"match"}
+        if doubtful and not slow:
+            self._goals.difference_update(doubtful)
+            yield DeadEnd(doubtful, _UNCONFIRMED)
+        return bool(doubtful)

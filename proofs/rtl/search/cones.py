@@ -1,9 +1,10 @@
 """What a signal depends on."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import lru_cache
 
-from dkproof.proofs.rtl.kernel.logic.model import Model
+from dkproof.proofs.rtl.kernel.logic.circuit import TRUE
+from dkproof.proofs.rtl.kernel.logic.model import Folded, Model
 
 
 def sources_under(
@@ -27,6 +28,16 @@ def sources_under(
                 found.append(node)
                 queue += [following[node]] if node in following and not one_cycle else []
     return found
+
+
+def masks_read(model: Model, sources: Iterable[int]) -> Callable[[int], int]:
+    """For a literal, those of the sources that it reads in a cycle after the first, as a mask."""
+    folded, masks = Folded(model, {model.latches[0][0]: TRUE}), [0] * model.size
+    for source in sources:
+        masks[source >> 1] = 1 << (source >> 1)
+    for gate, a, b in folded.gates_under(gate for gate, _, _ in model.gates):
+        masks[gate >> 1] |= masks[a >> 1] | masks[b >> 1]
+    return lambda literal: masks[folded[literal] >> 1]
 
 
 @lru_cache(1)

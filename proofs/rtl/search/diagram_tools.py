@@ -1,13 +1,16 @@
 """What makes decision diagrams small, and how they leave their manager."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from dkproof.proofs.rtl.kernel.certificates.diagrams import Diagrams, Function, Space, StateSet
+from dkproof.proofs.rtl.kernel.certificates.diagrams import Diagrams, Function, Space
 from dkproof.proofs.rtl.kernel.logic.circuit import Word
 from dkproof.proofs.rtl.kernel.logic.model import Model
+from dkproof.proofs.rtl.search.cones import sources_under
 
 _CLUSTER_NODES = 1500
+_FEW_READERS = 5
+_LAST = 2**20
 
 
 def interleaved(model: Model, sources: Sequence[int], numbers: Sequence[Word]) -> list[int]:
@@ -15,7 +18,17 @@ def interleaved(model: Model, sources: Sequence[int], numbers: Sequence[Word]) -
     places = {
         model[bit & ~1]: place for word in numbers for place, bit in enumerate(word) if bit in model
     }
-    return sorted(sources, key=lambda source: places.get(source, -1))
+    following, readers = dict(model.latches), defaultdict[int, list[int]](list)
+    for latch in filter(following.__contains__, sources):
+        for source in sources_under(model, [following[latch]], one_cycle=True):
+            readers[source].append(latch)
+    for source in sources:
+        # Data goes with the bit that it is copied to, and an input that steers much goes first.
+        if len(readers[source]) > _FEW_READERS:
+            places.setdefault(source, _LAST if source in following else -1)
+        elif near := [places[x] for x in readers[source] if x in places]:
+            places.setdefault(source, min(near))
+    return sorted(sources, key=lambda source: places.get(source, _LAST))
 
 
 def clusters_of(space: Space, step: Mapping[int, Function]) -> list[list[int]]:
@@ -23,9 +36,7 @@ def clusters_of(space: Space, step: Mapping[int, Function]) -> list[list[int]]:
     clusters: list[list[int]] = []
     product = space.manager.true
     for latch in _schedule({latch: function.support for latch, function in step.items()}):
-        # A latch with no primed variable stands in for it, which is near enough for a size.
-        primed = f"{latch}'" in space.manager.vars
-        part = space.variable(f"{latch}'" if primed else latch).equiv(step[latch])
+        part = space.variable(f"{latch}'").equiv(step[latch])
         if clusters and max(len(product), len(part)) < _CLUSTER_NODES:
             product &= part
         else:
@@ -62,7 +73,7 @@ def picked(model: Model, function: Function) -> dict[int, int]:
     return values
 
 
-def exported(space: Space, sets: Sequence[Function], step: Mapping[int, Function]) -> Diagrams:
+def exported(space: Space, sets: Sequence[Function], clusters: list[list[int]]) -> Diagrams:
     manager, nodes = space.manager, list[tuple[int, int, int]]()
     manager.configure(reordering=False)
     known = {manager.true: 1}
@@ -83,10 +94,6 @@ def exported(space: Space, sets: Sequence[Function], step: Mapping[int, Function
         else:
             nodes.append((int(node.var), high, low))
             known[node] = 2 * len(nodes)
-    parts = ({latch: step[latch] for latch in sorted(map(int, s.support))} for s in sets)
-    roots = [
-        StateSet(literal(states) or 0, clusters_of(space, part))
-        for states, part in zip(sets, parts, strict=True)
-    ]
     names = sorted(manager.vars, key=manager.level_of_var)
-    return Diagrams([int(name) for name in names if name.isdigit()], nodes, roots)
+    order = [int(name) for name in names if name.isdigit()]
+    return Diagrams(nodes, [literal(states) or 0 for states in sets], clusters, order)

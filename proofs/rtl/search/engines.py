@@ -47,7 +47,7 @@ def settle(job: Job, circuit: Circuit, alarm: int) -> list[Inputs] | Invariant |
     try:
         while not all(runner.ended for runner in provers):
             for _, answer in take_turn(job, [r for r in provers + hunters if not r.ended]):
-                return answer.cycles if isinstance(answer, Trace) else answer
+                return list(answer.cycles) if isinstance(answer, Trace) else answer
         return None
     finally:
         for runner in provers + hunters:

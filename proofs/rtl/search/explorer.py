@@ -4,16 +4,14 @@ An encoder and its checker have few states, whose bits are tied together in many
 worst case for `pdr`, and the best for a plain list. Like ABC's, its answers are checked.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from dkproof.proofs.rtl.kernel.certificates.obligation import Obligation, Proof
 from dkproof.proofs.rtl.kernel.certificates.regions import Cube, Region
 from dkproof.proofs.rtl.kernel.logic.circuit import Word
-from dkproof.proofs.rtl.kernel.logic.model import Inputs
-from dkproof.proofs.rtl.kernel.manifest.harness import Harness
-from dkproof.proofs.rtl.kernel.processes import Job
+from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model
+from dkproof.proofs.rtl.search.answers import Trace
 from dkproof.proofs.rtl.search.stale_data import StaleData
 from dkproof.proofs.rtl.search.state_table import Move, State, StateTable, Union
 from dkproof.proofs.rtl.search.symbolic_step import Roles, SymbolicStep, Values
@@ -26,37 +24,27 @@ _MANY_STATES = 6000
 
 
 class Explorer:
-    method = "state search, z3"
-
-    def __init__(self, job: Job, obligation: Obligation, roles: Roles, harness: Harness) -> None:
-        self._obligation, model = obligation, obligation.model
-        self._job, self._model, self._alarm, self._roles = job, model, obligation.alarm, roles
+    def __init__(
+        self,
+        model: Model,
+        alarm: int,
+        roles: Roles,
+        liveness: Callable[[], StaleData] | None = None,
+    ) -> None:
+        self._model, self._alarm, self._roles, self._liveness = model, alarm, roles, liveness
         self._latches = [latch for latch, _ in model.latches]
         self._timers = [[model[bit] for bit in word] for word in roles.timers if word[0] in model]
         self._weights = np.zeros((len(self._latches), len(self._timers)), np.int32)
         for column, timer in enumerate(self._timers):
             self._weights[[*map(self._latches.index, timer)], column] = 1 << np.arange(len(timer))
         self._untimed = ~self._weights.any(axis=1)
-        self._harness = harness
         self._stale: StaleData | None = None
-        self.closed = False
-        """Every state is found, and only Z3's check is left."""
         self._fault: Move | None = None
-        self._work, self.finished = self._search(), False
 
-    def advance(self) -> None:
-        """Do a little of the work."""
-        self.finished = not next(self._work, False)
-
-    def stop(self) -> None:
-        self._work = iter(())
-
-    def proof(self) -> Proof | None:
-        return self._obligation.proof(self.method)
-
-    def _search(self) -> Iterator[bool]:
+    def search(self) -> list[Region] | Trace | None:
+        """None if there are too many states."""
         if not SymbolicStep.fits(self._model):
-            return
+            return None
         self._step = step = SymbolicStep(self._model, self._alarm, self._roles)
         self._arrivals: dict[bytes, State] = {}
         self._table = table = StateTable(step)
@@ -75,17 +63,15 @@ class Explorer:
             self._record(origins, cases[:room][clear], results[clear])
             owners = np.concatenate([np.tile(owners[:room][~clear], 2), owners[room:]])
             cases = np.concatenate([*halves, cases[room:]])
-            if self._fault or max(len(self._arrivals), len(cases)) > most:
-                return
-            if self._stale is None and len(self._arrivals) > _MANY_STATES:
-                self._stale = StaleData(self._harness, self._model)
-                yield from self._stale.analyse()
+            if self._fault:
+                return Trace(self._trace())
+            if max(len(self._arrivals), len(cases)) > most:
+                return None
+            if self._liveness and len(self._arrivals) > _MANY_STATES:
+                self._stale, self._liveness = self._liveness(), None
                 if self._stale:
-                    yield from self._search()
-                    return
-            yield True
-        self.closed, regions = True, self._regions()
-        yield from self._obligation.check(regions, self._job.seconds_left)
+                    return self.search()
+        return self._regions()
 
     def _cases(self, states: list[State]) -> Values:
         latches = np.array([state.values for state in states], np.int32)
@@ -127,7 +113,7 @@ class Explorer:
             )
         return regions
 
-    def trace(self) -> list[Inputs]:
+    def _trace(self) -> list[Inputs]:
         """Found backwards: each step's variables get the values that the next step needs."""
         trace: list[Inputs] = []
         move, needed, inputs = self._fault, list[int](), self._model.inputs

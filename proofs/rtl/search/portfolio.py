@@ -1,29 +1,27 @@
-"""Deciding every goal, by several attempts side by side. The first to decide a goal settles it."""
+"""Deciding every goal, by several routes side by side. The first to decide a goal settles it."""
 
 import time
-from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
-from dkproof.proofs.rtl.kernel.certificates.obligation import Proof
+from dkproof.proofs.rtl.kernel.certificates.obligation import Proof, with_inherited
 from dkproof.proofs.rtl.kernel.claims.alignment import Buffer
 from dkproof.proofs.rtl.kernel.claims.goals import OF_RULES, SIGNS_OF_LIFE, WAITS
 from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.logic.circuit import TooManyGates
 from dkproof.proofs.rtl.kernel.processes import Job, OutOfTime
+from dkproof.proofs.rtl.kernel.replay.judge import Extremes
 from dkproof.proofs.rtl.kernel.replay.run import Run
-from dkproof.proofs.rtl.search.attempt import Attempt, DeadEnd
-from dkproof.proofs.rtl.search.explorer import Explorer
-from dkproof.proofs.rtl.search.pdr import Pdr
-from dkproof.proofs.rtl.search.routes import routes
-from dkproof.proofs.rtl.search.sampling import first_sample, long_runs
+from dkproof.proofs.rtl.search.advice import advice
+from dkproof.proofs.rtl.search.answers import DeadEnd, Depth, Trace
+from dkproof.proofs.rtl.search.attempt import GAVE_UP, Finding, attempt
+from dkproof.proofs.rtl.search.hunting import hunt, replayed
+from dkproof.proofs.rtl.search.routes import Engine, Route, routes
+from dkproof.proofs.rtl.search.sampling import first_sample
+from dkproof.proofs.rtl.search.scheduler import Runner, crowding, take_turn
 
-_SAMPLING_DELAY = 0.7
-_SAMPLING_SHARE = 0.15
-_GRACE_SECONDS = 15
-_POLL_SECONDS = 0.05
-_SLICE_SECONDS = 0.01
+_GRACE_SECONDS = 3
 
 
 class Outcome(NamedTuple):
@@ -35,33 +33,58 @@ Listener = Callable[[Mapping[str, Outcome]], None]
 """It is given all the outcomes so far, whenever there may be a new one."""
 
 
+class _Entry(NamedTuple):
+    route: Route
+    goals: set[str]
+    """Those that it may still settle."""
+
+
 class Search:
     def __init__(self, system: System, goals: Collection[str], job: Job, settled: Listener) -> None:
-        self._system, self._goals, self._job = system, set(goals), job
-        self._tell = settled
+        self._system, self._goals, self._job, self._tell = system, set(goals), job, settled
         self._started = time.monotonic()
         self.outcomes: dict[str, Outcome] = {}
         """A goal that is missing here ran out of time."""
-        self._active: list[Attempt] = []
-        self._reserve: list[Attempt] = []
-        self._long_runs = long_runs(system)
-        self._spent = defaultdict[Attempt | None, float](float)
-        """The seconds that this process has given to each attempt, and to random runs."""
+        self._entries: dict[Runner[Finding], _Entry] = {}
+        self._reasons: dict[str, str] = {}
+        self._depths: dict[str, int] = {}
 
     def run(self) -> None:
+        sample = None
         with suppress(OutOfTime):
             sample = first_sample(self._system)
             # Its wrong bits are left to the engines, whose traces are shorter.
             for goal, event in sample.judge.events.items():
                 if goal in SIGNS_OF_LIFE or event.alarm in WAITS:
                     self._settle([goal], sample)
-            for route in sorted(routes(self._system), key=lambda route: route.delay):
-                self._reserve.append(Attempt(self._system, route, sample.judge.extremes))
-            while self._worth_going_on() and self._deploy():
-                self._listen(0 if self._work() else _POLL_SECONDS)
-                self._conclude()
-        for attempt in self._active:
-            attempt.stop()
+            self._sampled = self._elapsed()
+            for route in routes(self._system, sample):
+                entry = _Entry(route, self._goals & route.goals)
+                work = partial(self._work, entry, sample.judge.extremes)
+                self._entries[Runner(work, route.delay)] = entry
+            while self._narrow() and self._worth_going_on():
+                for runner, finding in take_turn(self._job, self._due()):
+                    self._learn(self._entries[runner], finding)
+        for runner in self._entries:
+            runner.stop()
+        if sample:
+            self._last_resort(sample)
+
+    def _last_resort(self, sample: Run) -> None:
+        """A long counterexample is better than none."""
+        for goal in sample.judge.events:
+            if goal in self.outcomes and isinstance(self.outcomes[goal].evidence, DeadEnd):
+                del self.outcomes[goal]
+        self._settle(sample.judge.events, sample)
+
+    def advice(self, goal: str) -> str:
+        """For an open goal: how far it is known to hold, what is in the way, and what to try."""
+        return advice(self._system, goal, self._depths.get(goal, 0))
+
+    def _work(self, entry: _Entry, sample: Extremes) -> Iterable[Finding]:
+        if entry.route.engine is Engine.SWARM:
+            return hunt(self._job, self._system, entry.route.buffer, entry.goals, sample)
+        return attempt(self._job, self._system, entry.route, entry.goals, sample)
 
     def _elapsed(self) -> float:
         return time.monotonic() - self._started
@@ -73,84 +96,72 @@ class Search:
             for goal, outcome in self.outcomes.items()
             if isinstance(outcome.evidence, Run) and goal not in SIGNS_OF_LIFE
         ]
-        if faults and self._elapsed() > 2 * min(faults) + _GRACE_SECONDS:
+        if faults and self._elapsed() > 2 * min(faults) + _GRACE_SECONDS * crowding():
             self._settle(self._goals, DeadEnd((), "left open, since another claim is refuted"))
             return False
         return True
 
-    def _deploy(self) -> bool:
-        """Keep the engines at work on the open goals. False when no attempt is left."""
-        for attempt in *self._active, *self._reserve:
-            attempt.narrow(self._goals - self.outcomes.keys())
-        self._active = [attempt for attempt in self._active if attempt.goals]
-        for attempt in list(self._reserve):
-            if attempt.goals and self._is_due(attempt):
-                self._reserve.remove(attempt)
-                self._active.append(attempt)
-        for attempt in sorted(self._active, key=lambda attempt: attempt.route.engine is Explorer):
-            if attempt.engine is None:
-                try:
-                    attempt.launch(self._job)
-                except TooManyGates as error:
-                    self._give_up(attempt, DeadEnd(attempt.goals.copy(), str(error)))
-        return bool(self._active)
+    def _narrow(self) -> bool:
+        """Stop the routes that have nothing left to settle. False when no goal has a route left."""
+        unsettled = self._goals - self.outcomes.keys()
+        match = self.outcomes["match"].evidence if "match" in self.outcomes else None
+        for runner, (route, goals) in list(self._entries.items()):
+            goals &= unsettled
+            # These checkers say nothing of the other claims without a proof of `match`.
+            rests_on_match = route.cut or route.buffer in (Buffer.ONE_WORD, Buffer.UNCHECKED_INPUT)
+            hopeless = "match" not in goals and not (isinstance(match, Proof) and runner.worker)
+            if runner.worker and runner.worker.failure:
+                self._failed(goals, runner.worker.failure)
+            if runner.ended or not goals or (hopeless and route.proves and rests_on_match):
+                runner.stop()
+                del self._entries[runner]
+        sought = set[str]().union(*map(self._reach, self._entries.values()))
+        for goal in unsettled - sought:
+            self._settle([goal], DeadEnd((), self._reasons.get(goal, GAVE_UP)))
+        return bool(sought & unsettled)
 
-    def _is_due(self, attempt: Attempt) -> bool:
-        """Its delay is for the sake of likelier attempts, so it lasts only as long as they do."""
-        likelier = self._active
-        if attempt.route.buffer is Buffer.NONE:
-            likelier = [r for r in likelier if r.route.buffer is not Buffer.NONE or r.closed]
-        if attempt.route.delay <= self._elapsed():
-            likelier = [other for other in likelier if other.closed]
-        return bool(attempt.goals.difference(*(other.goals for other in likelier)))
+    def _failed(self, goals: Collection[str], traceback: str) -> None:
+        """A fault in one search can only cost an answer, and another may still give it."""
+        self._reasons |= dict.fromkeys(goals, f"a search failed: {traceback.splitlines()[-1]}")
 
-    def _work(self) -> bool:
-        """Give this process to whatever has had the least of it. False if nothing wants it."""
-        started = self._elapsed()
-        explorers = [a for a in self._active if isinstance(a.engine, Explorer)]
-        attempt = min(explorers, key=self._precedence, default=None)
-        checking = attempt is not None and attempt.closed
-        if not checking and self._spent[None] < (started - _SAMPLING_DELAY) * _SAMPLING_SHARE:
-            attempt = None
-            self._learn(next(self._long_runs))
-        elif attempt and isinstance(attempt.engine, Explorer):
-            while not attempt.engine.finished and self._elapsed() < started + _SLICE_SECONDS:
-                attempt.engine.advance()
-        else:
-            return False
-        self._spent[attempt] += self._elapsed() - started
-        return True
+    def _reach(self, entry: _Entry) -> set[str]:
+        """The goals that a route may prove. The code's own proofs wait until routes are at work."""
+        if not entry.route.proves:
+            return set()
+        begun = any(runner.worker for runner in self._entries)
+        inherited = (
+            (self._system.inherited if begun else OF_RULES) if "match" in entry.goals else ()
+        )
+        return entry.goals.union(inherited)
 
-    def _precedence(self, attempt: Attempt) -> tuple[bool, float]:
-        """A less likely route gets a smaller share."""
-        return not attempt.closed, self._spent[attempt] * (1 + attempt.route.delay)
+    def _due(self) -> list[Runner[Finding]]:
+        """A delay is for the sake of likelier routes, so it lasts only as long as they do."""
+        soonest: dict[str, float] = {}
+        for entry in sorted(self._entries.values(), key=lambda entry: entry.route.delay):
+            soonest = dict.fromkeys(self._reach(entry), entry.route.delay) | soonest
+        for runner, (route, goals) in self._entries.items():
+            head_start = max(soonest.get(goal, 0) for goal in goals) if route.proves else 0
+            runner.delay = route.delay - head_start
+        waited = (self._elapsed() - self._sampled) / crowding()
+        return [runner for runner in self._entries if runner.worker or runner.delay <= waited]
 
-    def _listen(self, seconds: float) -> None:
-        engines = [attempt.engine for attempt in self._active]
-        self._job.listen([engine.child for engine in engines if isinstance(engine, Pdr)], seconds)
-
-    def _conclude(self) -> None:
-        for attempt in self._active:
-            if not (attempt.engine and attempt.engine.finished):
-                continue
-            evidence = attempt.conclude()
-            if isinstance(evidence, Run):
-                self._learn(evidence)
-            elif isinstance(evidence, Proof):
-                self._settle(evidence.goals, evidence)
-                if "sends" in evidence.goals:
-                    self._settle({*OF_RULES, "match"}, DeadEnd((), SIGNS_OF_LIFE["sends"]))
-            else:
-                self._give_up(attempt, evidence)
-
-    def _give_up(self, attempt: Attempt, end: DeadEnd) -> None:
-        before = attempt.goals.copy()
-        attempt.narrow(before.difference(end.goals))
-        others = (other.goals for other in (*self._active, *self._reserve))
-        self._settle(before.difference(*others), end)
-
-    def _learn(self, run: Run) -> None:
-        self._settle(run.judge.events, run)
+    def _learn(self, entry: _Entry, finding: Finding) -> None:
+        if isinstance(finding, Trace):
+            if goals := entry.route.goals & self._goals - self.outcomes.keys():
+                run = replayed(self._system, finding, goals)
+                self._settle(run.judge.events, run)
+        elif isinstance(finding, Proof):
+            proof = with_inherited(self._system, finding)
+            self._settle(proof.goals, proof)
+            if "sends" in proof.goals:
+                self._settle({*OF_RULES, "match"}, DeadEnd((), SIGNS_OF_LIFE["sends"]))
+        elif isinstance(finding, DeadEnd):
+            self._reasons |= dict.fromkeys(finding.goals, finding.reason)
+            if not entry.route.cut:
+                entry.goals.difference_update(finding.goals)
+        elif isinstance(finding, Depth):
+            for goal in finding.goals:
+                self._depths[goal] = max(finding.cycles, self._depths.get(goal, 0))
 
     def _settle(self, goals: Collection[str], evidence: Run | Proof | DeadEnd) -> None:
         for goal in self._goals.intersection(goals):

@@ -5,10 +5,17 @@ asks what the other registers hold. Like every engine's, its answers are checked
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from dkproof.proofs.rtl.kernel.certificates.diagrams import Diagrams, Function, Image, Space, cudd
+from dkproof.proofs.rtl.kernel.certificates.diagrams import (
+    Diagrams,
+    Function,
+    Image,
+    Preimage,
+    Space,
+    cudd,
+)
 from dkproof.proofs.rtl.kernel.logic.circuit import Word
 from dkproof.proofs.rtl.kernel.logic.model import Folded, Inputs, Model, Simulator
 from dkproof.proofs.rtl.search.answers import Trace
@@ -54,7 +61,8 @@ class _Search:
         manager.group({f"{latch}": 2 for latch in self._control})
         manager.configure(max_vars=_SIFTED_VARIABLES)
         self._step = space.step(self._control, space.later_cycles)
-        """Every next value that is known. Reordering keeps them all small for the kernel."""
+        self._start = space.step(self._control, space.first_cycle)
+        """Each latch's next value is kept, so that reordering keeps it small for the kernel."""
 
     def answer(self, ring: bool) -> Diagrams | list[Inputs]:
         space, self._reached = self._space, self._manager.false
@@ -71,18 +79,18 @@ class _Search:
             if isinstance(found, list):
                 return found
             sets.append(found)
-        return exported(space, sets, self._step)
+        return exported(space, sets, self._clusters)
 
     def _inputs(self) -> set[str]:
-        return {str(2 * n) for n in range(1, len(self._model.inputs) + 1)} & self._manager.vars
+        return set(self._manager.vars) & {str(2 * n + 2) for n in range(len(self._model.inputs))}
 
     def _forwards(self) -> Iterator[Function]:
         """The states that each cycle is the first to reach."""
-        space, start = self._space, self._space.step(self._control, self._space.first_cycle)
+        space, start = self._space, {latch: self._start[latch] for latch in self._control}
         fresh = self._reached = Image(space, start, clusters_of(space, start))(space.manager.true)
-        del start
         step = {latch: self._step[latch] for latch in self._control}
-        image = Image(space, step, clusters_of(space, step))
+        self._clusters = clusters_of(space, step)
+        image = Image(space, step, self._clusters)
         while fresh != space.manager.false:
             yield fresh
             simpler = cudd().restrict(fresh, fresh | ~self._reached)
@@ -92,7 +100,7 @@ class _Search:
     def _trace_back(self, rings: list[Function], wanted: Function) -> list[Inputs]:
         space, trace = self._space, []
         self._manager.configure(reordering=False)
-        start = space.step(self._control, space.first_cycle)
+        start = self._start
         for depth in reversed(range(len(rings))):
             values = picked(self._model, rings[depth] & wanted)
             trace.append({literal: values.get(literal, 0) for literal in self._model.inputs})
@@ -106,13 +114,16 @@ class _Search:
         space, manager = self._space, self._manager
         cones = [sources_under(self._model, [alarm], self._near) for alarm in self._alarms[1:]]
         readers = Counter(source for cone in cones for source in cone)
-        self._relation, self._start = self._reached, {}
-        for latch in self._control if cones else ():
-            self._relation &= space.variable(f"{latch}'").equiv(self._step[latch])
+        control = {latch: self._step[latch] for latch in self._control if cones}
+        self._before = Preimage(space, self._reached, control)
         solved: dict[int, tuple[list[int], Function]] = {}
         for literal, cone in zip(self._alarms[1:], cones, strict=True):
             own = [source for source in cone if readers[source] == 1 and source in self._latches]
             guess = self._like(own, *solved[len(own)]) if len(own) in solved else None
+            # An order that suited one lane suits its like, and looking for a better costs more.
+            manager.configure(reordering=guess is None or not own)
+            if not ring:
+                self._place(own)
             manager.declare(*map(str, cone))
             data = [source for source in cone if source in self._latches]
             self._step |= space.step(set(data) - self._step.keys(), space.later_cycles)
@@ -122,12 +133,31 @@ class _Search:
                 # A wrong bit in the row is as bad whatever the counters say.
                 guess = manager.exist(self._counters, alarmed)
             if guess is None or (bad := self._closure(alarmed | guess, [])) is None:
+                manager.configure(reordering=True)
                 rings: list[Function] = []
                 if (bad := self._closure(alarmed, rings)) is None:
                     yield self._trace_on(rings, literal)
+                    return
             shared = {str(latch) for latch in data} - set(map(str, own))
             solved[len(own)] = own, manager.forall(shared, bad)
             yield ~bad
+
+    def _place(self, stages: list[int]) -> None:
+        """A stage's data belongs beside the flag that says it is full, and the rest on top."""
+        manager, model, following = self._manager, self._model, self._space.following
+        flags = {f"{latch}" for latch in self._control} - self._counters
+        steering = {
+            stage: flags & set(map(str, sources_under(model, [following[stage]], one_cycle=True)))
+            for stage in stages
+            if str(stage) not in manager.vars
+        }
+        steered = Counter(flag for names in steering.values() for flag in names)
+        for index, (stage, names) in enumerate(steering.items()):
+            if names and index:
+                flag = min(sorted(names), key=steered.__getitem__)
+                manager.insert_var(str(stage), manager.level_of_var(f"{flag}'") + 1)
+            else:
+                manager.insert_var(str(stage), len(manager.vars) if index else 0)
 
     def _closure(self, fresh: Function, rings: list[Function]) -> Function | None:
         """The states that can lead into these, or None if the start is one of them."""
@@ -136,7 +166,7 @@ class _Search:
             rings.append(cudd().restrict(fresh, self._reached))
             if self._starts_in(rings[-1]):
                 return None
-            fresh = self._before(rings[-1]) & ~bad
+            fresh = self._before(rings[-1], self._step) & ~bad
             bad |= fresh
         return cudd().restrict(bad, self._reached)
 
@@ -147,35 +177,20 @@ class _Search:
         renaming = dict(zip(map(str, twins), map(str, own), strict=True))
         return self._manager.let(renaming, bad) if renaming else bad
 
-    def _before(self, states: Function) -> Function:
-        """The reached states from which a step can lead into these."""
-        primed = {f"{latch}'" for latch in self._control}
-        step = {
-            name: self._manager.var(f"{name}'") if f"{name}'" in primed else self._step[int(name)]
-            for name in states.support
-        }
-        return cudd().and_exists(self._into(states, step), self._relation, self._inputs() | primed)
-
-    def _into(self, states: Function, step: Mapping[str, Function]) -> Function:
-        return self._manager.let(step, states) if step else states
-
-    def _entering(self, states: Function, cycle: Folded) -> Function:
-        step = self._space.step(map(int, states.support), cycle)
-        return self._into(states, {str(latch): function for latch, function in step.items()})
-
     def _starts_in(self, states: Function) -> bool:
         space, latches = self._space, set(map(int, states.support))
         self._start |= space.step(latches - self._start.keys(), space.first_cycle)
-        step = {str(latch): self._start[latch] for latch in latches}
-        return bool(self._into(states, step) != self._manager.false)
+        return bool(space.entering(states, self._start) != self._manager.false)
 
     def _trace_on(self, rings: list[Function], alarm: int) -> list[Inputs]:
-        model, simulator, trace = self._model, Simulator(self._model), []
+        model, space, simulator = self._model, self._space, Simulator(self._model)
+        trace: list[Inputs] = []
         for ring in [*reversed(rings), None]:
-            now = Folded(model, dict(zip(self._space.following, simulator.state, strict=True)))
-            wanted = (
-                self._space.signals([alarm], now)[0] if ring is None else self._entering(ring, now)
-            )
+            now = Folded(model, dict(zip(space.following, simulator.state, strict=True)))
+            if ring is None:
+                (wanted,) = space.signals([alarm], now)
+            else:
+                wanted = space.entering(ring, space.step(map(int, ring.support), now))
             trace.append(picked(model, wanted))
             simulator.step(trace[-1])
         return trace

@@ -1,62 +1,105 @@
-"""Which goals to try together, with which buffer and engine."""
+"""Which goals to try together, with which checker and engine, judged from the design's shape."""
 
 from collections.abc import Iterator
+from enum import Enum
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.kernel.claims.alignment import Buffer
-from dkproof.proofs.rtl.kernel.claims.goals import OF_RULES
+from dkproof.proofs.rtl.kernel.claims.goals import OF_RULES, SIGNS_OF_LIFE, Alarm
 from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.search.explorer import Explorer
-from dkproof.proofs.rtl.search.pdr import Pdr
+from dkproof.proofs.rtl.kernel.replay.run import Run
+from dkproof.proofs.rtl.search.memories import memory_cells
+
+EVERY_GOAL = frozenset(alarm.goal for alarm in Alarm)
+_CONTENT = frozenset({"match", "ending"})
+_FLOW = frozenset({"progress", "handshake"})
+
+
+class Engine(Enum):
+    """With the words for it and for its check in a claim's `method`."""
+
+    STATES = "state search", "z3"
+    PDR = "abc pdr", "z3"
+    DIAGRAMS = "bdd reachability", "cudd"
+    INDUCTION = "induction", "z3"
+    BMC = ("abc bmc",)
+    SWARM = ("random runs",)
 
 
 class Route(NamedTuple):
-    goals: set[str]
+    goals: frozenset[str]
     buffer: Buffer
-    engine: type[Pdr | Explorer]
+    engine: Engine
     delay: float
     """The seconds that it leaves the cores to likelier routes, if any of them is still going."""
-    implied: frozenset[str] = frozenset()
-    """Goals that follow from a proof of `match`."""
     riders: frozenset[str] = frozenset()
-    """Goals that this route tries only together with `match`."""
+    """Those of the goals that are sought in one search with `match`, and not after it."""
+    cut: bool = False
+
+    @property
+    def proves(self) -> bool:
+        return self.engine not in (Engine.BMC, Engine.SWARM)
 
 
-def routes(system: System) -> Iterator[Route]:
-    harness, code = system.harness, system.requirements.code
-    interface, wires = harness.interface, harness.wires
-    serial = max(len(wires.word), len(wires.sent)) <= 2
-    flow = {"progress", "handshake"}
-    # Only a buffer can tell a design that owes nothing from one that is stuck.
-    may_rest = interface.input.valid or (interface.framed and not interface.has_until)
-    needs_buffer = bool(code and (may_rest or system.reader))
-    if code:
-        riders = frozenset([*flow, "rejects"] if serial else flow if needs_buffer else [])
-        yield from _against_code(system, riders, system.inherited)
-        yield Route(set(flow), Buffer.OUTPUT, Explorer, 1 if needs_buffer else 5)
-        yield Route(set(flow), Buffer.OUTPUT, Pdr, 2 if needs_buffer else 10)
-    alone = 1 if code and serial else 0
-    delays = {goal: 4 if goal in system.inherited else 0 for goal in OF_RULES}
-    delays |= {"rejects": alone, "sends": 0, "ends": 0}
-    for goal, delay in (delays | ({} if needs_buffer else dict.fromkeys(flow, alone))).items():
-        yield Route({goal}, Buffer.NONE, Pdr, delay)
-        yield Route({goal}, Buffer.NONE, Explorer, 3 * delay)
+class _Shape:
+    def __init__(self, system: System, sample: Run) -> None:
+        interface, wires = system.harness.interface, system.harness.wires
+        self.taken, self.sent = len(wires.word), len(wires.sent)
+        self.serial, self.parallel = max(self.taken, self.sent) <= 2, self.sent > 2
+        self.memory = bool(memory_cells(system, system.model))
+        self.deep = self.memory or sample.judge.extremes.input_lag > 2 * self.taken + 2
+        self.follows = system.reference is not None
+        self.cuts = not interface.overlapping
+        # Only a buffer can tell a design that owes nothing from one that is stuck.
+        may_rest = interface.input.valid or (interface.framed and not interface.has_until)
+        self.needs_buffer = bool(system.requirements.code and (may_rest or system.reader))
+        self.faulty = bool(sample.judge.events.keys() - SIGNS_OF_LIFE.keys())
 
 
-def _against_code(
-    system: System, riders: frozenset[str], implied: frozenset[str]
-) -> Iterator[Route]:
-    wires = system.harness.wires
-    goals, taken, sent = {"match", "ending"}, len(wires.word), len(wires.sent)
+def routes(system: System, sample: Run) -> Iterator[Route]:
+    shape, coded = _Shape(system, sample), system.requirements.code is not None
+    light = Buffer.ONE_WORD if shape.follows and (shape.parallel or shape.memory) else Buffer.OUTPUT
+    yield Route(EVERY_GOAL, light, Engine.SWARM, 0 if shape.faulty else 0.5)
+    if coded:
+        yield from _against_code(system, shape)
+        yield Route(_CONTENT, light, Engine.BMC, 2)
+        yield Route(_FLOW, Buffer.OUTPUT, Engine.STATES, 2 if shape.needs_buffer else 5)
+        yield Route(_FLOW, Buffer.OUTPUT, Engine.PDR, 3 if shape.needs_buffer else 10)
+    # A claim that a route above takes along is tried alone only after a while.
+    alone = 1 if coded and (shape.serial or shape.parallel) else 0
+    delays = dict.fromkeys(OF_RULES, 4 if coded else 0) | {"rejects": alone, "sends": 0, "ends": 0}
+    for goal, delay in (delays | dict.fromkeys(() if shape.needs_buffer else _FLOW, alone)).items():
+        goals = frozenset({goal})
+        yield Route(goals, Buffer.NONE, Engine.PDR, delay)
+        yield Route(goals, Buffer.NONE, Engine.DIAGRAMS, delay + 0.5)
+        yield Route(goals, Buffer.NONE, Engine.STATES, 2 * delay + 1)
+        if goal in OF_RULES:
+            yield Route(goals, Buffer.NONE, Engine.INDUCTION, delay + 0.5)
+
+
+def _against_code(system: System, shape: _Shape) -> Iterator[Route]:
+    every = _CONTENT | _FLOW | {"rejects"}
     orders = (Buffer.OUTPUT, Buffer.INPUT), (Buffer.INPUT, Buffer.OUTPUT)
-    # The explorer pays for every bit that the reference reads at once, and ABC does not.
-    for_explorer, for_pdr = orders[taken > min(sent, 4)], orders[taken > sent]
-    parallel = sent > 2
-    if system.requirements.decoding and taken > sent:
-        # This checker may see a wrong bit where there is none, and would stop judging there.
-        # So `ending` counts only together with `match`.
-        yield Route({"match"}, Buffer.UNCHECKED_INPUT, Explorer, 0, riders=frozenset(["ending"]))
-    yield Route(goals, for_explorer[0], Explorer, 1 if parallel else 0, implied, riders)
-    yield Route(goals, for_pdr[0], Pdr, 0 if parallel else 1, implied)
-    yield Route(goals, for_explorer[1], Explorer, 4, implied)
-    yield Route(goals, for_pdr[1], Pdr, 6, implied)
+    # A list of states pays for every bit that the reference reads at once, and ABC does not.
+    for_states, for_pdr = orders[shape.taken > min(shape.sent, 4)], orders[shape.taken > shape.sent]
+    one_buffer = system.reference is None or bool(system.reference.symbols)
+    late = 2 if shape.memory else 0
+    if shape.follows:
+        delay = 0 if shape.parallel or shape.memory else 1
+        yield Route(every, Buffer.ONE_WORD, Engine.DIAGRAMS, delay)
+    if shape.deep and shape.cuts:
+        goals, delay = _CONTENT | _FLOW, 0
+        likely = (
+            (Buffer.ONE_WORD, Engine.DIAGRAMS) if shape.parallel else (for_states[0], Engine.STATES)
+        )
+        yield Route(goals, *likely, delay, _FLOW, cut=True)
+        yield Route(goals, for_pdr[0], Engine.PDR, delay + 4, cut=True)
+    if system.requirements.decoding and shape.taken > shape.sent and not one_buffer:
+        yield Route(_CONTENT, Buffer.UNCHECKED_INPUT, Engine.STATES, late)
+    riders = every - _CONTENT if shape.serial else _FLOW if shape.needs_buffer else frozenset()
+    yield Route(_CONTENT | riders, for_states[0], Engine.STATES, late + 2 * shape.parallel, riders)
+    yield Route(_CONTENT | riders, for_pdr[0], Engine.PDR, late + 1)
+    yield Route(_CONTENT | riders, for_states[0], Engine.DIAGRAMS, late + 3)
+    if not one_buffer:
+        yield Route(_CONTENT, for_states[1], Engine.STATES, late + 4)
+        yield Route(_CONTENT, for_pdr[1], Engine.PDR, late + 6)

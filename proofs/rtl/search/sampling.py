@@ -1,7 +1,5 @@
-"""Random runs. They size the checker, show signs of life, and reach faults too deep for ABC."""
+"""A first random run. It sizes the checker, and shows signs of life."""
 
-from collections.abc import Iterator
-from itertools import count
 from random import Random
 
 from dkproof.proofs.rtl.kernel.claims.goals import WAITS
@@ -12,8 +10,6 @@ _CYCLES_A_PHASE = 40
 _WORDS_A_PHASE = 3
 _LONGEST_PHASE = 600
 _LONG_WAIT = 32
-_CYCLES_A_SLICE = 100
-_LONGEST_RUN = 200_000
 
 
 def first_sample(system: System) -> Run:
@@ -35,18 +31,3 @@ def first_sample(system: System) -> Run:
             if cycle >= _CYCLES_A_PHASE and (words >= _WORDS_A_PHASE or latest.ended):
                 break
     return run
-
-
-def long_runs(system: System) -> Iterator[Run]:
-    """Ever longer runs, each yielded again and again as it grows."""
-    random = Random(1)
-    for round_number in count():
-        length = min(_LONGEST_RUN, 2500 << min(round_number, 20))
-        for ones, unstalled in (0.5, 1.0), (0.1, 0.8), (0.9, 0.8):
-            run = Run(system)
-            for cycle in range(1, length + 1):
-                # One frame must last for the whole run, but repeated ones can be short.
-                repeats = system.harness.interface.input.repeats and random.random() < 0.05
-                run.wander(random, ones, unstalled, ends=repeats or cycle > 0.9 * length)
-                if cycle % _CYCLES_A_SLICE == 0 or cycle == length:
-                    yield run

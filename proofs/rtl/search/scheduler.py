@@ -38,11 +38,16 @@ def cores() -> int:
     return min(usable or 1, _MOST_CORES)
 
 
+def crowding() -> float:
+    """How many times slower than alone a search runs. Delays and shares are stretched by it."""
+    return max(1, os.getloadavg()[0] / (os.cpu_count() or 1))
+
+
 def take_turn(
     job: Job, runners: Sequence[Runner[Message]]
 ) -> Iterator[tuple[Runner[Message], Message]]:
     """Let those that have had the least work for a moment, and pass on what any reports."""
-    in_turn = sorted(runners, key=lambda r: (not r.urgent, r.delay + r.spent * (1 + r.delay / 2)))
+    in_turn = sorted(runners, key=lambda r: (not r.urgent, 2 * r.delay + r.spent * (1 + r.delay)))
     chosen = in_turn[: cores()]
     # A check that never ends must not starve the others.
     if all(runner.urgent for runner in chosen):
@@ -60,4 +65,4 @@ def take_turn(
             else:
                 yield workers[worker], message
     for runner in chosen:
-        runner.spent += time.monotonic() - started
+        runner.spent += (time.monotonic() - started) / crowding()

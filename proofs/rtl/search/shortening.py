@@ -30,7 +30,7 @@ def polished(
 ) -> Trace:
     """The plain value is 1 for the `high` inputs, and 0 for others. `beat` marks a word taken."""
     shortening = _Shortening(model, alarm, high, beat)
-    cycles = shortening.shorter(trace.cycles)
+    cycles: Sequence[Inputs] = shortening.shorter(trace.cycles)
     if 1 < len(cycles) <= _MOST_CYCLES_FOR_ABC:
         cycles = (abc.finished(abc.bmc(job, model, alarm, len(cycles) - 1)) or Trace(cycles)).cycles
     return Trace(shortening.plainer(cycles))

@@ -4,8 +4,6 @@ A register keeps its last word after it is used, and each such word would be a s
 This is a compiler's liveness analysis. A mistake in it can only keep a proof from being found.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -39,20 +37,21 @@ class StaleData:
         self._step = SymbolicStep(model, FALSE, Roles(harness.choices, data, (), (), ()))
         latches = [latch for latch in circuit.next_of if latch in model]
         # The probes are the newest latches, so they come last, and `whole` lacks only them.
-        own = latches[: -len(probes)]
+        own = latches[: len(latches) - len(probes)]
         self._columns = np.searchsorted([a for a, _ in whole.latches], [whole[a] for a in own])
         self._in_design = np.isin(own, harness.lowering.latches)
         self._probe = np.isin(latches, probes)
         self._cargo = self._probe.copy()
         """The latches that carry data. The others make up the control state."""
         self._stale: dict[bytes, Flags] = {}
+        self._analyse()
 
-    def analyse(self) -> Iterator[bool]:
-        """Work in small steps. Past MAX_CASES it gives up, and nothing counts as stale."""
+    def _analyse(self) -> None:
+        """Past MAX_CASES it gives up, and nothing counts as stale."""
         self._budget, known = MAX_CASES, -1
         while known < self._cargo.sum():
             known = self._cargo.sum()
-            yield from self._search()
+            self._search()
         if self._budget > 0:
             self._solve()
 
@@ -67,7 +66,7 @@ class StaleData:
             flags[self._columns] = self._stale.get(control.tobytes(), False)
         return stale
 
-    def _search(self) -> Iterator[bool]:
+    def _search(self) -> None:
         """Every control state, with the cargo free in each. Nodes are latches in those states."""
         step, size = self._step, len(self._cargo)
         own, inputs = step.of_latches, len(self._model.inputs)
@@ -100,7 +99,6 @@ class StaleData:
             numbers = count + np.arange(len(fresh))
             owners = np.concatenate([np.tile(origins[~clear], 2), owners[_BATCH:], numbers])
             cases = np.concatenate([*halves, cases[_BATCH:], opened])
-            yield True
 
     def _solve(self) -> None:
         """A latch is live if it is read, or is copied into one that is live."""

@@ -59,7 +59,8 @@ class SymbolicStep:
     def __init__(self, model: Model, alarm: int, roles: Roles) -> None:
         latches = [latch for latch, _ in model.latches]
         controls, data, design, passive = (
-            [model[literal & ~1] for literal in role if literal in model] for role in roles[:4]
+            [model[x & ~1] for x in role if x in model and model[x & ~1] <= latches[-1]]
+            for role in roles[:4]
         )
         first = [*controls, *data, *design]
         order = [*dict.fromkeys([*first, *latches, *map(model.__getitem__, model.inputs)])]
@@ -98,6 +99,11 @@ class SymbolicStep:
     def __call__(self, cases: Values) -> tuple[Values, NDArray[np.bool_], list[Values]]:
         """The alarm and next latches, which cases are clear, and the two halves of the others."""
         results = self._evaluate(cases)
+        # What undefined start values make of a register is as good as undefined. Trying each of
+        # them would cost a state for every word that the register can hold.
+        starting = cases[:, len(self._of_inputs), None] == 0
+        undefined = starting & self.in_design & (results[:, 1:] & _MURKY > 0)
+        results[:, 1:] = np.where(undefined, self.of_latches, results[:, 1:])
         allowed = self._keeps_variables & (results > self._last_control) & (results & _MURKY == 0)
         blamed = np.where(allowed | (results < 2), _NEVER, results).min(axis=1)
         clear = blamed == _NEVER

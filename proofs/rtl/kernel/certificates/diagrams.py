@@ -20,22 +20,17 @@ Function = Any
 """A diagram of CUDD's."""
 
 
-class StateSet(NamedTuple):
-    root: int
-    """A literal of the nodes: 0 is no state, 1 is every state, and node n is 2n + 2."""
-    clusters: Sequence[Sequence[int]]
-    """The latches that it reads, in the groups in which a step takes them."""
-
-
 class Diagrams(NamedTuple):
     """The invariant is that, after the first cycle, the state is in each of these sets."""
 
-    order: Sequence[int]
-    """The model's inputs and latches. It bears only on how long the check takes."""
     nodes: Sequence[tuple[int, int, int]]
-    """A latch, and the literals for its values 1 and 0."""
-    sets: Sequence[StateSet]
+    """A latch, and what follows if it is 1 and if it is 0. Node n is 2n + 2, and 0 is no state."""
+    sets: Sequence[int]
     """One for each alarm."""
+    clusters: Sequence[Sequence[int]]
+    """The latches of the first set, in the groups in which a step takes them."""
+    order: Sequence[int]
+    """Of the model's inputs and latches. It bears only on how long the check takes."""
 
 
 @cache
@@ -61,6 +56,7 @@ class Space:
         self.first_cycle = Folded(model, dict.fromkeys(self.following, FALSE))
         self.later_cycles = Folded(model, {model.latches[0][0]: TRUE})
         """The first latch of a model says that the first cycle is over."""
+        self.cycles = self.first_cycle, self.later_cycles
 
     def variable(self, name: object) -> Function:
         """A new one comes last in the order. A latch's name with a prime is its next value."""
@@ -90,6 +86,11 @@ class Space:
         """The next values of these latches."""
         following = {latch: self.following[latch] for latch in latches}
         return dict(zip(following, self.signals(following.values(), cycle), strict=True))
+
+    def entering(self, states: Function, step: Mapping[int, Function]) -> Function:
+        """The states and inputs from which the step leads into these states."""
+        read = {name: step[int(name)] for name in states.support}
+        return self.manager.let(read, states) if read else states
 
 
 class Image:
@@ -124,31 +125,49 @@ class Image:
         return self._manager.let(self._renaming, states) if self._renaming else states
 
 
+class Preimage:
+    """Of the `known` states, those from which a step can lead into some others."""
+
+    def __init__(self, space: Space, known: Function, step: Mapping[int, Function]) -> None:
+        """The latches of this step are taken as one relation, and any others are substituted."""
+        self._space, self._relation = space, known
+        self._primed = {latch: space.variable(f"{latch}'") for latch in step}
+        for latch, function in step.items():
+            self._relation &= self._primed[latch].equiv(function)
+
+    def __call__(self, states: Function, step: Mapping[int, Function]) -> Function:
+        entering = self._space.entering(states, {**step, **self._primed})
+        unwanted = self._space.manager.vars - set(map(str, self._space.following))
+        return cudd().and_exists(entering, self._relation, unwanted)
+
+
 def check_diagrams(model: Model, alarms: Sequence[int], diagrams: Diagrams) -> bool:
     """The first step must lead into every set, no later one out of any, and none raise an alarm.
 
     A set, and its alarm, are checked from the states that are in that set and in the first.
     """
-    space = Space(model)
-    if model.latches[0][1] != TRUE or any(n[0] not in space.following for n in diagrams.nodes):
+    space, latches = Space(model), {latch for latch, _, _ in diagrams.nodes}
+    stepped = [latch for cluster in diagrams.clusters for latch in cluster]
+    if model.latches[0][1] != TRUE or not latches.union(stepped) <= space.following.keys():
         return False
     manager, nodes = space.manager, [space.manager.false]
     manager.configure(reordering=False)
     for source in diagrams.order:
-        manager.declare(f"{source}", *[f"{source}'"] * (source in space.following))
+        manager.declare(f"{source}", *[f"{source}'"] * (source in stepped))
 
     def states(literal: int) -> Function:
         return ~nodes[literal >> 1] if literal & 1 else nodes[literal >> 1]
 
     for latch, high, low in diagrams.nodes:
         nodes.append(manager.ite(space.variable(latch), states(high), states(low)))
-    stepped = {latch for _, clusters in diagrams.sets for latches in clusters for latch in latches}
-    for cycle in space.first_cycle, space.later_cycles:
-        step = space.step(stepped, cycle)
-        raised = space.signals([model[alarm] for alarm in alarms], cycle)
-        for alarm, (root, clusters) in zip(raised, diagrams.sets, strict=True):
-            inside = states(root) & states(diagrams.sets[0].root)
-            start = manager.true if cycle is space.first_cycle else inside
-            if not (start <= ~alarm and Image(space, step, clusters)(start) <= states(root)):
-                return False
-    return True
+    first, *others = sets = [states(literal) for literal in diagrams.sets]
+    start, step = (space.step(latches.union(stepped), cycle) for cycle in space.cycles)
+    at_once, later = (space.signals([model[x] for x in alarms], cycle) for cycle in space.cycles)
+    before = Preimage(space, first, {latch: step[latch] for latch in stepped if others})
+    return (
+        all(alarm == manager.false for alarm in at_once)
+        and all(first & inside <= ~alarm for inside, alarm in zip(sets, later, strict=True))
+        and all(space.entering(inside, start) == manager.true for inside in sets)
+        and Image(space, step, diagrams.clusters)(first) <= first
+        and all(before(~inside, step) <= ~inside for inside in others)
+    )

@@ -39,6 +39,8 @@ def check_regions(
     model: Model, alarm: int, regions: Sequence[Region], seconds_left: Callable[[], float]
 ) -> Iterator[bool]:
     """The invariant is: in one of these regions. It is certified if every answer is true."""
+    latches = {0, *dict(model.latches)}
+    yield all(x & ~1 in latches for r in regions for part in (*r.ties, *r.barred) for x in part)
     yield any(region.holds_start() for region in regions)
     gates = gate_clauses(model)
 

@@ -3,9 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import partial
 
 from dkproof.proofs.rtl.kernel.claims import skew
+from dkproof.proofs.rtl.kernel.claims.cut import Cut, behind
 from dkproof.proofs.rtl.kernel.claims.goals import Alarm
+from dkproof.proofs.rtl.kernel.claims.one_word import follow_output
 from dkproof.proofs.rtl.kernel.claims.read_back import read_back
 from dkproof.proofs.rtl.kernel.claims.system import System
 from dkproof.proofs.rtl.kernel.manifest.wires import Wires
@@ -17,6 +20,7 @@ class Buffer(Enum):
     INPUT = auto()
     UNCHECKED_INPUT = auto()
     """Input counts as legal until the reference reads it, which asks more than the claims do."""
+    ONE_WORD = auto()
 
 
 @dataclass(frozen=True)
@@ -27,16 +31,28 @@ class Sizes:
     capacity: int
     waits: Mapping[Alarm, int]
     """A bound below the patience is a stronger claim, and quicker to prove."""
+    cut: Cut | None = None
+    """Where the reference reads the input, if not at the port."""
 
 
 def compare(wires: Wires, system: System, sizes: Sizes) -> skew.Comparison:
+    inner = partial(_buffered, system=system, sizes=sizes)
+    if sizes.cut is None:
+        return inner(wires)
+    assert not system.harness.interface.overlapping, "a cut serves one frame at a time"
+    illegal = skew.no_buffer(wires, system.reference or system.acceptor, coded=True).illegal
+    return behind(sizes.cut, system.harness, wires, illegal, inner)
+
+
+def _buffered(wires: Wires, system: System, sizes: Sizes) -> skew.Comparison:
     reference, reader = system.reference, system.reader
     if reader and sizes.buffer is not Buffer.NONE:
         return read_back(wires, reader, sizes.capacity, system.word_data)
     if reference is None or sizes.buffer is Buffer.NONE:
-        return skew.no_buffer(
-            wires, reference or system.acceptor, coded=system.requirements.code is not None
-        )
+        coded = system.requirements.code is not None
+        return skew.no_buffer(wires, reference or system.acceptor, coded)
+    if sizes.buffer is Buffer.ONE_WORD:
+        return follow_output(wires, reference, sizes.capacity)
     if sizes.buffer is Buffer.OUTPUT or reference.symbols:
         return skew.buffer_output(wires, reference, sizes.capacity)
     return skew.buffer_input(wires, reference, sizes.capacity, sizes.buffer is Buffer.INPUT)

@@ -5,6 +5,7 @@ from dkproof.proofs.rtl.kernel.claims.goals import OF_RULES, WAITS, Alarm
 from dkproof.proofs.rtl.kernel.claims.monitors import breaks
 from dkproof.proofs.rtl.kernel.claims.skew import Comparison, walk_for
 from dkproof.proofs.rtl.kernel.claims.system import System
+from dkproof.proofs.rtl.kernel.logic.circuit import Word
 from dkproof.proofs.rtl.kernel.logic.signals import Number, Signal, constant, literals, some
 from dkproof.proofs.rtl.kernel.manifest.wires import wires_on
 
@@ -33,17 +34,23 @@ class Checker:
             Alarm.BIT_SENT: legal & wires.sent.reaches(0),
             Alarm.FRAME_TAKEN: legal & wires.take & wires.last,
         }
-        self.timers = []
+        self.timers: list[Word] = []
+        self._waiting = {alarm: self.alarms[alarm] for alarm in WAITS}
         for alarm in WAITS:
-            if (waiting := self.alarms[alarm]).possible:
-                bound = min(sizes.waits[alarm], system.requirements.patience)
-                waited = Number.cycles_of(waiting, bound)
-                self.timers.append(waited.word)
-                self.alarms[alarm] = waiting & waited.equals(bound)
+            self.wait(alarm, sizes.waits[alarm])
         source = system.harness.source
         fresh, held = literals(source.fresh), literals(source.held)
         self.data = [fresh[0], held[0], *seen.buffered, *held[1:], *fresh[1:]]
         """The inputs and latches that may carry input, in the order in which a design reads it."""
+
+    def wait(self, alarm: Alarm, cycles: int) -> Signal:
+        """The alarm goes off after a wait of more than so many cycles, or than the patience."""
+        if (waiting := self._waiting[alarm]).possible:
+            bound = min(cycles, self._system.requirements.patience)
+            waited = Number.cycles_of(waiting, bound)
+            self.timers.append(waited.word)
+            self.alarms[alarm] = waiting & waited.equals(bound)
+        return self.alarms[alarm]
 
     def alarms_of(self, goal: str) -> dict[Alarm, Signal]:
         """A rule's monitor can be large, so it is built only when its claim is sought."""

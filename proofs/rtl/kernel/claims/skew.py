@@ -4,14 +4,29 @@ Both buffers decide the same thing. A proof is quick when the buffer holds what 
 output bits if it converts a word at once, and input bits if it shifts a word through.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from dkproof.proofs.rtl.kernel.claims.follower import Follower
 from dkproof.proofs.rtl.kernel.claims.reference import Reference
 from dkproof.proofs.rtl.kernel.claims.reference_logic import Walk
 from dkproof.proofs.rtl.kernel.logic.bit_queue import Bits, Store
 from dkproof.proofs.rtl.kernel.logic.circuit import Word
 from dkproof.proofs.rtl.kernel.logic.signals import Signal, constant, latch, literals
 from dkproof.proofs.rtl.kernel.manifest.wires import Wires
+
+
+class Passage(NamedTuple):
+    """The way of the input words from the port to a cut inside the design."""
+
+    follower: Follower
+    premises: Sequence[Signal]
+    """If none of these can hold, each word passes the cut once, unchanged and in its turn."""
+    stand_ins: dict[int, int]
+    """Then each of these literals can be given its value by the other, which knows less."""
+    gaps: dict[int, int]
+    """The same, for the literal that says when a word is there."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +47,10 @@ class Comparison:
     """The frame's last word has been used, and after this cycle nothing is left to send."""
     buffered: Word = ()
     """The latches that hold bits, the oldest first."""
+    premises: Sequence[Signal] = ()
+    """Wrong bits that `wrong` leaves out. The other signals are right if these never hold."""
+    follower: Follower | None = None
+    passage: Passage | None = None
 
 
 class Feeding:

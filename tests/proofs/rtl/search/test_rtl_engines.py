@@ -6,6 +6,7 @@ import pytest
 from rtl_brute_force import disagreements
 from rtl_designs import design, mfm, prove, verdicts
 from rtl_machines import random_machine, write_machine
+from rtl_routes import WAYS, use_only
 
 from dkproof.proofs.rtl.kernel.certificates import regions as certificate
 from dkproof.proofs.rtl.kernel.certificates.regions import Region, check_regions
@@ -14,20 +15,14 @@ from dkproof.proofs.rtl.kernel.logic import words
 from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
 from dkproof.proofs.rtl.kernel.logic.model import Model
 from dkproof.proofs.rtl.kernel.replay.judge import Extremes
-from dkproof.proofs.rtl.search import attempt
-from dkproof.proofs.rtl.search import portfolio as search
+from dkproof.proofs.rtl.search import abc, reachability
+from dkproof.proofs.rtl.search.answers import Trace
 from dkproof.proofs.rtl.search.explorer import Explorer
-from dkproof.proofs.rtl.search.pdr import Pdr
-from dkproof.proofs.rtl.search.routes import Route
+from dkproof.proofs.rtl.search.routes import Engine
+from dkproof.proofs.rtl.search.sizing import Sizing
 
-GOALS = {"runs", "match", "progress", "ending", "rejects", "sends", "ends"}
-WAYS = [(buffer, engine) for buffer in (Buffer.OUTPUT, Buffer.INPUT) for engine in (Explorer, Pdr)]
 RARE_FAULT = "assign flip = previous && left == 1;"
-
-
-def use_only(monkeypatch, buffer, engine):
-    monkeypatch.setattr(search, "routes", lambda harness: [Route(GOALS, buffer, engine, 0)])
-    monkeypatch.setattr(search, "_SAMPLING_SHARE", 0)
+SEEDS = range(6)
 
 
 @pytest.mark.parametrize("seed", [*range(7), 8, 9, 11, 206, 310])
@@ -37,21 +32,39 @@ def test_brute_force_agrees_on_a_random_machine(seed, tmp_path):
 
 
 @pytest.mark.parametrize("way", WAYS)
+def test_brute_force_agrees_with_each_route_alone(way, tmp_path, monkeypatch):
+    """A route may give up, but what it decides is right."""
+    use_only(monkeypatch, *way)
+    decided = set()
+    for seed in SEEDS:
+        machine = random_machine(Random(seed), tmp_path)
+        report = prove(write_machine(machine, tmp_path))
+        assert {found for found, _ in disagreements(machine, report).values()} <= {"unknown"}, seed
+        decided.add(report["match"].verdict.value)
+    assert decided >= {"proved", "refuted"}
+
+
+@pytest.mark.parametrize("way", WAYS)
 def test_each_route_alone_proves_and_refutes(way, tmp_path, monkeypatch):
     use_only(monkeypatch, *way)
     assert prove(design(tmp_path, "hdlc_destuffer")).verdict == "proved"
     assert prove(mfm(tmp_path, RARE_FAULT))["match"].verdict == "refuted"
 
 
-@pytest.mark.parametrize("engine", [Explorer, Pdr])
-def test_an_engine_that_hides_a_fault_gets_no_proof(engine, tmp_path, monkeypatch):
-    use_only(monkeypatch, Buffer.OUTPUT, engine)
-    monkeypatch.setattr(engine, "trace", lambda self: [])
+def test_an_engine_that_hides_a_fault_gets_no_proof(tmp_path, monkeypatch):
+    use_only(monkeypatch, Buffer.OUTPUT, Engine.PDR)
+    monkeypatch.setattr(abc, "_trace", lambda folder, model: None)
+    assert prove(mfm(tmp_path, RARE_FAULT))["match"].verdict == "unknown"
+
+
+def test_diagrams_that_hide_a_fault_get_no_proof(tmp_path, monkeypatch):
+    use_only(monkeypatch, Buffer.ONE_WORD, Engine.DIAGRAMS)
+    monkeypatch.setattr(reachability._Search, "_starts_in", lambda self, states: False)
     assert prove(mfm(tmp_path, RARE_FAULT))["match"].verdict == "unknown"
 
 
 def test_a_search_that_skips_states_gets_no_proof(tmp_path, monkeypatch):
-    use_only(monkeypatch, Buffer.OUTPUT, Explorer)
+    use_only(monkeypatch, Buffer.OUTPUT, Engine.STATES)
     record = Explorer._record
 
     def forgetful(self, origins, cases, results):
@@ -62,21 +75,21 @@ def test_a_search_that_skips_states_gets_no_proof(tmp_path, monkeypatch):
 
 
 def test_an_invented_trace_refutes_nothing(tmp_path, monkeypatch):
-    use_only(monkeypatch, Buffer.OUTPUT, Pdr)
-    monkeypatch.setattr(Pdr, "trace", lambda self: [{}] * 9)
+    use_only(monkeypatch, Buffer.OUTPUT, Engine.PDR)
+    monkeypatch.setattr(abc, "_trace", lambda folder, model: Trace([{}] * 9))
     assert set(verdicts(prove(mfm(tmp_path))).values()) == {"unknown"}
 
 
 @pytest.mark.parametrize("buffer", [Buffer.OUTPUT, Buffer.INPUT])
 def test_sizes_that_are_too_small_grow_or_give_unknown(buffer, tmp_path, monkeypatch):
-    use_only(monkeypatch, buffer, Explorer)
-    start = attempt.Attempt.__init__
+    use_only(monkeypatch, buffer, Engine.STATES)
+    start = Sizing.__init__
 
-    def blind(self, system, route, sample):
-        start(self, system, route, Extremes())
-        self._max_lag = min(self._max_lag, limit)
+    def blind(self, system, buffer, sample, *others):
+        start(self, system, buffer, Extremes(), *others)
+        self._most = min(self._most, limit)
 
-    monkeypatch.setattr(attempt.Attempt, "__init__", blind)
+    monkeypatch.setattr(Sizing, "__init__", blind)
     manifest, limit = design(tmp_path, "rll27_fixed"), 1000
     assert prove(manifest).verdict == "proved"
     limit = 0

@@ -1,0 +1,104 @@
+"""How an obligation is split into parts, and what each part leaves out of the circuit."""
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from dkproof.proofs.rtl.kernel.certificates.abstraction import Abstraction
+from dkproof.proofs.rtl.kernel.certificates.obligation import Obligation
+from dkproof.proofs.rtl.kernel.claims.cut import Cut
+from dkproof.proofs.rtl.kernel.claims.follower import Follower
+from dkproof.proofs.rtl.kernel.claims.goals import Alarm
+from dkproof.proofs.rtl.kernel.claims.system import System
+from dkproof.proofs.rtl.kernel.logic.circuit import Word
+from dkproof.proofs.rtl.kernel.logic.signals import literals
+from dkproof.proofs.rtl.search.cones import masks_read, sources_under
+from dkproof.proofs.rtl.search.memories import focus, memory_cells, rows_in_order
+from dkproof.proofs.rtl.search.routes import Engine, Route
+
+
+class Part(NamedTuple):
+    """It is passed over if an earlier part has closed its alarms, so a later one is a fallback."""
+
+    engine: Engine
+    groups: Sequence[Sequence[Alarm | int]]
+    """Alarms, or literals of the checker."""
+    abstraction: Abstraction = Abstraction()
+    control: Sequence[Word] = ()
+    """Latches that say where the followed word is."""
+    essential: bool = False
+    """If it fails, nothing else can be proved with this checker."""
+
+
+def parts_of(
+    system: System, route: Route, obligation: Obligation, goals: Collection[str], cut: Cut | None
+) -> Iterator[Part]:
+    """`goals` may shrink between the parts."""
+    seen = obligation.checker.comparison
+
+    def alarms_of(names: Collection[str]) -> list[Alarm]:
+        return [alarm for alarm in obligation.alarms if alarm.goal in names]
+
+    core: list[Alarm | int] = [Alarm.WRONG_BIT, obligation.overflow]
+    buffered = memory_cells(system, system.model)
+    # A coder that cannot bear gaps in its input needs the buffer's own timing.
+    timings = [*[Abstraction(any_gaps=True)] * bool(cut and buffered), Abstraction()]
+    if seen.follower:
+        yield from _following(system, obligation, seen.follower, core, obligation.premises, timings)
+    elif cut and buffered:
+        for timing in timings:
+            yield Part(route.engine, [core], timing, essential=timing is timings[-1])
+    elif cut or {"match", "ending"}.intersection(goals):
+        together = set(alarms_of({"match", "ending", *route.riders})) - {Alarm.UNSTABLE}
+        yield Part(route.engine, [[*together, obligation.overflow]], essential=True)
+    if cut and seen.passage:
+        disorder, *lanes = literals(seen.passage.premises)
+        loose = [Abstraction(freed=latches) for latches in _consumers(system, cut)]
+        yield from _following(system, obligation, seen.passage.follower, [disorder], lanes, loose)
+    for goal in sorted(goals, key="handshake".__eq__):
+        if goal == "handshake":
+            yield Part(Engine.INDUCTION, [[Alarm.UNSTABLE]])
+            yield Part(Engine.PDR if seen.follower or cut else route.engine, [[Alarm.UNSTABLE]])
+        if route.engine is Engine.DIAGRAMS or (cut and buffered):
+            # Each wait has a counter, and together they would multiply.
+            yield from (Part(Engine.DIAGRAMS, [[alarm]]) for alarm in alarms_of({goal}))
+        else:
+            yield Part(route.engine, [alarms_of({goal})])
+
+
+def _following(
+    system: System,
+    obligation: Obligation,
+    follower: Follower,
+    timing: Sequence[Alarm | int],
+    lanes: Word,
+    abstractions: Sequence[Abstraction],
+) -> Iterator[Part]:
+    """The abstractions keep ever more of the design."""
+    groups = [timing, *([lane] for lane in lanes)]
+    control = [[follower.following.literal], follower.ahead.word]
+    cells = memory_cells(system, obligation.part([lanes], abstractions[0]).model)
+    extended = obligation.checker.circuit.fork()
+    if cells and (found := focus(extended, follower, rows_in_order(system, cells))):
+        for abstraction in abstractions:
+            lit = abstraction._replace(extended=extended, spotlight=found.spotlight)
+            yield Part(Engine.DIAGRAMS, groups, lit, [*control, *found.counters])
+    for abstraction in abstractions:
+        last = abstraction is abstractions[-1]
+        yield Part(Engine.DIAGRAMS, groups, abstraction, control, essential=last)
+
+
+def _consumers(system: System, cut: Cut) -> Iterator[list[int]]:
+    """Latches of the coder that the buffer should not depend on, in ever smaller sets."""
+    model, wires = system.model, system.harness.wires
+    design = {model[x & ~1] for x in system.harness.lowering.latches if x in model}
+
+    def read_by(signals: Word) -> set[int]:
+        return set(sources_under(model, [model[x] for x in signals], one_cycle=True))
+
+    buffer = read_by([*cut.ones, wires.take.literal if cut.valid is None else cut.valid])
+    asking = read_by([literal for cube in cut.pops for literal in cube])
+    reads_head = masks_read(model, [model[x & ~1] for x in cut.ones])
+    loaded = {latch for latch, following in model.latches if reads_head(following)}
+    for latches in asking | loaded, loaded:
+        yield [model.nodes[latch >> 1] for latch in sorted(latches & design - buffer)]
+    yield []

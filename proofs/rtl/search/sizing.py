@@ -1,0 +1,68 @@
+"""Guessing a checker's sizes from a run, and enlarging those that prove too small."""
+
+from dkproof.proofs.rtl.kernel.claims.alignment import Buffer, Sizes
+from dkproof.proofs.rtl.kernel.claims.cut import Cut
+from dkproof.proofs.rtl.kernel.claims.goals import WAITS, Alarm
+from dkproof.proofs.rtl.kernel.claims.system import System
+from dkproof.proofs.rtl.kernel.replay.judge import Extremes
+
+MAX_LAG = 1024
+"""The most bits, beyond a few words' worth, that a queue grows to hold."""
+_FIRST_LAG = 48
+
+
+class Sizing:
+    def __init__(
+        self, system: System, buffer: Buffer, sample: Extremes, slack: int, cut: Cut | None = None
+    ) -> None:
+        """The waits that the sample saw are multiplied by `slack`."""
+        self._system, self._buffer, self._cut = system, buffer, cut
+        width = len(system.harness.wires.word)
+        burst = system.reference.longest_output if system.reference else 0
+        spare = burst + 1 if burst and buffer is Buffer.OUTPUT else width + 2
+        self._capacity = min(self._lag(sample), _FIRST_LAG + width * spare) + spare
+        self._most = MAX_LAG + 4 * width * burst
+        if cut:
+            # The sample's lag was mostly the buffer's, in front of the cut.
+            self._capacity = width + spare
+        if buffer is Buffer.ONE_WORD:
+            # Only a counter grows with it, so it can cover all that the design could hold.
+            held = len(system.harness.lowering.latches) + 2 * width
+            self._capacity = max(2 * held, 2 * sample.output_lag)
+            self._most = self._capacity * max(4, burst)
+        waits = {alarm: self._wait(alarm, sample) for alarm in WAITS}
+        # The sample's input is legal, so it says nothing of the error flag.
+        waits[Alarm.NO_ERROR] = max(waits.values())
+        self.waits = {alarm: self._bound(slack * wait) for alarm, wait in waits.items()}
+
+    @property
+    def sizes(self) -> Sizes:
+        return Sizes(self._buffer, self._capacity, dict(self.waits), self._cut)
+
+    def _lag(self, most: Extremes) -> int:
+        reads_late = self._buffer in (Buffer.INPUT, Buffer.UNCHECKED_INPUT)
+        return most.input_lag if reads_late else most.output_lag
+
+    def _wait(self, alarm: Alarm, most: Extremes) -> int:
+        # A run that hung says nothing of the waits that the other claims need.
+        if max(most.waits.values()) > self._system.requirements.patience:
+            return 0
+        blind = alarm is Alarm.NO_SEND and self._buffer not in (Buffer.OUTPUT, Buffer.ONE_WORD)
+        return most.silence if blind else most.waits[alarm]
+
+    def _bound(self, wait: int) -> int:
+        """The next number that fills a counter, since that costs no more than a smaller one."""
+        return min((1 << (wait + 1).bit_length()) - 1, self._system.requirements.patience)
+
+    def wait_longer(self, alarm: Alarm, seen: Extremes) -> bool:
+        """False if the bound is the patience already."""
+        before = self.waits[alarm]
+        self.waits[alarm] = self._bound(max(before, self._wait(alarm, seen)))
+        return self.waits[alarm] > before
+
+    def hold_more(self, seen: Extremes) -> bool:
+        """False if the buffer may grow no further."""
+        capacity = max(0 if self._cut else self._lag(seen), self._capacity * 3 // 2 + 1)
+        if fits := capacity <= self._most:
+            self._capacity = capacity
+        return fits

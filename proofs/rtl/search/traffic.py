@@ -1,0 +1,122 @@
+"""Random inputs for a swarm. Each run has odds of its own for its data, its stalls and its frames.
+
+So some runs fill every buffer and some starve it, and some send only zeros or only ones.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from random import Random
+
+from dkproof.proofs.rtl.kernel.claims.reference import Reference
+from dkproof.proofs.rtl.kernel.claims.system import System
+from dkproof.proofs.rtl.kernel.logic.signals import literals
+from dkproof.proofs.rtl.search.swarm import Swarm
+
+Sixteenths = Sequence[int]
+"""Eight odds, of which each run draws one."""
+
+NEVER, EVEN, ALWAYS = (0,) * 8, (8,) * 8, (16,) * 8
+_DATA = (8, 8, 8, 8, 2, 14, 0, 16)
+_CHOICES = (16, 16, 16, 16, 15, 8, 8, 1)
+_ENDS = (8, 4, 2, 1, 1, 1, 0, 0)
+_SHORTEST_PHASE = 24
+
+
+def ports(system: System) -> list[int]:
+    """What a swarm must watch for `Traffic`."""
+    wires = system.harness.wires
+    return literals([wires.port_offered, wires.port_take])
+
+
+class Traffic:
+    def __init__(
+        self, system: System, swarm: Swarm, seed: int, odds: Mapping[int, Sixteenths] | None = None
+    ) -> None:
+        """A decoder gets legal words. `odds` overrides those of some inputs."""
+        self._swarm, self._random = swarm, Random(seed)
+        self._offered, self._take = ports(system)
+        self._last, *word = literals(system.harness.source.fresh)
+        self._word = word[: len(system.harness.source.word)]
+        self._reference = system.acceptor
+        self._states, self._holding = {0: swarm.everyone}, 0
+        kinds = {self._last: _ENDS, **dict.fromkeys(system.harness.choices, _CHOICES)}
+        self._odds = {literal: [0] * 5 for literal in (*kinds, *(odds or ()))}
+        self._odds |= dict.fromkeys(self._word, data := [0] * 5)
+        given = {**kinds, **(odds or {})}
+        self._draws = [(self._odds[x], kind) for x, kind in given.items() if x not in self._word]
+        self._draws.append((data, given.get(self._word[0], _DATA)))
+        self._draw_odds(swarm.everyone)
+        self._restless, self._phase_end = self._noise(), _SHORTEST_PHASE
+
+    def _noise(self) -> int:
+        return self._random.getrandbits(self._swarm.runs)
+
+    def _draw_odds(self, runs: int) -> None:
+        """Each of the odds is a binary number, with a mask of the runs for each of its digits."""
+        for digits, kind in self._draws:
+            digits[:] = [digit & ~runs for digit in digits]
+            coins = [self._noise() for _ in range(3)]
+            for index, sixteenths in enumerate(kind):
+                drawn = runs
+                for place, coin in enumerate(coins):
+                    drawn &= coin if index >> place & 1 else ~coin
+                for place in range(5):
+                    digits[place] |= drawn * (sixteenths >> place & 1)
+
+    def _value(self, literal: int) -> int:
+        if literal not in self._odds:
+            return self._noise()
+        *digits, always = self._odds[literal]
+        value = 0
+        for digit in digits:
+            coin = self._noise()
+            value = digit & (value | coin) | value & coin
+        return value | always
+
+    def step(self) -> dict[int, int]:
+        """Give the swarm a cycle's inputs, and return them."""
+        swarm = self._swarm
+        if swarm.cycle == self._phase_end:
+            self._draw_odds(self._restless)
+            self._phase_end += self._random.randint(_SHORTEST_PHASE, _SHORTEST_PHASE + swarm.cycle)
+        inputs = {literal: self._value(literal) for literal in swarm.inputs}
+        if self._reference is None:
+            swarm.step(inputs)
+            return inputs
+        after = self._make_legal(self._reference, inputs)
+        swarm.step(inputs)
+        new = swarm[self._offered] & ~self._holding
+        self._holding = swarm[self._offered] & ~swarm[self._take]
+        merged = {
+            s: self._states.get(s, 0) & ~new | after.get(s, 0) & new for s in self._states | after
+        }
+        self._states = {state: runs for state, runs in merged.items() if runs}
+        return inputs
+
+    def _make_legal(self, reference: Reference, inputs: dict[int, int]) -> dict[int, int]:
+        """Mend the word in the inputs. Returns the runs that it leads to each state."""
+        states, ending, ended = self._states, 0, 0
+        for literal in self._word:
+            may_end = literal == self._word[-1]
+            ending = inputs.get(self._last, 0) if may_end else 0
+            wanted, ones, following = inputs.get(literal, 0), 0, defaultdict[int, int](int)
+            for state, runs in states.items():
+                rows = [
+                    (bit, final, row.target)
+                    for final in (False, True)[: 1 + may_end]
+                    for bit in (0, 1)
+                    if (row := reference.step(state, str(bit), final))
+                ]
+                # A run gets the move that it wants, or else one that ends as it wants, or any.
+                for strictness in 2, 1, 0:
+                    for bit, final, target in rows:
+                        taken = runs & ((ending if final else ~ending) if strictness else runs)
+                        taken &= (wanted if bit else ~wanted) if strictness == 2 else runs
+                        runs ^= taken
+                        ones, ended = ones | taken * bit, ended | taken * final
+                        following[target] |= taken
+                    if not runs:
+                        break
+            inputs[literal], states = ones, {s: runs for s, runs in following.items() if runs}
+        inputs[self._last] = ended
+        return states
