@@ -135,12 +135,13 @@ def _check(names: list[str], optimal: bool) -> Finding:
 
 
 def _check_below_capacity(names: list[str]) -> Finding:
+    finding = _check(names, optimal=False)
     # `design` builds its codes by itself, and must show the figures of those that are checked here.
     for shown in design(1, 3).codes:
         code = load_code(shown.code)
         assert isinstance(code, PaperCode)
         require(shown == performance(code), f"design shows other figures for {code.name}")
-    return _check(names, optimal=False)
+    return finding
 
 
 def _optimal_with_one_dt(offsets: range) -> Iterator[str]:
