@@ -43,6 +43,8 @@ class Drivers:
         self.writes = defaultdict[int, list[Write]](list)
         self.pulls = defaultdict[int, set[str]](set)
         self.initial: dict[int, int] = {}
+        self.latches: dict[int, int] = {}
+        """When each is assigned, for the bits that a combinational process may leave alone."""
         self.ports: list[tuple[int, int]] = []
         """Pairs of bits that a port connects, where they are not one net."""
         self.wires: dict[int, int] = {}

@@ -1,5 +1,6 @@
 """The value of an expression, as gates."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable
 from typing import TypeVar
@@ -20,6 +21,10 @@ from dkproof.proofs.rtl.kernel.reading.verilog.variables import REFERENCES, Vari
 from dkproof.spec.errors import InputError
 
 DELAY = "this delay or event control", "only <= #N and assign #N have"
+
+_MIRRORED = {"Equality": "Equality", "Inequality": "Inequality"}
+_MIRRORED |= {"LessThan": "GreaterThan", "LessThanEqual": "GreaterThanEqual"}
+_MIRRORED |= {other: one for one, other in _MIRRORED.items()}
 
 T = TypeVar("T")
 
@@ -62,9 +67,13 @@ class Expressions(Variables):
         return word
 
     def without_effects(self, expr: Node, evaluate: Callable[[Node], T]) -> T:
+        """Where it is not known when an expression runs, whatever it assigns has no model."""
         result, changes = self.store.attempt(evaluate, expr)
         if changes:
-            raise self.refusal(expr, "a side effect in this place")
+            message = str(self.refusal(expr, "a side effect in this place"))
+            self.save(list(changes), [self.gates.fault(message)] * len(changes))
+            why = f"is assigned by a function, and at {message}"
+            self.gates.faults.update((key & ~1, why) for key in changes if key > 0)
         return result
 
     def _value(self, expr: Node) -> Bits:
@@ -160,6 +169,8 @@ class Expressions(Variables):
                 second, changes = self.store.attempt(self.truth, right)
                 self.store.fork(goes_on, changes, {})
             return [gates.choose(goes_on, second, int(operator != "LogicalAnd"))]
+        if left.type.isFloating and operator in _MIRRORED:
+            return [self._compared_with_real(expr)]
         if operator.startswith("Case"):
             terms = agreements(gates, self.exact(left), self.exact(right))
         elif operator.startswith("Wildcard"):
@@ -168,6 +179,20 @@ class Expressions(Variables):
             a, b = self.defined(left), self.defined(right)
             return operators.binary(gates, operator, a, b, left.type.isSigned, right.type.isSigned)
         return [gates.all(*terms) ^ operator.endswith("Inequality")]
+
+    def _compared_with_real(self, expr: Node) -> int:
+        """A signal against a real constant, as in `count == 50e6 / 9600`."""
+        operator, signal, real = expr.op.name, expr.left, self.evaluated(expr.right)
+        if not real:
+            operator, signal, real = _MIRRORED[operator], expr.right, self.evaluated(expr.left)
+        inner = signal.operand if signal.kind.name == "Conversion" else signal
+        is_exact = str(signal.type.canonicalType) == "real" and 0 < inner.type.bitWidth <= 52
+        if not (real and is_exact and inner.type.isIntegral and abs(real.value) < 2**52):
+            raise self.refusal(expr, "a value of type real")
+        # In halves, so that a fraction lies between two whole numbers.
+        bound = operators.constant(math.floor(real.value) + math.ceil(real.value), 56)
+        word = [FALSE, *resized(self.defined(inner), 55, inner.type.isSigned)]
+        return operators.binary(self.gates, operator, word, bound, True, True)[0]
 
     def condition(self, node: Node) -> int:
         """That of an `if` or a `?:`."""

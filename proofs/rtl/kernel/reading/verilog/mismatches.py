@@ -65,10 +65,8 @@ class Mismatches:
                         "races with another that assigns {} with = at the same edge; use <=",
                         racing,
                     )
-            flip_flops = {
-                bit: netlist.flip_flops[bit] for bit in assigned if bit in netlist.flip_flops
-            }
-            loaded = [f.reset_value for f in flip_flops.values() if f.reset_value > TRUE]
+            sound = [netlist.flip_flops.get(bit) for bit in assigned if bit not in netlist.faults]
+            loaded = [f.reset_value for f in sound if f and f.reset_value > TRUE]
             if loads := netlist.cone(loaded) & reads:
                 yield (
                     block,

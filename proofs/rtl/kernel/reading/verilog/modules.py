@@ -5,6 +5,7 @@ from dkproof.proofs.rtl.kernel.reading.netlist import Netlist, Signal
 from dkproof.proofs.rtl.kernel.reading.sources import Sources
 from dkproof.proofs.rtl.kernel.reading.verilog.connections import Connections
 from dkproof.proofs.rtl.kernel.reading.verilog.drivers import Drivers
+from dkproof.proofs.rtl.kernel.reading.verilog.latches import LATCH, false_latches
 from dkproof.proofs.rtl.kernel.reading.verilog.mismatches import Mismatches
 from dkproof.proofs.rtl.kernel.reading.verilog.parsing import Node, in_words, parse
 from dkproof.proofs.rtl.kernel.reading.verilog.processes import Processes
@@ -18,7 +19,7 @@ _PASSIVE = {
     *("MultiPort", "InterfacePort", "Modport", "InstanceArray", "GenerateBlock", "Iterator"),
     *("GenerateBlockArray", "StatementBlock", "Primitive", "SpecifyBlock", "LetDecl"),
     *("Sequence", "Property", "Checker", "ClockingBlock", "CovergroupType", "ClassType"),
-    "GenericClassDef",
+    *("GenericClassDef", "CheckerInstance"),
 }
 
 
@@ -45,6 +46,9 @@ def read_verilog(sources: Sources) -> Netlist:
         defines=parsed.defines,
     )
     drivers.check(netlist)
+    for bit in false_latches(netlist, drivers.latches):
+        if signals.gates.faults[bit] == LATCH:
+            del signals.gates.faults[bit]
     netlist.simulation_differs = mismatches.sentences(netlist)
     return netlist
 

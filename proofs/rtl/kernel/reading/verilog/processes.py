@@ -5,6 +5,7 @@ from dkproof.proofs.rtl.kernel.reading.verilog.calls import Process
 from dkproof.proofs.rtl.kernel.reading.verilog.drivers import Drive, Drivers, Write
 from dkproof.proofs.rtl.kernel.reading.verilog.expressions import DELAY
 from dkproof.proofs.rtl.kernel.reading.verilog.gates import Bits, X
+from dkproof.proofs.rtl.kernel.reading.verilog.latches import LATCH
 from dkproof.proofs.rtl.kernel.reading.verilog.mismatches import Mismatches
 from dkproof.proofs.rtl.kernel.reading.verilog.parsing import Node
 from dkproof.proofs.rtl.kernel.reading.verilog.signals import Signals
@@ -12,7 +13,6 @@ from dkproof.proofs.rtl.kernel.reading.verilog.statements import DROPPED
 from dkproof.proofs.rtl.kernel.reading.verilog.store import Store
 from dkproof.proofs.rtl.kernel.reading.verilog.variables import REFERENCES
 
-_LATCH = "is a latch; only flip-flops can hold state here"
 _SET_AND_RESET = "has both an asynchronous set and an asynchronous reset, which has no model here"
 _ODD_RESET = (
     "is assigned at the edge of an asynchronous reset, but not reset; that has no model here"
@@ -80,7 +80,8 @@ class Processes:
             if assigned != FALSE:
                 self._drivers.drives[bit].append(Drive(TRUE, value))
             if assigned > TRUE:
-                self._gates.faults[bit] = _LATCH
+                self._gates.faults.setdefault(bit, LATCH)
+                self._drivers.latches[bit] = assigned
         self._mismatches.settles(block, process)
         return process
 

@@ -15,13 +15,13 @@ from dkproof.proofs.rtl.kernel.reading.verilog.pragmas import case_promises
 from dkproof.proofs.rtl.kernel.reading.verilog.signals import Signals
 from dkproof.proofs.rtl.kernel.reading.verilog.store import Changes
 
-MAX_TURNS, MAX_OPEN_TURNS = 2**17, 4000
+MAX_TURNS, MAX_OPEN_TURNS = 2**16, 4000
 """Of one loop, and of those in which it is not known whether the loop has ended."""
 
 _WILD = {"Normal": (), "WildcardJustZ": (Z,), "WildcardXOrZ": UNKNOWN}
 _PROMISES = {"Unique": {"full", "parallel"}, "Unique0": {"parallel"}, "Priority": {"full"}}
 # An assumption in the source would narrow the proof.
-DROPPED = ("Empty", "ImmediateAssertion", "ConcurrentAssertion")
+DROPPED = ("Empty", "ImmediateAssertion", "ConcurrentAssertion", "ProceduralChecker")
 
 Arm = tuple[list[Bits], Node]
 """The items of one arm of a case, and its statement."""
@@ -127,9 +127,14 @@ class Statements(Expressions):
 
     def _case(self, statement: Node) -> None:
         form = statement.condition.name
-        word = self.defined(statement.expr) if form == "Inside" else self.exact(statement.expr)
+        text = self.evaluated(statement.expr) if statement.expr.type.isString else None
+        word = [] if text else (self.defined if form == "Inside" else self.exact)(statement.expr)
 
         def terms(item: Node) -> Bits:
+            if text:
+                if not (other := self.evaluated(item)):
+                    raise self.refusal(item, "this item")
+                return [int(other.value == text.value)]
             if form == "Inside":
                 return self.inside(word, item)
             pattern = self.exact(item) if form == "Normal" else self.value(item)

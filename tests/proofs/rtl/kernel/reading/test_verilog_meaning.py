@@ -233,6 +233,28 @@ COMBINATIONAL = {
         "--- module sub (input [1:0] a, output [3:0] o); assign o = a; endmodule",
         lambda a, b: a % 2 * 128 + 16 + a % 4,
     ),
+    "no latch, since every value has a branch": (
+        "always @* for (int i = 0; i < 4; i++) if (b == i) y = a + i;",
+        lambda a, b: a + b,
+    ),
+    "no latch, since the enable is tied": (
+        "wire on = 1; wire [2:0] s = b; always @* if (on) case (s) 0, 1: y = a; 2, 3: y = 0; "
+        "endcase",
+        lambda a, b: a * (b < 2),
+    ),
+    "the module's loop variable in a function": (
+        "integer i; function [3:0] f(input [3:0] x); for (i = 0; i < 4; i = i + 1) f[3-i] = x[i]; "
+        "endfunction assign y = f(a);",
+        lambda a, b: reverse(a),
+    ),
+    "compared with a real": (
+        "assign y = {a == 6.0, a == 6.5, 2.5 < a, a <= 9.5, $signed(b) >= -1.5};",
+        lambda a, b: (a == 6) << 4 | (a > 2) << 2 | (a < 10) << 1 | (b != 2),
+    ),
+    "case of a string": (
+        'parameter string S = "b"; always @* case (S) "ab": y = 0; "b": y = a; endcase',
+        lambda a, b: a,
+    ),
     "messages": (
         'always @* begin y = a; if ($time > 5) $display("%d", a); assert (b) else $error; end',
         lambda a, b: a,

@@ -5,6 +5,7 @@ from rtl_reading import outputs, read
 
 from dkproof import InputError
 from dkproof.proofs.rtl.kernel.reading.sources import Sources
+from dkproof.proofs.rtl.kernel.reading.verilog import statements
 from dkproof.proofs.rtl.kernel.reading.verilog.modules import read_verilog
 
 REFUSED = {
@@ -27,7 +28,7 @@ REFUSED = {
     "int q[$]; always @* y = q[0];": "q, of type",
     "initial y = a;": "an initial value that reads the net a",
     'always @(posedge clk) $display("%d", y++);': r"a side effect in \$display",
-    "reg r; function f(); r = 1; endfunction assign y = f();": "a side effect",
+    "reg r; function f(); r = 1; endfunction assign y[0] = f(), y[1] = r;": "a side effect",
     "function int f(int n); return n ? f(0) : a; endfunction assign y = f(1);": "this recursion",
     "function f(input c); logic r = 0; if (c) r = 1; return r; endfunction assign y = f(a);": (
         "the value that the static variable r keeps"
@@ -46,6 +47,7 @@ REFUSED = {
 }
 FAULTY_SIGNALS = {
     "always_comb if (b) y = a;": "is a latch",
+    "always @* for (int i = 0; i < 3; i++) if (b == i) y = a;": "is a latch",
     "always @(posedge clk) y <= a; always @(posedge clk) y <= b;": "more than one driver",
     "wire w = 0; sub u (b[0], w, y); --- module sub (input i, output reg s, output [7:0] o); "
     "always @* s = i; assign o = s; endmodule": "more than one driver",
@@ -80,13 +82,15 @@ RUNS_ALIKE = [
     "function f(input p); f = p & b; endfunction always_comb y = f(a);",
     "reg t; always @(posedge clk) begin y <= t; t = a; end",
     "always @(posedge clk) y = a;",
+    "reg t; always @(posedge clk, posedge b[0]) begin t = a; if (b[0]) y <= 0; else y <= t; end",
     "wire [7:0] k = 3; always @(posedge clk, posedge b[0]) if (b[0]) y <= k; else y <= a;",
     "reg unused; always @(a) unused = b; assign y = a;",
 ]
 
 
 @pytest.mark.parametrize("body", REFUSED)
-def test_a_construct_is_refused_with_its_file_and_line(body, tmp_path):
+def test_a_construct_is_refused_with_its_file_and_line(body, tmp_path, monkeypatch):
+    monkeypatch.setattr(statements, "MAX_TURNS", 100)
     with pytest.raises(InputError, match=f"top.sv:2: {REFUSED[body]}"):
         outputs(read(tmp_path, body))
 

@@ -1,0 +1,53 @@
+"""Telling a latch from a process whose branches cover every value, though not by their form."""
+
+from collections.abc import Mapping
+from functools import cache
+
+from dkproof.proofs.rtl.kernel.reading.netlist import Netlist
+
+LATCH = "is a latch; only flip-flops can hold state here"
+MAX_INPUTS = 14
+
+_ALL = (1 << (1 << MAX_INPUTS)) - 1
+
+
+def false_latches(netlist: Netlist, assigned: Mapping[int, int]) -> list[int]:
+    """The bits whose condition for being assigned always holds."""
+    true = {
+        condition
+        for condition in set(assigned.values())
+        if _always_holds(netlist, condition, False) or _always_holds(netlist, condition, True)
+    }
+    return [bit for bit, condition in assigned.items() if condition in true]
+
+
+@cache
+def _column(number: int) -> int:
+    """An input's value in each row of a truth table."""
+    return _ALL // ((1 << (1 << number)) + 1)
+
+
+def _always_holds(netlist: Netlist, condition: int, through_wires: bool) -> bool:
+    """By a truth table. False also if that would have too many inputs."""
+    tables, stack, entered, inputs = {0: 0}, [condition & ~1], set[int](), 0
+
+    def table(literal: int) -> int:
+        return tables[literal & ~1] ^ (_ALL if literal & 1 else 0)
+
+    while stack:
+        if (bit := stack.pop()) in tables:
+            continue
+        follows = through_wires and bit in netlist.wires and bit not in netlist.faults
+        operands = (netlist.wires[bit],) if follows else netlist.fanins[bit >> 1] or ()
+        if missing := [operand & ~1 for operand in operands if operand & ~1 not in tables]:
+            if bit in entered:
+                return False
+            entered.add(bit)
+            stack += [bit, *missing]
+        elif operands:
+            tables[bit] = table(operands[0]) & table(operands[-1])
+        elif inputs == MAX_INPUTS:
+            return False
+        else:
+            tables[bit], inputs = _column(inputs), inputs + 1
+    return table(condition) == _ALL
