@@ -8,13 +8,13 @@ from pathlib import Path
 from dkproof.proofs.rtl.evidence.code_faults import fault_of_the_code
 from dkproof.proofs.rtl.evidence.counterexamples import Fault, explain
 from dkproof.proofs.rtl.kernel.certificates.obligation import Proof
-from dkproof.proofs.rtl.kernel.claims.goals import witness_of
+from dkproof.proofs.rtl.kernel.claims.goals import SIGNS_OF_LIFE, witness_of
 from dkproof.proofs.rtl.kernel.claims.system import System
 from dkproof.proofs.rtl.kernel.manifest.reader import Manifest
 from dkproof.proofs.rtl.kernel.processes import Job, OutOfTime
 from dkproof.proofs.rtl.kernel.replay.run import Run
 from dkproof.proofs.rtl.kernel.verdicts import proved, why_vacuous
-from dkproof.proofs.rtl.search.attempt import DeadEnd
+from dkproof.proofs.rtl.search.answers import DeadEnd
 from dkproof.proofs.rtl.search.portfolio import Outcome, Search
 from dkproof.spec.claims import Claim, Verdict
 
@@ -47,7 +47,7 @@ def decide(
     search.run()
     decided = {}
     for claim in claims:
-        found = _decided(claim, system, search.outcomes, claim.id in indirect)
+        found = _decided(claim, system, search, claim.id in indirect)
         decided[claim.id] = (
             _refuted(claim, found, manifest, traces) if isinstance(found, tuple) else found
         )
@@ -59,9 +59,10 @@ def decide(
 
 
 def _decided(
-    claim: Claim, system: System, outcomes: Mapping[str, Outcome], indirect: bool
+    claim: Claim, system: System, search: Search, indirect: bool
 ) -> Claim | tuple[Fault, float]:
     """An `indirect` claim has no alarm of its own, and follows from `match` and from the code."""
+    outcomes = search.outcomes
     evidence = {goal: outcome.evidence for goal, outcome in outcomes.items()}
     own, seconds = outcomes.get(claim.id, (None, claim.seconds))
     claim = replace(claim, seconds=seconds)
@@ -81,7 +82,11 @@ def _decided(
         return replace(claim, note=f"it can only follow from match and from the code, and {reason}")
     ends = (own, evidence.get(witness_of(claim.id)))
     stuck = next((end for end in ends if isinstance(end, DeadEnd)), None)
-    return replace(claim, note=stuck.reason) if stuck else claim
+    note = stuck.reason if stuck else claim.note
+    refuted = any(
+        isinstance(evidence[goal], Run) for goal in evidence.keys() - SIGNS_OF_LIFE.keys()
+    )
+    return replace(claim, note=note if refuted else f"{note}\n{search.advice(claim.id)}")
 
 
 def _refuted(

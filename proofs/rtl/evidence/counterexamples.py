@@ -148,7 +148,7 @@ def _about_timing(run: Run, alarm: Alarm, cycles: list[Cycle], frame: Frame) -> 
     has_until = system.harness.interface.has_until
     no_end = "out.until stays low" if has_until else "the last bits stay unsent"
     remains = "input remains" if now.closing and not frame.complete else owed
-    change = "the word changes" if now.port_valid else "out.valid falls"
+    change = "the word or its marker changes" if now.port_valid else "out.valid falls"
     misplaced = "high with a legal word" if now.error else "low with the illegal word"
     return {
         Alarm.NO_TAKE: f"the design stops taking input, {span}",

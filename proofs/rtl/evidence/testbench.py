@@ -10,6 +10,7 @@ from dkproof.proofs.rtl.evidence.counterexamples import Fault, frame_at
 from dkproof.proofs.rtl.evidence.verilog_text import Translator, escaped, inside
 from dkproof.proofs.rtl.evidence.wrong_bits import expected_of
 from dkproof.proofs.rtl.kernel.claims.goals import OF_RULES, Alarm
+from dkproof.proofs.rtl.kernel.manifest.description import reordered
 from dkproof.proofs.rtl.kernel.manifest.harness import Harness
 from dkproof.proofs.rtl.kernel.reading.sources import Sources
 
@@ -30,7 +31,7 @@ _SYMPTOMS = {
     Alarm.UNSTABLE: "stalled && shown !== shown_before",
     Alarm.NO_VALID: "out_valid !== 1",
     Alarm.FALSE_ERROR: "out_error !== 0",
-    Alarm.NO_ERROR: "out_error !== 1",
+    Alarm.NO_ERROR: "raised !== 1",
     Alarm.MISSED_ERROR: "restart !== 0 && flagged !== 1",
 }
 # Where the design has a choice of lines, it is at fault if it makes the same choices again.
@@ -117,7 +118,8 @@ def _as_path(path: Path) -> str:
 
 def _offer(harness: Harness, word: str, last: int) -> str:
     """`last`, the control flags and the word, as the ports hold them."""
-    on_port = word[::-1] if harness.interface.input.lsb_first else word
+    stream = harness.interface.input
+    on_port = "".join(reordered(word, stream, stream.lanes))[::-1]
     controls = on_port.translate(_FLAGS)[:: harness.source.lane_width]
     return f"{last:d}_{controls}_{on_port.translate(_VALUES)}"
 

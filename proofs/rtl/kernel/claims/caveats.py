@@ -1,6 +1,6 @@
 """What a proof under this manifest assumes or leaves out. Each text names what removes it."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 
 from dkproof.proofs.rtl.kernel.logic.circuit import TRUE
 from dkproof.proofs.rtl.kernel.logic.model import Model
@@ -74,10 +74,16 @@ def caveats_of(harness: Harness, requirements: Requirements) -> Iterator[Caveat]
         )
     if unused := requirements.unused_symbols:
         key = "give out.control" if requirements.decoding else "use control in [drive]"
+        own = [name for name in unused if name in requirements.framing.symbols]
         yield Caveat(
             "no-control",
-            f"The design was not given the control symbols {_listed(unused)}. To cover them, "
-            f"{key}, and leave out symbols.",
+            f"The design was not given the control symbols {_listed(unused)}. "
+            + (
+                f"It sends {_listed(own)} by itself, so prove that as input with no fill or "
+                "frame, or leave it out of symbols."
+                if own
+                else f"To cover them, {key}, and leave out symbols."
+            ),
         )
 
 
@@ -86,19 +92,14 @@ def _listed(names: Collection[str]) -> str:
     return ", ".join([*names][:_NAMES_SHOWN]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
-def _names(trees: Iterable[Expression]) -> list[str]:
-    nodes = (node for tree in trees for node in tree.walk())
-    return [*dict.fromkeys(node.name for node in nodes if node.kind == "signal")]
-
-
 def _has(tree: Expression, *kinds: str) -> bool:
     return any(node.kind in kinds for node in tree.walk())
 
 
 def _stalls(interface: Interface) -> list[str]:
     """The free inputs that out.when names. One that in.when names too is a clock enable."""
-    shared, drives = _names([interface.input.ready]), interface.drives
-    named = _names([interface.output.valid])
+    shared, drives = interface.input.ready.names, interface.drives
+    named = sorted(interface.output.valid.names)
     return [
         port
         for port in named
@@ -110,11 +111,11 @@ def _holds_data_in_gaps(harness: Harness) -> bool:
     interface, stream = harness.interface, harness.interface.input
     if stream.valid is not None:
         return False
-    carriers = [tree for tree in interface.drives.values() if stream.data in _names([tree])]
+    carriers = [tree for tree in interface.drives.values() if stream.data in tree.names]
     if stream.width and all(_has(tree, "any") for tree in carriers):
         return False
     pacing = {port for port, tree in interface.drives.items() if _has(tree, "any", "cycle")}
-    if _has(stream.ready, "any") or pacing.intersection(_names([stream.ready])):
+    if _has(stream.ready, "any") or pacing & stream.ready.names:
         return True
     # The design may say when it takes a word, and do so only if an input tells it to.
     ports = [port for port in pacing - {*_stalls(interface)} if _has(interface.drives[port], "any")]
@@ -139,7 +140,7 @@ def _tied_inputs(harness: Harness) -> list[str]:
 def _internal_signals(harness: Harness) -> list[str]:
     interface, netlist = harness.interface, harness.netlist
     outside = {*netlist.ports, interface.input.data}
-    names = _names(interface.expressions.values())
+    names = sorted({name for tree in interface.expressions.values() for name in tree.names})
     return [name for name in names if name not in outside and not harness.names.is_constant(name)]
 
 

@@ -85,6 +85,7 @@ class Checker:
         due = wires.supplied & (owed | legal & untaken) | word_owed
         stalled = wires.port_valid & ~wires.out_ready
         changed = ~wires.port_valid | ~wires.shown.equals(wires.shown.before())
+        changed |= wires.port_marked ^ wires.port_marked.before()
         return {
             Alarm.NO_TAKE: unstalled & untaken & (legal | recovering),
             Alarm.NO_SEND: unstalled & owed & idle,
@@ -98,7 +99,10 @@ class Checker:
 
     def _of_errors(self, illegal: Signal) -> dict[Alarm, Signal]:
         wires = self.wires
-        unflagged = illegal & ~(illegal & wires.error).ever(since=wires.restart)
+        raised = wires.error & (
+            wires.sent.reaches(0) | (not self._interface.output.error_with_word)
+        )
+        unflagged = illegal & ~(illegal & raised).ever(since=wires.restart)
         # A frame must end, so its error may wait for that.
         reads_on = wires.take & self._interface.framed
         unstalled = wires.running & wires.supplied & wires.out_ready
@@ -112,7 +116,10 @@ class Checker:
 
     def _later_frame_is_illegal(self) -> Signal:
         wires, reference = self.wires, self._system.reference
-        if not (self._interface.overlapping and self._interface.output.error and reference):
+        output = self._interface.output
+        if output.error_in_order or not (
+            self._interface.overlapping and output.error and reference
+        ):
             return self._never
         walk = walk_for(wires, reference)
         walk.read(wires.word, wires.port_last)
@@ -121,7 +128,7 @@ class Checker:
 
     def _misplaced_error(self, illegal: Signal) -> Signal:
         """The n-th word sent answers the n-th taken, and the flag begins at the culprit's."""
-        if not self._system.requirements.error_with_word:
+        if not self._interface.output.error_with_word:
             return self._never
         wires, answers = self.wires, self.wires.sent.reaches(0)
         # One more than the legal words not yet answered, since the word on offer may be answered.
@@ -145,5 +152,5 @@ class Checker:
             "match": illegal | closed,
             "progress": illegal,
             "ending": illegal | closed | self._wrong,
-            "rejects": illegal & wires.error & (not self._system.requirements.error_with_word),
+            "rejects": illegal & wires.error & (not self._interface.output.error_with_word),
         }.get(goal, self._never)

@@ -39,8 +39,10 @@ def _statements(interface: Interface, requirements: Requirements) -> dict[str, s
         )
     if code and output.error:
         claims["rejects"] = "The error flag is raised for all illegal input, and for no other."
-        if requirements.error_with_word:
+        if output.error_with_word:
             claims["rejects"] += " It first comes with the word that answers the illegal one."
+        if interface.overlapping and not output.error_in_order:
+            claims["rejects"] += " It may be for any frame that is inside the design."
     if requirements.decodable:
         claims["decodable"] = "Different inputs never give the same line."
     return claims
@@ -82,4 +84,7 @@ def _scope(interface: Interface, requirements: Requirements, claim: str) -> str:
     alone = (
         ", each by itself" if interface.input.repeats and claim in (*OF_RULES, "progress") else ""
     )
+    if claim == "rejects":
+        whose = "each one's" if interface.input.repeats else "the"
+        alone = f", up to {whose} first illegal word"
     return f"all {'legal ' if judged else ''}{kind}{length}{alone}, unbounded time"

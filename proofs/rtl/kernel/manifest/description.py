@@ -1,14 +1,17 @@
 """What a manifest says, in three parts, so that each stage takes only the part that it needs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TypeVar
 
 from dkproof.impl.codes import Code
 from dkproof.proofs.rtl.kernel.manifest.expressions import Expression
 from dkproof.proofs.rtl.kernel.manifest.framing import Framing
 from dkproof.spec.constraint import Constraint
 from dkproof.spec.rules import Rule
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,8 @@ class InputStream:
     """The parts of a word, each of which is data or a control symbol."""
     symbols: Mapping[str, int] = field(default_factory=dict)
     """The control symbols among the words, with their values."""
+    lanes_reversed: bool = False
+    """The lanes come in the other order than the bits within each."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,27 @@ class OutputStream:
     control: Expression | None
     until: Expression | None
     error: Expression | None
+    lanes_reversed: bool = False
+    error_with_word: bool = False
+
+    @property
+    def marker(self) -> Expression | None:
+        """If `until` waits for `ready`, it marks the word on the port. This is it, unstalled."""
+        if self.until and self.ready and self.ready in self.until.names:
+            return self.until.with_one_for(self.ready)
+        return None
+
+    @property
+    def error_in_order(self) -> bool:
+        """The flag leaves the design with the words, so it is the oldest frame's."""
+        return self.error_with_word or bool(self.error and self.error.names & self.valid.names)
+
+
+def reordered(bits: Sequence[T], stream: InputStream | OutputStream, lanes: int) -> list[T]:
+    """From a port's bits, the lowest first, to the order of time, or back."""
+    ordered, width = list(bits if stream.lsb_first else bits[::-1]), len(bits) // lanes
+    firsts = range(0, len(bits), width)[:: -1 if stream.lanes_reversed else 1]
+    return [bit for first in firsts for bit in ordered[first : first + width]]
 
 
 @dataclass(frozen=True)
@@ -99,7 +125,6 @@ class Requirements:
     """The control symbols that pass through the design as words, with their values."""
     unused_symbols: tuple[str, ...]
     """The code's others, but for those that `framing` has."""
-    error_with_word: bool
     decodable: bool
     frames_end: bool
     """There is no code, and so no `ending`, but `progress` asks that out.until comes."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dkproof.spec.errors import InputError, quoted
 
@@ -44,6 +44,18 @@ class Expression:
             yield node
             if into_past or node.kind != "past":
                 pending += node.operands
+
+    @property
+    def names(self) -> set[str]:
+        return {node.name for node in self.walk() if node.kind == "signal"}
+
+    def with_one_for(self, name: str) -> "Expression":
+        """With 1 in place of that signal's present value."""
+        if self.kind == "past" or name not in self.names:
+            return self
+        if self.kind == "signal":
+            return Expression("number", numbers=(1, 1))
+        return replace(self, operands=tuple(part.with_one_for(name) for part in self.operands))
 
 
 def built_ins(has_symbols: bool) -> list[str]:

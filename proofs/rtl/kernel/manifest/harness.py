@@ -13,7 +13,7 @@ from dkproof.proofs.rtl.kernel.logic.signals import (
     literals,
     signals,
 )
-from dkproof.proofs.rtl.kernel.manifest.description import Interface
+from dkproof.proofs.rtl.kernel.manifest.description import Interface, reordered
 from dkproof.proofs.rtl.kernel.manifest.evaluation import Evaluator, check
 from dkproof.proofs.rtl.kernel.manifest.expressions import Expression
 from dkproof.proofs.rtl.kernel.manifest.frames import OneAtATime, Overlapping
@@ -70,12 +70,12 @@ class Harness:
             "reset": [self.reset.literal],
             "last": [last.literal],
             "more": [self.frames.remains.literal],
-            "control": literals(source.controls if stream.lsb_first else source.controls[::-1]),
+            "control": literals(reordered(source.controls, stream, stream.lanes)),
         }
 
     def _connect_inputs(self) -> None:
         interface, word = self.interface, literals(self.source.word)
-        self.lowering.fix(self.names.word, word if interface.input.lsb_first else word[::-1])
+        self.lowering.fix(self.names.word, reordered(word, interface.input, interface.input.lanes))
         handshakes = {
             interface.input.valid: self.source.offered,
             interface.output.ready: self.accepts,
@@ -100,8 +100,8 @@ class Harness:
         return words.resized(value, width)
 
     def _value(self, tree: Expression) -> Number:
-        key = next(key for key, known in self.interface.expressions.items() if known is tree)
-        with errors_about(key):
+        keys = (key for key, known in self.interface.expressions.items() if known is tree)
+        with errors_about(next(keys, "out.until")):
             return Number(self.circuit, self.evaluator.value(tree))
 
     def _truth(self, tree: Expression | None) -> Signal:
@@ -110,11 +110,12 @@ class Harness:
     def _shown(self, valid: Signal) -> tuple[Bits, Signal]:
         """The word on the output port, and whether its count is too large."""
         output = self.interface.output
-        order = 1 if output.lsb_first else -1
-        self.out_data = data = list(self._value(output.data))[::order]
-        controls = list(self._value(output.control))[::order] if output.control else [valid & False]
+        data = list(self._value(output.data))
+        controls = list(self._value(output.control)) if output.control else [valid & False]
         if len(data) % len(controls):
             raise InputError("out.control must have one bit, or one for each lane of out.data")
+        data, controls = (reordered(bits, output, len(controls)) for bits in (data, controls))
+        self.out_data = data
         self.out_lane_width = len(data) // len(controls)
         size = Number(self.circuit, words.constant(len(data)))
         count = self._value(output.count) if output.count else size
@@ -132,6 +133,7 @@ class Harness:
         shown, overcounts = self._shown(valid)
         error, until = self._truth(interface.output.error), self._truth(interface.output.until)
         frame = self.frames.watch(take & last, shown.reaches(0) & self.accepts, until)
+        marked = self._truth(interface.output.marker)
         self.evaluator.close()
         self.lowering.close()
 
@@ -149,12 +151,13 @@ class Harness:
             take=reading & take,
             overcounts=listening & self.accepts & overcounts,
             until=frame.oldest & ~frame.over & until,
-            error=frame.active & error,
+            error=(frame.oldest if interface.output.error_in_order else frame.active) & error,
             **frame._asdict(),
             port_offered=source.offered,
             port_last=last,
             port_take=take,
             port_valid=valid,
+            port_marked=marked,
             running=frame.oldest & ~self.reset & Signal(circuit, circuit.all(*self.anys)),
             supplied=source.offers | frame.ended,
             out_ready=self.accepts,

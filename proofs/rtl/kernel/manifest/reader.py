@@ -35,10 +35,21 @@ _KEYS = (
     *(*_OF_A_CODE, "decodable", "clock", "reset_cycles", "init", "initial_values", "patience"),
     *("drive", "in", "out"),
 )
-_IN_KEYS = ("data", "when", "valid", "ready", "order", "width", "repeat", "length", "lanes")
+_IN_KEYS = (
+    "data",
+    "when",
+    "valid",
+    "ready",
+    "order",
+    "width",
+    "repeat",
+    "length",
+    "lanes",
+    "lane_order",
+)
 _OUT_KEYS = (
     *("data", "when", "valid", "ready", "count", "control", "until", "error"),
-    *("error_with_word", "order"),
+    *("error_with_word", "order", "lane_order"),
 )
 
 
@@ -120,6 +131,7 @@ def _interface(root: Table, has_symbols: bool) -> Interface:
             repeats=taken.flag("repeat", False),
             length=taken.optional_number("length", 1, MAX_FRAME_WORDS),
             lanes=taken.number("lanes", 1, MAX_WIDTH, 1),
+            lanes_reversed=_lanes_reversed(taken),
         ),
         output=OutputStream(
             valid=_moves(sent, "valid"),
@@ -130,6 +142,8 @@ def _interface(root: Table, has_symbols: bool) -> Interface:
             control=sent.optional_expression("control"),
             until=sent.optional_expression("until"),
             error=sent.optional_expression("error"),
+            lanes_reversed=_lanes_reversed(sent),
+            error_with_word=sent.flag("error_with_word", False),
         ),
         expressions={key: tree for table in tables for key, tree in table.expressions.items()},
         clock=root.optional_name("clock"),
@@ -137,6 +151,11 @@ def _interface(root: Table, has_symbols: bool) -> Interface:
         zero_init=root.is_second("init", "any", "zero"),
         initial_values=root.flag("initial_values", True),
     )
+
+
+def _lanes_reversed(stream: Table) -> bool:
+    orders = {stream.is_second(key, "msb", "lsb") for key in ("order", "lane_order")}
+    return "lane_order" in stream and len(orders) == 2
 
 
 def _moves(stream: Table, key: str) -> Expression:
@@ -200,6 +219,7 @@ def _requirements(root: Table, code: Code | None, interface: Interface) -> Requi
     passing = known if "symbols" in root else set(control)
     if not (interface.output.control if decoding else interface.uses("control")):
         passing = set()
+    wanted = set() if decoding else passing.copy()
     if decoding or framing.has_choice:
         # On the line, such a word could not be told from one that the encoder put in by itself.
         passing -= framing.symbols
@@ -216,10 +236,8 @@ def _requirements(root: Table, code: Code | None, interface: Interface) -> Requi
         unused_symbols=tuple(
             name
             for name in control
-            if name not in passing
-            and (name not in framing.symbols or (name in known and interface.uses("control")))
+            if name not in passing and (name in wanted or name not in framing.symbols)
         ),
-        error_with_word=root.table("out").flag("error_with_word", False),
         decodable=root.flag("decodable", False),
         frames_end=(
             code is None
@@ -242,9 +260,11 @@ def _check_combination(interface: Interface, requirements: Requirements) -> None
         "a decoder's input is channel bits, so it has no control; its flag is out.control": (
             decoding and interface.uses("control")
         ),
-        "out.error_with_word needs out.error": requirements.error_with_word and not output.error,
-        "in.lanes says which parts of a word are control symbols, so it needs control": (
-            interface.input.lanes > 1 and not interface.uses("control")
+        "out.error_with_word needs out.error": output.error_with_word and not output.error,
+        "in.lane_order needs in.lanes": interface.input.lanes_reversed
+        and interface.input.lanes < 2,
+        "out.lane_order needs out.control, with a bit for each lane": (
+            output.lanes_reversed and not output.control
         ),
         f"out.until {ends}": interface.has_until and not interface.framed,
         f"what frame has after DATA {ends}": requirements.framing.trailer and not interface.framed,

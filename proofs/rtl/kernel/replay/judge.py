@@ -102,7 +102,11 @@ class Judge:
         due = word_owed or (cycle.supplied and (owed or (legal and untaken)))
         before = self.cycles[-1] if self.cycles else None
         stalled = before and before.port_valid and not before.out_ready
-        changed = before and (not cycle.port_valid or cycle.shown != before.shown)
+        changed = before and (
+            not cycle.port_valid
+            or cycle.shown != before.shown
+            or cycle.port_marked != before.port_marked
+        )
         return {
             Alarm.NO_TAKE: unstalled and untaken and (legal or recovering),
             Alarm.NO_SEND: unstalled and owed and idle,
@@ -120,16 +124,20 @@ class Judge:
 
     def _of_errors(self, cycle: Cycle, unstalled: bool) -> Facts:
         illegal = self.books.illegal
-        self._flagged |= illegal and bool(cycle.error)
+        output = self._interface.output
+        self._flagged |= illegal and bool(
+            cycle.error and (cycle.sent or not output.error_with_word)
+        )
+        excused = illegal or (self._excused and not output.error_in_order)
         unflagged = illegal and not self._flagged
         reads_on = cycle.take and self._interface.framed
         self._unanswered += cycle.take and not illegal
-        judged = bool(cycle.sent) and self._requirements.error_with_word and not self._blamed
+        judged = bool(cycle.sent) and output.error_with_word and not self._blamed
         culprit = judged and illegal and self._unanswered < 1
         self._unanswered -= bool(cycle.sent)
         self._blamed |= culprit
         return {
-            Alarm.FALSE_ERROR: cycle.oldest and cycle.error and not (illegal or self._excused),
+            Alarm.FALSE_ERROR: cycle.oldest and cycle.error and not excused,
             Alarm.NO_ERROR: unstalled and unflagged and not reads_on,
             Alarm.MISSED_ERROR: unflagged and cycle.restart,
             Alarm.MISPLACED_ERROR: judged and cycle.error != culprit,

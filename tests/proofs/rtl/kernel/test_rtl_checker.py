@@ -82,7 +82,9 @@ def glitched(folder, name, changes):
 def first_alarms(system, checker, goals, glitches, random):
     """For each goal, the first cycle of its alarm in the checker and in the judge."""
     alarms = {alarm: signal for goal in goals for alarm, signal in checker.alarms_of(goal).items()}
-    values = Simulator(Model(checker.circuit, literals([*alarms.values(), checker.overflow])))
+    settled, closed = {goal: checker.settled(goal) for goal in goals}, set()
+    watched = [*alarms.values(), *settled.values(), checker.overflow]
+    values = Simulator(Model(checker.circuit, literals(watched)))
     run, raised, inputs = Run(system), {}, system.model.inputs
     rate, onset = random.choice([0.1, 1, 1]), random.randrange(20)
     busy, fault = (
@@ -105,12 +107,14 @@ def first_alarms(system, checker, goals, glitches, random):
         run.step(given)
         for alarm, signal in alarms.items():
             if values[signal.literal]:
+                assert alarm.goal in raised or alarm.goal not in closed, "it was called settled"
                 raised.setdefault(alarm.goal, cycle)
+        closed |= {goal for goal, signal in settled.items() if values[signal.literal]}
         # Past a wrong bit, the two need not keep the same books.
         if "match" in raised:
             break
     judged = {goal: event.cycle for goal, event in run.judge.events.items() if goal in goals}
-    if "match" in raised and system.requirements.error_with_word:
+    if "match" in raised and system.harness.interface.output.error_with_word:
         # A word too many also upsets the checker's count of words, which errs towards an alarm.
         judged.setdefault("rejects", raised.get("rejects"))
         raised.setdefault("rejects", None)
@@ -131,6 +135,16 @@ def test_the_checker_and_the_judge_agree(name, changes, reached, tmp_path):
         assert raised == judged
         seen |= alarms
     assert set(reached.split()) <= {alarm.name for alarm in seen}
+
+
+@pytest.mark.parametrize("name", ["stream-in-sound", "caveat-first-frame", "decoder-sound"])
+def test_a_buffer_of_input_finds_the_same_wrong_bits(name, tmp_path):
+    system, glitches = glitched(tmp_path, name, {})
+    checker = Checker(system, Sizes(Buffer.INPUT, 40, dict.fromkeys(WAITS, 1000)))
+    random = Random(name)
+    runs = [first_alarms(system, checker, {"match"}, glitches, random) for _ in range(40)]
+    assert [raised for raised, _, _ in runs] == [judged for _, judged, _ in runs]
+    assert any(raised for raised, _, _ in runs)
 
 
 @pytest.mark.parametrize("view", ["zeros", "ones", "levels"])

@@ -2,7 +2,7 @@
 
 import pytest
 from expectations import case, check_case, faults, names, prove_case
-from rtl_designs import replay, verdicts
+from rtl_designs import edited, replay, verdicts
 from verilog_simulation import needs_icarus
 
 from dkproof import InputError, load_code, prove_rtl
@@ -53,6 +53,8 @@ def test_symbols_that_are_never_sent_are_a_caveat(tmp_path):
     assert report.verdict == "proved"
     assert {"no-control", "tied-input"} <= {caveat.id for caveat in report.caveats}
     assert "C2" in prove_case(case(tmp_path, "mfm-writer")).caveats[-1].text
+    both = case(tmp_path, "mfm-writer", {'symbols = ["A1"]': 'fill = ["C2"]'})
+    assert "It sends C2 by itself" in prove_case(both, ["runs"]).caveats[-1].text
 
 
 @pytest.mark.parametrize(
@@ -135,6 +137,7 @@ def test_an_error_flag_can_be_tied_to_its_word(tmp_path):
     assert prove_case(case(tmp_path, "decoder-sound", endless, files), ["rejects"])
     claim = prove_case(case(tmp_path, "decoder-sound", endless | WITH_WORD, files))["rejects"]
     assert claim.note == "out.error is low with the illegal word"
+    assert "up to the first illegal word" in claim.scope
     assert "FAIL" in replay(claim, tmp_path).stdout
 
 
@@ -149,10 +152,17 @@ module lanes #(parameter FAULT = 0)
 endmodule"""
 
 
+LOW_LANE_FIRST = {
+    "d[15:8], k[1], plus": "d[7:0], k[0], plus",
+    "d[7:0], k[0], F": "d[15:8], k[1], F",
+}
+
+
 @needs_icarus
-def test_each_lane_has_its_own_control_flag(tmp_path):
+@pytest.mark.parametrize(("order", "changes"), [("msb", {}), ("lsb", LOW_LANE_FIRST)])
+def test_each_lane_has_its_own_control_flag(order, changes, tmp_path):
     manifest = case(tmp_path, "8b10b-encoder")
-    (tmp_path / "lanes.v").write_text(TWO_LANES)
+    (tmp_path / "lanes.v").write_text(edited(TWO_LANES, changes))
     for fault in 0, 1:
         manifest.write_text(f"""
             sources = ["lanes.v", "word8b10b.v"]
@@ -161,7 +171,7 @@ def test_each_lane_has_its_own_control_flag(tmp_path):
             code = "8b10b"
             clock = "clk"
             drive = {{ rst = "reset", k = "control" }}
-            in = {{ data = "d", lanes = 2 }}
+            in = {{ data = "d", lanes = 2, lane_order = "{order}" }}
             out.data = "q"
         """)
         claim = prove_case(manifest, ["match"])["match"]
@@ -204,3 +214,9 @@ def test_a_forbidden_pattern(pattern, verdict, tmp_path):
 def test_a_wrong_key_is_named(name, changes, message, tmp_path):
     with pytest.raises(InputError, match=message):
         prove_case(case(tmp_path, name, changes))
+
+
+def test_an_error_that_is_tied_to_its_word_needs_that_word(tmp_path):
+    keys = {'s_last = "last"': 's_last = "0"', "repeat = true": "", 'until = "done"': ""}
+    claim = prove_case(case(tmp_path, "decoder-sound", keys | WITH_WORD), ["rejects"])["rejects"]
+    assert "out.error stays low" in claim.note

@@ -182,3 +182,36 @@ def test_with_no_code_a_frame_must_still_end(tmp_path):
     claim = prove_case(case(tmp_path, "frames-sound", keys, stuck), only=["progress"])["progress"]
     assert "out.until stays low" in claim.note
     assert "FAIL" in replay(claim, tmp_path).stdout
+
+
+MARKED_END = 'until = "m_valid && m_ready && m_last"'
+
+
+@needs_icarus
+@pytest.mark.parametrize(
+    ("marker", "verdict"), [("ends", "proved"), ("ends && m_ready", "refuted")]
+)
+def test_the_marker_of_the_last_word_holds_through_a_stall(marker, verdict, tmp_path):
+    keys = {'"reset"': '"reset"\ns_last = "last"', "[out]": f"repeat = true\n[out]\n{MARKED_END}"}
+    ports = {
+        "input m_ready": "input m_ready, s_last, output m_last",
+        "    assign s_ready": f"reg ends; assign m_last = {marker};\n"
+        "always @(posedge clk) if (!full) ends <= s_last;\nassign s_ready",
+    }
+    report = prove_case(case(tmp_path, "stream-out-sound", keys, {"stream_out.v": ports}))
+    assert report.verdict == report["handshake"].verdict == verdict
+    assert all("FAIL" in replay(claim, tmp_path).stdout for claim in faults(report))
+
+
+@pytest.mark.parametrize(
+    ("error", "verdict"), [("error", "proved"), ("m_valid && error", "refuted")]
+)
+def test_an_error_that_rides_on_the_output_is_for_that_frame(error, verdict, tmp_path):
+    ahead = {
+        "m_valid, error, done, output s_ready": "m_valid, done, output s_ready, error",
+        "    assign s_ready": "reg seen; assign error = seen || s_valid && illegal; assign s_ready",
+        "error   <=": "seen <=",
+        "take && !illegal && !dropping": "take && !dropping",
+    }
+    manifest = case(tmp_path, "decoder-sound", {'"error"': f'"{error}"'}, {"decoder.v": ahead})
+    assert prove_case(manifest, ["rejects"]).verdict == verdict
