@@ -92,10 +92,8 @@ class Module:
         forms = [name, name, f"{name}[{ends[0]}:{ends[1]}]"]
         if not fixed:
             forms += [f"{name}[{self.index(vector.low, vector.width)}]"]
-        # Icarus 11 misplaces a varying part of a vector that does not run down to 0.
-        if not fixed and vector.left > vector.right == 0:
-            forms += [f"{name}[{self.index(0, starts)} +: {count}]"]
-            forms += [f"{name}[{self.index(count - 1, starts)} -: {count}]"]
+            forms += [f"{name}[{self.index(vector.low, starts)} +: {count}]"]
+            forms += [f"{name}[{self.index(vector.low + count - 1, starts)} -: {count}]"]
         return self.pick(forms)
 
     def word(self):
