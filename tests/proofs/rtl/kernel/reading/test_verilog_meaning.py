@@ -354,6 +354,7 @@ def test_random_modules_run_as_in_icarus(tmp_path):
 
 @needs_icarus
 def test_the_comparison_with_icarus_finds_a_planted_fault(tmp_path, monkeypatch):
-    right = operators.less
-    monkeypatch.setattr(operators, "less", lambda gates, a, b, _: right(gates, a, b, False))
-    assert differences(tmp_path, range(25))
+    right = operators.binary
+    # Every operand is taken for unsigned.
+    monkeypatch.setattr(operators, "binary", lambda *given: right(*given[:4], False, False))
+    assert differences(tmp_path, range(20))
