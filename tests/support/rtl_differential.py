@@ -59,6 +59,9 @@ def differences(folder, seeds):
         (folder / "one.sv").write_text(str(module))
         netlist = read_verilog(Sources((folder / "one.sv",), module.name))
         ours = simulate(netlist, rows, ["y", "loose"])
+        if ours != theirs:
+            # Among many modules, Icarus 11 now and then has an x in the first cycle, and not alone.
+            (theirs,) = icarus(folder, [module], rows)
         cycles = [cycle for cycle in range(CYCLES) if ours[cycle] != theirs[cycle]]
         found += [f"{module.name}, cycle {c}: {ours[c]} != {theirs[c]}" for c in cycles[:1]]
     return found
