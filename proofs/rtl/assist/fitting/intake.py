@@ -77,12 +77,16 @@ class Intake:
 
     def plain_wirings(self) -> Iterator[tuple[int, Wiring]]:
         """With every other input constant. Each comes with its rank, which never falls."""
-        for rank in range(_MOST_DATA_PINS + _KEPT_SETTINGS + _KEPT_TAKES):
-            for first, group in enumerate(self.settings[: rank + 1]):
-                for second, setting in enumerate(group[: rank + 1 - first]):
-                    takes, third = self.takes(setting), rank - first - second
-                    if third < len(takes):
-                        yield rank, self.wiring(setting).taking(takes[third])
+        ranks = {
+            (setting, choice): late + order + (choice and 2 * choice - 1)
+            for group in self.settings
+            for late in [0 if could_be_data(self._design, group[0].data) else _KEPT_SETTINGS]
+            for order, setting in enumerate(group)
+            for choice in range(_KEPT_TAKES)
+        }
+        for setting, choice in sorted(ranks, key=ranks.__getitem__):
+            for take in self.takes(setting)[choice : choice + 1]:
+                yield ranks[setting, choice], self.wiring(setting).taking(take)
 
     def paced_wirings(self) -> Iterator[tuple[int, Wiring]]:
         """With one input that waits for an output, comes now and then, or is fed back."""

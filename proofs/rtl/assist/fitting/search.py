@@ -1,199 +1,143 @@
 """The search for the best fit, from the plainest wirings to the strangest."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from heapq import merge
 from itertools import islice
 
 from dkproof.impl.codes import Code
-from dkproof.proofs.rtl.assist.fitting import likeness, measuring
-from dkproof.proofs.rtl.assist.fitting.codings import UNIFORM, classic_codes
+from dkproof.proofs.rtl.assist.fitting import measuring
+from dkproof.proofs.rtl.assist.fitting.codings import classic_codes
 from dkproof.proofs.rtl.assist.fitting.fit import Fit
 from dkproof.proofs.rtl.assist.fitting.intake import Intake, could_be_data
-from dkproof.proofs.rtl.assist.fitting.matching import Matcher, twists
+from dkproof.proofs.rtl.assist.fitting.matching import Matcher
+from dkproof.proofs.rtl.assist.fitting.merit import Merit
 from dkproof.proofs.rtl.assist.fitting.resets import resets
-from dkproof.proofs.rtl.assist.names import Meaning
-from dkproof.proofs.rtl.assist.simulation.conditions import Is, pins_of, start_of, starting_at
-from dkproof.proofs.rtl.assist.simulation.wiring import Job, Wiring
+from dkproof.proofs.rtl.assist.simulation.wiring import Wiring
 
-_NEAR, _NEAR_IF_NAMED = 0.5, 0.25
-"""The share of stretches that must be right, for a design to be judged against a code."""
-_WORK_A_STAGE = 100_000_000
-_FIRST_TRIES, _USUAL_TRIES, _TRIES_AFTER_NEAR = 4, 32, 12
+_WORK_A_STAGE, _WORK_AFTER_A_FIT = 150_000_000, 30_000_000
+_FIRST_TRIES, _USUAL_TRIES = 4, 200
 _RANKS_A_RESET = 3
+
+Ranked = Iterator[tuple[int, Wiring]]
 
 
 class Search:
     def __init__(self, matcher: Matcher, wanted: Code | None, more: Iterable[Code] = ()) -> None:
         """It tries the code that is wanted, or else the classic ones and any more."""
-        self._matcher, self._wanted = matcher, wanted
-        self._intakes = [Intake(matcher.bench, reset) for reset in resets(matcher.bench.design)]
+        self._matcher, self._design, self._wanted = matcher, matcher.bench.design, wanted
+        self._intakes = [Intake(matcher.bench, reset) for reset in resets(self._design)]
         self._codes = (wanted,) if wanted else (*more, *classic_codes())
+        self._merit = Merit(matcher, wanted is not None)
         self._has_name = any(map(matcher.is_named, self._codes))
-        self.fits: list[Fit] = []
-        """Every fit that was tested, good or not."""
+        self._fits: list[Fit] = []
+        self._takes_tried = Counter[Wiring]()
         self._miscounting: Fit | None = None
-        self._copies: dict[Fit, bool] = {}
-        self._quiet_flags: dict[Fit, int] = {}
 
     def run(self) -> Fit | None:
         """The fit to judge the design by, if any is near enough."""
-        wirings, has_clock = self._plain(), bool(self._matcher.bench.design.clock)
+        wirings = self._plain()
         self._stage(islice(wirings, _FIRST_TRIES))
         if not self._wanted:
             self._try_paper_codes()
-        self._stage(islice(wirings, _USUAL_TRIES * has_clock))
+        self._stage(islice(wirings, _USUAL_TRIES if self._design.clock else 2 * _FIRST_TRIES))
         # These could explain a fault away, so they are only for a design that fits nothing yet.
         if not self._best():
-            self._stage(islice(self._plain(), _FIRST_TRIES), thorough=True)
+            self._stage(islice(self._likely(), _FIRST_TRIES), thorough=True)
         if not self._best():
-            self._stage(self._paced())
-        if not self._best():
-            self._stage(wirings)
+            self._stage(_by_rank(intake.paced_wirings() for intake in self._intakes))
         return self._best()
 
     def exact(self) -> Fit | None:
         """The plainest fit with no wrong bit, whatever code the design is called after."""
-        exact = (fit for fit in self.fits if fit.exact == 1 and self._has_its_role(fit))
-        return max(exact, key=self._merit, default=None)
+        merit = self._merit
+        exact = (fit for fit in self._fits if fit.exact == 1 and merit.is_near(fit))
+        return max(filter(merit.has_its_role, exact), key=merit.rank, default=None)
 
     def nearest(self) -> Fit | None:
-        design = self._matcher.bench.design
-        likely = [fit for fit in self.fits if could_be_data(design, fit.wiring.data)]
+        likely = [fit for fit in self._fits if could_be_data(self._design, fit.wiring.data)]
         return max(likely, key=lambda fit: fit.coverage, default=None)
 
     def table_free(self) -> Fit | None:
-        wirings = islice(self._plain(), 2 * _FIRST_TRIES)
+        wirings = islice(self._likely(), 2 * _FIRST_TRIES)
         fits = (measuring.table_free(self._matcher.trace(wiring), wiring) for wiring in wirings)
-        return next(filter(None, fits), None)
+        return min(filter(None, fits), key=self._merit.oddities, default=None)
 
     def _plain(self) -> Iterator[Wiring]:
         return _by_rank(intake.plain_wirings() for intake in self._intakes)
 
-    def _paced(self) -> Iterator[Wiring]:
-        return _by_rank(intake.paced_wirings() for intake in self._intakes)
+    def _likely(self) -> Iterator[Wiring]:
+        wirings = islice(self._plain(), _USUAL_TRIES)
+        return (wiring for wiring in wirings if could_be_data(self._design, wiring.data))
 
     def _stage(self, wirings: Iterable[Wiring], thorough: bool = False) -> None:
-        bench, tries = self._matcher.bench, 0
+        bench = self._matcher.bench
         limit = bench.work + _WORK_A_STAGE
         for wiring in () if self._is_settled() else wirings:
-            best = self._best()
-            if bench.work > limit or tries > _TRIES_AFTER_NEAR:
+            if (best := self._best()) and self._merit.is_likely(best):
+                limit = min(limit, bench.work + _WORK_AFTER_A_FIT)
+            if bench.work > limit:
                 return
-            if best and not _is_rival(wiring, best.wiring):
-                continue
-            tries += best is not None
-            if self._adds_exact(self._matcher.fits(wiring, self._codes, thorough)):
-                return
+            if self._is_rival(wiring, best) or (thorough and not best):
+                self._takes_tried[wiring.taking(())] += 1
+                if self._settles(self._matcher.fits(wiring, self._codes, thorough)):
+                    return
 
-    def _adds_exact(self, batches: Iterable[list[Fit]]) -> bool:
+    def _is_rival(self, wiring: Wiring, best: Fit | None) -> bool:
+        """Whether it could still do better. Another setting gets only its likeliest takes."""
+        setting = wiring.taking(())
+        if best is None:
+            return could_be_data(self._design, wiring.data) or not self._takes_tried[setting]
+        if setting == best.wiring.taking(()):
+            return best.exact < 1 or not self._merit.has_its_role(best)
+        return could_be_data(self._design, wiring.data) and self._takes_tried[setting] < 2
+
+    def _settles(self, batches: Iterable[list[Fit]]) -> bool:
         for fits in batches:
-            self.fits += fits
+            self._fits += fits
             if self._is_settled():
                 return True
         return False
 
     def _is_settled(self) -> bool:
-        best = self._best()
-        is_final = best and best.exact == 1 and self._has_its_role(best)
-        is_final = best and is_final and (self._is_named(best) or not self._has_name)
-        return bool(is_final or self._miscounting)
+        best, merit = self._best(), self._merit
+        if best is None or self._miscounting:
+            return best is not None
+        is_meant = merit.has_its_role(best) and (merit.is_named(best) or not self._has_name)
+        return best.exact == 1 and is_meant and merit.is_obvious(best)
+
+    def _best(self) -> Fit | None:
+        near = filter(self._merit.is_near, self._fits)
+        best = max(near, key=self._merit.rank, default=None)
+        return best if best and best.exact == 1 else self._miscounting or best
 
     def _try_paper_codes(self) -> None:
-        best = self._best()
-        if best and (best.exact == 1 or self._is_named(best)):
+        best, matcher = self._best(), self._matcher
+        if best and (best.exact == 1 or self._merit.is_named(best)):
             return
-        matcher = self._matcher
-        for wiring in islice(self._plain(), 2 * _FIRST_TRIES):
+        for wiring in islice(self._likely(), 2 * _FIRST_TRIES):
             for tap, codes in measuring.paper_codes(matcher.trace(wiring), matcher.width(wiring)):
                 fits = matcher.as_encoder(wiring, codes, [tap])
                 exact = next((fit for fit in fits if fit.exact == 1), None)
-                if best and exact and exact.tap.inverted:
+                if exact and exact.tap.inverted:
                     # A stuffer that miscounts its ones is one of the paper's codes, inverted.
-                    plain = Fit(wiring, replace(tap, inverted=False), best.coding)
-                    self._miscounting = matcher.test(plain)
+                    plain = matcher.as_encoder(wiring, self._codes, [replace(tap, inverted=False)])
+                    near = filter(self._merit.is_near, plain)
+                    self._miscounting = max(near, key=self._merit.rank, default=None)
+                    if self._miscounting:
+                        return
+                self._fits += [fit for fit in fits if not (best and fit.tap.inverted)]
+                if exact and exact is self._best():
                     return
-                if self._adds_exact([[fit for fit in fits if not (best and fit.tap.inverted)]]):
-                    return
-
-    def _is_named(self, fit: Fit) -> bool:
-        return bool(self._wanted or (fit.coding and self._matcher.is_named(fit.coding.code)))
-
-    def _best(self) -> Fit | None:
-        near = filter(self._is_near, self.fits)
-        return self._miscounting or max(near, key=self._merit, default=None)
-
-    def _merit(self, fit: Fit) -> tuple[float, ...]:
-        """A design that nearly follows the code in its name is judged by that one."""
-        assert fit.coding
-        named, when = self._is_named(fit), fit.tap.when
-        plainness = -twists(fit.tap, fit.coding), -start_of(when), -len(when)
-        meant = self._has_its_role(fit), named and fit.coverage >= _NEAR
-        return *meant, *fit.score, named, self._quiet(fit), *plainness
-
-    def _has_its_role(self, fit: Fit) -> bool:
-        """A faulty stuffer can be a sound destuffer, so a role that the names deny comes last."""
-        top = self._matcher.bench.design.netlist.top
-        encodes, decodes = top in Meaning.ENCODER, top in Meaning.DECODER
-        if fit.coding is None or fit.coding.has_fixed_rate:
-            return True
-        if not fit.coding.decoding:
-            return encodes or not decodes
-        holds_back = any(pin in Meaning.STALL for pin in pins_of(fit.tap.when))
-        return decodes or not (encodes or holds_back)
-
-    def _is_near(self, fit: Fit) -> bool:
-        if fit.exact == 1:
-            return True
-        if not could_be_data(self._matcher.bench.design, fit.wiring.data):
-            return False
-        if self._is_named(fit):
-            return fit.coverage >= _NEAR_IF_NAMED
-        return fit.coverage >= _NEAR and self._has_room(fit) and not self._only_copies(fit)
-
-    def _has_room(self, fit: Fit) -> bool:
-        """An encoder that takes a word in every cycle needs a wider output, to have any use."""
-        wider = self._matcher.bench.design.width(fit.tap.pin) > self._matcher.width(fit.wiring)
-        return bool(
-            wider or starting_at(fit.wiring.take, 0) or (fit.coding and fit.coding.decoding)
-        )
-
-    def _only_copies(self, fit: Fit) -> bool:
-        """A plain wire follows every stuffing code on most data."""
-        if fit not in self._copies:
-            assert fit.coding
-            width, sent = self._matcher.width(fit.wiring), self._matcher.sent(fit)
-            given = fit.coding.messages(width)
-            given = list(map(fit.coding.encode, given)) if fit.coding.decoding else given
-            self._copies[fit] = all(map(likeness.agrees, sent, given))
-        return self._copies[fit]
-
-    def _quiet(self, fit: Fit) -> int:
-        """How many flags of an exact decoder stay low."""
-        if fit.exact < 1 or not fit.coding or not fit.coding.decoding:
-            return 0
-        if fit not in self._quiet_flags:
-            trace = self._matcher.trace(fit.wiring, fit.coding)
-            early = (
-                trace.where((Is(flag),))[UNIFORM, : trace.cycles // 2]
-                for flag in trace.design.flags
-            )
-            self._quiet_flags[fit] = sum(not mask.any() for mask in early)
-        return self._quiet_flags[fit]
 
 
-def _by_rank(streams: Iterable[Iterator[tuple[int, Wiring]]]) -> Iterator[Wiring]:
+def _by_rank(streams: Iterable[Ranked]) -> Iterator[Wiring]:
     """Each further reset is tried a few ranks later, and is not looked at before then."""
 
-    def delayed(
-        order: int, stream: Iterator[tuple[int, Wiring]]
-    ) -> Iterator[tuple[int, Wiring | None]]:
+    def delayed(order: int, stream: Ranked) -> Iterator[tuple[int, Wiring | None]]:
         yield _RANKS_A_RESET * order, None
         yield from ((rank + _RANKS_A_RESET * order, wiring) for rank, wiring in stream)
 
     ranked = merge(*(delayed(*pair) for pair in enumerate(streams)), key=lambda pair: pair[0])
     return (wiring for _, wiring in ranked if wiring)
-
-
-def _is_rival(wiring: Wiring, best: Wiring) -> bool:
-    return wiring.data == best.data or wiring.pins(Job.RESET) != best.pins(Job.RESET)

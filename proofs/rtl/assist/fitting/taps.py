@@ -66,7 +66,7 @@ def _whens(trace: Trace, pin: str, thorough: bool) -> Iterator[Condition]:
     )
     yield from ((phase,) for phase in phases)
     yield from ((flag[0], phase) for flag in levels for phase in phases)
-    yield from flags
+    yield from sorted(flags, key=lambda flag: (not flag or not flag[0].value, bool(flag)))
     strobes = [term for term in terms if not _has_data_rate(trace, term)]
     yield from combinations(strobes, 2)
     if thorough:

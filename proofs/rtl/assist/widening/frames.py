@@ -133,7 +133,7 @@ class Frames:
             named = term.pin in Meaning.DONE and term.value != (term.pin in Meaning.ACTIVE_LOW)
             sign = Sign.NAMED if named else Sign.FLAG if quiet and term.value else Sign.IDLE
             marker = (sign, (*when, term))
-            is_marker = sign is not Sign.IDLE and term.pin in Meaning.LAST
+            is_marker = sign is Sign.FLAG or term.pin in Meaning.LAST
             yield from [marker, (sign, (term,))] if is_marker else [(sign, (term,)), marker]
             if sign is Sign.IDLE:
                 yield sign, (replace(opposite, delay=1), term)

@@ -65,7 +65,11 @@ def _as_source(trials: Trials, fit: Fit, pin: str) -> Fit | None:
     flushed = _flushed(trials, strong, pin)
     if named and (flushed >= 0.5 or fit.wiring.pins(Job.LAST)):
         return strong
-    if flushed == 1 and trials.under_pauses(strong, noise=True).overall >= 0.8 * score.overall:
+    # If it picks the cycles in which words are taken, a failure under noise is the design's.
+    is_needed = acts in take and pin not in Meaning.ENABLE
+    if flushed == 1 and (
+        is_needed or trials.under_pauses(strong, noise=True).overall >= 0.8 * score.overall
+    ):
         return strong
     if drive.job is Job.VALID and trials.under_pauses(offering).overall < 0.8 * score.overall:
         return fit
@@ -109,4 +113,4 @@ def _is_ready(trials: Trials, fit: Fit, pin: str) -> bool:
         return False
     # Under a clock enable nothing moves, so no word is ever on offer while it is low.
     trace = trials.run(fit.wiring, trials.stopped(pin, from_start=True))
-    return bool(trace.where(valid)[:, trace.cycles // 2 :].all(axis=1).any())
+    return bool(trace.where(valid)[:, trace.cycles // 2 :].any() and pin not in pins_of(fit.wiring.take))

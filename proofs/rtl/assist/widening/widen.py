@@ -9,7 +9,7 @@ from dataclasses import replace
 from dkproof.proofs.rtl.assist.fitting.fit import Fit
 from dkproof.proofs.rtl.assist.fitting.matching import Matcher
 from dkproof.proofs.rtl.assist.fitting.prefixes import without_prefix
-from dkproof.proofs.rtl.assist.fitting.resets import acts_as_reset
+from dkproof.proofs.rtl.assist.fitting.resets import acts_as_reset, forced
 from dkproof.proofs.rtl.assist.names import Meaning, active_level, is_flow
 from dkproof.proofs.rtl.assist.simulation.conditions import pins_of, starting_at
 from dkproof.proofs.rtl.assist.simulation.wiring import PAUSING, SOURCES, Drive, Job
@@ -22,34 +22,54 @@ from dkproof.proofs.rtl.assist.widening.trials import SOME, Trials
 
 _RESET_CYCLES = (2, 4, 8, 16, 32)
 _MOST_PAUSING = 4
+_MOST = 0.45
+"""Frames must end rightly in more lanes than this, if no name speaks for the pin."""
 
 
 def widened(matcher: Matcher, fit: Fit) -> Fit:
+    wide, _ = _first_widened(matcher, fit)
+    for reset in fit.wiring.pins(Job.RESET) if fit.coding else ():
+        if reset not in Meaning.RESET:
+            return _with_other_reset(matcher, fit, wide, reset) or wide
+    return wide
+
+
+def _with_other_reset(matcher: Matcher, fit: Fit, wide: Fit, reset: str) -> Fit | None:
+    """What was taken for a reset may be a valid, or ask for a symbol that clears the state."""
+    tied = fit.wiring.driving({reset: Drive(Job.TIED, 1 - fit.wiring.drive(reset).level)})
+    design, wirings = matcher.bench.design, []
+    for pin in wide.wiring.pins(Job.TIED):
+        if design.width(pin) == 1 and forced(design, pin, level := 1 - tied.drive(pin).level):
+            wirings.append(tied.driving({pin: Drive(Job.RESET, level)}))
+    if not wide.wiring.pins(*SOURCES):
+        wirings.append(replace(tied, reset_cycles=0))
+    for wiring in wirings:
+        other = matcher.test(Fit(wiring, fit.tap, fit.coding).sending(starting_at(fit.tap.when, 0)))
+        if other.score >= fit.score:
+            other, widening = _first_widened(matcher, other)
+            has_job = reset in other.wiring.pins(*PAUSING, Job.CONTROL)
+            if has_job and widening.powers_up and not widening.flawed:
+                return other
+    return None
+
+
+def _first_widened(matcher: Matcher, fit: Fit) -> tuple[Fit, "_Widening"]:
     widening = _Widening(matcher, fit)
     wide = widening.run()
     if wide.prefix and not widening.powers_up and not pins_of(fit.tap.when):
-        # It was no preamble, but what the pipeline happened to hold in reset.
-        widening = _Widening(matcher, without_prefix(fit, matcher.trace(fit.wiring)))
-        bare = widening.run()
-        wide = bare if widening.powers_up else wide
-    resets = [pin for pin in wide.wiring.pins(Job.RESET) if pin not in Meaning.RESET]
-    if not resets or wide.wiring.pins(*SOURCES) or fit.coding is None:
-        return wide
-    # What was taken for a reset may be a valid, in a design that has none.
-    tied = fit.driving(resets[0], Drive(Job.TIED, 1 - fit.wiring.drive(resets[0]).level))
-    other = matcher.scored(replace(tied, wiring=replace(tied.wiring, reset_cycles=0)))
-    if other.score < fit.score:
-        return wide
-    widening = _Widening(matcher, other)
-    other = widening.run()
-    is_right = widening.powers_up and not widening.flawed
-    return other if resets[0] in other.wiring.pins(*PAUSING) and is_right else wide
+        # It may be no preamble, but what the pipeline happened to hold in reset.
+        again = _Widening(matcher, without_prefix(fit, matcher.trace(fit.wiring)))
+        bare = again.run()
+        if again.powers_up:
+            return bare, again
+    return wide, widening
 
 
 class _Widening:
     def __init__(self, matcher: Matcher, fit: Fit) -> None:
         self._trials, self._design = Trials(matcher, fit), matcher.bench.design
         self._pauses = Pauses(self._trials)
+        self._frames = fit.coding and Frames(self._trials, fit.coding)
         self._failing: dict[str, Outcome] = {}
         """The pins that stop the flow, and after whose pauses the design never goes on rightly."""
         self.flawed: list[str] = []
@@ -107,7 +127,11 @@ class _Widening:
         before = self._trials.under_pauses(fit)
         outcome = self._pauses.freed(fit, pin, level)
         score = outcome.score
-        if score.long == 1 and score.overall >= before.overall and self._pauses.slows(outcome):
+        works = score.long == 1 and score.overall >= before.overall and self._pauses.slows(outcome)
+        offers = works and pin in pins_of(outcome.fit.wiring.take)
+        if not offers and not is_flow(pin) and self._ends_frames(fit, pin):
+            return fit
+        if works:
             return outcome.fit
         says, ignores = self._pauses.stops(outcome, pin)
         resetting = not promised and self._acts_as_reset(fit, pin, 1 - level)
@@ -122,6 +146,14 @@ class _Widening:
             self._failing[pin] = outcome
         return fit
 
+    def _ends_frames(self, fit: Fit, pin: str) -> bool:
+        """The end of a frame may pause the flow too."""
+        drive = fit.wiring.drive(pin)
+        if self._frames is None or fit.fill or drive.job is not Job.TIED or not self._design.flags:
+            return False
+        framing = self._frames.framed(fit.driving(pin, Drive(Job.LAST, 1 - drive.level)))
+        return framing.sign <= Sign.FLAG and framing.share > _MOST
+
     def _acts_as_reset(self, fit: Fit, pin: str, level: int) -> bool:
         resets = [(each, fit.wiring.drive(each).level) for each in fit.wiring.pins(Job.RESET)]
         return acts_as_reset(self._design, pin, level, next(iter(resets), None))
@@ -133,9 +165,8 @@ class _Widening:
         return reset if self._trials.under_pauses(reset) >= self._trials.under_pauses(fit) else fit
 
     def _with_frames(self, fit: Fit) -> Fit:
-        if fit.coding is None or fit.fill:
+        if (frames := self._frames) is None or fit.fill:
             return fit
-        frames = Frames(self._trials, fit.coding)
         gapless = fit
         if self._failing and not fit.wiring.pins(*SOURCES):
             pin = next(iter(self._failing))
@@ -154,7 +185,7 @@ class _Widening:
                 if not named and self._trials.under_pauses(ending) < self._trials.under_pauses(fit):
                     continue
                 framing = frames.framed(ending)
-                if framing.share >= SOME and (named or self._ends_by(frames, framing, pin)):
+                if framing.share >= SOME if named else self._ends_by(frames, framing, pin):
                     return framing
                 can_end = framing.fit.until or fit.wiring.pins(*SOURCES)
                 if named and can_end and not framing.has_checksum:
@@ -166,6 +197,8 @@ class _Widening:
 
     def _ends_by(self, frames: Frames, framing: Framing, pin: str) -> bool:
         """Whether frames end worse without the pin, so that it is more than a bystander."""
+        if framing.share <= _MOST:
+            return False
         level = 1 - framing.fit.wiring.drive(pin).level
         bare = replace(framing.fit, suffix=()).driving(pin, Drive(Job.TIED, level))
         without = frames.framed(bare)
