@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from dkproof.impl.codes import Code, load_code
-from dkproof.proofs.rtl.assist.explanations import guessed_fit, misfit, other_code, too_far
+from dkproof.proofs.rtl.assist.explanations import guessed_fit, misfit, other_code, pacing, too_far
 from dkproof.proofs.rtl.assist.fitting.fit import Fit
 from dkproof.proofs.rtl.assist.fitting.matching import Matcher
 from dkproof.proofs.rtl.assist.fitting.search import Search
@@ -101,7 +101,7 @@ def _with_code(
         )
         return replace(plain, coding=coding, prefix=(), suffix=()), (other_code(fit, wanted),)
     if fit.exact == 1:
-        return wide, ()
+        return wide, tuple(pacing(wide))
     notes = [misfit(matcher, fit)]
     if exact := search.exact():
         notes.append(other_code(exact, fit.coding.code))

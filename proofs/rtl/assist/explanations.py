@@ -1,5 +1,7 @@
 """What to tell the user when a design does not quite fit, and what to draft when nothing does."""
 
+from collections.abc import Iterator
+
 from dkproof.impl.codes import Code, load_code
 from dkproof.proofs.rtl.assist.fitting import likeness
 from dkproof.proofs.rtl.assist.fitting.codings import Coding, classic_codes
@@ -8,7 +10,7 @@ from dkproof.proofs.rtl.assist.fitting.intake import data_pins
 from dkproof.proofs.rtl.assist.fitting.matching import Matcher
 from dkproof.proofs.rtl.assist.fitting.resets import resets
 from dkproof.proofs.rtl.assist.names import Meaning, active_level, is_flow, names_code
-from dkproof.proofs.rtl.assist.simulation.conditions import Condition, Is
+from dkproof.proofs.rtl.assist.simulation.conditions import Condition, Is, pins_of, written
 from dkproof.proofs.rtl.assist.simulation.design import Design
 from dkproof.proofs.rtl.assist.simulation.wiring import Drive, Job, Tap, Wiring
 
@@ -43,6 +45,18 @@ def other_code(exact: Fit, judged: Code) -> str:
         f"On random input the design is {_called(exact)}, but it is judged as {judged.name}."
         f" If that is not meant, give --code {exact.coding.code.name}."
     )
+
+
+def pacing(fit: Fit) -> Iterator[str]:
+    """An input that comes only in some cycles is no constant, so no caveat speaks of it."""
+    for pin, drive in fit.wiring.drives:
+        if drive.job is Job.MORE:
+            yield f"The design allows no gap in a frame, so {pin} stays on until the frame ends."
+        elif drive.gate and (pin in pins_of(fit.wiring.take) or not pins_of(drive.gate)):
+            yield (
+                f"The design does not follow its code if {pin} may come in any cycle, so it comes"
+                f" only when {written(drive.gate)}."
+            )
 
 
 def too_far(matcher: Matcher, nearest: Fit | None, wanted: Code | None) -> str:

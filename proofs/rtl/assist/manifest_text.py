@@ -69,7 +69,8 @@ class _Writer:
         self._framed = bool(fit.wiring.pins(Job.LAST, Job.MORE))
         port = design.pins[fit.wiring.data].signal
         is_port = len(design.netlist.ports[port].bits) == self._width
-        as_it_is = is_port and self._group < 2 and self._line is Line.PLAIN
+        self._has_lanes = fit.lanes > 1 and not fit.control
+        as_it_is = is_port and (self._group < 2 or self._has_lanes) and self._line is Line.PLAIN
         names = chain(["word", "in_word"], (f"word{number}" for number in count()))
         self._is_port = as_it_is and not fit.wiring.pins(Job.SYMBOL)
         self._word = (
@@ -129,6 +130,8 @@ class _Writer:
                 return f"control ? {self._slice(drive.level, width)} : any"
             case Job.RESET | Job.LAST | Job.CONTROL:
                 terms = [drive.job.name.lower()]
+                if width > 1 and not drive.level:
+                    return f"~{terms[0]}"
         if drive.job in PAUSING:
             steady = self._wiring.steady_until
             terms.insert(0, f"(cycle < {steady} || any)" if steady else "any")
@@ -180,6 +183,9 @@ class _Writer:
             yield "width", self._width
         if self._width > 1:
             yield "order", "lsb" if self._group == 1 else "msb"
+        if self._has_lanes:
+            yield "lanes", self._fit.lanes
+            yield from [("lane_order", "lsb")] if self._group > 1 else []
         yield from self._stream(self._wiring.take, Job.VALID, "valid", "ready")
         if self._fit.repeats:
             yield "repeat", True
@@ -194,6 +200,7 @@ class _Writer:
             yield "count", tap.count
         if fit.control:
             yield "control", str(fit.control)
+            yield from [("lane_order", "lsb")] if tap.group > 1 else []
         if fit.until:
             yield "until", written(fit.until)
         if fit.errors:
@@ -204,7 +211,7 @@ class _Writer:
         if width == 1:
             return str(tap.bit)
         text = tap.pin
-        if tap.group > 1:
+        if tap.group > 1 and not fit.control:
             text = _joined(
                 [self._design.part(text, low, tap.group) for low in range(0, width, tap.group)]
             )

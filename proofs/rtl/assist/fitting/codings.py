@@ -9,7 +9,7 @@ from random import Random
 import numpy as np
 
 from dkproof.impl.codes import Code, load_code
-from dkproof.proofs.rtl.assist.simulation.bench import CONTROL, Traffic
+from dkproof.proofs.rtl.assist.simulation.bench import Traffic
 from dkproof.proofs.rtl.assist.simulation.trace import Bits, as_bits, as_text
 from dkproof.proofs.rtl.assist.simulation.wiring import groupings, order_of
 from dkproof.spec.code_file import CLASSIC_CODES
@@ -76,14 +76,15 @@ class Coding:
     def has_fixed_rate(self) -> bool:
         return _has_fixed_rate(self.code)
 
-    def words(self, text: str, width: int) -> Bits:
-        """Input as the port holds it. A control symbol takes one word."""
+    def words(self, text: str, width: int, lanes: int = 1) -> Bits:
+        """Input as the port holds it. A control symbol takes one word, and is in all its lanes."""
         parts = [np.zeros((0, width + 2), np.uint8)]
         for index, piece in enumerate(text.replace(">", "<").split("<")):
             if index % 2:
-                value = self.code.control[piece]
-                part = np.array([[value >> bit & 1 for bit in range(width + 2)]], np.uint8)
-                part[0, CONTROL] = 1
+                value, size = self.code.control[piece], width // lanes
+                part = np.array(
+                    [[*(value >> bit % size & 1 for bit in range(width)), 0, 1]], np.uint8
+                )
             else:
                 bits = self.line.of(as_bits(piece[: len(piece) // width * width]))
                 part = np.zeros((len(bits) // width, width + 2), np.uint8)

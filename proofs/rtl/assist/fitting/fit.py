@@ -25,6 +25,8 @@ class Fit:
     fill: str = ""
     symbols: tuple[str, ...] = ()
     """The control symbols that the design knows, if it does not know all."""
+    lanes: int = 1
+    """The parts of a word, each of which is data or a symbol."""
     control: Is | None = None
     """A decoder's flag for a control symbol."""
     symbol_pins: tuple[str, ...] = ()

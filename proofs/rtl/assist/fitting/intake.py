@@ -56,6 +56,15 @@ def could_be_data(design: Design, pin: str) -> bool:
     )
 
 
+def ticks(design: Design, pin: str, level: int) -> Iterator[tuple[Drive, Condition]]:
+    """A pin that acts once in some cycles, and when a word may then be taken."""
+    flags = sorted(design.flags, key=lambda flag: not is_flow(flag))
+    readies: list[Condition] = [*((Is(flag, value),) for flag in flags for value in (1, 0)), ()]
+    for period, ready in product((4, 16) if design.clock else (), readies):
+        tick = Drive(Job.FOLLOWS, level, (Phase(period, 0),))
+        yield from ((tick, take) for take in [(Is(pin, level), *ready), ready] if take)
+
+
 class Intake:
     def __init__(self, bench: Bench, reset: Reset | None) -> None:
         self._bench, self._design, self._reset = bench, bench.design, reset
@@ -112,9 +121,8 @@ class Intake:
             yield Drive(Job.FOLLOWS, level, gate), (acts,)
         for flag in flags:
             yield Drive(Job.FOLLOWS, 1, (Is(flag, delay=1),)), ()
-        readies: list[Condition] = [(), *((term,) for term in states)]
-        for period, ready in product((4, 16) if design.clock else (), readies):
-            yield Drive(Job.FOLLOWS, level, (Phase(period, 0),)), (acts, *ready)
+        yield from ((Drive(Job.FOLLOWS, 1, (term,)), ()) for term in waits if term.value)
+        yield from ticks(design, pin, level)
 
     def wiring(self, setting: Setting) -> Wiring:
         drives = {pin: Drive(Job.TIED, value) for pin, value in setting.values}

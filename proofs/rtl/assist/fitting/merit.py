@@ -5,6 +5,8 @@ Almost any logic follows some code if it is driven strangely enough, so the plai
 
 from functools import cache
 
+import numpy as np
+
 from dkproof.impl.codes import PaperCode
 from dkproof.proofs.rtl.assist.fitting import likeness
 from dkproof.proofs.rtl.assist.fitting.codings import UNIFORM, Coding
@@ -119,7 +121,10 @@ class Merit:
         if fit.exact < 1 or not _coding(fit).decoding:
             return 0
         trace = self._matcher.trace(fit.wiring, fit.coding)
-        flags = (trace.where((Is(flag),))[UNIFORM] for flag in self._design.flags)
-        # A flag that is always high is no error either.
-        early = [mask[:, _LONGEST_WIRE : trace.cycles // 2] for mask in flags]
-        return sum(bool(mask.all() or not mask.any()) for mask in early)
+        pins = [pin for pin in self._design.outputs if pin != fit.tap.pin]
+        planes = (plane for pin in pins for plane in trace.planes(pin)[:8])
+        # The words go round, and the line is not legal where they do.
+        words = self._matcher.traffic(fit.coding, self._matcher.width(fit.wiring)).words.shape[1]
+        end = np.count_nonzero(np.cumsum(trace.taken[1]) < words // 2)
+        early = [plane[UNIFORM, _LONGEST_WIRE:end] for plane in planes]
+        return sum(bool(bits.all() or not bits.any()) for bits in early)

@@ -10,11 +10,12 @@ from dkproof.impl.codes import Code
 from dkproof.proofs.rtl.assist.fitting import measuring
 from dkproof.proofs.rtl.assist.fitting.codings import classic_codes
 from dkproof.proofs.rtl.assist.fitting.fit import Fit
-from dkproof.proofs.rtl.assist.fitting.intake import Intake, could_be_data
+from dkproof.proofs.rtl.assist.fitting.intake import Intake, could_be_data, ticks
 from dkproof.proofs.rtl.assist.fitting.matching import Matcher
 from dkproof.proofs.rtl.assist.fitting.merit import Merit
 from dkproof.proofs.rtl.assist.fitting.resets import resets
-from dkproof.proofs.rtl.assist.simulation.wiring import Wiring
+from dkproof.proofs.rtl.assist.names import Meaning
+from dkproof.proofs.rtl.assist.simulation.wiring import Job, Wiring
 
 _WORK_A_STAGE, _WORK_AFTER_A_FIT = 150_000_000, 30_000_000
 _FIRST_TRIES, _USUAL_TRIES = 4, 200
@@ -47,7 +48,19 @@ class Search:
             self._stage(islice(self._likely(), _FIRST_TRIES), thorough=True)
         if not self._best():
             self._stage(_by_rank(intake.paced_wirings() for intake in self._intakes))
+        if (best := self._best()) and best.exact < 1:
+            self._try_slower_ticks(best.wiring)
         return self._best()
+
+    def _try_slower_ticks(self, wiring: Wiring) -> None:
+        """What is called a tick may need cycles between, as a divider would leave them."""
+        for pin in (pin for pin in wiring.pins(Job.TIED) if pin in Meaning.TICK):
+            for drive, take in islice(ticks(self._design, pin, wiring.drive(pin).level), 12):
+                slower = wiring.driving({pin: drive}).taking(take)
+                batches = self._matcher.fits(slower, self._codes, thorough=False)
+                if exact := [fit for fit in next(batches) if fit.exact == 1]:
+                    self._fits += exact
+                    return
 
     def exact(self) -> Fit | None:
         """The plainest fit with no wrong bit, whatever code the design is called after."""

@@ -161,7 +161,7 @@ class _Run:
             if drive.job is Job.LAST:
                 self._set(pin, [self._at_level(drive, word[LAST] & ~self._ended)])
             elif drive.job is Job.CONTROL:
-                self._set(pin, [self._at_level(drive, word[CONTROL])])
+                self._set(pin, [self._at_level(drive, word[CONTROL])] * design.width(pin))
             elif drive.job is Job.SYMBOL:
                 self._set(pin, word[drive.level : drive.level + design.width(pin)])
             elif drive.job is Job.FREE:

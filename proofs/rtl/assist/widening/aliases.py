@@ -27,7 +27,7 @@ class Aliases:
         self._trace, self._start, self._mask = trace, start_of(condition), trace.where(condition)
         self.flags = [term for term in flag_terms(trace, data) if self._covers(term)]
         """The outputs that are at one level whenever the condition holds."""
-        self._flags = sorted(self.flags, key=lambda term: term.pin not in promise)
+        self._flags = sorted(self.flags, key=lambda term: (term.pin not in promise, -term.value))
         own = starting_at(condition, 0)
         phases = [(term,) for term in own if isinstance(term, Phase)]
         singles: list[Condition] = [(term,) for term in self._flags]

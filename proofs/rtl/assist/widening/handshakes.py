@@ -113,4 +113,6 @@ def _is_ready(trials: Trials, fit: Fit, pin: str) -> bool:
         return False
     # Under a clock enable nothing moves, so no word is ever on offer while it is low.
     trace = trials.run(fit.wiring, trials.stopped(pin, from_start=True))
-    return bool(trace.where(valid)[:, trace.cycles // 2 :].any() and pin not in pins_of(fit.wiring.take))
+    return bool(
+        trace.where(valid)[:, trace.cycles // 2 :].any() and pin not in pins_of(fit.wiring.take)
+    )

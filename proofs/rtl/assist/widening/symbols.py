@@ -10,44 +10,56 @@ from dkproof.proofs.rtl.assist.fitting.codings import Coding, with_symbols
 from dkproof.proofs.rtl.assist.fitting.fit import Fit
 from dkproof.proofs.rtl.assist.fitting.taps import flag_terms
 from dkproof.proofs.rtl.assist.names import Meaning
+from dkproof.proofs.rtl.assist.simulation.conditions import Is
 from dkproof.proofs.rtl.assist.simulation.trace import Trace
 from dkproof.proofs.rtl.assist.simulation.wiring import Drive, Job
 from dkproof.proofs.rtl.assist.widening.trials import Trials
 
-_LANES_A_SYMBOL, _WORDS = 4, 12
+_RUNS_A_SYMBOL, _WORDS = 4, 12
 
 
 def with_control(trials: Trials, fit: Fit) -> Fit:
-    if fit.coding is None or fit.coding.group > 1 or fit.coding.line.idle is not None:
+    if fit.coding is None or fit.coding.line.idle is not None:
         return fit
     coding = replace(fit.coding, code=with_symbols(fit.coding.code))
-    find = _decoder if coding.decoding else _encoder
-    return (coding.code.control and find(trials, replace(fit, coding=coding), coding)) or fit
+    size = min(map(len, coding.code.transducer.rows[0]))
+    pin, group = (
+        (fit.tap.pin, fit.tap.group) if coding.decoding else (fit.wiring.data, coding.group)
+    )
+    width, find = trials.design.width(pin), _decoder if coding.decoding else _encoder
+    if not coding.code.control or width % size:
+        return fit
+    # A port of several bytes has a flag for each, or one for the whole word.
+    for lanes in dict.fromkeys([width // size if size > 1 else 1, 1]):
+        is_ordered = group < 2 or group * lanes == width
+        if is_ordered and (found := find(trials, replace(fit, coding=coding, lanes=lanes), coding)):
+            return found
+    return fit
 
 
-def _lanes(coding: Coding, width: int, names: list[str]) -> list[tuple[str, str, str]]:
-    """For each lane a symbol, with the data before and after it."""
-    messages, lanes = coding.messages(width), []
-    for index, name in enumerate(names * _LANES_A_SYMBOL):
+def _messages(coding: Coding, width: int, names: list[str]) -> list[tuple[str, str, str]]:
+    """For each run a symbol, with the data before and after it."""
+    messages, runs = coding.messages(width), []
+    for index, name in enumerate(names * _RUNS_A_SYMBOL):
         data, cut = messages[1 + index % 12], width * (1 + index // len(names))
-        lanes.append((data[:cut], name, data[cut : cut + _WORDS * width]))
-    return lanes
+        runs.append((data[:cut], name, data[cut : cut + _WORDS * width]))
+    return runs
 
 
 def _encoder(trials: Trials, fit: Fit, coding: Coding) -> Fit | None:
     width, values = trials.width, coding.code.control
-    names = [name for name, value in values.items() if not value >> width]
-    if not names or width % min(map(len, coding.code.transducer.rows[0])):
+    names = [name for name, value in values.items() if not value >> width // fit.lanes]
+    if not names:
         return None
-    lanes, head = _lanes(coding, width, names), "".join(fit.prefix)
-    traffic = coding.traffic([coding.words(f"{a}<{name}>{b}", width) for a, name, b in lanes])
+    runs, head = _messages(coding, width, names), "".join(fit.prefix)
+    traffic = coding.traffic([coding.words(f"{a}<{n}>{b}", width, fit.lanes) for a, n, b in runs])
     best, known = None, set[str]()
     for drives in _control_drives(trials, fit, max(values.values()).bit_length()):
         wiring = fit.wiring.driving(drives)
         sent = trials.run(wiring, traffic).streams(fit.tap)
         found = {
             name
-            for bits, (before, name, _) in zip(sent, lanes, strict=True)
+            for bits, (before, name, _) in zip(sent, runs, strict=True)
             if bits.startswith(coding.encode(f"{head}{before}<{name}>"))
         }
         # One symbol whenever valid is low is no choice of the user's, but the fill of a gap.
@@ -64,9 +76,9 @@ def _encoder(trials: Trials, fit: Fit, coding: Coding) -> Fit | None:
 def _control_drives(trials: Trials, fit: Fit, bits: int) -> Iterator[dict[str, Drive]]:
     """The symbol's value is on the data pin, on a pin of its own, or on two."""
     design, tied = trials.design, fit.wiring.pins(Job.TIED)
-    for pin in (pin for pin in tied if design.width(pin) == 1):
-        control = {pin: Drive(Job.CONTROL, 1 - fit.wiring.drive(pin).level)}
-        others = [other for other in tied if other != pin]
+    for pin in (pin for pin in tied if design.width(pin) == fit.lanes):
+        control = {pin: Drive(Job.CONTROL, int(not fit.wiring.drive(pin).level))}
+        others = [other for other in tied if other != pin and fit.lanes == 1]
         yield control
         for other in (other for other in others if design.width(other) == bits <= trials.width):
             yield control | {other: Drive(Job.SYMBOL, 0)}
@@ -77,34 +89,32 @@ def _control_drives(trials: Trials, fit: Fit, bits: int) -> Iterator[dict[str, D
 
 def _decoder(trials: Trials, fit: Fit, coding: Coding) -> Fit | None:
     width, values = trials.design.width(fit.tap.pin), coding.code.control
-    if width % min(map(len, coding.code.transducer.rows[0])):
-        return None
-    lanes = _lanes(coding, width, list(values))
-    words = [coding.input_for(f"{a}<{name}>{b}", trials.width) for a, name, b in lanes]
+    runs = _messages(coding, width, list(values))
+    texts = [before + f"<{name}>" * fit.lanes + after for before, name, after in runs]
+    words = [coding.input_for(text, trials.width) for text in texts]
     trace = trials.run(fit.wiring, coding.traffic(words))
     sends = [np.flatnonzero(lane) for lane in trace.where(fit.tap.when)]
-    places = [len(before) // width for before, _, _ in lanes]
-    if any(len(cycles) <= place + 1 for cycles, place in zip(sends, places, strict=True)):
+    places = [(cycles, len(run[0]) // width) for cycles, run in zip(sends, runs, strict=True)]
+    if any(len(cycles) <= place + 1 for cycles, place in places):
         return None
-    rows = np.arange(len(lanes))
-    before, at, after = (
-        [cycles[place + step] for cycles, place in zip(sends, places, strict=True)]
-        for step in (-1, 0, 1)
-    )
-    wanted = np.array([values[name] for _, name, _ in lanes])
-    for term in flag_terms(trace, fit.tap.pin):
+    rows, wanted = np.arange(len(runs)), [values[name] for _, name, _ in runs]
+    before, at, after = ([cycles[place + step] for cycles, place in places] for step in (-1, 0, 1))
+    for term in _control_flags(trace, fit):
         high = trace.where((term,))
         if (high[rows, at] & ~high[rows, before] & ~high[rows, after]).mean() <= 0.5:
             continue
         for pins in _value_pins(trace, fit.tap.pin, term.pin):
-            value = sum(
-                trace.values(pin)[rows, at] << place for place, pin in enumerate(pins[::-1])
-            )
-            if np.mean(value == wanted) > 0.5:
-                return replace(
-                    fit, control=term, symbol_pins=() if pins == (fit.tap.pin,) else pins
-                )
+            value = sum(trace.values(pin)[rows, at] << bit for bit, pin in enumerate(pins[::-1]))
+            if np.mean(np.equal(value % 2 ** min(width // fit.lanes, 32), wanted)) > 0.5:
+                return replace(fit, control=term, symbol_pins=pins * (pins != (fit.tap.pin,)))
     return None
+
+
+def _control_flags(trace: Trace, fit: Fit) -> list[Is]:
+    if fit.lanes == 1:
+        return flag_terms(trace, fit.tap.pin)
+    pins = [pin for pin in trace.design.outputs if trace.design.width(pin) == fit.lanes]
+    return [Is(pin, 2**fit.lanes - 1) for pin in pins]
 
 
 def _value_pins(trace: Trace, data: str, control: str) -> Iterator[tuple[str, ...]]:

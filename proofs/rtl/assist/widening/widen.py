@@ -69,7 +69,7 @@ class _Widening:
     def __init__(self, matcher: Matcher, fit: Fit) -> None:
         self._trials, self._design = Trials(matcher, fit), matcher.bench.design
         self._pauses = Pauses(self._trials)
-        self._frames = fit.coding and Frames(self._trials, fit.coding)
+        self._frames = Frames(self._trials, fit.coding) if fit.coding else None
         self._failing: dict[str, Outcome] = {}
         """The pins that stop the flow, and after whose pauses the design never goes on rightly."""
         self.flawed: list[str] = []
@@ -84,7 +84,7 @@ class _Widening:
             if len(fit.wiring.pins(*PAUSING)) < _MOST_PAUSING:
                 fit = self._with_pauses(fit, pin)
         fit = self._with_frames(strengthened(trials, fit))
-        for pin in self._failing:
+        for pin in list(self._failing):
             fit = self._despite_failure(fit, pin)
         for pin in fit.wiring.pins(Job.TIED):
             if self._is_harmless(fit, pin):
@@ -173,7 +173,22 @@ class _Widening:
             if pin not in Meaning.STREAM_READY:
                 gapless = fit.driving(pin, fit.wiring.drive(pin)._replace(job=Job.MORE))
         framing = self._by_last(frames, gapless) or self._by_valid(frames, gapless)
+        for pin in gapless.wiring.pins(Job.MORE):
+            if framing and self._waits_in_gaps(framing, pin):
+                return self._with_frames(self._freed_anyway(fit, pin))
         return frames.repeated(framing) if framing else fit
+
+    def _waits_in_gaps(self, framing: Framing, pin: str) -> bool:
+        """It falls silent, and its frame stays open. Then gaps are meant to work, and do not."""
+        fit, level = framing.fit, framing.fit.wiring.drive(pin).level
+        if pin not in Meaning.STREAM_VALID and self._acts_as_reset(fit, pin, 1 - level):
+            return False
+        wiring = fit.wiring.driving({pin: Drive(Job.OFFERS, level)})
+        trace = self._trials.run(wiring, self._trials.stopped(pin, from_start=False))
+        goes_on = trace.where(fit.tap.when)[:, -self._trials.tail // 2 :].any()
+        if framing.sign <= Sign.LINE:
+            return not goes_on and not trace.where(fit.until)[:, self._trials.settled :].any()
+        return not goes_on and not (shows_an_end(framing) and not fit.wiring.pins(Job.LAST))
 
     def _by_last(self, frames: Frames, fit: Fit) -> Framing | None:
         pins = [pin for pin in fit.wiring.pins(Job.TIED) if self._design.width(pin) == 1]
@@ -197,7 +212,7 @@ class _Widening:
 
     def _ends_by(self, frames: Frames, framing: Framing, pin: str) -> bool:
         """Whether frames end worse without the pin, so that it is more than a bystander."""
-        if framing.share <= _MOST:
+        if framing.share <= (_MOST if framing.sign <= Sign.FLAG else 2 * _MOST):
             return False
         level = 1 - framing.fit.wiring.drive(pin).level
         bare = replace(framing.fit, suffix=()).driving(pin, Drive(Job.TIED, level))
@@ -233,8 +248,10 @@ class _Widening:
             and not self._acts_as_reset(fit, pin, 1 - level)
             and self._pauses.nearly_works(outcome)
         )
-        if not (promised or nearly):
-            return fit
+        return self._freed_anyway(fit, pin) if promised or nearly else fit
+
+    def _freed_anyway(self, fit: Fit, pin: str) -> Fit:
+        level = self._failing.pop(pin).fit.wiring.drive(pin).level
         freed = strengthened(self._trials, self._pauses.freed(fit, pin, level).fit)
         return freed.doubting(f"drive.{pin}", "it stops the flow, but no run came through a pause")
 
