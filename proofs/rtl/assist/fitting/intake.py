@@ -247,7 +247,9 @@ class Intake:
             taken = trace.where(take)[0]
             shares = [(taken & cycles).sum() / max(1, (taken | cycles).sum()) for cycles in targets]
             named = any(pin in Meaning.READY or pin in Meaning.STALL for pin in pins_of(take))
-            return float(max(shares[0], 0.9 * shares[1]) + 0.2 * named)
+            # A word that is read in place is acknowledged once, after its last bit.
+            is_pulse = bool(pins_of(take)) and 2 * taken.sum() < sampled.sum()
+            return float(max(shares[0], 0.9 * shares[1], 0.4 * is_pulse) + 0.2 * named)
 
         targets = sampled, np.roll(sampled, 1)
         terms = [Is(flag, value) for flag in self._design.flags for value in (1, 0)]
