@@ -31,6 +31,7 @@ from dkproof.spec.claims import Claim, Verdict
 
 MAX_SIZE = 1024
 """Of a lead or a look-ahead in words, and of a lag in bits beyond the first guess."""
+_BRIEF_SIZE = 64
 _LOOPS_TRIED = 40
 
 
@@ -51,8 +52,9 @@ def decide_decodable(claim: Claim, system: System, job: Job, traces: Path | None
 
 
 def decide_round_trip(
-    claim: Claim, encoder: System, decoder: System, job: Job, traces: Path | None
+    claim: Claim, encoder: System, decoder: System, job: Job, traces: Path | None, brief: bool
 ) -> Claim:
+    """Be `brief` once another claim is refuted: a mute decoder would fill any queue."""
     link = Link(encoder.harness, decoder.harness, encoder.requirements.code)
     claim = replace(claim, scope=f"{_scope(link)}, unbounded time")
     sides = [
@@ -63,7 +65,7 @@ def decide_round_trip(
     def decide() -> Claim:
         patience, word = decoder.requirements.patience, len(link.encoder.wires.word)
         sizes = first = LinkSizes(3 * word + len(link.decoder.wires.sent), min(7, patience))
-        while sizes.capacity <= first.capacity + MAX_SIZE:
+        while sizes.capacity <= first.capacity + (_BRIEF_SIZE if brief else MAX_SIZE):
             trip = RoundTrip(link, sizes)
             if isinstance(found := _search(claim, trip, job), Claim):
                 return found

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dkproof.proofs.rtl.kernel.claims.caveats import caveats_of
+from dkproof.proofs.rtl.kernel.claims.caveats import caveats_of, caveats_of_pair
 from dkproof.proofs.rtl.kernel.claims.statements import open_claims, round_trip_claim
 from dkproof.proofs.rtl.kernel.manifest.harness import Harness
 from dkproof.proofs.rtl.kernel.manifest.reader import Manifest, manifest_of, read_manifest
@@ -144,12 +144,29 @@ class _Proving:
             for role, manifest, system in zip(roles, manifests, systems, strict=True):
                 self._prove(role, manifest, system)
             if "round-trip" in self.claims:
-                from dkproof.proofs.rtl.products import decide_round_trip
-
-                claim, (encoder, decoder) = self.claims["round-trip"], systems
-                self._settle("", decide_round_trip(claim, encoder, decoder, self.job, self.traces))
+                self._round_trip(manifests[1], *systems)
         subject = " and ".join(str(manifest.sources.top) for manifest in manifests)
         return Report(subject, tuple(self.claims.values()), caveats=tuple(self.caveats))
+
+    def _round_trip(self, decoding: Manifest, encoder: "System", decoder: "System") -> None:
+        from dkproof.proofs.rtl.kernel.claims.system import System
+        from dkproof.proofs.rtl.products import decide_round_trip
+
+        self.caveats += caveats_of_pair(encoder.harness.interface, decoder.harness.interface)
+        refuted = {name for name, claim in self.claims.items() if claim.verdict is Verdict.REFUTED}
+        claim = decide_round_trip(
+            self.claims["round-trip"], encoder, decoder, self.job, self.traces, bool(refuted)
+        )
+        self._settle("", claim)
+        if (
+            claim.holds
+            and refuted & {"decoder.progress", "decoder.handshake"}
+            and not decoding.requirements.code
+        ):
+            # It gives all the data back, so it may rightly be silent on idle words and non-words.
+            lenient = replace(decoding.requirements, owes_output=False)
+            system = System(decoder.harness, lenient, self.job.seconds_left)
+            self._prove("decoder", replace(decoding, requirements=lenient), system)
 
     def _record(self, role: str, claim: Claim) -> None:
         self.claims[_id(role, claim.id)] = replace(claim, id=_id(role, claim.id))

@@ -34,6 +34,12 @@ def caveats_of(harness: Harness, requirements: Requirements) -> Iterator[Caveat]
             "first-frame",
             "Only the first frame after reset was judged. Set in.repeat = true, with out.until.",
         )
+    if requirements.decoding and interface.input.repeats and not interface.must_recover:
+        yield Caveat(
+            "first-frame",
+            "A frame after an illegal one was judged only if the design brought that one to its "
+            "end, so a decoder that locks up can pass. Give in.valid.",
+        )
     if names := _initial_values_in_use(harness):
         keys = ["set initial_values = false"] * interface.initial_values
         keys += ['leave out init = "zero"'] * interface.zero_init
@@ -84,6 +90,20 @@ def caveats_of(harness: Harness, requirements: Requirements) -> Iterator[Caveat]
                 if own
                 else f"To cover them, {key}, and leave out symbols."
             ),
+        )
+
+
+def caveats_of_pair(encoder: Interface, decoder: Interface) -> Iterator[Caveat]:
+    """What `round-trip` leaves out, beyond what either manifest does."""
+    if encoder.input.repeats and not decoder.input.repeats:
+        yield Caveat(
+            "first-frame",
+            "round-trip sent only the first frame. Give the decoder's manifest last, out.until "
+            "and in.repeat too.",
+        )
+    if encoder.input.symbols and not decoder.output.control:
+        yield Caveat(
+            "no-control", "round-trip sent no control symbols. Give the decoder's out.control."
         )
 
 

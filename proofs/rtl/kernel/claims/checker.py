@@ -72,16 +72,17 @@ class Checker:
         wires, interface, tracking = self.wires, self._interface, self._tracking
         legal, idle = ~seen.illegal, ~seen.advances
         owed = legal & tracking.choose(seen.owed | self._lost, wires.more)
+        owed &= self._system.requirements.owes_output
         # With no in.valid there is no telling a gap from a stall, so the input is never withheld.
         word_owed = tracking & (seen.word_owed | self._lost) & (interface.input.valid is not None)
         frames_end = ~wires.over & self._system.requirements.frames_end
         untaken = wires.more & ~wires.take
         unstalled = wires.running & wires.supplied & wires.out_ready
         # The frames behind an illegal one must still get through.
-        recovering = seen.illegal & interface.overlapping
+        recovering = seen.illegal & interface.must_recover
         cut_short = wires.closing.choose(~seen.whole, seen.owed)
         unfinished = ~wires.closing if interface.has_until else owed
-        open_frame = tracking & unfinished & idle | recovering & ~wires.closing
+        open_frame = tracking & unfinished & idle | recovering & ~wires.closing & ~wires.over
         due = wires.supplied & (owed | legal & untaken) | word_owed
         stalled = wires.port_valid & ~wires.out_ready
         changed = ~wires.port_valid | ~wires.shown.equals(wires.shown.before())

@@ -25,6 +25,8 @@ def _statements(interface: Interface, requirements: Requirements) -> dict[str, s
         claims["match"] = _match(requirements, code.name)
     owed = "owed bits are" if code else "output is"
     claims["progress"] = f"With no stalls, input is taken and {owed} sent {patience}."
+    if not requirements.owes_output:
+        claims["progress"] = f"With no stalls, input is taken {patience}."
     if code and interface.input.valid:
         claims["progress"] += " Each whole word that is owed goes out with no more input."
     if requirements.frames_end:

@@ -104,6 +104,11 @@ class Interface:
     def has_until(self) -> bool:
         return self.output.until is not None
 
+    @property
+    def must_recover(self) -> bool:
+        """A decoder must take an illegal frame to its end, so that the next can be judged."""
+        return self.input.repeats and self.input.valid is not None
+
     @cached_property
     def overlapping(self) -> bool:
         """A frame may be on offer before the output of the one before it has ended."""
@@ -128,6 +133,8 @@ class Requirements:
     decodable: bool
     frames_end: bool
     """There is no code, and so no `ending`, but `progress` asks that out.until comes."""
+    owes_output: bool = True
+    """With no code, `progress` asks for output while input remains. A round trip asks better."""
 
     @property
     def rules(self) -> tuple[Rule, ...]:

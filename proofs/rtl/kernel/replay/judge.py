@@ -92,13 +92,16 @@ class Judge:
         books, interface = self.books, self._interface
         legal, idle = not books.illegal, not books.advances
         owed = books.owed if tracking else legal and cycle.more
+        owed = owed and self._requirements.owes_output
         word_owed = tracking and books.word_owed and interface.input.valid is not None
         frames_end = self._requirements.frames_end and not cycle.over
         untaken = cycle.more and not cycle.take
-        recovering = books.illegal and interface.overlapping
+        recovering = books.illegal and interface.must_recover
         cut_short = not books.whole if cycle.closing else books.owed
         unfinished = not cycle.closing if interface.has_until else owed
-        open_frame = (tracking and unfinished and idle) or (recovering and not cycle.closing)
+        open_frame = (tracking and unfinished and idle) or (
+            recovering and not (cycle.closing or cycle.over)
+        )
         due = word_owed or (cycle.supplied and (owed or (legal and untaken)))
         before = self.cycles[-1] if self.cycles else None
         stalled = before and before.port_valid and not before.out_ready

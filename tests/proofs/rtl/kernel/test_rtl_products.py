@@ -172,3 +172,25 @@ def test_two_manifests_must_be_an_encoder_and_a_decoder(tmp_path):
     encoder.write_text(edited(encoder.read_text(), {"d = 0": "d = 0\ndecodable = 1"}))
     with pytest.raises(InputError, match="decodable must be true or false"):
         prove_rtl(encoder)
+
+
+IDLING = {
+    "word_valid <= en && !rst;": "word_valid <= !rst;",
+    "5'b10101;\n    endcase": "5'b10101; endcase if (!en) word <= 5'b11010;",
+    "nibble_valid <= en && !rst": "nibble_valid <= en && !rst && word != 5'b11010",
+}
+
+
+def test_a_decoder_may_be_silent_on_idle_words_but_not_on_all(tmp_path):
+    manifest = case(tmp_path, "mtr-pair", {}, {"mtr.v": IDLING})
+    assert prove_case(manifest, ["decoder", "round-trip"]).verdict == "proved"
+    mute = {"nibble_valid <= en && !rst": "nibble_valid <= 0"}
+    report = prove_case(case(tmp_path, "mtr-pair", {}, {"mtr.v": mute}), ["decoder"])
+    assert report["decoder.progress"].verdict == "refuted"
+
+
+def test_a_pair_says_if_only_the_first_frame_went_round(tmp_path):
+    encoder = case(tmp_path / "e", "tail-sound", {"[out]": "repeat = true\n[out]"})
+    endless = {'s_last = "last"': 's_last = "0"', "repeat = true": "", 'until = "done"': ""}
+    report = prove_rtl(encoder, case(tmp_path, "decoder-sound", endless), only=["round-trip"])
+    assert "first-frame" in {caveat.id for caveat in report.caveats}

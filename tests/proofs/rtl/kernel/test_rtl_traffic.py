@@ -215,3 +215,14 @@ def test_an_error_that_rides_on_the_output_is_for_that_frame(error, verdict, tmp
     }
     manifest = case(tmp_path, "decoder-sound", {'"error"': f'"{error}"'}, {"decoder.v": ahead})
     assert prove_case(manifest, ["rejects"]).verdict == verdict
+
+
+def test_without_in_valid_a_decoder_that_locks_up_is_a_caveat(tmp_path):
+    keys = {
+        'valid = "s_valid"\nready = "s_ready"': 'when = "s_valid && s_ready"',
+        '"reset"': '"reset"\ns_valid = "more"',
+    }
+    locks = {"decoder.v": {"s_ready = !done": "s_ready = !done && !dropping"}}
+    report = prove_case(case(tmp_path, "decoder-sound", keys, locks))
+    assert report.verdict == "proved"
+    assert "locks up" in caveats(report)["first-frame"]
