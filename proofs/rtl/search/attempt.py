@@ -18,6 +18,7 @@ from dkproof.proofs.rtl.kernel.replay.run import Run
 from dkproof.proofs.rtl.search import abc
 from dkproof.proofs.rtl.search.answers import DeadEnd, Depth, Trace, Urgency
 from dkproof.proofs.rtl.search.cones import sources_under
+from dkproof.proofs.rtl.search.diagram_tools import Hints
 from dkproof.proofs.rtl.search.engines import Answer
 from dkproof.proofs.rtl.search.hunting import presentable, replayed
 from dkproof.proofs.rtl.search.parts import Part, parts_of
@@ -170,7 +171,8 @@ class _Attempt:
             return Induction(_INDUCTION_CYCLES)
         if part.engine is Engine.DIAGRAMS:
             numbers = [*self._numbers(), *(word for word in part.control if len(word) > 1)]
-            return reach(model, problem.alarms, control, numbers, bool(part.abstraction.spotlight))
+            flags, ring = self._system.harness.lowering.latches, bool(part.abstraction.spotlight)
+            return reach(model, problem.alarms, Hints(control, numbers, flags, ring))
         if part.engine is Engine.STATES:
             return self._explore(problem)
         engine = (abc.pdr if part.engine is Engine.PDR else abc.bmc)(self._job, model, alarm)

@@ -1,7 +1,8 @@
 """What makes decision diagrams small, and how they leave their manager."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from dkproof.proofs.rtl.kernel.certificates.diagrams import Diagrams, Function, Space
 from dkproof.proofs.rtl.kernel.logic.circuit import Word
@@ -10,25 +11,43 @@ from dkproof.proofs.rtl.search.cones import sources_under
 
 _CLUSTER_NODES = 1500
 _FEW_READERS = 5
-_LAST = 2**20
+STEERING, _LAST = -1, 2**20
 
 
-def interleaved(model: Model, sources: Sequence[int], numbers: Sequence[Word]) -> list[int]:
-    """A first order. Numbers that are added or compared need like bits side by side."""
+class Hints(NamedTuple):
+    """Literals of the circuit that steer a search by diagrams. No verdict rests on them."""
+
+    control: Word = ()
+    """The forward search takes in the latches that these depend on."""
+    numbers: Sequence[Word] = ()
+    """Registers that may be added or compared."""
+    flags: Collection[int] = ()
+    """Latches that may each belong to one stage of a pipeline."""
+    ring: bool = False
+    """The data rests in one place on its way, as in a memory's row."""
+
+
+def ranks(model: Model, sources: Sequence[int], hints: Hints) -> dict[int, int]:
+    """A first order: what steers much, then numbers with like bits side by side, then the rest."""
     places = {
-        model[bit & ~1]: place for word in numbers for place, bit in enumerate(word) if bit in model
+        model[bit & ~1]: place
+        for word in hints.numbers
+        for place, bit in enumerate(word)
+        if bit in model
     }
+    flags = {model[flag & ~1] for flag in hints.flags if flag in model}
     following, readers = dict(model.latches), defaultdict[int, list[int]](list)
     for latch in filter(following.__contains__, sources):
         for source in sources_under(model, [following[latch]], one_cycle=True):
             readers[source].append(latch)
     for source in sources:
-        # Data goes with the bit that it is copied to, and an input that steers much goes first.
+        near = [places[x] for x in readers[source] if x in places]
         if len(readers[source]) > _FEW_READERS:
-            places.setdefault(source, _LAST if source in following else -1)
-        elif near := [places[x] for x in readers[source] if x in places]:
-            places.setdefault(source, min(near))
-    return sorted(sources, key=lambda source: places.get(source, _LAST))
+            places.setdefault(source, _LAST if source in flags else STEERING)
+        else:
+            # Data goes with the bit that it is copied to.
+            places.setdefault(source, min(near, default=_LAST))
+    return places
 
 
 def clusters_of(space: Space, step: Mapping[int, Function]) -> list[list[int]]:

@@ -7,7 +7,7 @@ from dkproof.proofs.rtl.kernel.certificates.abstraction import Abstraction
 from dkproof.proofs.rtl.kernel.certificates.obligation import Obligation
 from dkproof.proofs.rtl.kernel.claims.cut import Cut
 from dkproof.proofs.rtl.kernel.claims.follower import Follower
-from dkproof.proofs.rtl.kernel.claims.goals import Alarm
+from dkproof.proofs.rtl.kernel.claims.goals import WAITS, Alarm
 from dkproof.proofs.rtl.kernel.claims.system import System
 from dkproof.proofs.rtl.kernel.logic.circuit import Word
 from dkproof.proofs.rtl.kernel.logic.signals import literals
@@ -24,7 +24,7 @@ class Part(NamedTuple):
     """Alarms, or literals of the checker."""
     abstraction: Abstraction = Abstraction()
     control: Sequence[Word] = ()
-    """Latches that say where the followed word is."""
+    """Signals whose latches a search by diagrams takes forwards."""
     essential: bool = False
     """If it fails, nothing else can be proved with this checker."""
 
@@ -54,15 +54,19 @@ def parts_of(
         disorder, *lanes = literals(seen.passage.premises)
         loose = [Abstraction(freed=latches) for latches in _consumers(system, cut)]
         yield from _following(system, obligation, seen.passage.follower, [disorder], lanes, loose)
-    for goal in sorted(goals, key="handshake".__eq__):
-        if goal == "handshake":
-            yield Part(Engine.INDUCTION, [[Alarm.UNSTABLE]])
-            yield Part(Engine.PDR if seen.follower or cut else route.engine, [[Alarm.UNSTABLE]])
-        if route.engine is Engine.DIAGRAMS or (cut and buffered):
-            # Each wait has a counter, and together they would multiply.
-            yield from (Part(Engine.DIAGRAMS, [[alarm]]) for alarm in alarms_of({goal}))
-        else:
-            yield Part(route.engine, [alarms_of({goal})])
+    by_diagrams = route.engine is Engine.DIAGRAMS or bool(cut and buffered)
+    if "handshake" in goals:
+        yield Part(Engine.INDUCTION, [[Alarm.UNSTABLE]])
+    if by_diagrams:
+        # Each wait has a counter, and in one forward search their values would multiply.
+        alarms = [alarm for alarm in alarms_of(goals) if alarm is not Alarm.UNSTABLE]
+        waits = [[alarm] for alarm in alarms if alarm in WAITS]
+        waiting = [[obligation.checker.waiting[alarm].literal] for (alarm,) in waits]
+        others = [alarm for alarm in alarms if alarm not in WAITS]
+        yield Part(Engine.DIAGRAMS, [others, *waits], control=waiting)
+        yield Part(Engine.PDR, [alarms_of({"handshake"}.intersection(goals))])
+    else:
+        yield from (Part(route.engine, [alarms_of({goal})]) for goal in sorted(goals))
 
 
 def _following(

@@ -5,7 +5,7 @@ asks what the other registers hold. Like every engine's, its answers are checked
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import islice
 
 from dkproof.proofs.rtl.kernel.certificates.diagrams import (
@@ -20,24 +20,27 @@ from dkproof.proofs.rtl.kernel.logic.circuit import Word
 from dkproof.proofs.rtl.kernel.logic.model import Folded, Inputs, Model, Simulator
 from dkproof.proofs.rtl.search.answers import Trace
 from dkproof.proofs.rtl.search.cones import sources_under
-from dkproof.proofs.rtl.search.diagram_tools import clusters_of, exported, interleaved, picked
+from dkproof.proofs.rtl.search.diagram_tools import (
+    STEERING,
+    Hints,
+    clusters_of,
+    exported,
+    picked,
+    ranks,
+)
 
 _SIFTED_VARIABLES = 100
 
 
-def reach(
-    model: Model, alarms: Word, control: Word = (), numbers: Sequence[Word] = (), ring: bool = False
-) -> Diagrams | Trace | None:
+def reach(model: Model, alarms: Word, hints: Hints = Hints()) -> Diagrams | Trace | None:  # noqa: B008
     """An invariant or a trace, or None if there is no CUDD or the diagrams outgrow their memory.
 
-    The first alarm is sought forwards, over the latches that it and `control` depend on. The others
-    are sought backwards among the states so found. `numbers` are registers that count together.
-    `ring` says that the data rests in one place on its way, as in a memory's row.
+    The first alarm is sought forwards, and the others backwards among the states so found.
     """
     if cudd() is None:
         return None
     try:
-        found = _Search(model, alarms, control, numbers).answer(ring)
+        found = _Search(model, alarms, hints).answer(hints.ring)
         return Trace(found) if isinstance(found, list) else found
     except (ValueError, RuntimeError) as error:
         if "NULL" not in str(error) and "failed" not in str(error):
@@ -46,17 +49,21 @@ def reach(
 
 
 class _Search:
-    def __init__(self, model: Model, alarms: Word, control: Word, numbers: Sequence[Word]) -> None:
+    def __init__(self, model: Model, alarms: Word, hints: Hints) -> None:
         self._model, self._alarms = model, [model[alarm] for alarm in alarms]
         self._space = space = Space(model)
         self._manager = manager = space.manager
         self._latches = {latch for latch, _ in model.latches[1:]}
-        roots = [self._alarms[0], *(model[literal] for literal in control if literal in model)]
+        roots = [
+            self._alarms[0],
+            *(model[literal] for literal in hints.control if literal in model),
+        ]
         self._near = sources_under(model, roots)
         self._control = [source for source in self._near if source in self._latches]
-        counting = {model[bit & ~1] for word in numbers for bit in word if bit in model}
+        counting = {model[bit & ~1] for word in hints.numbers for bit in word if bit in model}
         self._counters = {str(latch) for latch in self._control if latch in counting}
-        for source in interleaved(model, self._near, numbers):
+        self._ranks = ranks(model, sources_under(model, [*roots, *self._alarms]), hints)
+        for source in sorted(self._near, key=self._ranks.__getitem__):
             manager.declare(f"{source}", *[f"{source}'"] * (source in self._latches))
         manager.group({f"{latch}": 2 for latch in self._control})
         manager.configure(max_vars=_SIFTED_VARIABLES)
@@ -124,7 +131,10 @@ class _Search:
             manager.configure(reordering=guess is None or not own)
             if not ring:
                 self._place(own)
-            manager.declare(*map(str, cone))
+            for source in sorted(cone, key=self._ranks.__getitem__):
+                if str(source) not in manager.vars:
+                    on_top = self._ranks[source] == STEERING and not ring
+                    manager.insert_var(str(source), 0 if on_top else len(manager.vars))
             data = [source for source in cone if source in self._latches]
             self._step |= space.step(set(data) - self._step.keys(), space.later_cycles)
             (alarm,) = space.signals([literal], space.later_cycles)

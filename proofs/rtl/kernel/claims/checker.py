@@ -35,7 +35,7 @@ class Checker:
             Alarm.FRAME_TAKEN: legal & wires.take & wires.last,
         }
         self.timers: list[Word] = []
-        self._waiting = {alarm: self.alarms[alarm] for alarm in WAITS}
+        self.waiting = {alarm: self.alarms[alarm] for alarm in WAITS}
         for alarm in WAITS:
             self.wait(alarm, sizes.waits[alarm])
         source = system.harness.source
@@ -45,7 +45,7 @@ class Checker:
 
     def wait(self, alarm: Alarm, cycles: int) -> Signal:
         """The alarm goes off after a wait of more than so many cycles, or than the patience."""
-        if (waiting := self._waiting[alarm]).possible:
+        if (waiting := self.waiting[alarm]).possible:
             bound = min(cycles, self._system.requirements.patience)
             waited = Number.cycles_of(waiting, bound)
             self.timers.append(waited.word)
