@@ -4,14 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from dkproof.proofs.rtl.kernel.certificates.diagrams import Diagrams, Function, Space
+from dkproof.proofs.rtl.kernel.certificates.diagrams import Clusters, Diagrams, Function, Space
 from dkproof.proofs.rtl.kernel.logic.circuit import Word
 from dkproof.proofs.rtl.kernel.logic.model import Model
 from dkproof.proofs.rtl.search.cones import sources_under
 
 _CLUSTER_NODES = 1500
 _FEW_READERS = 5
-STEERING, _LAST = -1, 2**20
+STEERING, _DATA, _LAST = -1, 2**10, 2**20
 
 
 class Hints(NamedTuple):
@@ -28,18 +28,17 @@ class Hints(NamedTuple):
 
 
 def ranks(model: Model, sources: Sequence[int], hints: Hints) -> dict[int, int]:
-    """A first order: what steers much, then numbers with like bits side by side, then the rest."""
-    places = {
-        model[bit & ~1]: place
-        for word in hints.numbers
-        for place, bit in enumerate(word)
-        if bit in model
-    }
+    """A first order: what steers much, counters, data, and the rest. Like bits are side by side."""
     flags = {model[flag & ~1] for flag in hints.flags if flag in model}
     following, readers = dict(model.latches), defaultdict[int, list[int]](list)
     for latch in filter(following.__contains__, sources):
         for source in sources_under(model, [following[latch]], one_cycle=True):
             readers[source].append(latch)
+    places: dict[int, int] = {}
+    for word in hints.numbers:
+        bits = [model[bit & ~1] for bit in word if bit in model]
+        counts = bool(bits) and (bits[-1] in readers[bits[0]] or not flags.issuperset(bits))
+        places |= {bit: place + (0 if counts else _DATA) for place, bit in enumerate(bits)}
     for source in sources:
         near = [places[x] for x in readers[source] if x in places]
         if len(readers[source]) > _FEW_READERS:
@@ -50,19 +49,19 @@ def ranks(model: Model, sources: Sequence[int], hints: Hints) -> dict[int, int]:
     return places
 
 
-def clusters_of(space: Space, step: Mapping[int, Function]) -> list[list[int]]:
+def clusters_of(
+    space: Space, step: Mapping[int, Function], within: Function | None = None
+) -> list[list[int]]:
     """The latches in groups, each of whose relations is a diagram of moderate size."""
+    most = _CLUSTER_NODES if within is None else _CLUSTER_NODES * 10 + 10 * len(within)
+    within = space.manager.true if within is None else within
     clusters: list[list[int]] = []
-    product = space.manager.true
+    product = within
     for latch in _schedule({latch: function.support for latch, function in step.items()}):
-        part = space.variable(f"{latch}'").equiv(step[latch])
-        if clusters and max(len(product), len(part)) < _CLUSTER_NODES:
-            product &= part
-        else:
-            product = None
-        if product is None or len(product) > _CLUSTER_NODES:
+        fits = bool(clusters) and max(len(product), len(step[latch])) < most
+        if not (fits and len(product := space.relation([latch], step, product)) < most):
             clusters.append([])
-            product = part
+            product = space.relation([latch], step, within)
         clusters[-1].append(latch)
     return clusters
 
@@ -92,7 +91,9 @@ def picked(model: Model, function: Function) -> dict[int, int]:
     return values
 
 
-def exported(space: Space, sets: Sequence[Function], clusters: list[list[int]]) -> Diagrams:
+def exported(
+    space: Space, sets: Sequence[Function], forwards: Clusters, backwards: Clusters
+) -> Diagrams:
     manager, nodes = space.manager, list[tuple[int, int, int]]()
     manager.configure(reordering=False)
     known = {manager.true: 1}
@@ -115,4 +116,4 @@ def exported(space: Space, sets: Sequence[Function], clusters: list[list[int]]) 
             known[node] = 2 * len(nodes)
     names = sorted(manager.vars, key=manager.level_of_var)
     order = [int(name) for name in names if name.isdigit()]
-    return Diagrams(nodes, [literal(states) or 0 for states in sets], clusters, order)
+    return Diagrams(nodes, [literal(states) or 0 for states in sets], forwards, backwards, order)

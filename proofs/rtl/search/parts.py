@@ -81,6 +81,11 @@ def _following(
     groups = [timing, *([lane] for lane in lanes)]
     control = [[follower.following.literal], follower.ahead.word]
     cells = memory_cells(system, obligation.part([lanes], abstractions[0]).model)
+    # A memory whose words steer the timing lies in front of the coder, and must be kept whole.
+    paced = obligation.part(
+        [[x for x in timing if not isinstance(x, Alarm)]], abstractions[0]
+    ).model
+    cells = [cell for cell in cells if cell not in paced]
     extended = obligation.checker.circuit.fork()
     if cells and (found := focus(extended, follower, rows_in_order(system, cells))):
         for abstraction in abstractions:

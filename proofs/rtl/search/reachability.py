@@ -58,6 +58,9 @@ class _Search:
             self._alarms[0],
             *(model[literal] for literal in hints.control if literal in model),
         ]
+        # What most lanes depend on is the coder's state, and few of its values can occur.
+        lanes = Counter(x for alarm in self._alarms[1:] for x in sources_under(model, [alarm]))
+        roots += [x for x in sorted(self._latches) if lanes[x] > max(1, (len(alarms) - 1) / 2)]
         self._near = sources_under(model, roots)
         self._control = [source for source in self._near if source in self._latches]
         counting = {model[bit & ~1] for word in hints.numbers for bit in word if bit in model}
@@ -86,7 +89,7 @@ class _Search:
             if isinstance(found, list):
                 return found
             sets.append(found)
-        return exported(space, sets, self._clusters)
+        return exported(space, sets, self._clusters, self._backwards)
 
     def _inputs(self) -> set[str]:
         return set(self._manager.vars) & {str(2 * n + 2) for n in range(len(self._model.inputs))}
@@ -122,7 +125,8 @@ class _Search:
         cones = [sources_under(self._model, [alarm], self._near) for alarm in self._alarms[1:]]
         readers = Counter(source for cone in cones for source in cone)
         control = {latch: self._step[latch] for latch in self._control if cones}
-        self._before = Preimage(space, self._reached, control)
+        self._backwards = clusters_of(space, control, self._reached)
+        self._before = Preimage(space, self._reached, control, self._backwards)
         solved: dict[int, tuple[list[int], Function]] = {}
         for literal, cone in zip(self._alarms[1:], cones, strict=True):
             own = [source for source in cone if readers[source] == 1 and source in self._latches]

@@ -85,7 +85,7 @@ def _against_code(system: System, shape: _Shape) -> Iterator[Route]:
     one_buffer = system.reference is None or bool(system.reference.symbols)
     late = 2 if shape.memory else 0
     if shape.follows:
-        delay = 0 if shape.parallel or shape.memory else 1
+        delay = 0 if shape.parallel or shape.memory or shape.needs_buffer else 0.5
         yield Route(every, Buffer.ONE_WORD, Engine.DIAGRAMS, delay)
     if shape.deep and shape.cuts:
         goals, delay = _CONTENT | _FLOW, 0

@@ -5,6 +5,7 @@ from dkproof.proofs.rtl.kernel.claims.cut import Cut
 from dkproof.proofs.rtl.kernel.claims.goals import WAITS, Alarm
 from dkproof.proofs.rtl.kernel.claims.system import System
 from dkproof.proofs.rtl.kernel.replay.judge import Extremes
+from dkproof.proofs.rtl.search.memories import memory_cells
 
 MAX_LAG = 1024
 """The most bits, beyond a few words' worth, that a queue grows to hold."""
@@ -26,10 +27,12 @@ class Sizing:
             # The sample's lag was mostly the buffer's, in front of the cut.
             self._capacity = width + spare
         if buffer is Buffer.ONE_WORD:
-            # Only a counter grows with it, so it can cover all that the design could hold.
-            held = len(system.harness.lowering.latches) + 2 * width
-            self._capacity = max(2 * held, 2 * sample.output_lag)
-            self._most = self._capacity * max(4, burst)
+            # Only a counter grows with it, so it can come to cover all that the design could hold.
+            stored = len(memory_cells(system, system.model))
+            self._capacity = (
+                stored + 2 * sample.output_lag + max(burst, len(system.harness.wires.sent))
+            )
+            self._most += (len(system.harness.lowering.latches) + 2 * width) * max(4, burst)
         waits = {alarm: self._wait(alarm, sample) for alarm in WAITS}
         # The sample's input is legal, so it says nothing of the error flag.
         waits[Alarm.NO_ERROR] = max(waits.values())
@@ -62,7 +65,8 @@ class Sizing:
 
     def hold_more(self, seen: Extremes) -> bool:
         """False if the buffer may grow no further."""
-        capacity = max(0 if self._cut else self._lag(seen), self._capacity * 3 // 2 + 1)
+        growth = 3 if self._buffer is Buffer.ONE_WORD else 1.5
+        capacity = max(0 if self._cut else self._lag(seen), int(self._capacity * growth) + 1)
         if fits := capacity <= self._most:
             self._capacity = capacity
         return fits

@@ -12,11 +12,13 @@ class Swarm:
         """Only the `watched` literals of the circuit are sure to be readable after a step."""
         self.model, self.runs, self.everyone = model, runs, (1 << runs) - 1
         roots = [*(model[literal] for literal in watched), *(to for _, to in model.latches)]
-        first, started = model.latches[0]
+        first = model.latches[0][0]
         # Reset values and undefined starts weigh only on the first cycle.
-        constants = [{latch: FALSE for latch, _ in model.latches}, {first: TRUE}]
+        constants = [
+            {latch: FALSE for latch, _ in model.latches},
+            {x: to for x, to in model.latches if to <= TRUE},
+        ]
         self._cycles = [_Cycle(model, Folded(model, known), roots) for known in constants]
-        assert started == TRUE, "a swarm cannot start again"
         self.gates = len(self._cycles[1].gates)
         self.computed = {*range(2, first + 2 * len(model.latches), 2)} - {first}
         """The model's nodes whose `values` are kept up after the first cycle."""

@@ -56,7 +56,8 @@ def _extend(circuit: Circuit, extended: Circuit) -> None:
     """Only what is new is taken over, so nothing old can be made to read it."""
     size = len(circuit.fanins)
     circuit.fanins += extended.fanins[size:]
-    circuit.next_of |= {latch: to for latch, to in extended.next_of.items() if latch >= 2 * size}
+    new = range(2 * size, 2 * len(circuit.fanins), 2)
+    circuit.next_of |= {latch: to for latch, to in extended.next_of.items() if latch in new}
 
 
 def _keep_one_row(circuit: Circuit, rows: Sequence[Word], number: Word) -> None:

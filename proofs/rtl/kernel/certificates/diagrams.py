@@ -18,6 +18,8 @@ MAX_BYTES = 400 * 2**20
 
 Function = Any
 """A diagram of CUDD's."""
+Clusters = Sequence[Sequence[int]]
+"""Latches, in the groups in which a step takes them."""
 
 
 class Diagrams(NamedTuple):
@@ -27,8 +29,9 @@ class Diagrams(NamedTuple):
     """A latch, and what follows if it is 1 and if it is 0. Node n is 2n + 2, and 0 is no state."""
     sets: Sequence[int]
     """One for each alarm."""
-    clusters: Sequence[Sequence[int]]
-    """The latches of the first set, in the groups in which a step takes them."""
+    forwards: Clusters
+    """The latches of the first set."""
+    backwards: Clusters
     order: Sequence[int]
     """Of the model's inputs and latches. It bears only on how long the check takes."""
 
@@ -54,8 +57,7 @@ class Space:
         self.manager, self.following = cudd().BDD(MAX_BYTES), dict(model.latches)
         self.manager.configure(max_memory=MAX_BYTES)
         self.first_cycle = Folded(model, dict.fromkeys(self.following, FALSE))
-        self.later_cycles = Folded(model, {model.latches[0][0]: TRUE})
-        """The first latch of a model says that the first cycle is over."""
+        self.later_cycles = Folded(model, {latch: to for latch, to in model.latches if to <= TRUE})
         self.cycles = self.first_cycle, self.later_cycles
 
     def variable(self, name: object) -> Function:
@@ -87,6 +89,14 @@ class Space:
         following = {latch: self.following[latch] for latch in latches}
         return dict(zip(following, self.signals(following.values(), cycle), strict=True))
 
+    def relation(
+        self, latches: Iterable[int], step: Mapping[int, Function], within: Function
+    ) -> Function:
+        """Each of these latches' primed variable has its next value."""
+        for latch in latches:
+            within &= self.variable(f"{latch}'").equiv(step[latch])
+        return within
+
     def entering(self, states: Function, step: Mapping[int, Function]) -> Function:
         """The states and inputs from which the step leads into these states."""
         read = {name: step[int(name)] for name in states.support}
@@ -96,15 +106,10 @@ class Space:
 class Image:
     """The states one step on. A latch that is in no cluster may come to hold anything."""
 
-    def __init__(
-        self, space: Space, step: Mapping[int, Function], clusters: Sequence[Sequence[int]]
-    ) -> None:
+    def __init__(self, space: Space, step: Mapping[int, Function], clusters: Clusters) -> None:
         manager = self._manager = space.manager
         self._renaming = {f"{a}'": space.variable(a) for latches in clusters for a in latches}
-        parts = [manager.true] * len(clusters)
-        for index, latches in enumerate(clusters):
-            for latch in latches:
-                parts[index] &= space.variable(f"{latch}'").equiv(step[latch])
+        parts = [space.relation(latches, step, manager.true) for latches in clusters]
         # A variable is quantified once no later part reads it, and a part's own input at once.
         supports, latch_names = [part.support for part in parts], set(map(str, space.following))
         readers = Counter(name for support in supports for name in support)
@@ -128,17 +133,25 @@ class Image:
 class Preimage:
     """Of the `known` states, those from which a step can lead into some others."""
 
-    def __init__(self, space: Space, known: Function, step: Mapping[int, Function]) -> None:
-        """The latches of this step are taken as one relation, and any others are substituted."""
-        self._space, self._relation = space, known
-        self._primed = {latch: space.variable(f"{latch}'") for latch in step}
-        for latch, function in step.items():
-            self._relation &= self._primed[latch].equiv(function)
+    def __init__(
+        self, space: Space, known: Function, step: Mapping[int, Function], clusters: Clusters
+    ) -> None:
+        """The latches of each cluster are taken as one relation, and any others substituted."""
+        self._space, self._known = space, known
+        self._primed = {x: space.variable(f"{x}'") for latches in clusters for x in latches}
+        parts = [space.relation(latches, step, known) for latches in clusters]
+        self._parts = [(part, part.support) for part in parts]
 
     def __call__(self, states: Function, step: Mapping[int, Function]) -> Function:
-        entering = self._space.entering(states, {**step, **self._primed})
-        unwanted = self._space.manager.vars - set(map(str, self._space.following))
-        return cudd().and_exists(entering, self._relation, unwanted)
+        space = self._space
+        states = space.entering(states, {**step, **self._primed})
+        unwanted = space.manager.vars - set(map(str, space.following))
+        read = {name for name in states.support if name.endswith("'")}
+        parts = [(part, support) for part, support in self._parts if support & read]
+        for index, (part, _) in enumerate(parts, 1):
+            done = unwanted.difference(*(support for _, support in parts[index:]))
+            states = cudd().and_exists(states, part, done)
+        return states if parts else cudd().and_exists(states, self._known, unwanted)
 
 
 def check_diagrams(model: Model, alarms: Sequence[int], diagrams: Diagrams) -> bool:
@@ -147,8 +160,8 @@ def check_diagrams(model: Model, alarms: Sequence[int], diagrams: Diagrams) -> b
     A set, and its alarm, are checked from the states that are in that set and in the first.
     """
     space, latches = Space(model), {latch for latch, _, _ in diagrams.nodes}
-    stepped = [latch for cluster in diagrams.clusters for latch in cluster]
-    if model.latches[0][1] != TRUE or not latches.union(stepped) <= space.following.keys():
+    stepped = [latch for cluster in (*diagrams.forwards, *diagrams.backwards) for latch in cluster]
+    if not latches.union(stepped) <= space.following.keys():
         return False
     manager, nodes = space.manager, [space.manager.false]
     manager.configure(reordering=False)
@@ -163,11 +176,11 @@ def check_diagrams(model: Model, alarms: Sequence[int], diagrams: Diagrams) -> b
     first, *others = sets = [states(literal) for literal in diagrams.sets]
     start, step = (space.step(latches.union(stepped), cycle) for cycle in space.cycles)
     at_once, later = (space.signals([model[x] for x in alarms], cycle) for cycle in space.cycles)
-    before = Preimage(space, first, {latch: step[latch] for latch in stepped if others})
+    before = Preimage(space, first, step, diagrams.backwards)
     return (
         all(alarm == manager.false for alarm in at_once)
         and all(first & inside <= ~alarm for inside, alarm in zip(sets, later, strict=True))
         and all(space.entering(inside, start) == manager.true for inside in sets)
-        and Image(space, step, diagrams.clusters)(first) <= first
+        and Image(space, step, diagrams.forwards)(first) <= first
         and all(before(~inside, step) <= ~inside for inside in others)
     )

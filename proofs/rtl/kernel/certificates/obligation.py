@@ -3,7 +3,12 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
-from dkproof.proofs.rtl.kernel.certificates.abstraction import Abstraction, abstracted, stand_in
+from dkproof.proofs.rtl.kernel.certificates.abstraction import (
+    Abstraction,
+    BadCertificate,
+    abstracted,
+    stand_in,
+)
 from dkproof.proofs.rtl.kernel.certificates.problem import Invariant, Problem
 from dkproof.proofs.rtl.kernel.claims.alignment import Buffer, Sizes
 from dkproof.proofs.rtl.kernel.claims.checker import Checker
@@ -75,6 +80,8 @@ class Obligation:
         """
         circuit = abstracted(self.checker.circuit, abstraction)
         covered = {literal for group in groups for literal in group}
+        if not all(0 <= literal < 2 * len(self.checker.circuit.fanins) for literal in covered):
+            raise BadCertificate("an alarm must be a signal of the checker")
         lemmas, passage = self._closed, self.checker.comparison.passage
         if covered & self._of_cut:
             # Every other part takes these for granted, so they may rest on no other.

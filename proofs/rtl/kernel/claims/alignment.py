@@ -39,7 +39,6 @@ def compare(wires: Wires, system: System, sizes: Sizes) -> skew.Comparison:
     inner = partial(_buffered, system=system, sizes=sizes)
     if sizes.cut is None:
         return inner(wires)
-    assert not system.harness.interface.overlapping, "a cut serves one frame at a time"
     illegal = skew.no_buffer(wires, system.reference or system.acceptor, coded=True).illegal
     return behind(sizes.cut, system.harness, wires, illegal, inner)
 

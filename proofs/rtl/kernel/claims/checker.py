@@ -46,7 +46,7 @@ class Checker:
     def wait(self, alarm: Alarm, cycles: int) -> Signal:
         """The alarm goes off after a wait of more than so many cycles, or than the patience."""
         if (waiting := self.waiting[alarm]).possible:
-            bound = min(cycles, self._system.requirements.patience)
+            bound = min(max(0, cycles), self._system.requirements.patience)
             waited = Number.cycles_of(waiting, bound)
             self.timers.append(waited.word)
             self.alarms[alarm] = waiting & waited.equals(bound)

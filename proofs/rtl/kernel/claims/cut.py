@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from dkproof.proofs.rtl.kernel.certificates.abstraction import BadCertificate
 from dkproof.proofs.rtl.kernel.claims.follower import Follower, Pieces
 from dkproof.proofs.rtl.kernel.claims.skew import Comparison, Passage
 from dkproof.proofs.rtl.kernel.logic.bit_queue import Bits
@@ -40,7 +41,11 @@ def behind(
     marks = [] if cut.last is None else [cut.last]
     head = [*cut.ones, *cut.controls, *marks]
     named = [*head, cut.valid or TRUE, *(literal for cube in cut.pops for literal in cube)]
-    assert max(named) < 2 * len(harness.circuit.fanins) and len(cut.ones) == len(source.word)
+    shape = len(source.word), len(source.controls) * bool(source.spellings)
+    if (len(cut.ones), len(cut.controls)) != shape or harness.interface.overlapping:
+        raise BadCertificate("a cut must show whole words, of one frame at a time")
+    if not all(0 <= literal < 2 * len(harness.circuit.fanins) for literal in named):
+        raise BadCertificate("a cut must consist of the design's signals")
     running = ~harness.reset.on(circuit)
     pop = running & Signal(circuit, circuit.some(circuit.all(*cube) for cube in cut.pops))
     shows = pop if cut.valid is None else running & Signal(circuit, cut.valid)
