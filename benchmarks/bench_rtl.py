@@ -38,7 +38,11 @@ SLOW = 2
 OURS = {0: "proved", 1: "refuted", 3: "unknown"}
 THEIRS = {0: "proved", 2: "refuted", 8: "unknown"}
 SYMBIYOSYS = [
-    *(shutil.which("yowasp-sby") or str(Path(sys.executable).with_name("yowasp-sby")), "-f", "case.sby"),
+    *(
+        shutil.which("yowasp-sby") or str(Path(sys.executable).with_name("yowasp-sby")),
+        "-f",
+        "case.sby",
+    ),
     *("--abc", str(Path(find_spec("pyosys").origin).with_name("yosys-abc"))),
     *("--yosys", shlex.join([sys.executable, str(SOURCES / "native_yosys.py")])),
 ]
@@ -115,7 +119,9 @@ def growth() -> list[bool]:
             print(f"  {f'{curve.label}: {size}':<44}{ours}", flush=True)
             points.append((size, ours.to_a_verdict))
         steepest = max((t / s) ** (1 / math.log10(n / m)) for (m, s), (n, t) in pairwise(points))
-        met.append(target("time for ten times the size, at the steepest", steepest, "times", most=20))
+        met.append(
+            target("time for ten times the size, at the steepest", steepest, "times", most=20)
+        )
     return met
 
 

@@ -1,15 +1,30 @@
 """Searches that take one route alone, and in which a fault of the search is not passed over."""
 
+from pathlib import Path
+
 from dkproof.proofs.rtl.kernel.claims.alignment import Buffer
+from dkproof.proofs.rtl.kernel.claims.system import System
+from dkproof.proofs.rtl.kernel.manifest.harness import Harness
+from dkproof.proofs.rtl.kernel.manifest.reader import read_manifest
+from dkproof.proofs.rtl.kernel.processes import open_job
+from dkproof.proofs.rtl.kernel.reading.frontend import Reading
 from dkproof.proofs.rtl.search import portfolio
 from dkproof.proofs.rtl.search.routes import EVERY_GOAL, Engine, Route
 
+SCALE = Path(__file__).parents[1] / "proofs" / "rtl" / "search" / "scale"
 QUEUES = [
     (buffer, engine)
     for buffer in (Buffer.OUTPUT, Buffer.INPUT)
     for engine in (Engine.STATES, Engine.PDR)
 ]
 WAYS = [*QUEUES, (Buffer.OUTPUT, Engine.DIAGRAMS), (Buffer.ONE_WORD, Engine.DIAGRAMS)]
+
+
+def system_of(path):
+    manifest = read_manifest(path)
+    with open_job(1000) as job:
+        netlist = Reading(manifest.sources, job).netlist()
+    return System(Harness(manifest.interface, netlist), manifest.requirements, lambda: None)
 
 
 def use_only(monkeypatch, buffer, engine, cut=False, goals=EVERY_GOAL):

@@ -97,7 +97,13 @@ def _against_code(system: System, shape: _Shape) -> Iterator[Route]:
     if system.requirements.decoding and shape.taken > shape.sent and not one_buffer:
         yield Route(_CONTENT, Buffer.UNCHECKED_INPUT, Engine.STATES, late)
     riders = every - _CONTENT if shape.serial else _FLOW if shape.needs_buffer else frozenset()
-    yield Route(_CONTENT | riders, for_states[0], Engine.STATES, late + 2 * (min(shape.taken, shape.sent) > 4), riders)
+    yield Route(
+        _CONTENT | riders,
+        for_states[0],
+        Engine.STATES,
+        late + 2 * (min(shape.taken, shape.sent) > 4),
+        riders,
+    )
     yield Route(_CONTENT | riders, for_pdr[0], Engine.PDR, late + 1)
     yield Route(_CONTENT | riders, for_states[0], Engine.DIAGRAMS, late + 3)
     if not one_buffer:

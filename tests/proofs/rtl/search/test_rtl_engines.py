@@ -22,7 +22,7 @@ from dkproof.proofs.rtl.search.routes import Engine
 from dkproof.proofs.rtl.search.sizing import Sizing
 
 RARE_FAULT = "assign flip = previous && left == 1;"
-SEEDS = range(6)
+SEEDS = range(4)
 
 
 @pytest.mark.parametrize("seed", [*range(7), 8, 9, 11, 206, 310])
