@@ -180,4 +180,5 @@ def emitted() -> list[bool]:
 
 if __name__ == "__main__":
     named = [part for part in (scale, growth, peer, buffered, emitted) if part.__name__ in sys.argv]
-    sys.exit(not all([met for part in named or (scale, growth, peer) for met in part()]))
+    met = [each for part in named or (scale, growth, peer) for each in part()]
+    sys.exit(not all(met))

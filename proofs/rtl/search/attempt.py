@@ -35,6 +35,7 @@ GAVE_UP = "the search gave up, with no invariant that the kernel accepts"
 _UNCONFIRMED = "the checker raised an alarm that no replay confirms"
 _OUTGROWN = "the output can lag further than the checker's buffer holds, and is right so far"
 _MOST_CUTS = 3
+_FEW_BITS = 5
 _INDUCTION_CYCLES = 3
 
 
@@ -204,6 +205,10 @@ class _Attempt:
         timing = Model(harness.circuit, paced)
         passive = [latch for latch in design if latch not in timing]
         choices, data = harness.choices, checker.data
+        if harness.interface.overlapping and len(wires.word) <= _FEW_BITS:
+            # No checker splits the data of a frame that is skipped, and variables would seep into
+            # the design's state in countless patterns.
+            choices = [*choices, *literals(harness.source.fresh)]
         if passage := checker.comparison.passage:
             choices = [*choices, *_behind(problem.model, passage.gaps.values())]
             words = _behind(problem.model, passage.stand_ins.values())

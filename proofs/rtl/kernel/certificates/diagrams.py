@@ -148,10 +148,10 @@ class Preimage:
         unwanted = space.manager.vars - set(map(str, space.following))
         read = {name for name in states.support if name.endswith("'")}
         parts = [(part, support) for part, support in self._parts if support & read]
-        for index, (part, _) in enumerate(parts, 1):
+        for index, part in enumerate([space.manager.true, *(part for part, _ in parts)]):
             done = unwanted.difference(*(support for _, support in parts[index:]))
             states = cudd().and_exists(states, part, done)
-        return states if parts else cudd().and_exists(states, self._known, unwanted)
+        return states & self._known
 
 
 def check_diagrams(model: Model, alarms: Sequence[int], diagrams: Diagrams) -> bool:

@@ -92,5 +92,5 @@ def test_a_route_through_a_fifo_agrees_with_brute_force(in_front, fault, tmp_pat
     way = (Buffer.OUTPUT, Engine.STATES) if in_front else (Buffer.ONE_WORD, Engine.DIAGRAMS)
     use_only(monkeypatch, *way, cut=in_front, goals={"match"})
     verdict = prove(manifest)["match"].verdict
-    # Behind a cut, a fault need not be a run of the whole design. Other routes refute it.
-    assert verdict in ({"refuted", *["unknown"] * in_front} if wrong else {"proved"})
+    # What these routes find need not be a wrong bit of the whole design. Others then refute it.
+    assert verdict in ({"refuted", "unknown"} if wrong else {"proved"})

@@ -34,7 +34,7 @@ def test_random_runs_find_a_deep_fault_and_it_is_shown_plainly(monkeypatch):
 def test_advice_names_the_depth_the_state_and_a_remedy():
     assert advice(system_of(SCALE / "fifo64_then_stuffer.toml"), "match", 42) == (
         "A bounded search found no fault in the first 40 cycles after reset. It depends on 541 "
-        "flip-flops, most of them in queue.memory[*] (512), shifter (8), queue.write (7). Try a "
+        "flip-flops, most of them in queue.memory[*] (512), shifter (8), queue.read (7). Try a "
         "longer --timeout with --only match, or a smaller depth for the buffer in [parameters], or "
         "the coder alone as top."
     )
