@@ -35,7 +35,7 @@ GAVE_UP = "the search gave up, with no invariant that the kernel accepts"
 _UNCONFIRMED = "the checker raised an alarm that no replay confirms"
 _OUTGROWN = "the output can lag further than the checker's buffer holds, and is right so far"
 _MOST_CUTS = 3
-_FEW_BITS = 5
+_FEW_BITS = 2
 _INDUCTION_CYCLES = 3
 
 

@@ -30,6 +30,7 @@ from dkproof.proofs.rtl.search.diagram_tools import (
 )
 
 _SIFTED_VARIABLES = 100
+_MOST_STATE_LATCHES = 32
 
 
 def reach(model: Model, alarms: Word, hints: Hints = Hints()) -> Diagrams | Trace | None:  # noqa: B008
@@ -58,10 +59,15 @@ class _Search:
             self._alarms[0],
             *(model[literal] for literal in hints.control if literal in model),
         ]
-        # What most lanes depend on is the coder's state, and few of its values can occur.
-        lanes = Counter(x for alarm in self._alarms[1:] for x in sources_under(model, [alarm]))
-        roots += [x for x in sorted(self._latches) if lanes[x] > max(1, (len(alarms) - 1) / 2)]
         self._near = sources_under(model, roots)
+        self._cones = [sources_under(model, [alarm], self._near) for alarm in self._alarms[1:]]
+        # What most lanes depend on is the coder's state, and few of its values can occur.
+        lanes = Counter(source for cone in self._cones for source in cone)
+        shared = [x for x in sorted(self._latches) if lanes[x] > max(1, len(self._cones) / 2)]
+        state = sources_under(model, shared, self._near)
+        if len(self._latches.intersection(state)) <= _MOST_STATE_LATCHES and not hints.ring:
+            self._near, taken = [*self._near, *state], set(state)
+            self._cones = [[x for x in cone if x not in taken] for cone in self._cones]
         self._control = [source for source in self._near if source in self._latches]
         counting = {model[bit & ~1] for word in hints.numbers for bit in word if bit in model}
         self._counters = {str(latch) for latch in self._control if latch in counting}
@@ -122,7 +128,7 @@ class _Search:
     def _lanes(self, ring: bool) -> Iterator[Function | list[Inputs]]:
         """For each further alarm, the states that never lead to it, or else a trace."""
         space, manager = self._space, self._manager
-        cones = [sources_under(self._model, [alarm], self._near) for alarm in self._alarms[1:]]
+        cones = self._cones
         readers = Counter(source for cone in cones for source in cone)
         control = {latch: self._step[latch] for latch in self._control if cones}
         self._backwards = clusters_of(space, control, self._reached)
