@@ -51,8 +51,8 @@ def test_a_later_process_finds_the_loops_in_the_cache(monkeypatch):
     monkeypatch.delenv("DKPROOF_NO_NUMBA", raising=False)
     decode_bytes(encode_bytes("sliding:1,3,2", bytes(300_000)))
     report = (
-        "from dkproof.impl.codec import kernels, parsing, rans, spelling\n"
-        "loops = rans.draw_all, rans.restore_all, spelling._pack, parsing._scan\n"
+        "from dkproof.impl.codec import kernels, parsing, rans, bit_packing\n"
+        "loops = rans.draw_all, rans.restore_all, bit_packing._pack, parsing._scan\n"
         "print([sum(kernels._compiled(loop).stats.cache_hits.values()) for loop in loops])"
     )
     assert python(ROUND_TRIP.format(300_000) + report) == "[1, 1, 1, 1]"
