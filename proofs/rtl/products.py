@@ -1,12 +1,12 @@
 """Deciding `decodable` and `round-trip`: guess sizes, search, and enlarge what was too small."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, product
 from pathlib import Path
-from typing import TypeGuard, cast
+from typing import cast
 
 from dkproof.proofs.rtl.evidence.products import Shown, show_collision, show_trip
 from dkproof.proofs.rtl.kernel.certificates.problem import Invariant
@@ -26,6 +26,7 @@ from dkproof.proofs.rtl.kernel.products.witnesses import (
 from dkproof.proofs.rtl.kernel.replay.run import Run
 from dkproof.proofs.rtl.kernel.replay.stimulus import offer
 from dkproof.proofs.rtl.kernel.verdicts import proved_of_product
+from dkproof.proofs.rtl.search.answers import is_trace
 from dkproof.proofs.rtl.search.engines import settle
 from dkproof.spec.claims import Claim, Verdict
 
@@ -115,18 +116,14 @@ def _timed(claim: Claim, decide: Callable[[], Claim]) -> Claim:
 def _search(claim: Claim, pair: Twins | RoundTrip, job: Job) -> Claim | list[Inputs]:
     """A trace to the alarm, or else the claim with its verdict."""
     found = settle(job, pair.circuit, pair.alarm.literal)
-    if _is_trace(found):
+    if is_trace(found):
         return found
     witness = None if found is None else settle(job, pair.circuit, pair.witness.literal)
     if witness is None:
         return replace(claim, note="the search gave up, with no invariant")
-    if not _is_trace(witness):
+    if not is_trace(witness):
         return replace(claim, note="the design never sends a bit, so there is nothing to judge")
     return proved_of_product(claim, pair, cast(Invariant, found), witness, job.seconds_left)
-
-
-def _is_trace(found: object) -> TypeGuard[list[Inputs]]:
-    return isinstance(found, list) and all(isinstance(inputs, Mapping) for inputs in found)
 
 
 def _overflows(pair: Twins | RoundTrip, trace: Sequence[Inputs]) -> bool:

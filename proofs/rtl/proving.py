@@ -201,6 +201,10 @@ class _Proving:
                 self.caveats.append(
                     replace(caveat, text=f"In the {role}: " * bool(role) + caveat.text)
                 )
+        if harness.interface.overlapping:
+            from dkproof.proofs.rtl.search.overlap import simplest_harness
+
+            harness = simplest_harness(harness, self.job)
         return System(harness, manifest.requirements, self.job.seconds_left)
 
     def _prove(self, role: str, manifest: Manifest, system: "System") -> None:

@@ -46,6 +46,14 @@ class OneAtATime:
         return Watched(always, always, ended, closing, over, restart)
 
 
+class BackToBack(OneAtATime):
+    """The same, with the next frame on offer already. It is right only if that is never taken."""
+
+    def __init__(self, interface: Interface, reset: Signal) -> None:
+        super().__init__(interface, reset)
+        self.remains = constant(reset.circuit, True)
+
+
 class Overlapping:
     """A frame is offered as soon as the last word of the one before it is taken.
 

@@ -40,7 +40,7 @@ class Harness:
         )
         age = Number.cycles_of(constant(circuit, True), interface.reset_cycles)
         self.reset = reset = age < interface.reset_cycles
-        self.frames = Overlapping(reset) if interface.overlapping else OneAtATime(interface, reset)
+        self.frames = self._frames(reset)
         width = len(self.names.word)
         self.source = Source(circuit, interface.input, width, ~reset & self.frames.remains)
         self.accepts = free(circuit) if interface.output.ready else constant(circuit, True)
@@ -51,6 +51,10 @@ class Harness:
         self._connect_inputs()
         self.wires = self._observe()
         self.clock_edge = next(iter(self.lowering.edges), 1)
+
+    def _frames(self, reset: Signal) -> OneAtATime | Overlapping:
+        interface = self.interface
+        return Overlapping(reset) if interface.overlapping else OneAtATime(interface, reset)
 
     @property
     def anys(self) -> list[int]:

@@ -1,0 +1,27 @@
+"""Finding out whether a design ever holds two frames, since it is much easier to prove if not."""
+
+from contextlib import suppress
+from typing import cast
+
+from dkproof.proofs.rtl.kernel.certificates.back_to_back import watching_every_frame
+from dkproof.proofs.rtl.kernel.certificates.problem import Invariant
+from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
+from dkproof.proofs.rtl.kernel.manifest.harness import Harness
+from dkproof.proofs.rtl.kernel.processes import Job, OutOfTime, open_job
+from dkproof.proofs.rtl.search.answers import is_trace
+from dkproof.proofs.rtl.search.engines import settle
+
+_MOST_SECONDS = 10
+_MOST_SHARE = 0.2
+
+
+def simplest_harness(harness: Harness, job: Job) -> Harness:
+    seconds = min(_MOST_SECONDS, _MOST_SHARE * job.seconds_left())
+    with suppress(OutOfTime), open_job(seconds) as brief:
+
+        def search(circuit: Circuit, alarm: int) -> Invariant | None:
+            found = settle(brief, circuit, alarm)
+            return None if is_trace(found) else cast(Invariant | None, found)
+
+        return watching_every_frame(harness, search, brief.seconds_left)
+    return harness
