@@ -34,6 +34,8 @@ Finding = Trace | Proof | DeadEnd | Depth | Urgency
 GAVE_UP = "the search gave up, with no invariant that the kernel accepts"
 _UNCONFIRMED = "the checker raised an alarm that no replay confirms"
 _OUTGROWN = "the output can lag further than the checker's buffer holds, and is right so far"
+_SLACK = {Engine.STATES: 4, Engine.DIAGRAMS: 32}
+"""A generous bound on a wait costs these nothing, unless the design hangs."""
 _MOST_CUTS = 3
 _FEW_BITS = 2
 _INDUCTION_CYCLES = 3
@@ -84,8 +86,7 @@ class _Attempt:
         """It takes the goals that it settles out of the set."""
         self._job, self._system, self._route, self._cut = job, system, route, cut
         self._unsettled, self._goals = goals, set(goals)
-        # A generous bound costs a list of states nothing, unless the design hangs.
-        slack = 1 if route.engine in (Engine.PDR, Engine.BMC) else 4
+        slack = _SLACK.get(route.engine, 1)
         self._sizing, self._outgrown = Sizing(system, route.buffer, sample, slack, cut), False
 
     def findings(self) -> Iterator[Finding]:
@@ -162,7 +163,7 @@ class _Attempt:
                 self._settle(run.judge.events)
                 if self._obligation.rests_on_match and "match" not in self._goals:
                     return False
-            elif not (yield from self._grow(problem, groups, answer, run)):
+            elif not (yield from self._grow(part, problem, groups, answer, run)):
                 return False
         return False
 
@@ -218,7 +219,7 @@ class _Attempt:
         return Explorer(problem.model, problem.alarm, roles, liveness).search()
 
     def _grow(
-        self, problem: Problem, groups: list[list[int]], trace: Trace, run: Run
+        self, part: Part, problem: Problem, groups: list[list[int]], trace: Trace, run: Run
     ) -> Generator[Finding, None, bool]:
         """Enlarge what was too small for a run in which the design did nothing wrong, if any."""
         obligation, values = self._obligation, Simulator(problem.model)
@@ -239,6 +240,8 @@ class _Attempt:
         slow = [a for a in alarms if a in WAITS and self._sizing.wait_longer(a, run.judge.extremes)]
         for alarm in slow:
             obligation.wait(alarm, self._sizing.waits[alarm])
+        if part.abstraction.freed:
+            return bool(slow)
         doubtful = {alarm.goal for alarm in alarms} - {"match"}
         if doubtful and not slow:
             self._goals.difference_update(doubtful)

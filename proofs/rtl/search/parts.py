@@ -57,16 +57,19 @@ def parts_of(
     by_diagrams = route.engine is Engine.DIAGRAMS or bool(cut and buffered)
     if "handshake" in goals:
         yield Part(Engine.INDUCTION, [[Alarm.UNSTABLE]])
-    if by_diagrams:
-        # Each wait has a counter, and in one forward search their values would multiply.
-        alarms = [alarm for alarm in alarms_of(goals) if alarm is not Alarm.UNSTABLE]
-        waits = [[alarm] for alarm in alarms if alarm in WAITS]
-        waiting = [[obligation.checker.waiting[alarm].literal] for (alarm,) in waits]
-        others = [alarm for alarm in alarms if alarm not in WAITS]
-        yield Part(Engine.DIAGRAMS, [others, *waits], control=waiting)
-        yield Part(Engine.PDR, [alarms_of({"handshake"}.intersection(goals))])
-    else:
-        yield from (Part(route.engine, [alarms_of({goal})]) for goal in sorted(goals))
+    # Most of these claims hold whatever a memory holds.
+    for loose in *[Abstraction(freed=buffered)] * bool(buffered and not cut), Abstraction():
+        if by_diagrams:
+            # Each wait has a counter, and in one forward search their values would multiply.
+            alarms = [alarm for alarm in alarms_of(goals) if alarm is not Alarm.UNSTABLE]
+            waits = [[alarm] for alarm in alarms if alarm in WAITS]
+            waiting = [[obligation.checker.waiting[alarm].literal] for (alarm,) in waits]
+            others = [alarm for alarm in alarms if alarm not in WAITS]
+            yield Part(Engine.DIAGRAMS, [others, *waits], loose, waiting)
+        else:
+            yield from (Part(route.engine, [alarms_of({goal})], loose) for goal in sorted(goals))
+    if by_diagrams and "handshake" in goals:
+        yield Part(Engine.PDR, [alarms_of({"handshake"})])
 
 
 def _following(

@@ -61,7 +61,7 @@ class Search:
             for route in routes(self._system, sample):
                 entry = _Entry(route, self._goals & route.goals)
                 work = partial(self._work, entry, sample.judge.extremes)
-                self._entries[Runner(work, route.delay)] = entry
+                self._entries[Runner(work, route.delay, route.favourite)] = entry
             while self._narrow() and self._worth_going_on():
                 for runner, finding in take_turn(self._job, self._due()):
                     self._learn(self._entries[runner], finding)

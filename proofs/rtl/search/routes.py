@@ -7,6 +7,7 @@ from typing import NamedTuple
 from dkproof.proofs.rtl.kernel.claims.alignment import Buffer
 from dkproof.proofs.rtl.kernel.claims.goals import OF_RULES, SIGNS_OF_LIFE, Alarm
 from dkproof.proofs.rtl.kernel.claims.system import System
+from dkproof.proofs.rtl.kernel.logic.model import Model
 from dkproof.proofs.rtl.kernel.replay.run import Run
 from dkproof.proofs.rtl.search.memories import memory_cells
 
@@ -35,6 +36,8 @@ class Route(NamedTuple):
     riders: frozenset[str] = frozenset()
     """Those of the goals that are sought in one search with `match`, and not after it."""
     cut: bool = False
+    favourite: bool = False
+    """The design has just the shape that this route is made for."""
 
     @property
     def proves(self) -> bool:
@@ -47,6 +50,8 @@ class _Shape:
         self.taken, self.sent = len(wires.word), len(wires.sent)
         self.serial, self.parallel = max(self.taken, self.sent) <= 2, self.sent > 2
         self.memory = bool(memory_cells(system, system.model))
+        paced = Model(system.harness.circuit, wires.sent.present)
+        self.steered_by_memory = self.memory and bool(memory_cells(system, paced))
         self.deep = self.memory or sample.judge.extremes.input_lag > 2 * self.taken + 2
         self.follows = system.reference is not None
         self.cuts = not interface.overlapping
@@ -85,15 +90,16 @@ def _against_code(system: System, shape: _Shape) -> Iterator[Route]:
     one_buffer = system.reference is None or bool(system.reference.symbols)
     late = 2 if shape.memory else 0
     if shape.follows:
-        delay = 0 if shape.parallel or shape.memory or shape.needs_buffer else 0.5
-        yield Route(every, Buffer.ONE_WORD, Engine.DIAGRAMS, delay)
+        suits = shape.parallel or shape.memory or not shape.cuts
+        delay = 2 if shape.steered_by_memory else 0 if suits else 0.5
+        yield Route(every, Buffer.ONE_WORD, Engine.DIAGRAMS, delay, favourite=delay == 0)
     if shape.deep and shape.cuts:
-        goals, delay = _CONTENT | _FLOW, 0
+        goals = _CONTENT | _FLOW
         likely = (
             (Buffer.ONE_WORD, Engine.DIAGRAMS) if shape.parallel else (for_states[0], Engine.STATES)
         )
-        yield Route(goals, *likely, delay, _FLOW, cut=True)
-        yield Route(goals, for_pdr[0], Engine.PDR, delay + 4, cut=True)
+        yield Route(goals, *likely, 0, _FLOW, cut=True, favourite=True)
+        yield Route(goals, for_pdr[0], Engine.PDR, 4, cut=True)
     if system.requirements.decoding and shape.taken > shape.sent and not one_buffer:
         yield Route(_CONTENT, Buffer.UNCHECKED_INPUT, Engine.STATES, late)
     riders = every - _CONTENT if shape.serial else _FLOW if shape.needs_buffer else frozenset()

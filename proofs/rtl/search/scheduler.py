@@ -13,6 +13,7 @@ from dkproof.proofs.rtl.search.answers import Urgency
 
 _MOST_CORES = 4
 _SLICE_SECONDS = 0.05
+_FAVOUR, _FAVOURED_SECONDS = 8, 40
 
 
 @dataclass(eq=False)
@@ -20,6 +21,7 @@ class Runner(Generic[Message]):
     work: Callable[[], Iterable[Message]]
     delay: float
     """The seconds that likelier searches get before this one. It also makes its share smaller."""
+    favourite: bool = False
     worker: Worker[Message] | None = None
     spent: float = 0
     urgent: bool = False
@@ -27,6 +29,14 @@ class Runner(Generic[Message]):
     @property
     def ended(self) -> bool:
         return bool(self.worker and self.worker.ended)
+
+    @property
+    def served(self) -> float:
+        """Whichever has the least of this works next."""
+        spent = self.spent
+        if self.favourite:
+            spent = max(spent / _FAVOUR, spent - _FAVOURED_SECONDS)
+        return 2 * self.delay + spent * (1 + self.delay)
 
     def stop(self) -> None:
         if self.worker:
@@ -47,7 +57,7 @@ def take_turn(
     job: Job, runners: Sequence[Runner[Message]]
 ) -> Iterator[tuple[Runner[Message], Message]]:
     """Let those that have had the least work for a moment, and pass on what any reports."""
-    in_turn = sorted(runners, key=lambda r: (not r.urgent, 2 * r.delay + r.spent * (1 + r.delay)))
+    in_turn = sorted(runners, key=lambda runner: (not runner.urgent, runner.served))
     chosen = in_turn[: cores()]
     # A check that never ends must not starve the others.
     if all(runner.urgent for runner in chosen):

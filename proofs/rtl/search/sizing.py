@@ -36,7 +36,9 @@ class Sizing:
         waits = {alarm: self._wait(alarm, sample) for alarm in WAITS}
         # The sample's input is legal, so it says nothing of the error flag.
         waits[Alarm.NO_ERROR] = max(waits.values())
-        self.waits = {alarm: self._bound(slack * wait) for alarm, wait in waits.items()}
+        self.waits = {
+            alarm: self._bound(slack * wait + slack // 2) for alarm, wait in waits.items()
+        }
 
     @property
     def sizes(self) -> Sizes:
