@@ -7,8 +7,10 @@ from itertools import groupby
 
 from dkproof.impl.automata.tabulate import TooManyStates, tabulate
 from dkproof.impl.codes import Code
+from dkproof.impl.codes.table_code import Variant
 from dkproof.impl.verilog.ports import Port, block_shape, data_width
 from dkproof.spec.errors import InputError
+from dkproof.spec.published import PUBLISHED
 from dkproof.spec.symbols import items_of
 from dkproof.spec.transducer import Row
 
@@ -50,8 +52,10 @@ class Design:
 
 def designs(code: Code) -> tuple[Design, Design]:
     """The encoder and the decoder. A code past the limits is refused."""
-    if code.control and (shape := block_shape(code)):
-        encoder, decoder = _by_block(code, Port(shape[0], control=True), Port(shape[1]))
+    # Other codes without symbols stay serial, so that their users' ports stay as they are.
+    wide = code.control or Variant.split(code.name)[0] in PUBLISHED
+    if wide and (shape := block_shape(code)):
+        encoder, decoder = _by_block(code, Port(shape[0], bool(code.control)), Port(shape[1]))
         return _within_row_limit(encoder, code), decoder
     data = Port(data_width(code), control=True) if code.control else Port()
     # The encoder goes first, as it is quicker to refuse.

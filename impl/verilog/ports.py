@@ -51,4 +51,4 @@ def data_width(code: Code) -> int:
 
 
 def _value_bits(code: Code) -> int:
-    return max(1, *(value.bit_length() for value in code.control.values()))
+    return max([1, *code.control.values()]).bit_length()

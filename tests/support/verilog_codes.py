@@ -6,12 +6,13 @@ from dkproof import InputError, emit_rtl, load_code
 from dkproof.spec.code_file import CLASSIC_CODES
 from dkproof.spec.paper.table_iv import TABLE_IV
 
+LINE_CODES = ["4b5b", "8b10b", "gcr-apple62", "hdlc-framed", "mfm-ibm", "tmds"]
+"""Those whose ports have words or control symbols."""
 PROMISED = [
     *(f"sliding:{row.d},{row.k},{row.j}" for row in TABLE_IV),
     "interleaved:0,11",
-    *(name for name in CLASSIC_CODES if not load_code(name).control),
+    *(name for name in CLASSIC_CODES if name not in LINE_CODES),
 ]
-WITH_SYMBOLS = [name for name in CLASSIC_CODES if load_code(name).control]
 OTHER_KINDS = [
     "stuffing:2,7,after",
     "flipping:0,1",

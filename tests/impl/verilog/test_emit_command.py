@@ -47,7 +47,9 @@ def test_the_printed_command_proves_a_code_files_design(folder, dkproof, tmp_pat
 
 @needs_yosys
 @pytest.mark.parametrize("role", CLAIMS)
-@pytest.mark.parametrize("name", [*PROMISED, "stuffing:2,inf", "stuffing:2,7,after"])
+@pytest.mark.parametrize(
+    "name", [*PROMISED, "stuffing:2,inf", "stuffing:2,7,after", "4b5b", "8b10b", "gcr-apple62"]
+)
 def test_the_designs_are_proved(name, role, tmp_path):
     emit_rtl(name, tmp_path)
     report, code = prove_rtl(tmp_path / f"{role}.toml"), load_code(name)

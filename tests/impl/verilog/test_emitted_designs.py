@@ -6,9 +6,9 @@ from itertools import islice
 import pytest
 from tables import all_inputs, random_document
 from verilog_codes import (
+    LINE_CODES,
     OTHER_KINDS,
     PROMISED,
-    WITH_SYMBOLS,
     emitted_codes,
     mfm_document,
     write_code_file,
@@ -85,7 +85,7 @@ def test_the_simulation_sees_a_planted_fault(tmp_path):
 
 
 @needs_icarus
-@pytest.mark.parametrize("name", sorted(set(CLASSIC_CODES) - {"rll17", *WITH_SYMBOLS}))
+@pytest.mark.parametrize("name", sorted(set(CLASSIC_CODES) - {"rll17", *LINE_CODES}))
 def test_these_encoders_send_a_bit_in_every_cycle(name, tmp_path):
     emit_rtl(name, tmp_path)
     (frame,) = simulate(tmp_path, "encoder", [f"{random.Random(2).getrandbits(2000):b}"], busy=0)

@@ -5,7 +5,7 @@ from itertools import islice
 
 import pytest
 from tables import random_document
-from verilog_codes import WITH_SYMBOLS, emitted_codes, write_code_file
+from verilog_codes import LINE_CODES, emitted_codes, write_code_file
 from verilog_simulation import lint, needs_icarus, needs_verilator, port_width, simulate
 
 from dkproof import InputError, Rejected, emit_rtl, load_code
@@ -19,7 +19,7 @@ def widths(folder, role):
 def message(code, width, rng):
     data = ""
     for _ in range(rng.randint(1, 12)):
-        if rng.random() < 0.3 and not code.transducer.padding(data):
+        if code.control and rng.random() < 0.3 and not code.transducer.padding(data):
             data += f"<{rng.choice(list(code.control))}>"
         else:
             data += f"{rng.getrandbits(width):0{width}b}"
@@ -55,7 +55,7 @@ def assert_agrees_with_python(code, folder):
 
 @needs_icarus
 @needs_verilator
-@pytest.mark.parametrize("name", [*WITH_SYMBOLS, "8b10b:start=plus:symbols=K28.5"])
+@pytest.mark.parametrize("name", [*LINE_CODES, "8b10b:start=plus:symbols=K28.5"])
 def test_frames_agree_with_python_and_verilator_has_no_warning(name, tmp_path):
     emit_rtl(name, tmp_path)
     assert lint(tmp_path, "encoder") == lint(tmp_path, "decoder") == ""
