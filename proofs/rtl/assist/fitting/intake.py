@@ -1,7 +1,4 @@
-"""Ways to feed a design, the likeliest first: which pin has the data, and when it is taken.
-
-Each is found by changing the data and watching whether any output ever changes with it.
-"""
+"""Ways to feed a design, the likeliest first: which pin has the data, and when it is taken."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -12,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dkproof.proofs.rtl.assist.fitting.probe import Probe, Setting
 from dkproof.proofs.rtl.assist.fitting.resets import Reset
 from dkproof.proofs.rtl.assist.names import Meaning, active_level, is_flow
 from dkproof.proofs.rtl.assist.simulation.bench import Bench
@@ -23,13 +21,6 @@ from dkproof.proofs.rtl.assist.simulation.wiring import Drive, Job, Wiring
 _HORIZONS = (128, 1024, 8192)
 _MOST_DATA_PINS, _MOST_SETTINGS, _KEPT_SETTINGS, _KEPT_TAKES = 6, 128, 10, 6
 _FEWEST_SAMPLES = 3
-
-
-class Setting(NamedTuple):
-    """A data pin, with a constant for every other input but the reset."""
-
-    data: str
-    values: tuple[tuple[str, int], ...]
 
 
 def data_pins(design: Design, pins: list[str]) -> list[str]:
@@ -69,6 +60,7 @@ class Intake:
     def __init__(self, bench: Bench, reset: Reset | None) -> None:
         self._bench, self._design, self._reset = bench, bench.design, reset
         self._pins = [pin for pin in bench.design.inputs if not reset or pin != reset[0]]
+        self._probe = Probe(bench, reset)
         self._takes: dict[Setting, list[Condition]] = {}
 
     @cached_property
@@ -77,7 +69,7 @@ class Intake:
         pins = data_pins(self._design, self._pins)[:_MOST_DATA_PINS]
         tried = [each for pin in pins for each in islice(self._settings(pin), _MOST_SETTINGS)]
         for horizon in _HORIZONS if tried else ():
-            influence = self._influence(tried, min(horizon, self._bench.most_cycles))
+            influence = self._probe.influence(tried, min(horizon, self._bench.most_cycles))
             ranked = sorted(influence, key=influence.__getitem__, reverse=True)
             found = [[each for each in ranked if each.data == pin] for pin in pins]
             if found[0] or (horizon > _HORIZONS[0] and ranked):
@@ -138,80 +130,18 @@ class Intake:
         for count in range(len(options) + 1):
             for pins in combinations(options, count):
                 for values in product(*(options[pin][1:] for pin in pins)):
-                    yield Setting(
-                        data, tuple((guess | dict(zip(pins, values, strict=True))).items())
-                    )
+                    changed = guess | dict(zip(pins, values, strict=True))
+                    yield Setting(data, tuple(changed.items()))
 
     def _values(self, pin: str) -> list[int]:
         top = (1 << self._design.width(pin)) - 1
         first = active_level(pin) * top
         return list(dict.fromkeys([first, *(min(value, top) for value in (0, 1, 2, 4, top))]))
 
-    def _run(
-        self, held: Planes, data: Planes, flips: list[int], lanes: int
-    ) -> Iterator[tuple[Planes, Planes]]:
-        """The latches and pins in each cycle.
-
-        `data` has, for each input bit, the lanes in which it carries data.
-        All lanes get the same data, but for the lanes that `flips` names in each cycle.
-        """
-        design, ones, random = self._design, (1 << lanes) - 1, Random(0)
-        state: Planes = [0] * design.latches
-        inputs, fed = list(held), [place for place, plane in enumerate(data) if plane]
-        place = design.places[self._reset[0]].start if self._reset else 0
-        for _ in range(2 if self._reset else 0):
-            inputs[place] = ones * self._reset[1] if self._reset else 0
-            state = design.step(state, inputs, ones)[0]
-        inputs[place] = inputs[place] ^ ones if self._reset else inputs[place]
-        self._bench.spend(len(flips))
-        for cycle, flip in enumerate(flips):
-            odds, chosen = (0.5, 0.9, 0.5, 0.1)[cycle // 24 % 4], random.choice(fed)
-            for place in fed:
-                flipped = flip if place == chosen or random.random() < 0.5 or len(fed) < 8 else 0
-                inputs[place] = held[place] | data[place] & (
-                    ones * (random.random() < odds) ^ flipped
-                )
-            state, pins = design.step(state, inputs, ones)
-            yield state, pins
-
-    def _planes(self, settings: list[Setting]) -> tuple[list[int], list[int]]:
-        """With a lane for each setting: the constants, and the bits that carry data."""
-        design = self._design
-        bits = [(pin, bit) for pin in design.inputs for bit in range(design.width(pin))]
-        values = [dict(setting.values) for setting in settings]
-        held = [[value.get(pin, 0) >> bit & 1 for pin, bit in bits] for value in values]
-        data = [[pin == setting.data for pin, _ in bits] for setting in settings]
-        return packed(np.array(held, np.uint8)), packed(np.array(data, np.uint8))
-
-    def _outputs(self, pins: Planes) -> list[int]:
-        return [plane for name in self._design.outputs for plane in pins[self._design.places[name]]]
-
-    def _influence(self, settings: list[Setting], cycles: int) -> dict[Setting, int]:
-        """How many bits the data changes. Of settings with equal outputs, the first stays."""
-        count, random = len(settings), Random(1)
-        low = (1 << count) - 1
-        flips = [(low << count) * random.getrandbits(1) for _ in range(cycles)]
-        shown, latches = list[int](), list[int]()
-        for state, pins in self._run(*self._planes(settings * 2), flips, 2 * count):
-            shown += self._outputs(pins)
-            latches += [(plane ^ plane >> count) & low for plane in state if len(latches) < 2**16]
-        outputs = unpacked(shown, 2 * count)
-        seen = (outputs[:count] != outputs[count:]).sum(axis=1)
-        inside = unpacked(latches, count).sum(axis=1)
-        distinct: dict[tuple[str, bytes], int] = {}
-        for lane in np.flatnonzero(seen).tolist():
-            distinct.setdefault((settings[lane].data, outputs[lane::count].tobytes()), lane)
-        influence = {settings[lane]: int(seen[lane] + inside[lane]) for lane in distinct.values()}
-        # Where the names say that data flows, and it does, they are believed first.
-        guess = {setting.data: setting for setting in reversed(settings)}
-        for setting in influence.keys() & guess.values():
-            influence[setting] *= 4 if any(is_flow(pin) for pin, _ in setting.values) else 1
-        return influence
-
     def takes(self, setting: Setting) -> list[Condition]:
         if setting not in self._takes:
             for horizon in _HORIZONS:
-                trace, sampled = self._sampled(setting, min(horizon, self._bench.most_cycles // 2))
+                trace, sampled = self._probe.sampled(setting, min(horizon, self._bench.most_cycles // 2))
                 bursts = np.count_nonzero(np.diff(sampled, prepend=False) & sampled)
                 seen_enough = bursts >= _FEWEST_SAMPLES or sampled[len(sampled) // 2 :].mean() > 0.5
                 if seen_enough and not self._has_rare_flag(trace):
@@ -227,19 +157,6 @@ class Intake:
         is_serial = len(self._design.flags) == len(self._design.outputs)
         is_short = trace.cycles < _HORIZONS[1] and is_wide and is_serial
         return is_short and any(not trace.planes(flag)[0].any() for flag in flags)
-
-    def _sampled(self, setting: Setting, cycles: int) -> tuple[Trace, Mask]:
-        """A run, and the cycles whose data it heeds: lane n + 1 has other data in cycle n."""
-        ones = (1 << cycles + 1) - 1
-        held, data = ([ones * plane for plane in planes] for planes in self._planes([setting]))
-        flips = [2 << cycle for cycle in range(cycles)] + [0] * cycles
-        differs, rows = 0, list[Planes]([[0] * (self._design.watched + 2)])
-        for _, pins in self._run(held, data, flips, cycles + 1):
-            for plane in self._outputs(pins):
-                differs |= plane ^ ones if plane & 1 else plane
-            if len(rows) <= cycles:
-                rows.append([plane & 1 for plane in pins])
-        return Trace(self._design, rows, 1, ()), unpacked([differs >> 1], cycles)[:, 0] == 1
 
     def _ranked(self, trace: Trace, sampled: Mask) -> list[Condition]:
         def fit(take: Condition) -> float:

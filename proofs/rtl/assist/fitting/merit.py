@@ -19,6 +19,7 @@ from dkproof.proofs.rtl.assist.simulation.wiring import Job
 
 _NEAR, _NEAR_IF_NAMED = 0.5, 0.25
 """The share of stretches that must be right, for a design to be judged against a code."""
+_MOSTLY = 0.75
 _LONGEST_WIRE = 6
 
 
@@ -81,6 +82,8 @@ class Merit:
             return False
         if fit.coverage < (_NEAR_IF_NAMED if self.is_named(fit) else _NEAR):
             return False
+        if isinstance(coding.code, PaperCode) and not self._is_wanted and not self._is_line(fit):
+            return False
         if coding.has_fixed_rate:
             # Every second bit of a wire is its data as FM. Only a strobe makes that a decoder.
             return not self._is_wire(fit) or self._has_steady_strobe(fit)
@@ -88,6 +91,15 @@ class Merit:
             return True
         # A plain copy follows every stuffing code on most data.
         return self._has_room(fit) and not self._only_copies(fit)
+
+    def _is_line(self, fit: Fit) -> bool:
+        """The paper has a code for any run lengths, even those of a strobe that data can delay."""
+        pin, limits = fit.tap.pin, _coding(fit).code.constraint
+        if is_flow(pin) and pin not in Meaning.DATA:
+            return False
+        if limits.k is None or limits.k - limits.d == 1:
+            return fit.exact == 1 and not fit.tap.inverted and not fit.tap.nrzi
+        return fit.exact >= _MOSTLY
 
     def _has_room(self, fit: Fit) -> bool:
         """An encoder that takes a word in every cycle needs a wider output, to have any use."""
