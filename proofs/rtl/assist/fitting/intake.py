@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import combinations, islice, product
 from math import gcd
-from random import Random
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +12,8 @@ from dkproof.proofs.rtl.assist.fitting.resets import Reset
 from dkproof.proofs.rtl.assist.names import Meaning, active_level, is_flow
 from dkproof.proofs.rtl.assist.simulation.bench import Bench
 from dkproof.proofs.rtl.assist.simulation.conditions import Condition, From, Is, Phase, pins_of
-from dkproof.proofs.rtl.assist.simulation.design import Design, Planes
-from dkproof.proofs.rtl.assist.simulation.trace import Mask, Trace, packed, unpacked
+from dkproof.proofs.rtl.assist.simulation.design import Design
+from dkproof.proofs.rtl.assist.simulation.trace import Mask, Trace
 from dkproof.proofs.rtl.assist.simulation.wiring import Drive, Job, Wiring
 
 _HORIZONS = (128, 1024, 8192)
@@ -141,7 +139,9 @@ class Intake:
     def takes(self, setting: Setting) -> list[Condition]:
         if setting not in self._takes:
             for horizon in _HORIZONS:
-                trace, sampled = self._probe.sampled(setting, min(horizon, self._bench.most_cycles // 2))
+                trace, sampled = self._probe.sampled(
+                    setting, min(horizon, self._bench.most_cycles // 2)
+                )
                 bursts = np.count_nonzero(np.diff(sampled, prepend=False) & sampled)
                 seen_enough = bursts >= _FEWEST_SAMPLES or sampled[len(sampled) // 2 :].mean() > 0.5
                 if seen_enough and not self._has_rare_flag(trace):
