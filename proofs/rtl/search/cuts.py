@@ -4,6 +4,7 @@ A cut is a signal that holds once for each word, and others that then show the w
 """
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -78,11 +79,11 @@ class _Watch:
         options: list[tuple[list[Word], Bytes]] = []
         for sign, total in enumerate([ones, len(values) * _RUNS - ones]):
             for node in np.flatnonzero((total >= _FEWEST_PASSES) & (total <= most)).tolist():
-                if 2 * node in self._computed:
+                if 2 * node in self._computed and not self._cells(2 * node):
                     options.append(
                         ([(model.nodes[node] ^ sign,)], values[:, node] ^ np.uint8(255 * sign))
                     )
-        for latch, _ in model.latches:
+        for latch in (latch for latch, _ in model.latches if not self._cells(latch)):
             now, column = model.nodes[latch >> 1], values[:, latch >> 1]
             changes, then = (
                 np.append(column[:-1] ^ column[1:], np.uint8(0)),
@@ -109,7 +110,7 @@ class _Watch:
         valid = self._valid(passes, head)
         shows = self._values[:, valid >> 1] ^ np.uint8(255 * (valid & 1)) if valid else passes
         last = self._showing(passes, shows)[-1] if framed else None
-        if not self._severs(head, valid):
+        if not self._severs(pops, head, valid):
             return None
 
         def own(literal: int) -> int:
@@ -148,22 +149,28 @@ class _Watch:
             shown = self._values[:, [x >> 1 for x in head]] >> run & 1 ^ [x & 1 for x in head]
             there[there] = (shown[there] == words[oldest[there], : len(head)]).all(axis=1)
             right |= there.astype(np.uint8) << run
-        best, most = None, int(np.unpackbits(passes).sum())
+        found, reads = {}, masks_read(self._model, (latch for latch, _ in self._model.latches))
         for sign in 0, 1:
             values = self._values ^ np.uint8(255 * sign)
             fits = ~((values & ~right[:, None]) | (passes[:, None] & ~values)).any(axis=0)
             for node in np.flatnonzero(fits).tolist():
                 column = values[:, node]
                 stays = not (column[:-1] & ~passes[:-1] & ~column[1:]).any()
-                if stays and 2 * node in self._computed and np.unpackbits(column).sum() > most:
-                    best, most = 2 * node + sign, int(np.unpackbits(column).sum())
-        return best
+                if stays and 2 * node in self._computed and (column != passes).any():
+                    # No run fills a deep FIFO, so a part of its pointers' comparison fits too.
+                    found[2 * node + sign] = (
+                        np.unpackbits(column).sum(),
+                        reads(2 * node).bit_count(),
+                    )
+        return max(found, key=found.__getitem__, default=None)
 
-    def _severs(self, head: list[int], valid: int | None) -> bool:
+    def _severs(self, pops: list[Word], head: list[int], valid: int | None) -> bool:
         """Whether the output depends on the input's data only through the cut."""
         harness, model = self._system.harness, self._model
         stops = [literal & ~1 for literal in (*head, valid or 0)]
-        under = sources_under(model, [model[bit] for bit in harness.wires.shown.ones], stops)
+        under = sources_under(
+            model, [model[x] for x in chain(harness.wires.shown.ones, *pops)], stops
+        )
         data = literals(harness.source.fresh[1 : 1 + len(harness.wires.word)])
         return not {model[bit] for bit in data if bit in model}.intersection(under)
 

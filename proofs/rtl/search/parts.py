@@ -10,10 +10,13 @@ from dkproof.proofs.rtl.kernel.claims.follower import Follower
 from dkproof.proofs.rtl.kernel.claims.goals import WAITS, Alarm
 from dkproof.proofs.rtl.kernel.claims.system import System
 from dkproof.proofs.rtl.kernel.logic.circuit import Word
+from dkproof.proofs.rtl.kernel.logic.model import Model
 from dkproof.proofs.rtl.kernel.logic.signals import literals
 from dkproof.proofs.rtl.search.cones import masks_read, sources_under
 from dkproof.proofs.rtl.search.memories import focus, memory_cells, rows_in_order
 from dkproof.proofs.rtl.search.routes import Engine, Route
+
+_MOST_STATE_LATCHES = 56
 
 
 class Part(NamedTuple):
@@ -57,8 +60,9 @@ def parts_of(
     by_diagrams = route.engine is Engine.DIAGRAMS or bool(cut and buffered)
     if "handshake" in goals:
         yield Part(Engine.INDUCTION, [[Alarm.UNSTABLE]])
-    # Most of these claims hold whatever a memory holds.
-    for loose in *[Abstraction(freed=buffered)] * bool(buffered and not cut), Abstraction():
+    # Most of these claims hold whatever a memory gives.
+    blind = [_readers(system, buffered), buffered] if buffered and not cut else []
+    for loose in (Abstraction(freed=latches) for latches in [*blind, ()]):
         if by_diagrams:
             # Each wait has a counter, and in one forward search their values would multiply.
             alarms = [alarm for alarm in alarms_of(goals) if alarm is not Alarm.UNSTABLE]
@@ -81,9 +85,11 @@ def _following(
     abstractions: Sequence[Abstraction],
 ) -> Iterator[Part]:
     """The abstractions keep ever more of the design."""
+    coded = follower is obligation.checker.comparison.follower
     groups = [timing, *([lane] for lane in lanes)]
     control = [[follower.following.literal], follower.ahead.word]
-    cells = memory_cells(system, obligation.part([lanes], abstractions[0]).model)
+    model = obligation.part([lanes], abstractions[0]).model
+    cells = memory_cells(system, model)
     # A memory whose words steer the timing lies in front of the coder, and must be kept whole.
     paced = obligation.part(
         [[x for x in timing if not isinstance(x, Alarm)]], abstractions[0]
@@ -91,12 +97,30 @@ def _following(
     cells = [cell for cell in cells if cell not in paced]
     extended = obligation.checker.circuit.fork()
     if cells and (found := focus(extended, follower, rows_in_order(system, cells))):
+        coder = _coder_state(model, cells, follower.entering) if coded else []
         for abstraction in abstractions:
             lit = abstraction._replace(extended=extended, spotlight=found.spotlight)
-            yield Part(Engine.DIAGRAMS, groups, lit, [*control, *found.counters])
+            yield Part(Engine.DIAGRAMS, groups, lit, [*control, *found.counters, *coder])
     for abstraction in abstractions:
         last = abstraction is abstractions[-1]
         yield Part(Engine.DIAGRAMS, groups, abstraction, control, essential=last)
+
+
+def _coder_state(model: Model, cells: Word, entering: Word) -> list[Word]:
+    """The latches behind what a memory is given, and behind what it should be given."""
+    memory, following = {model[cell] for cell in cells}, dict(model.latches)
+    roots = [*(following[cell] for cell in memory), *(model[x] for x in entering if x in model)]
+    state = following.keys() & sources_under(model, roots, memory)
+    return [[model.nodes[x >> 1]] for x in sorted(state)] * (len(state) <= _MOST_STATE_LATCHES)
+
+
+def _readers(system: System, cells: Word) -> list[int]:
+    """The design's latches that are loaded from these cells, which include the cells."""
+    model, design = system.model, {latch & ~1 for latch in system.harness.lowering.latches}
+    reads = masks_read(model, [model[cell] for cell in cells])
+    return [
+        x for latch, to in model.latches if reads(to) and (x := model.nodes[latch >> 1]) in design
+    ]
 
 
 def _consumers(system: System, cut: Cut) -> Iterator[list[int]]:

@@ -54,7 +54,8 @@ class Follower:
         self.changed: list[Signal] = []
         """For each bit of the chosen piece, that it is shown changed."""
         on_show = active & self._less(place, shown.number)
-        entering = signals(circuit, words.select(circuit, arriving.values, self.slot))
+        self.entering = words.select(circuit, arriving.values, self.slot)
+        entering = signals(circuit, self.entering)
         leaving = signals(circuit, words.select(circuit, shown.values, place))
         lanes = {(a.literal, b.literal): (a, b) for a, b in zip(entering, leaving, strict=True)}
         lanes.pop((FALSE, FALSE), None)
