@@ -11,7 +11,7 @@ from dkproof.proofs.rtl.assist.draft import draft
 
 
 def test_a_found_manifest_has_no_guess_and_is_proved_as_it_is(dkproof, tmp_path):
-    (tmp_path / "my décoder.sv").write_text((DESIGNS / "usb_byte_reader.sv").read_text())
+    (tmp_path / "my décoder.sv").write_text((DESIGNS / "hdlc_destuffer.sv").read_text())
     text = dkproof("rtl", "init", "my décoder.sv", cwd=tmp_path).stdout
     assert "guess" not in text
     assert tomllib.loads(text)["role"] == "decoder"
