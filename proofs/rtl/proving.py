@@ -115,7 +115,8 @@ def _from_sources(run: "_Proving", sources: Sources, code: str | None) -> Report
         claim = replace(unmatched, note="\n".join(found.notes))
         return Report(found.netlist.top, (claim,), facts, caveats=())
     report = run.report([manifest_of(tomllib.loads(found.manifest), Path())], [found.netlist])
-    return replace(report, facts=facts | ({"notes": list(found.notes)} if found.notes else {}))
+    notes = {"notes": list(found.notes)} if found.notes else {}
+    return replace(report, facts=facts | notes, caveats=(*(report.caveats or ()), *found.caveats))
 
 
 @dataclass

@@ -19,6 +19,7 @@ from dkproof.proofs.rtl.kernel.reading.file_lists import gather_sources
 from dkproof.proofs.rtl.kernel.reading.frontend import Reading
 from dkproof.proofs.rtl.kernel.reading.netlist import Netlist
 from dkproof.proofs.rtl.kernel.reading.sources import Sources
+from dkproof.spec.claims import Caveat
 from dkproof.spec.errors import InputError
 
 _FOUND = "Found by dkproof, which simulated the design."
@@ -35,6 +36,8 @@ class Discovery:
     """Sentences for the reader of the verdict."""
     usable: bool
     """False if no stream was found at all, so that the manifest is not worth a proof."""
+    caveats: tuple[Caveat, ...]
+    """Where the manifest narrows the traffic."""
     netlist: Netlist
     reading: Reading
 
@@ -44,6 +47,7 @@ class Finding(NamedTuple):
     code: str | None
     notes: tuple[str, ...]
     usable: bool
+    caveats: tuple[Caveat, ...] = ()
 
 
 def discover(
@@ -72,9 +76,8 @@ def find_manifest(
     if fit is not None:
         fit, notes = _with_code(matcher, fit, search, wanted)
         assert fit.coding
-        return Finding(
-            manifest_text(fit, design, sources, _FOUND), fit.coding.code.name, notes, True
-        )
+        text = manifest_text(fit, design, sources, _FOUND)
+        return Finding(text, fit.coding.code.name, notes, True, tuple(pacing(fit)))
     notes = (too_far(matcher, search.nearest(), wanted),)
     if fit := None if wanted else search.table_free():
         notes += (
@@ -101,10 +104,9 @@ def _with_code(
         )
         return replace(plain, coding=coding, prefix=(), suffix=()), (other_code(fit, wanted),)
     if fit.exact == 1:
-        return wide, tuple(pacing(wide))
+        return wide, ()
     notes = [misfit(matcher, fit)]
     if exact := search.exact():
         notes.append(other_code(exact, fit.coding.code))
-    return wide if wanted else wide.doubting(
-        "code", "the nearest; some random input is miscoded"
-    ), tuple(notes)
+    doubted = wide.doubting("code", "the nearest; some random input is miscoded")
+    return (wide if wanted else doubted), tuple(notes)

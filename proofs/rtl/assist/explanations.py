@@ -12,7 +12,8 @@ from dkproof.proofs.rtl.assist.fitting.resets import resets
 from dkproof.proofs.rtl.assist.names import Meaning, active_level, is_flow, names_code
 from dkproof.proofs.rtl.assist.simulation.conditions import Condition, Is, pins_of, written
 from dkproof.proofs.rtl.assist.simulation.design import Design
-from dkproof.proofs.rtl.assist.simulation.wiring import Drive, Job, Tap, Wiring
+from dkproof.proofs.rtl.assist.simulation.wiring import PAUSING, Drive, Job, Tap, Wiring
+from dkproof.spec.claims import Caveat
 
 _SHOWN_BITS = 24
 
@@ -47,16 +48,19 @@ def other_code(exact: Fit, judged: Code) -> str:
     )
 
 
-def pacing(fit: Fit) -> Iterator[str]:
-    """An input that comes only in some cycles is no constant, so no caveat speaks of it."""
+def pacing(fit: Fit) -> Iterator[Caveat]:
+    """An input that comes only in some cycles is no constant, so the kernel does not list it."""
     for pin, drive in fit.wiring.drives:
         if drive.job is Job.MORE:
-            yield f"The design allows no gap in a frame, so {pin} stays on until the frame ends."
+            limit = "stayed on until each frame ended, since the design allows no gap in one"
         elif drive.gate and (pin in pins_of(fit.wiring.take) or not pins_of(drive.gate)):
-            yield (
-                f"The design does not follow its code if {pin} may come in any cycle, so it comes"
-                f" only when {written(drive.gate)}."
-            )
+            limit = f"came only when {written(drive.gate)}, since the design fails otherwise"
+        elif drive.job in PAUSING and fit.wiring.steady_until:
+            limit = f"did not pause before cycle {fit.wiring.steady_until}, nor in reset"
+        else:
+            continue
+        advice = "If that is how it is used, save the manifest with `rtl init` and prove that."
+        yield Caveat("tied-input", f"The input {pin} {limit}. {advice}")
 
 
 def too_far(matcher: Matcher, nearest: Fit | None, wanted: Code | None) -> str:

@@ -104,6 +104,15 @@ def test_a_fault_that_full_speed_never_meets_is_refuted(fault, tmp_path):
     assert (report.facts["code"], refuted(report)) == ("mfm", {"match"})
 
 
+def test_narrowed_traffic_does_not_pass_a_strict_run():
+    report = prove_rtl(CORPUS / "load_busy.v", strict=True)
+    (caveat,) = (caveat for caveat in report.caveats if caveat.id == "tied-input")
+    assert "load came only when !busy" in caveat.text
+    assert (report.verdict, report.exit_code) == ("proved", 3)
+    assert "stayed on until each frame ended" in found(DESIGNS / "usb_nrzi.sv").caveats[0].text
+    assert not found(CORPUS / "gcr_reader.v").caveats
+
+
 def test_a_mode_is_tied_and_an_idle_input_is_free(tmp_path):
     source = edited(MFM, {"accept,": "accept, invert, spare,", "BODY": "assign flip = invert;"})
     manifest = keys(found(written(tmp_path, source)))
