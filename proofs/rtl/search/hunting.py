@@ -24,6 +24,7 @@ _FIRST_WORDS = 32
 _MOST_CYCLES = 1_000_000
 _MOST_KEPT_VALUES = 300_000
 _SLACK = 8
+_LONGEST_SHORTENED = 5000
 
 
 def hunt(
@@ -80,7 +81,7 @@ def presentable(job: Job, obligation: Obligation, run: Run, goals: Collection[st
     """The inputs of a run that refutes one of the goals, shortened if they still refute it then."""
     events = {goal: event for goal, event in run.judge.events.items() if goal in goals}
     goal, found = min(events, key=lambda goal: (goal != "match", goal)), Trace(run.inputs)
-    if goal in SIGNS_OF_LIFE or events[goal].alarm in WAITS:
+    if goal in SIGNS_OF_LIFE or events[goal].alarm in WAITS or len(run.inputs) > _LONGEST_SHORTENED:
         return found
     circuit, harness = obligation.checker.circuit, run.system.harness
     lanes = obligation.premises if goal == "match" else []

@@ -55,8 +55,8 @@ def parts_of(
         yield Part(route.engine, [[*together, obligation.overflow]], essential=True)
     if cut and seen.passage:
         disorder, *lanes = literals(seen.passage.premises)
-        loose = [Abstraction(freed=latches) for latches in _consumers(system, cut)]
-        yield from _following(system, obligation, seen.passage.follower, [disorder], lanes, loose)
+        alone = [Abstraction(freed=latches) for latches in _consumers(system, cut)]
+        yield from _following(system, obligation, seen.passage.follower, [disorder], lanes, alone)
     by_diagrams = route.engine is Engine.DIAGRAMS or bool(cut and buffered)
     if "handshake" in goals:
         yield Part(Engine.INDUCTION, [[Alarm.UNSTABLE]])
@@ -106,7 +106,7 @@ def _following(
         yield Part(Engine.DIAGRAMS, groups, abstraction, control, essential=last)
 
 
-def _coder_state(model: Model, cells: Word, entering: Word) -> list[Word]:
+def _coder_state(model: Model, cells: Word, entering: Word) -> Sequence[Word]:
     """The latches behind what a memory is given, and behind what it should be given."""
     memory, following = {model[cell] for cell in cells}, dict(model.latches)
     roots = [*(following[cell] for cell in memory), *(model[x] for x in entering if x in model)]

@@ -33,6 +33,11 @@ Listener = Callable[[Mapping[str, Outcome]], None]
 """It is given all the outcomes so far, whenever there may be a new one."""
 
 
+def _grace(first_fault: float) -> float:
+    """A design in which a fault was slow to show is slow in its other claims too."""
+    return min(first_fault, 2 * _GRACE_SECONDS * crowding()) + _GRACE_SECONDS * crowding()
+
+
 class _Entry(NamedTuple):
     route: Route
     goals: set[str]
@@ -96,7 +101,7 @@ class Search:
             for goal, outcome in self.outcomes.items()
             if isinstance(outcome.evidence, Run) and goal not in SIGNS_OF_LIFE
         ]
-        if faults and self._elapsed() > 2 * min(faults) + _GRACE_SECONDS * crowding():
+        if faults and self._elapsed() - min(faults) > _grace(min(faults)):
             self._settle(self._goals, DeadEnd((), "left open, since another claim is refuted"))
             return False
         return True

@@ -12,6 +12,8 @@ from dkproof.proofs.rtl.kernel.replay.run import Run
 from dkproof.proofs.rtl.search.memories import memory_cells
 
 EVERY_GOAL = frozenset(alarm.goal for alarm in Alarm)
+_SLOW_CYCLES = 16
+"""From so many cycles between bits on, a list of states grows long."""
 _CONTENT = frozenset({"match", "ending"})
 _FLOW = frozenset({"progress", "handshake"})
 
@@ -53,6 +55,7 @@ class _Shape:
         paced = Model(system.harness.circuit, wires.sent.present)
         self.steered_by_memory = self.memory and bool(memory_cells(system, paced))
         self.deep = self.memory or sample.judge.extremes.input_lag > 2 * self.taken + 2
+        self.slow = sample.judge.extremes.silence >= _SLOW_CYCLES
         self.follows = system.reference is not None
         self.cuts = not interface.overlapping
         # Only a buffer can tell a design that owes nothing from one that is stuck.
@@ -90,7 +93,7 @@ def _against_code(system: System, shape: _Shape) -> Iterator[Route]:
     one_buffer = system.reference is None or bool(system.reference.symbols)
     late = 2 if shape.memory else 0
     if shape.follows:
-        suits = shape.parallel or shape.memory or not shape.cuts
+        suits = shape.parallel or shape.memory or shape.slow or not shape.cuts
         delay = 2 if shape.steered_by_memory else 0 if suits else 0.5
         yield Route(every, Buffer.ONE_WORD, Engine.DIAGRAMS, delay, favourite=delay == 0)
     if shape.deep and shape.cuts:
