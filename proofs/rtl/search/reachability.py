@@ -133,10 +133,11 @@ class _Search:
         control = {latch: self._step[latch] for latch in self._control if cones}
         self._backwards = clusters_of(space, control, self._reached)
         self._before = Preimage(space, self._reached, control, self._backwards)
+        alike = True
         solved: dict[int, tuple[list[int], Function]] = {}
         for literal, cone in zip(self._alarms[1:], cones, strict=True):
             own = [source for source in cone if readers[source] == 1 and source in self._latches]
-            guess = self._like(own, *solved[len(own)]) if len(own) in solved else None
+            guess = self._like(own, *solved[len(own)]) if alike and len(own) in solved else None
             # An order that suited one lane suits its like, and looking for a better costs more.
             manager.configure(reordering=guess is None or not own)
             if not ring:
@@ -154,6 +155,7 @@ class _Search:
                 guess = manager.exist(self._counters, alarmed)
             if guess is None or (bad := self._closure(alarmed | guess, [])) is None:
                 manager.configure(reordering=True)
+                alike &= guess is None or len(own) not in solved
                 rings: list[Function] = []
                 if (bad := self._closure(alarmed, rings)) is None:
                     yield self._trace_on(rings, literal)

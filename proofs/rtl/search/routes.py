@@ -14,6 +14,7 @@ from dkproof.proofs.rtl.search.memories import memory_cells
 EVERY_GOAL = frozenset(alarm.goal for alarm in Alarm)
 _SLOW_CYCLES = 16
 """From so many cycles between bits on, a list of states grows long."""
+_MANY_STATES = 100
 _CONTENT = frozenset({"match", "ending"})
 _FLOW = frozenset({"progress", "handshake"})
 
@@ -114,7 +115,12 @@ def _against_code(system: System, shape: _Shape) -> Iterator[Route]:
         riders,
     )
     yield Route(_CONTENT | riders, for_pdr[0], Engine.PDR, late + 1)
-    yield Route(_CONTENT | riders, for_states[0], Engine.DIAGRAMS, late + 3)
+    # A code that counts far has a long line of states, which diagrams hold in a few nodes.
+    counts = (
+        shape.serial and len(system.reference.states if system.reference else ()) > _MANY_STATES
+    )
+    delay = late if counts else late + 3
+    yield Route(_CONTENT | riders, for_states[0], Engine.DIAGRAMS, delay, favourite=counts)
     if not one_buffer:
         yield Route(_CONTENT, for_states[1], Engine.STATES, late + 4)
         yield Route(_CONTENT, for_pdr[1], Engine.PDR, late + 6)

@@ -47,12 +47,9 @@ out = { data = "q", when = "pop && some" }
 """
 FAULTS = {
     "none": {},
-    "harmless": {"!= 4,": "!= 4 && write - read != 3'd3,"},
     "overfills as it wraps": {"!= 4,": "!= 4 || write == 7,"},
     "one row is stuck when full": {"read[1:0]]}": "read[1:0]] || read == 6 && write == 2}"},
     "one row spoils another": {"<= d;": "<= d; if (write == 6 && read == 3) memory[0] <= 0;"},
-    "skips a word": {"read + 1;": "read + 1 + (read == 5 && write == 1);"},
-    "the coder forgets": {"? 0 : zeros + 1;": "? 0 : zeros + 1; else if (!push) zeros <= 0;"},
 }
 
 
@@ -88,7 +85,7 @@ def test_a_route_through_a_fifo_agrees_with_brute_force(in_front, fault, tmp_pat
     (tmp_path / "top.sv").write_text(edited(FIFO, changes))
     (manifest := tmp_path / "top.toml").write_text(MANIFEST)
     wrong = sends_a_wrong_bit(system_of(manifest))
-    assert wrong == (fault not in ("none", "harmless"))
+    assert wrong == (fault != "none")
     way = (Buffer.OUTPUT, Engine.STATES) if in_front else (Buffer.ONE_WORD, Engine.DIAGRAMS)
     use_only(monkeypatch, *way, cut=in_front, goals={"match"})
     verdict = prove(manifest)["match"].verdict

@@ -12,7 +12,7 @@ from dkproof.proofs.rtl.search import attempt, portfolio
 from dkproof.proofs.rtl.search.advice import advice
 from dkproof.proofs.rtl.search.routes import Engine
 
-QUICK = ["mfm_wide32", "pipeline_stall", "pipeline_fault", "fifo4_then_stuffer", "stuffer_case"]
+QUICK = ["mfm_wide32", "pipeline_stall_fault", "fifo4_then_stuffer", "stuffer_case"]
 
 
 @pytest.mark.parametrize("name", QUICK)
