@@ -91,7 +91,7 @@ def run(command: list[str], folder: Path, verdicts: dict[int, str], expect: str)
 def prove(manifest: Path, expect: str = "proved", timeout: float = 60) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         command = [DKPROOF, "rtl", "prove", str(manifest), "--timeout", str(timeout)]
-        return run(command, Path(folder), OURS, expect)
+        return run([*command, "--traces", folder], Path(folder), OURS, expect)
 
 
 def scale() -> list[bool]:
