@@ -40,6 +40,12 @@ def caveats_of(harness: Harness, requirements: Requirements) -> Iterator[Caveat]
             "A frame after an illegal one was judged only if the design brought that one to its "
             "end, so a decoder that locks up can pass. Give in.valid.",
         )
+    if interface.must_recover and not interface.overlapping:
+        yield Caveat(
+            "no-overlap",
+            "A frame was offered only once the one before it had left, never back to back. Use "
+            "last, and not more.",
+        )
     if names := _initial_values_in_use(harness):
         keys = ["set initial_values = false"] * interface.initial_values
         keys += ['leave out init = "zero"'] * interface.zero_init

@@ -244,3 +244,8 @@ def test_a_search_cannot_talk_the_kernel_out_of_overlapping_frames(tmp_path, mon
     monkeypatch.setattr(overlap, "simplest_harness", recording)
     assert prove_case(manifest, ["match"]).verdict == "refuted"
     assert [type(harness.frames) for harness in harnesses] == [Overlapping]
+
+
+def test_frames_that_never_come_back_to_back_are_a_caveat(tmp_path):
+    report = prove_case(case(tmp_path, "frames-sound", {'"last"': '"last && more"'}))
+    assert (report.verdict, [*caveats(report)]) == ("proved", ["no-overlap"])
