@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -90,6 +91,13 @@ def _read_manifests(files: Sequence[File]) -> list[Manifest]:
     return sorted(manifests, key=lambda manifest: manifest.requirements.decoding)
 
 
+def _read_designs(manifests: Sequence[Manifest], job: Job) -> list[Netlist]:
+    readings = [Reading(manifest.sources, job) for manifest in manifests]
+    # Z3 and the search load while the sources are read.
+    import_module("dkproof.proofs.rtl.deciding")
+    return [reading.netlist() for reading in readings]
+
+
 def _gathered(files: Sequence[File], lists: Sequence[File], top: str | None) -> Sources:
     if stray := [path for path in files if Path(path).suffix.lower() == ".toml"]:
         raise InputError(f"{stray[0]} is a manifest; give manifests or source files, not both")
@@ -140,7 +148,7 @@ class _Proving:
         for name in self.claims:
             self.progress(name, None)
         with suppress(OutOfTime):
-            netlists = netlists or [Reading(m.sources, self.job).netlist() for m in manifests]
+            netlists = netlists or _read_designs(manifests, self.job)
             systems = list(map(self._system, roles, manifests, netlists))
             for role, manifest, system in zip(roles, manifests, systems, strict=True):
                 self._prove(role, manifest, system)
