@@ -1,1 +1,1 @@
-"""Proofs of a user's Verilog: Yosys reads it, two engines search, and Z3 checks what they find."""
+"""Proofs of a design: the kernel reads it, engines search, and the kernel checks what they find."""

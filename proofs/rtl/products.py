@@ -14,6 +14,7 @@ from dkproof.proofs.rtl.kernel.claims.system import System
 from dkproof.proofs.rtl.kernel.logic.circuit import TooManyGates
 from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model, Simulator
 from dkproof.proofs.rtl.kernel.processes import Job, OutOfTime
+from dkproof.proofs.rtl.kernel.products.block_decoder import BlockDecoder
 from dkproof.proofs.rtl.kernel.products.decodable import Twins, TwinSizes
 from dkproof.proofs.rtl.kernel.products.round_trip import Link, LinkSizes, RoundTrip
 from dkproof.proofs.rtl.kernel.products.witnesses import (
@@ -25,19 +26,22 @@ from dkproof.proofs.rtl.kernel.products.witnesses import (
 )
 from dkproof.proofs.rtl.kernel.replay.run import Run
 from dkproof.proofs.rtl.kernel.replay.stimulus import offer
-from dkproof.proofs.rtl.kernel.verdicts import proved_of_product
+from dkproof.proofs.rtl.kernel.verdicts import Product, proved_of_product
 from dkproof.proofs.rtl.search.answers import is_trace
+from dkproof.proofs.rtl.search.block_tables import learn, sample, suits_a_table
 from dkproof.proofs.rtl.search.engines import settle
 from dkproof.spec.claims import Claim, Verdict
 
 MAX_SIZE = 1024
 """Of a lead or a look-ahead in words, and of a lag in bits beyond the first guess."""
 _BRIEF_SIZE = 64
-_LOOPS_TRIED = 40
+_LOOPS_TRIED = _TABLES_TRIED = 40
 
 
 def decide_decodable(claim: Claim, system: System, job: Job, traces: Path | None) -> Claim:
     def decide() -> Claim:
+        if suits_a_table(system) and (proved := _by_table(claim, system, job)) is not None:
+            return proved
         sizes = TwinSizes(lead=3, look_ahead=3)
         while max(sizes) < MAX_SIZE:
             twins = Twins(system.harness, sizes)
@@ -50,6 +54,23 @@ def decide_decodable(claim: Claim, system: System, job: Job, traces: Path | None
         return replace(claim, note=f"two inputs can share {MAX_SIZE:,} words of the line and more")
 
     return _timed(claim, decide)
+
+
+def _by_table(claim: Claim, system: System, job: Job) -> Claim | None:
+    """None unless a table that decodes each word by itself proves the claim."""
+    table: dict[str, str] = {}
+    run, most = sample(system), 1
+    for _ in range(_TABLES_TRIED):
+        if (lag := learn(table, run)) is None or lag > _BRIEF_SIZE:
+            return None
+        most = max(most, lag)
+        found = _search(claim, BlockDecoder(system.harness, table, most), job)
+        if isinstance(found, Claim):
+            return found if found.holds else None
+        run = Run(system)
+        for inputs in found:
+            run.step(inputs)
+    return None
 
 
 def decide_round_trip(
@@ -113,7 +134,7 @@ def _timed(claim: Claim, decide: Callable[[], Claim]) -> Claim:
     return replace(claim, seconds=time.monotonic() - started)
 
 
-def _search(claim: Claim, pair: Twins | RoundTrip, job: Job) -> Claim | list[Inputs]:
+def _search(claim: Claim, pair: Product, job: Job) -> Claim | list[Inputs]:
     """A trace to the alarm, or else the claim with its verdict."""
     found = settle(job, pair.circuit, pair.alarm.literal)
     if is_trace(found):

@@ -1,1 +1,1 @@
-"""The claims about two designs at once, which need no code: `decodable` and `round-trip`."""
+"""The claims that need no code: `decodable` and `round-trip`."""

@@ -8,8 +8,8 @@ from verilog_simulation import needs_icarus
 from dkproof import InputError, load_code, prove_rtl
 from dkproof.spec.code_file import CLASSIC_CODES
 
-# These take several seconds each. benchmarks/bench_rtl_line_codes.py runs them all.
-SLOW = ("8b10b-no-table", "tmds-no-table", "8b10b-decoder-ignores-disparity", "tmds-narrow-count")
+# These take several seconds each, and benchmarks/bench_rtl_line_codes.py proves them.
+SLOW = ("8b10b-no-table", "tmds-no-table", "tmds-encoder")
 WITH_WORD = {'error = "error"': 'error = "error"\nerror_with_word = true'}
 
 
@@ -85,17 +85,17 @@ def test_fill_cannot_stand_in_for_data(change, claim, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("frame", "verdict"),
+    ("frame", "claim", "verdict"),
     [
-        ("<FLAG>* DATA <flag>+", "proved"),
-        ("<FLAG> DATA <FLAG>", "refuted"),
-        ("<FLAG> <FLAG>+ DATA <FLAG>", "refuted"),
-        ("<FLAG>+ DATA <FLAG> <FLAG>", "refuted"),
+        ("<FLAG>* DATA <flag>+", "ending", "proved"),
+        ("<FLAG> DATA <FLAG>", "match", "refuted"),
+        ("<FLAG> <FLAG>+ DATA <FLAG>", "match", "refuted"),
+        ("<FLAG>+ DATA <FLAG> <FLAG>", "ending", "refuted"),
     ],
 )
-def test_a_frame_is_held_to_its_parts(frame, verdict, tmp_path):
+def test_a_frame_is_held_to_its_parts(frame, claim, verdict, tmp_path):
     manifest = case(tmp_path, "hdlc-framer", {"<FLAG>+ DATA <FLAG>": frame})
-    assert prove_case(manifest, ["match", "ending"]).verdict == verdict
+    assert prove_case(manifest, [claim]).verdict == verdict
 
 
 SYNC_STRIPPER = """

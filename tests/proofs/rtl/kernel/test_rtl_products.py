@@ -1,5 +1,7 @@
 """`decodable` and `round-trip`, which need no code."""
 
+from itertools import pairwise
+
 import pytest
 from expectations import case, prove_case
 from rtl_designs import design, edited, mfm, verdicts
@@ -194,3 +196,18 @@ def test_a_pair_says_if_only_the_first_frame_went_round(tmp_path):
     endless = {'s_last = "last"': 's_last = "0"', "repeat = true": "", 'until = "done"': ""}
     report = prove_rtl(encoder, case(tmp_path, "decoder-sound", endless), only=["round-trip"])
     assert "first-frame" in {caveat.id for caveat in report.caveats}
+
+
+def test_a_table_that_is_learnt_from_runs_is_not_believed(tmp_path, monkeypatch):
+    def last_word_wins(table, run):
+        learnt = {}
+        for now, after in pairwise(run.judge.cycles):
+            learnt |= {after.shown: now.word} if after.shown else {}
+        table.update(learnt)
+        return 1
+
+    monkeypatch.setattr(products, "learn", last_word_wins)
+    monkeypatch.setattr(products, "_TABLES_TRIED", 1)
+    monkeypatch.setattr(products, "MAX_SIZE", 0)
+    for name, verdict in ("8b10b-no-table", "proved"), ("8b10b-no-table-shared-word", "unknown"):
+        assert prove_case(case(tmp_path, name), ["decodable"]).verdict == verdict
