@@ -58,7 +58,7 @@ def timed(command: str, most: float) -> bool:
 def main() -> list[bool]:
     job = cost([DKPROOF, "prove"])
     met = [
-        target("prove", job.seconds, "s", most=30),
+        target("prove", job.seconds, "s", most=15),
         # The command and its two workers are alive at once.
         target("prove, three times the largest process", 3 * job.megabytes, "MB", most=1000),
         timed("prove sliding:40,81,41", 2),
