@@ -69,7 +69,8 @@ def run(arguments: list[str]) -> int:
     except click.ClickException as error:
         return _fail(error.format_message(), ExitCode.BAD_INPUT)
     except Stopped as stop:
-        return _fail(f"stopped by {stop.signal.name}", 128 + stop.signal)
+        cause = "interrupted" if stop.signal.name == "SIGINT" else f"stopped by {stop.signal.name}"
+        return _fail(cause, 128 + stop.signal)
     except (click.Abort, KeyboardInterrupt):
         return _fail("interrupted", _INTERRUPTED)
     except Exception as error:

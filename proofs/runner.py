@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from dkproof.proofs.tasks import Finding, Task
 from dkproof.spec.claims import Claim, Verdict
+from dkproof.spec.interrupts import uninterrupted
 from dkproof.spec.library_settings import reset_libraries
 from dkproof.spec.memory import is_out_of_memory, memory_limit
 from dkproof.spec.time_limit import late_note
@@ -44,8 +45,9 @@ def run_tasks(
         while (waiting or running) and (left := deadline - time.monotonic()) > 0:
             while waiting and len(running) < _workers():
                 index, task = waiting.pop(0)
-                pipe, process = _start(task, left)
-                running[pipe] = _Job(index, process, time.monotonic())
+                with uninterrupted():
+                    pipe, process = _start(task, left)
+                    running[pipe] = _Job(index, process, time.monotonic())
             ready = wait(list(running), min(left, 0.25))
             for pipe in [pipe for pipe in running if pipe in ready]:
                 job = running[pipe]

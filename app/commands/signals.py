@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from types import FrameType
 
-STOP_SIGNALS = tuple(stop for stop in signal.Signals if stop.name in ("SIGTERM", "SIGHUP"))
+from dkproof.spec.interrupts import STOP_SIGNALS
 
 _RETRY_SECONDS = 0.01
 
@@ -34,9 +34,9 @@ class _Handler:
             self._unwinding = True
             raise self.request
 
-    def release(self, stop: signal.Signals) -> None:
+    def release(self, stop: signal.Signals, usual: "signal._HANDLER") -> None:
         # Once the command is stopping, a further signal must not change its exit code.
-        signal.signal(stop, signal.SIG_IGN if self.request else signal.SIG_DFL)
+        signal.signal(stop, signal.SIG_IGN if self.request else usual)
 
     def on_unraisable(self, lost: "sys.UnraisableHookArgs") -> None:
         """Python drops an exception that is raised in a destructor, and Z3's terms all have one."""
@@ -49,18 +49,18 @@ class _Handler:
 
 @contextmanager
 def stopping_cleanly() -> Iterator[None]:
-    """After SIGTERM or SIGHUP the block ends with `Stopped`, whatever a library made of that."""
+    """After a signal to stop, the block ends with `Stopped`, whatever a library made of that."""
     handler = _Handler()
     with ExitStack() as restore:
         restore.callback(setattr, sys, "unraisablehook", sys.unraisablehook)
         sys.unraisablehook = handler.on_unraisable
         for stop in STOP_SIGNALS:
             # Under nohup, SIGHUP is ignored and must stay so.
-            if signal.getsignal(stop) == signal.SIG_DFL:
+            if (usual := signal.getsignal(stop)) in (signal.SIG_DFL, signal.default_int_handler):
                 # Only the main thread may handle signals.
                 with suppress(ValueError):
                     signal.signal(stop, handler)
-                    restore.callback(handler.release, stop)
+                    restore.callback(handler.release, stop, usual)
         try:
             yield
         finally:

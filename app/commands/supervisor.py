@@ -11,7 +11,7 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 
-from dkproof.commands.signals import STOP_SIGNALS
+from dkproof.spec.interrupts import STOP_SIGNALS
 
 _PR_SET_PDEATHSIG = 1
 
@@ -29,7 +29,7 @@ def supervised(command: Callable[[], int]) -> int | None:
         with suppress(ProcessLookupError):
             os.kill(child, signal.SIGTERM if number == signal.SIGINT else number)
 
-    for stop in (signal.SIGINT, *STOP_SIGNALS):
+    for stop in STOP_SIGNALS:
         if signal.getsignal(stop) != signal.SIG_IGN:
             signal.signal(stop, forward)
     os.waitpid(child, 0)

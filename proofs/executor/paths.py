@@ -154,6 +154,7 @@ def explore(
 ) -> Iterator[tuple[Path, Result | Exception]]:
     """Each feasible path, with what the function returned or raised on it."""
     solver = z3.SimpleSolver() if solver is None else solver
+    solver.set(ctrl_c=False)
     pending: list[list[int]] = [[]]
     for _ in range(MAX_PATHS):
         path = Path(solver, pending.pop())

@@ -15,6 +15,8 @@ class Datalog:
         self._engine.set(
             "engine", "datalog", "xform.inline_eager", False, "xform.inline_linear", False
         )
+        # Z3 would take Ctrl-C for itself, and the run would go on.
+        self._engine.set(ctrl_c=False)
         self._number = z3.BitVecSort(_BITS)
 
     def relation(

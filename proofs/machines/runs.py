@@ -93,6 +93,8 @@ def invariant_holds(
     )
     # As text, because building thousands of terms through Python takes far longer than solving.
     solver = z3.SimpleSolver()
+    # Z3 would take Ctrl-C for itself, and the run would go on.
+    solver.set(ctrl_c=False)
     solver.from_string(f"{_definition()} (declare-const run Int) (assert (or {' '.join(calls)}))")
     return ranges[START].low == 0 <= ranges[START].high and solver.check() == z3.unsat
 

@@ -19,7 +19,7 @@ from dkproof.commands import codes
 
 class Term:
     def __del__(self):
-        os.kill(os.getpid(), signal.SIGTERM)
+        os.kill(os.getpid(), STOP)
         time.sleep(1)
 
 def job(**options):
@@ -43,14 +43,49 @@ def ending(*lines, limited=False):
 @pytest.mark.parametrize(
     "lines",
     [
-        ["os.kill(os.getpid(), 15); time.sleep(30)"],
+        ["os.kill(os.getpid(), STOP); time.sleep(30)"],
         ["Term(); time.sleep(30); print('went on', file=sys.stderr)"],
-        ["try: os.kill(os.getpid(), 15); time.sleep(30)", "except BaseException: raise OSError"],
+        ["try: os.kill(os.getpid(), STOP); time.sleep(30)", "except BaseException: raise OSError"],
     ],
     ids=["plainly", "in a destructor", "hidden by a library"],
 )
-def test_sigterm_gives_143(lines):
-    assert ending(*lines) == (143, "dkproof: stopped by SIGTERM\n")
+@pytest.mark.parametrize(("number", "cause"), [(2, "interrupted"), (15, "stopped by SIGTERM")])
+def test_a_signal_to_stop_is_never_lost(lines, number, cause):
+    assert ending(f"global STOP; STOP = {number}", *lines) == (128 + number, f"dkproof: {cause}\n")
+
+
+FORKING = """
+import os, signal, time
+from dkproof.proofs.rtl.kernel.processes import open_job
+from dkproof.proofs.rtl.kernel.workers import Worker
+from dkproof.proofs.runner import run_tasks
+from dkproof.proofs.tasks import Task
+
+os.register_at_fork(after_in_parent=lambda: signal.raise_signal(signal.SIGINT))
+try:
+    with open_job(5) as job:
+        {}
+except KeyboardInterrupt:
+    try:
+        os.waitpid(-1, os.WNOHANG)
+    except ChildProcessError:
+        print("interrupted, and no child is left")
+"""
+
+
+@linux_only
+@pytest.mark.parametrize(
+    "line",
+    [
+        "Worker(job, lambda: [time.sleep(5)])",
+        "run_tasks([Task('x', '', '', '', lambda: time.sleep(5))], 1)",
+    ],
+    ids=["a search", "a proof"],
+)
+def test_ctrl_c_during_a_fork_reaches_the_caller(line):
+    command = [sys.executable, "-P", "-c", FORKING.format(line)]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert (result.stdout, result.stderr) == ("interrupted, and no child is left\n", "")
 
 
 @linux_only

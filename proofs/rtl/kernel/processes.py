@@ -10,6 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from dkproof.spec.errors import InputError
+from dkproof.spec.interrupts import uninterrupted
 
 Check = Callable[[], object]
 """Long loops call this, and it raises `OutOfTime` when they must end."""
@@ -81,8 +82,9 @@ class Job:
         return Path(tempfile.mkdtemp(dir=self._folder))
 
     def start(self, arguments: Sequence[str | Path], folder: Path) -> Child:
-        child = Child(arguments, folder)
-        self.at_end(child.stop)
+        with uninterrupted():
+            child = Child(arguments, folder)
+            self.at_end(child.stop)
         return child
 
     def listen(self, children: Collection[Child], seconds: float) -> None:

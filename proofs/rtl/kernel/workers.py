@@ -14,6 +14,7 @@ from typing import Generic, NoReturn, TypeVar
 
 from dkproof.proofs.rtl.kernel.processes import Job, OutOfTime
 from dkproof.spec.errors import InputError
+from dkproof.spec.interrupts import STOP_SIGNALS, uninterrupted
 from dkproof.spec.library_settings import reset_libraries
 
 Message = TypeVar("Message")
@@ -27,21 +28,21 @@ class Worker(Generic[Message]):
     def __init__(self, job: Job, work: Callable[[], Iterable[Message]]) -> None:
         seconds = job.seconds_left()
         (self._pipe, messages), (lifeline, self._lifeline) = os.pipe(), os.pipe()
-        with warnings.catch_warnings():
-            # The copy uses none of the locks that other threads may hold.
-            warnings.simplefilter("ignore", DeprecationWarning)
-            self._pid = os.fork()
-        if not self._pid:
-            os.close(self._lifeline)
-            _serve(work, messages, lifeline, seconds)
         self.ended, self._paused, self._received = False, False, bytearray()
         self.failure = ""
         """The traceback, if the work ended in a fault of its own."""
-        job.at_end(self.stop)
-        with suppress(OSError):
-            os.setpgid(self._pid, self._pid)
-        os.close(messages)
-        os.close(lifeline)
+        with uninterrupted(), warnings.catch_warnings():
+            # The copy uses none of the locks that other threads may hold.
+            warnings.simplefilter("ignore", DeprecationWarning)
+            self._pid = os.fork()
+            if not self._pid:
+                os.close(self._lifeline)
+                _serve(work, messages, lifeline, seconds)
+            job.at_end(self.stop)
+            with suppress(OSError):
+                os.setpgid(self._pid, self._pid)
+            os.close(messages)
+            os.close(lifeline)
 
     def fileno(self) -> int:
         return self._pipe
@@ -93,7 +94,7 @@ def _serve(
 
     try:
         os.setpgid(0, 0)
-        for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGALRM, signal.SIGIO:
+        for number in *STOP_SIGNALS, signal.SIGALRM, signal.SIGIO:
             signal.signal(number, signal.SIG_DFL)
         # If the parent is killed outright, its end of the lifeline closes, which ends the group.
         with suppress(OSError):
