@@ -54,6 +54,8 @@ class Translator:
         if names.is_constant(tree.name):
             bits = "".join(map(str, reversed(names.select(tree))))
             return f"{len(bits)}'b{bits}"
+        if words := names.words(tree):
+            return ", ".join(map(inside, reversed(words)))
         name = "word" if stream.width and tree.name == stream.data else inside(tree.name)
         if not tree.numbers or names.is_scalar(tree.name):
             return name

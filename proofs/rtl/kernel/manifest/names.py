@@ -16,6 +16,9 @@ class Names:
     def __init__(self, interface: Interface, netlist: Netlist) -> None:
         self._interface, self._netlist = interface, netlist
         self._signals = dict(netlist.signals)
+        for name, words in netlist.arrays.items():
+            whole = [bit for word in words.values() for bit in word.bits]
+            self._signals |= {name: Signal(whole, range(len(whole)), "", ""), **words}
         for name, (value, size) in netlist.constants.items():
             self._signals.setdefault(
                 name, Signal([*map(int, binary(value, size))], range(size), "", "")
@@ -39,9 +42,23 @@ class Names:
     def is_constant(self, name: str) -> bool:
         return name in self._netlist.constants and name not in self._netlist.signals
 
+    def words(self, node: Expression) -> list[str]:
+        """The words of an unpacked array that a node stands for, if any, the rightmost first."""
+        is_new = node.name == self._interface.input.data and self._interface.input.width
+        words = [] if is_new else [*self._netlist.arrays.get(node.name, ())]
+        places = [
+            [at for at, word in enumerate(words) if word.startswith(f"{node.name}[{bound}]")]
+            for bound in node.numbers
+        ]
+        if not places:
+            return words
+        return words[places[1][0] : places[0][-1] + 1] if all(places) else []
+
     def select(self, node: Expression) -> list[Bit]:
         """The bits that a name and its selection stand for."""
         name, bounds = node.name, node.numbers
+        if words := self.words(node):
+            return [bit for word in words for bit in self._signals[word].bits]
         if bounds and bounds[0] == bounds[1] and f"{name}[{bounds[0]}]" in self._signals:
             return self._signals[f"{name}[{bounds[0]}]"].bits
         if name not in self._signals:

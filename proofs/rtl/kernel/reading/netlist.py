@@ -49,6 +49,8 @@ class Netlist:
     """The declared initial value of each flip-flop that has one: 0 or 1."""
     constants: dict[str, tuple[int, int]] = field(default_factory=dict)
     """The unsigned value and the width of each parameter and enum value, by dotted name."""
+    arrays: dict[str, dict[str, Signal]] = field(default_factory=dict)
+    """The words of each unpacked array, by names such as `queue[3]`, the rightmost first."""
     simulation_differs: list[str] = field(default_factory=list)
     """A sentence for each process that a simulator runs otherwise than synthesis builds it."""
     defines: Mapping[str, str] = field(default_factory=dict)

@@ -112,6 +112,37 @@ def test_what_an_expression_means(text, values, small):
     assert " ".join(found) == values
 
 
+ARRAYS = """
+module top (input d, output logic [1:0] up [0:2], down [2:0]);
+  wire [1:0] inner [0:2], grid [1:0][0:1];
+  assign {up[0], up[1], up[2], down[0], down[1], down[2]} = {2{6'b01_10_11}};
+  assign {inner[0], inner[1], inner[2]} = 6'b01_10_11;
+  assign {grid[0][0], grid[0][1], grid[1][0], grid[1][1]} = 8'b00_01_10_11;
+endmodule"""
+
+
+def test_an_array_is_named_by_its_words(tmp_path):
+    (tmp_path / "top.sv").write_text(ARRAYS)
+    path = tmp_path / "top.toml"
+    path.write_text('sources = "top.sv"\ntop = "top"\ncode = "fm"\nin.data = "d"\nout.data = "d"')
+    manifest = read_manifest(path)
+    with open_job(100) as job:
+        netlist = Reading(manifest.sources, job).netlist()
+    expected = {"up": "011011", "up[0]": "01", "up[1:2]": "1011", "inner": "011011"}
+    expected |= {"down": "111001", "down[0]": "01", "down[2:1]": "1110", "inner[2]": "11"}
+    expected |= {"grid": "10110001", "grid[0]": "0001", "up[5:3]": "011"}
+    for text, bits in expected.items():
+        harness = Harness(manifest.changed({"out.data": text}).interface, netlist)
+        assert "".join(str(bit.literal) for bit in harness.out_data) == bits, text
+
+
+@needs_icarus
+def test_the_testbench_reads_a_whole_array(tmp_path):
+    body = "wire cells [0:0]; assign cells[0] = q; assign flip = left == 1 && previous;"
+    claim = prove(mfm(tmp_path, body, manifest={'"q"': '"cells"'}))["match"]
+    assert "FAIL at cycle" in replay(claim, tmp_path).stdout
+
+
 SIGNS = "! ~ && || & | ^ == != < <= > >= % + ? : ( ) { } [ ] , . ' \\ é \x00"
 NAMES = "0 1 7 4'hF 0'b0 'b 9x \\d d q left valid clk reset cycle any last more past past("
 TOKENS = [*SIGNS.split(" "), *NAMES.split(" ")]

@@ -43,6 +43,7 @@ def read_verilog(sources: Sources) -> Netlist:
         faults=signals.gates.faults,
         starts={b: str(initial[b]) for b in drivers.flip_flops if initial.get(b, 2) <= TRUE},
         constants=signals.constants,
+        arrays=signals.arrays,
         defines=parsed.defines,
     )
     drivers.check(netlist)

@@ -25,6 +25,7 @@ class Signals:
         """The variable or net that each of those bits belongs to."""
         self.named: dict[str, Signal] = {}
         self.constants: dict[str, tuple[int, int]] = {}
+        self.arrays: dict[str, dict[str, Signal]] = {}
         self.members: list[Node] = []
         """All that the design declares, in every instance. Packages come first."""
         self.parameters: dict[Node, Bits] = {}
@@ -84,11 +85,16 @@ class Signals:
                 name = f"{name}${bits[0]}"
             else:
                 self.named[f"{name}${bits[0]}"] = self.named[name]
-        parts = [(name, kind, bits)] if direction else _words(name, kind, bits)
-        for name, part, own in parts:
+        words = {}
+        for word, part, own in _words(name, kind, bits):
             is_vector = part.isIntegral and part.fixedRange.width == len(own)
             numbers = indices(part.fixedRange) if is_vector else range(len(own))
-            self.named[name] = Signal(own, numbers, direction, place)
+            words[word] = Signal(own, numbers, direction, place)
+        if kind.isUnpackedArray:
+            self.arrays[name] = dict(sorted(words.items(), key=lambda pair: pair[1].bits[0]))
+            if direction:
+                words = {name: Signal(bits, range(len(bits)), direction, place)}
+        self.named |= words
         for value in kind if kind.isEnum else ():
             self._add_constant(value, prefix)
 
