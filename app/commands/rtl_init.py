@@ -32,10 +32,9 @@ def command(
         raise click.UsageError("Missing argument 'FILE...'.")
     with stopping_cleanly():
         found = draft(files, top, code, lists=lists, timeout=timeout)
-    notes = [*found.notes, *(caveat.text.partition(". ")[0] + "." for caveat in found.caveats)]
     if as_json:
-        print_json({"manifest": found.manifest, "code": found.code, "notes": notes})
+        print_json({"manifest": found.manifest, "code": found.code, "notes": list(found.notes)})
         return
     click.echo(found.manifest, nl=False)
-    for note in notes:
+    for note in found.notes:
         click.echo(note, err=True)

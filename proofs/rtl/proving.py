@@ -124,7 +124,7 @@ def _from_sources(run: "_Proving", sources: Sources, code: str | None) -> Report
         return Report(found.netlist.top, (claim,), facts, caveats=())
     report = run.report([manifest_of(tomllib.loads(found.manifest), Path())], [found.netlist])
     notes = {"notes": list(found.notes)} if found.notes else {}
-    return replace(report, facts=facts | notes, caveats=(*(report.caveats or ()), *found.caveats))
+    return replace(report, facts=facts | notes)
 
 
 @dataclass
@@ -204,7 +204,7 @@ class _Proving:
         from dkproof.proofs.rtl.kernel.claims.system import System
 
         harness = Harness(manifest.interface, netlist)
-        for caveat in caveats_of(harness, manifest.requirements):
+        for caveat in (*caveats_of(harness, manifest.requirements), *manifest.caveats):
             # A round trip speaks of the data.
             if not (role and caveat.id == "no-code"):
                 self.caveats.append(

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from dkproof.impl.codes import Code, load_code
-from dkproof.proofs.rtl.assist.explanations import guessed_fit, misfit, other_code, pacing, too_far
+from dkproof.proofs.rtl.assist.explanations import guessed_fit, misfit, other_code, too_far
 from dkproof.proofs.rtl.assist.fitting.fit import Fit
 from dkproof.proofs.rtl.assist.fitting.matching import Matcher
 from dkproof.proofs.rtl.assist.fitting.search import Search
 from dkproof.proofs.rtl.assist.manifest_text import manifest_text
+from dkproof.proofs.rtl.assist.narrowing import narrowings
 from dkproof.proofs.rtl.assist.simulation.bench import Bench
 from dkproof.proofs.rtl.assist.simulation.design import Design
 from dkproof.proofs.rtl.assist.widening.widen import widened
@@ -19,7 +20,6 @@ from dkproof.proofs.rtl.kernel.reading.file_lists import gather_sources
 from dkproof.proofs.rtl.kernel.reading.frontend import Reading
 from dkproof.proofs.rtl.kernel.reading.netlist import Netlist
 from dkproof.proofs.rtl.kernel.reading.sources import Sources
-from dkproof.spec.claims import Caveat
 from dkproof.spec.errors import InputError
 
 _FOUND = "Found by dkproof, which simulated the design."
@@ -36,8 +36,6 @@ class Discovery:
     """Sentences for the reader of the verdict."""
     usable: bool
     """False if no stream was found at all, so that the manifest is not worth a proof."""
-    caveats: tuple[Caveat, ...]
-    """Where the manifest narrows the traffic."""
     netlist: Netlist
     reading: Reading
 
@@ -47,7 +45,6 @@ class Finding(NamedTuple):
     code: str | None
     notes: tuple[str, ...]
     usable: bool
-    caveats: tuple[Caveat, ...] = ()
 
 
 def discover(
@@ -76,8 +73,8 @@ def find_manifest(
     if fit is not None:
         fit, notes = _with_code(matcher, fit, search, wanted)
         assert fit.coding
-        text = manifest_text(fit, design, sources, _FOUND)
-        return Finding(text, fit.coding.code.name, notes, True, tuple(pacing(fit)))
+        text = manifest_text(fit, design, sources, _FOUND, narrowings(fit, design))
+        return Finding(text, fit.coding.code.name, notes, True)
     notes = (too_far(matcher, search.nearest(), wanted),)
     if fit := None if wanted else search.table_free():
         notes += (
@@ -86,9 +83,10 @@ def find_manifest(
         fit = widened(matcher, fit).doubting(
             "d", "measured on random input, as is the rest of the constraint"
         )
-        return Finding(manifest_text(fit, design, sources, _FOUND), None, notes, True)
+        text = manifest_text(fit, design, sources, _FOUND, narrowings(fit, design))
+        return Finding(text, None, notes, True)
     fit = guessed_fit(design, wanted)
-    return Finding(manifest_text(fit, design, sources, _GUESSED), None, notes, False)
+    return Finding(manifest_text(fit, design, sources, _GUESSED, {}), None, notes, False)
 
 
 def _with_code(

@@ -1,7 +1,5 @@
 """What to tell the user when a design does not quite fit, and what to draft when nothing does."""
 
-from collections.abc import Iterator
-
 from dkproof.impl.codes import Code, load_code
 from dkproof.proofs.rtl.assist.fitting import likeness
 from dkproof.proofs.rtl.assist.fitting.codings import Coding, classic_codes
@@ -10,10 +8,9 @@ from dkproof.proofs.rtl.assist.fitting.intake import data_pins
 from dkproof.proofs.rtl.assist.fitting.matching import Matcher
 from dkproof.proofs.rtl.assist.fitting.resets import resets
 from dkproof.proofs.rtl.assist.names import Meaning, active_level, is_flow, names_code
-from dkproof.proofs.rtl.assist.simulation.conditions import Condition, Is, pins_of, written
+from dkproof.proofs.rtl.assist.simulation.conditions import Condition, Is
 from dkproof.proofs.rtl.assist.simulation.design import Design
-from dkproof.proofs.rtl.assist.simulation.wiring import PAUSING, Drive, Job, Tap, Wiring
-from dkproof.spec.claims import Caveat
+from dkproof.proofs.rtl.assist.simulation.wiring import Drive, Job, Tap, Wiring
 
 _SHOWN_BITS = 24
 
@@ -46,21 +43,6 @@ def other_code(exact: Fit, judged: Code) -> str:
         f"On random input the design is {_called(exact)}, but it is judged as {judged.name}."
         f" If that is not meant, give --code {exact.coding.code.name}."
     )
-
-
-def pacing(fit: Fit) -> Iterator[Caveat]:
-    """An input that comes only in some cycles is no constant, so the kernel does not list it."""
-    for pin, drive in fit.wiring.drives:
-        if drive.job is Job.MORE:
-            limit = "stayed on until each frame ended, since the design allows no gap in one"
-        elif drive.gate and (pin in pins_of(fit.wiring.take) or not pins_of(drive.gate)):
-            limit = f"came only when {written(drive.gate)}, since the design fails otherwise"
-        elif drive.job in PAUSING and fit.wiring.steady_until:
-            limit = f"did not pause before cycle {fit.wiring.steady_until}, nor in reset"
-        else:
-            continue
-        advice = "If that is how it is used, save the manifest with `rtl init` and prove that."
-        yield Caveat("tied-input", f"The input {pin} {limit}. {advice}")
 
 
 def too_far(matcher: Matcher, nearest: Fit | None, wanted: Code | None) -> str:

@@ -17,7 +17,9 @@ Entry = tuple[str, object]
 _COMMENT_COLUMN = 32
 
 
-def manifest_text(fit: Fit, design: Design, sources: Sources, heading: str) -> str:
+def manifest_text(
+    fit: Fit, design: Design, sources: Sources, heading: str, caveats: dict[str, list[str]]
+) -> str:
     doubts, lines = dict(fit.doubts), [f"# {heading}"]
     for table, entries in tables(fit, design, sources).items():
         lines += ["", f"[{table}]"] if table and entries else []
@@ -25,6 +27,9 @@ def manifest_text(fit: Fit, design: Design, sources: Sources, heading: str) -> s
             text = f"{_key(key)} = {_value(value)}"
             reason = doubts.get(f"{table}.{key}" if table else key)
             lines.append(f"{text:<{_COMMENT_COLUMN}}  # guess: {reason}" if reason else text)
+    lines += ["", "[caveats]"] if caveats else []
+    for name, texts in caveats.items():
+        lines += [f"{name} = [", *(f"  {toml_value(text)}," for text in texts), "]"]
     return "\n".join([*lines, ""])
 
 

@@ -18,6 +18,7 @@ from dkproof.proofs.rtl.kernel.manifest.framing import Framing, parse_frame
 from dkproof.proofs.rtl.kernel.manifest.table import Table
 from dkproof.proofs.rtl.kernel.reading.file_lists import gather_sources
 from dkproof.proofs.rtl.kernel.reading.sources import Sources
+from dkproof.spec.claims import Caveat
 from dkproof.spec.constraint import CONSTRAINT_KEYS, Constraint
 from dkproof.spec.errors import InputError, errors_about
 from dkproof.spec.symbols import symbol_named
@@ -33,8 +34,9 @@ _OF_A_CODE = ("symbols", "start", "fill", "frame")
 _KEYS = (
     *("sources", "include", "defines", "parameters", "top", "code", *CONSTRAINT_KEYS, "role"),
     *(*_OF_A_CODE, "decodable", "clock", "reset_cycles", "init", "initial_values", "patience"),
-    *("drive", "in", "out"),
+    *("drive", "in", "out", "caveats"),
 )
+_CAVEAT_KEYS = ("tied-input", "unread-output")
 _IN_KEYS = (
     "data",
     "when",
@@ -59,6 +61,8 @@ class Manifest:
     interface: Interface
     requirements: Requirements
     document: Mapping[str, Any]
+    caveats: tuple[Caveat, ...] = ()
+    """Those that it states itself."""
 
     def text(self, key: str, default: str = "") -> str:
         table, _, name = key.partition(".")
@@ -109,7 +113,16 @@ def manifest_of(document: Mapping[str, Any], folder: Path) -> Manifest:
     if not requirements.decoding:
         interface = replace(interface, input=replace(interface.input, symbols=requirements.symbols))
     _check_combination(interface, requirements)
-    return Manifest(_sources(root, folder), interface, requirements, document)
+    return Manifest(_sources(root, folder), interface, requirements, document, _caveats(root))
+
+
+def _caveats(root: Table) -> tuple[Caveat, ...]:
+    table = root.table("caveats", _CAVEAT_KEYS)
+    advice = "If that is meant, delete it from [caveats] in a saved manifest."
+    stated = {name: table.strings(name) for name in table.values}
+    return tuple(
+        Caveat(name, " ".join([*texts, advice])) for name, texts in stated.items() if texts
+    )
 
 
 def _interface(root: Table, has_symbols: bool) -> Interface:

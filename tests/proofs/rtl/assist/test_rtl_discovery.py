@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from rtl_designs import DESIGNS, MFM, edited, refuted
 
-from dkproof import load_code, prove_rtl
+from dkproof import InputError, load_code, prove_rtl
 from dkproof.proofs.rtl.assist.discovery import find_manifest
 from dkproof.proofs.rtl.assist.simulation.design import Design
 from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
@@ -104,13 +104,44 @@ def test_a_fault_that_full_speed_never_meets_is_refuted(fault, tmp_path):
     assert (report.facts["code"], refuted(report)) == ("mfm", {"match"})
 
 
-def test_narrowed_traffic_does_not_pass_a_strict_run():
-    report = prove_rtl(CORPUS / "load_busy.v", strict=True)
+def caveats(finding):
+    return " ".join(text for texts in keys(finding).get("caveats", {}).values() for text in texts)
+
+
+def test_narrowed_traffic_does_not_pass_a_strict_run_even_when_saved(tmp_path):
+    saved, text = tmp_path / "saved.toml", found(CORPUS / "load_busy.v").manifest
+    saved.write_text(text)
+    report = prove_rtl(saved, strict=True)
     (caveat,) = (caveat for caveat in report.caveats if caveat.id == "tied-input")
     assert "load came only when !busy" in caveat.text
     assert (report.verdict, report.exit_code) == ("proved", 3)
-    assert "stayed on until each frame ended" in found(DESIGNS / "usb_nrzi.sv").caveats[0].text
-    assert not found(CORPUS / "gcr_reader.v").caveats
+    saved.write_text(text.replace("tied-input", "tied"))
+    with pytest.raises(InputError, match="tied-input"):
+        prove_rtl(saved)
+
+
+@pytest.mark.parametrize(
+    ("name", "sentence"),
+    [
+        ("utmi.v", "TxValid stayed on until each frame ended"),
+        ("slow_enable.v", "The line line was read only when cycle % 4 == 1"),
+        ("outer_decoder.v", "dispin was 1 just when past(dispout, 1)"),
+    ],
+)
+def test_each_narrowing_is_stated(name, sentence):
+    assert sentence in caveats(found(CORPUS / name))
+
+
+FLAGGED = """module m(input c, r, e, a, output reg v, output reg [1:0] q);
+  always @(posedge c) begin v <= FLAG; if (e) q <= {1'b1, a};
+    if (r) begin v <= START; q <= 0; end end
+endmodule"""
+
+
+@pytest.mark.parametrize(("flag", "start"), [("e", "0"), ("e", "1"), ("e || v", "0"), ("0", "0")])
+def test_a_faulty_flag_with_no_name_is_not_driven_around_in_silence(flag, start, tmp_path):
+    stated = caveats(found(written(tmp_path, edited(FLAGGED, {"FLAG": flag, "START": start}))))
+    assert bool(re.search(r"\bv\b", stated)) == ((flag, start) != ("e", "0"))
 
 
 def test_a_mode_is_tied_and_an_idle_input_is_free(tmp_path):
