@@ -19,13 +19,13 @@ def follow_output(wires: Wires, reference: Reference, capacity: int) -> Comparis
     circuit, feeding, walk = wires.sent.circuit, Feeding(wires), walk_for(wires, reference.plain)
     assert not reference.plain.opening
     output = walk.read(wires.word, wires.last)
-    size = _piece_size(output, wires.sent)
-    follower, sent = Follower(circuit, -(-capacity // size)), _pieces(wires.sent, size)
+    size = piece_size(output, wires.sent)
+    follower, sent = Follower(circuit, -(-capacity // size)), pieces_of(wires.sent, size)
     fed = feeding.feed(needed=follower.count < Number(circuit, sent.number))
     illegal = (feeding.waiting & walk.rejects).ever(since=wires.restart)
     clear = illegal | wires.restart
     walk.keep(fed, clear)
-    come, values = _pieces(output, size)
+    come, values = pieces_of(output, size)
     arriving = Pieces([circuit.both(fed.literal, bit) for bit in come], values)
     follower.watch(arriving, sent, sent.number, clear)
     return Comparison(
@@ -41,12 +41,12 @@ def follow_output(wires: Wires, reference: Reference, capacity: int) -> Comparis
     )
 
 
-def _piece_size(*streams: Bits) -> int:
+def piece_size(*streams: Bits) -> int:
     """The most bits that always move together, as far as the gates show it."""
     return gcd(*(len(list(run)) for bits in streams for _, run in groupby(bits.present)))
 
 
-def _pieces(bits: Bits, size: int) -> Pieces:
+def pieces_of(bits: Bits, size: int) -> Pieces:
     circuit, starts = bits.circuit, range(0, len(bits), size)
     exact = [(bits.reaches(at) & ~bits.reaches(at + size)).literal for at in starts]
     count = [
