@@ -8,7 +8,7 @@ prove: $(VENV)/.installed
 	$(BIN)/dkproof prove
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 # mypy cannot follow package-dir, so it reads a tree of links in the installed layout.
 lint: $(VENV)/.installed-dev

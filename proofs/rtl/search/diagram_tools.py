@@ -92,7 +92,7 @@ def picked(model: Model, function: Function) -> dict[int, int]:
 
 
 def exported(
-    space: Space, sets: Sequence[Function], forwards: Clusters, backwards: Clusters
+    space: Space, sets: Sequence[Sequence[Function]], forwards: Clusters, backwards: Clusters
 ) -> Diagrams:
     manager, nodes = space.manager, list[tuple[int, int, int]]()
     manager.configure(reordering=False)
@@ -102,7 +102,7 @@ def exported(
         number = known.get(~function if function.negated else function)
         return number and number ^ function.negated
 
-    pending = list(sets)
+    pending = [factor for factors in sets for factor in factors]
     while pending:
         node = ~pending[-1] if pending[-1].negated else pending[-1]
         if node in known:
@@ -116,4 +116,5 @@ def exported(
             known[node] = 2 * len(nodes)
     names = sorted(manager.vars, key=manager.level_of_var)
     order = [int(name) for name in names if name.isdigit()]
-    return Diagrams(nodes, [literal(states) or 0 for states in sets], forwards, backwards, order)
+    literals = [[literal(factor) or 0 for factor in factors] for factors in sets]
+    return Diagrams(nodes, literals, forwards, backwards, order)

@@ -31,6 +31,7 @@ from dkproof.proofs.rtl.search.diagram_tools import (
 
 _SIFTED_VARIABLES = 100
 _MOST_STATE_LATCHES = 32
+_FEW_RINGS = 4
 
 
 def reach(model: Model, alarms: Word, hints: Hints = Hints()) -> Diagrams | Trace | None:  # noqa: B008
@@ -90,7 +91,7 @@ class _Search:
         for depth, fresh in enumerate(self._forwards(), 1):
             if not fresh <= ~alarmed:
                 return self._trace_back(list(islice(self._forwards(), depth)), alarm)
-        sets = [self._reached]
+        sets = [(self._reached,)]
         for found in self._lanes(ring):
             if isinstance(found, list):
                 return found
@@ -125,7 +126,7 @@ class _Search:
                 wanted &= step[latch] if values.get(self._model.nodes[latch >> 1]) else ~step[latch]
         return [picked(self._model, wanted), *reversed(trace)]
 
-    def _lanes(self, ring: bool) -> Iterator[Function | list[Inputs]]:
+    def _lanes(self, ring: bool) -> Iterator[tuple[Function, ...] | list[Inputs]]:
         """For each further alarm, the states that never lead to it, or else a trace."""
         space, manager = self._space, self._manager
         cones = self._cones
@@ -153,16 +154,18 @@ class _Search:
             if guess is None and ring:
                 # A wrong bit in the row is as bad whatever the counters say.
                 guess = manager.exist(self._counters, alarmed)
-            if guess is None or (bad := self._closure(alarmed | guess, [])) is None:
+            rings: list[Function] = []
+            if guess is None or (bad := self._closure(alarmed | guess, rings)) is None:
                 manager.configure(reordering=True)
                 alike &= guess is None or len(own) not in solved
-                rings: list[Function] = []
+                rings.clear()
                 if (bad := self._closure(alarmed, rings)) is None:
                     yield self._trace_on(rings, literal)
                     return
             shared = {str(latch) for latch in data} - set(map(str, own))
             solved[len(own)] = own, manager.forall(shared, bad)
-            yield ~bad
+            # Together, the stages of a short pipeline would multiply in the kernel's step.
+            yield tuple(~ring for ring in rings) if len(rings) <= _FEW_RINGS else (~bad,)
 
     def _place(self, stages: list[int]) -> None:
         """A stage's data belongs beside the flag that says it is full, and the rest on top."""

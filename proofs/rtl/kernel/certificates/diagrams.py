@@ -7,8 +7,9 @@ and diagrams take one pass. So CUDD does this check, on diagrams built afresh fr
 import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, reduce
 from importlib import import_module
+from operator import and_
 from typing import Any, NamedTuple
 
 from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, TRUE
@@ -27,8 +28,8 @@ class Diagrams(NamedTuple):
 
     nodes: Sequence[tuple[int, int, int]]
     """A latch, and what follows if it is 1 and if it is 0. Node n is 2n + 2, and 0 is no state."""
-    sets: Sequence[int]
-    """One for each alarm."""
+    sets: Sequence[Sequence[int]]
+    """One for each alarm, as what some diagrams have in common. Each is stepped by itself."""
     forwards: Clusters
     """The latches of the first set."""
     backwards: Clusters
@@ -173,7 +174,8 @@ def check_diagrams(model: Model, alarms: Sequence[int], diagrams: Diagrams) -> b
 
     for latch, high, low in diagrams.nodes:
         nodes.append(manager.ite(space.variable(latch), states(high), states(low)))
-    first, *others = sets = [states(literal) for literal in diagrams.sets]
+    factors = [[states(literal) for literal in literals] for literals in diagrams.sets]
+    first, *_ = sets = [reduce(and_, each, manager.true) for each in factors]
     start, step = (space.step(latches.union(stepped), cycle) for cycle in space.cycles)
     at_once, later = (space.signals([model[x] for x in alarms], cycle) for cycle in space.cycles)
     before = Preimage(space, first, step, diagrams.backwards)
@@ -182,5 +184,9 @@ def check_diagrams(model: Model, alarms: Sequence[int], diagrams: Diagrams) -> b
         and all(first & inside <= ~alarm for inside, alarm in zip(sets, later, strict=True))
         and all(space.entering(inside, start) == manager.true for inside in sets)
         and Image(space, step, diagrams.forwards)(first) <= first
-        and all(before(~inside, step) <= ~inside for inside in others)
+        and all(
+            before(~factor, step) <= ~inside
+            for inside, each in zip(sets[1:], factors[1:], strict=True)
+            for factor in each
+        )
     )

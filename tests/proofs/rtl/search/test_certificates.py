@@ -56,7 +56,7 @@ def test_each_diagram_must_start_stay_and_bar_its_alarm(place, values, accepted)
     count = words.counter(circuit, 2)
     problem = Problem(circuit, [FALSE] * place + [circuit.both(*count)])
     clusters = [[problem.model[bit] for bit in count]]
-    sets = [TRUE] * place + [6]
+    sets = [[TRUE]] * place + [[TRUE, 6]]
     diagrams = Diagrams(listed(problem.model, count, values, 0), sets, clusters, clusters, [])
     assert problem.accepts(diagrams, forever) == accepted
 
@@ -66,9 +66,9 @@ def test_diagrams_cannot_hide_the_first_cycle_or_tie_an_input():
     circuit = Circuit()
     noise = circuit.free()
     problem = Problem(circuit, [circuit.both(circuit.first_cycle, noise)])
-    assert not problem.accepts(Diagrams([], [TRUE], [], [], []), forever)
+    assert not problem.accepts(Diagrams([], [[TRUE]], [], [], []), forever)
     problem = Problem(circuit, [circuit.both(circuit.first_cycle ^ 1, noise)])
-    tied = Diagrams([(problem.model[noise], FALSE, TRUE)], [2], [], [], [])
+    tied = Diagrams([(problem.model[noise], FALSE, TRUE)], [[2]], [], [], [])
     assert not problem.accepts(tied, forever)
 
 
