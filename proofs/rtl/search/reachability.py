@@ -29,7 +29,8 @@ from dkproof.proofs.rtl.search.diagram_tools import (
     ranks,
 )
 
-_SIFTED_VARIABLES = 100
+_SIFTING_GROWTH = 1.01
+"""The first order is nearly right, so a variable is not moved far through worse ones."""
 _MOST_STATE_LATCHES = 32
 _FEW_RINGS = 4
 
@@ -76,7 +77,7 @@ class _Search:
         for source in sorted(self._near, key=self._ranks.__getitem__):
             manager.declare(f"{source}", *[f"{source}'"] * (source in self._latches))
         manager.group({f"{latch}": 2 for latch in self._control})
-        manager.configure(max_vars=_SIFTED_VARIABLES)
+        manager.configure(max_growth=_SIFTING_GROWTH)
         self._step = space.step(self._control, space.later_cycles)
         self._start = space.step(self._control, space.first_cycle)
         """Each latch's next value is kept, so that reordering keeps it small for the kernel."""
