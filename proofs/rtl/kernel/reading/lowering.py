@@ -99,10 +99,17 @@ class Lowering:
                     stack.append(need)
 
     def _loop(self, bits: list[Bit]) -> InputError:
-        named = [self._netlist.describe(bit) for bit in bits if bit in self._netlist.owners]
+        netlist = self._netlist
+        named = [bit for bit in bits if bit in netlist.owners] or self._fed_by(set(bits))
         cause = "the design and [drive] form" if self._feeds.keys() & bits else "the design has"
-        through = ", ".join(list(dict.fromkeys(named))[:4])
-        return InputError(f"{cause} a combinational loop, through {through}")
+        through = ", ".join(list(dict.fromkeys(map(netlist.describe, named)))[:4])
+        # GHDL builds some latches as loops.
+        latch = "a latch or " if netlist.language == "vhdl" else ""
+        return InputError(f"{cause} {latch}a combinational loop, through {through}")
+
+    def _fed_by(self, bits: set[Bit]) -> list[Bit]:
+        """The named bits that only pass one of these on."""
+        return [bit for bit in self._netlist.owners if self._netlist.source(bit) & ~1 in bits]
 
     def _needs(self, bit: Bit) -> list[Bit]:
         netlist = self._netlist
@@ -145,8 +152,10 @@ class Lowering:
         if self._clock is None:
             raise InputError(f"the key clock is missing: {netlist.describe(bit)} is a flip-flop")
         if [source & ~1] != netlist.ports[self._clock].bits:
+            named = [] if source & ~1 in netlist.owners else self._fed_by({source & ~1})
+            other = netlist.describe(named[0] if named else source & ~1)
             raise InputError(
-                f"{netlist.describe(bit)} is clocked by {netlist.describe(source & ~1)}, not by "
+                f"{netlist.describe(bit)} is clocked by {other}, not by "
                 f"{self._clock}; a design with several clocks, or a gated one, has no model here"
             )
         self.edges[source & 1 ^ 1] = bit

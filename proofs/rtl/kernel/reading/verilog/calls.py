@@ -7,14 +7,15 @@ from pyslang import ast
 from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, TRUE
 from dkproof.proofs.rtl.kernel.reading.netlist import FlipFlop
 from dkproof.proofs.rtl.kernel.reading.verilog import operators
-from dkproof.proofs.rtl.kernel.reading.verilog.gates import Bits
+from dkproof.proofs.rtl.kernel.reading.verilog.effects import written
+from dkproof.proofs.rtl.kernel.reading.verilog.gates import Bits, X
+from dkproof.proofs.rtl.kernel.reading.verilog.holes import hole
 from dkproof.proofs.rtl.kernel.reading.verilog.layout import bits_of_constant, is_made_of_bits
 from dkproof.proofs.rtl.kernel.reading.verilog.memory_files import load_memory
 from dkproof.proofs.rtl.kernel.reading.verilog.operators import number, resized
 from dkproof.proofs.rtl.kernel.reading.verilog.parsing import Node
 from dkproof.proofs.rtl.kernel.reading.verilog.signals import Signals
 from dkproof.proofs.rtl.kernel.reading.verilog.statements import Statements
-from dkproof.proofs.rtl.kernel.reading.verilog.variables import NAMES
 
 MAX_CALL_DEPTH = 256
 MAX_PAST = 4096
@@ -48,6 +49,8 @@ class Process(Statements):
         routine = expr.subroutine
         if expr.thisClass is not None or routine.flags & ast.MethodFlags.DPIImport:
             raise self.refusal(expr, f"the call of {routine.name}, whose body is elsewhere,")
+        if routine.body.bad:
+            raise hole(self.signals.parsed, routine)
         is_static = routine.defaultLifetime.name == "Static"
         if len(self.calls) > MAX_CALL_DEPTH or (is_static and routine in self.calls):
             raise self.refusal(expr, f"this recursion of {routine.name}")
@@ -91,7 +94,11 @@ class Process(Statements):
             return self.declare(symbol, bits_of_constant(symbol.type.defaultValue) if fresh else [])
 
         for formal, word in zip(routine.arguments, given, strict=True):
-            if word is None:
+            if formal in self.signals.bits:
+                self.locals[formal] = keys = self.signals.bits[formal]
+                if word is not None:
+                    self.save(keys, word)
+            elif word is None:
                 declare(formal)
             elif formal.direction.name == "Ref":
                 self.locals[formal] = word
@@ -107,7 +114,7 @@ class Process(Statements):
         """Simulators give a static variable its initial value once, and synthesis at each call."""
         if symbol.initializer is None:
             return []
-        if symbol not in _written(routine.body) and (word := self.constant(symbol.initializer)):
+        if symbol not in written(routine.body) and (word := self.constant(symbol.initializer)):
             return word
         what = f"the value that the static variable {symbol.name} keeps between calls"
         refusal = self.refusal(symbol, what, f"declare {routine.name} automatic")
@@ -122,10 +129,12 @@ class Process(Statements):
             return []
         if name == "$past" and self._clock and len(arguments) <= 2:
             return self._past(*arguments)
+        if name in ("next", "prev") and len(arguments) == 1 and expr.type.isEnum:
+            return self._neighbour(arguments[0], 1 if name == "next" else -1)
         refusal = self.refusal(expr, name if name[0] == "$" else f"the method {name}")
         if not name.startswith(_MESSAGES) and name not in _SIMULATED:
             raise refusal
-        if any(symbol in self.signals.bits or symbol in self.locals for symbol in _written(expr)):
+        if self.assigns_logic(expr):
             raise self.refusal(expr, f"a side effect in {name}")
         return [self.gates.fault(str(refusal))] * int(expr.type.bitWidth)
 
@@ -143,6 +152,16 @@ class Process(Statements):
         if name == "$countones":
             return ones
         return [gates.both(gates.some(ones[1:]) ^ 1, ones[0] if name == "$onehot" else TRUE)]
+
+    def _neighbour(self, expr: Node, step: int) -> Bits:
+        """The enum's value that many places on. After one that has no name it is undefined."""
+        gates, word = self.gates, self.defined(expr)
+        values = [bits_of_constant(value.value) or [] for value in expr.type.canonicalType]
+        result = [X] * len(word)
+        for value, other in zip(values, values[step:] + values[:step], strict=True):
+            hit = gates.all(*operators.agreements(gates, word, value))
+            result = [gates.choose(hit, new, old) for new, old in zip(other, result, strict=True)]
+        return result
 
     def _past(self, expr: Node, distance: Node | None = None) -> Bits:
         cycles = 1 if distance is None else number(self.value(distance))
@@ -163,31 +182,3 @@ def _static_variables(scope: Node) -> Iterator[Node]:
             yield from _static_variables(member)
         elif member.kind.name == "Variable" and member.lifetime.name == "Static":
             yield member
-
-
-def _written(node: Node) -> set[Node]:
-    """The variables that a statement or an expression may assign, itself or by a call."""
-    found, entered = set[Node](), set[Node]()
-
-    def note_name(inner: Node) -> None:
-        if inner.kind.name in NAMES:
-            found.add(inner.symbol)
-
-    def note(inner: Node) -> None:
-        kind = inner.kind.name
-        if kind == "Assignment" or (kind == "UnaryOp" and inner.op.name.endswith("crement")):
-            target = inner.left if kind == "Assignment" else inner.operand
-            if (symbol := target.getSymbolReference()) is None:
-                target.visit(note_name)
-            else:
-                found.add(symbol)
-        elif kind == "Call" and not inner.isSystemCall:
-            for formal, actual in zip(inner.subroutine.arguments, inner.arguments, strict=False):
-                if formal.direction.name == "Ref":
-                    actual.visit(note_name)
-            if inner.subroutine not in entered:
-                entered.add(inner.subroutine)
-                inner.subroutine.body.visit(note)
-
-    node.visit(note)
-    return found

@@ -1,6 +1,7 @@
 """The value of an expression, as gates."""
 
 import math
+import re
 from abc import abstractmethod
 from collections.abc import Callable
 from typing import TypeVar
@@ -145,6 +146,7 @@ class Expressions(Variables):
         propagated = conversion.conversionKind.name == "Propagated"
         signed = bool((conversion if propagated else operand).type.isSigned)
         is_plain = operand.kind.name == "IntegerLiteral" and operand.isDeclaredUnsized
+        is_plain = is_plain and not re.search("'[sS]", str(operand.syntax))
         if is_plain and signed and word[-1] == TRUE and conversion.type.bitWidth > len(word):
             # Some tools take it for a negative number. slang's own value must not stand in.
             refusal = self.refusal(operand, "a plain number past 31 bits", "give it a width")

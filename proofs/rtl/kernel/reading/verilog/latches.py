@@ -1,6 +1,6 @@
 """Telling a latch from a process whose branches cover every value, though not by their form."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 from dkproof.proofs.rtl.kernel.reading.netlist import Netlist
@@ -13,10 +13,11 @@ _ALL = (1 << (1 << MAX_INPUTS)) - 1
 
 def false_latches(netlist: Netlist, assigned: Mapping[int, int]) -> list[int]:
     """The bits whose condition for being assigned always holds."""
+    wires = {bit: to for bit, to in netlist.wires.items() if bit not in netlist.faults}
     true = {
         condition
         for condition in set(assigned.values())
-        if _always_holds(netlist, condition, False) or _always_holds(netlist, condition, True)
+        if any(always_holds(condition, netlist.fanins, known) for known in ({}, wires))
     }
     return [bit for bit, condition in assigned.items() if condition in true]
 
@@ -27,7 +28,9 @@ def _column(number: int) -> int:
     return _ALL // ((1 << (1 << number)) + 1)
 
 
-def _always_holds(netlist: Netlist, condition: int, through_wires: bool) -> bool:
+def always_holds(
+    condition: int, fanins: Sequence[tuple[int, int] | None], wires: Mapping[int, int]
+) -> bool:
     """By a truth table. False also if that would have too many inputs."""
     tables, stack, entered, inputs = {0: 0}, [condition & ~1], set[int](), 0
 
@@ -37,8 +40,7 @@ def _always_holds(netlist: Netlist, condition: int, through_wires: bool) -> bool
     while stack:
         if (bit := stack.pop()) in tables:
             continue
-        follows = through_wires and bit in netlist.wires and bit not in netlist.faults
-        operands = (netlist.wires[bit],) if follows else netlist.fanins[bit >> 1] or ()
+        operands = (wires[bit],) if bit in wires else fanins[bit >> 1] or ()
         if missing := [operand & ~1 for operand in operands if operand & ~1 not in tables]:
             if bit in entered:
                 return False

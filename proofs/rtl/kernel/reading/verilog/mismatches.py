@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dkproof.proofs.rtl.kernel.logic.circuit import TRUE
 from dkproof.proofs.rtl.kernel.reading.netlist import Netlist
 from dkproof.proofs.rtl.kernel.reading.verilog.calls import Process
+from dkproof.proofs.rtl.kernel.reading.verilog.effects import written
 from dkproof.proofs.rtl.kernel.reading.verilog.parsing import Node
 from dkproof.proofs.rtl.kernel.reading.verilog.signals import Signals
 
@@ -15,6 +16,8 @@ class Mismatches:
         self._suspects: list[tuple[Node, str, set[int]]] = []
         """A process, a sentence with a gap for names, and the bits that are named if they vary."""
         self._clocked: list[tuple[Node, set[int]]] = []
+        self._certain: list[tuple[Node, str, set[int]]] = []
+        """Likewise, but these bits are named even if they are constant."""
         self._blocking: dict[int, Node] = {}
         self._assigned: dict[Node, list[int]] = {}
 
@@ -41,18 +44,34 @@ class Mismatches:
         self._clocked.append((block, process.reads))
         self._blocking.update(dict.fromkeys(_blocking(process), block))
 
+    def overrides(self, block: Node, bits: set[int]) -> None:
+        if bits:
+            text = "sets {} otherwise than an earlier initial block, and may run first; join them"
+            self._certain.append((block, text, bits))
+
     def sentences(self, netlist: Netlist) -> list[str]:
         """Only of signals that can change, and that an output depends on."""
         suspects = [*filter(lambda s: s[2], self._suspects), *self._of_clocked(netlist)]
         varying = {*netlist.flip_flops, *(b for p in netlist.inputs.values() for b in p.bits)}
-        live = _live(netlist) if suspects else set()
-        found = []
+        certain = [*self._certain, *self._of_assertions()]
+        live = _live(netlist) if suspects or certain else set()
+        found = [
+            f"The process at {self._signals.parsed.place_of(node)} {text.format(names)}."
+            for node, text, bits in certain
+            if (names := self._names(bits & live))
+        ]
         for block, text, bits in suspects:
             names = self._names(bit for bit in bits & live if varying & netlist.cone([bit]))
             if names and not live.isdisjoint(self._assigned.get(block, bits)):
                 place = self._signals.parsed.place_of(block)
                 found.append(f"The process at {place} {text.format(names)}.")
         return list(dict.fromkeys(found))
+
+    def _of_assertions(self) -> Iterator[tuple[Node, str, set[int]]]:
+        for assertion in self._signals.assertions:
+            own = self._signals.bits
+            if bits := {bit for symbol in written(assertion) for bit in own.get(symbol, ())}:
+                yield assertion, "assigns {} in an assertion, which synthesis drops; use if", bits
 
     def _of_clocked(self, netlist: Netlist) -> Iterator[tuple[Node, str, set[int]]]:
         for block, reads in self._clocked:

@@ -13,6 +13,7 @@ from dkproof.proofs.rtl.kernel.reading.verilog.pragmas import (
     is_used_as_value,
     without_hidden_regions,
 )
+from dkproof.proofs.rtl.kernel.reading.verilog.repeats import is_harmless_repeat
 from dkproof.spec.errors import InputError, quoted, suggestion
 from dkproof.spec.text_files import read_text
 
@@ -64,6 +65,7 @@ class Parsed:
             if (
                 strict.diagEngine.getSeverity(found.code, nowhere).name in ("Error", "Fatal")
                 and not any(found.code == getattr(pyslang.Diags, name) for name in tolerated)
+                and not is_harmless_repeat(found)
             )
             or self._loses_bits(found)
         ]

@@ -27,14 +27,17 @@ class Processes:
     def start(self, declarations: list[tuple[Node, Node]], blocks: list[Node]) -> None:
         """Find the initial values: first those of (variable, expression), then those of blocks."""
         process = Process(self._signals, is_initial=True)
+        # An assignment or a port may or may not have acted yet.
+        process.blanks.update(dict.fromkeys(self._drivers.drives, X))
         for symbol, expr in declarations:
             process.save(self._signals.bits[symbol], process.value(expr))
-        store, found, clashes = process.store, dict[int, tuple[int, int]](), set[int]()
+        store, setters, clashes = process.store, dict[int, Node](), set[int]()
         for block in blocks:
             changes = store.attempt(process.run, block.body)[1]
-            # Initial blocks run in no fixed order.
-            clashes.update(key & ~1 for key, new in changes.items() if found.get(key, new) != new)
-            found.update(changes)
+            again = [k for k, new in changes.items() if k in setters and store.entries[k] != new]
+            self._mismatches.overrides(block, {key & ~1 for key in again})
+            clashes.update(key & ~1 for key in again if not _is_built_after(block, setters[key]))
+            setters.update(dict.fromkeys(changes, block))
             store.fork(TRUE, changes, {})
         for bit in store.assigned_bits():
             assigned, value = store.final(bit)
@@ -50,7 +53,9 @@ class Processes:
             self._combinational(block, block.body)
         elif body.kind.name == "Timed":
             self._timed(block, body.timing, body.stmt)
-        elif body.kind.name not in DROPPED:
+        elif body.kind.name in DROPPED:
+            self._signals.assertions[body] = None
+        else:
             raise self._refusal(block, "an always that does not begin with @")
 
     def _timed(self, block: Node, timing: Node, body: Node) -> None:
@@ -121,29 +126,51 @@ class Processes:
         self._drivers.flip_flops.update(process.delays)
         self._mismatches.clocked(block, process)
 
-    def _under_reset(self, body: Node, active: int, resets: Bits) -> tuple[Store, bool]:
-        """What the body does under this reset alone, and whether it is `if (reset) … else …`."""
-        process = Process(self._signals)
+    def _under_reset(self, body: Node, active: int, resets: Bits) -> tuple[Store, set[int]]:
+        """What the body does under this reset alone, and the bits that `if (reset)` has last."""
+        process, usual = Process(self._signals), set[int]()
         for edge in resets:
             process.save([edge & ~1], [int(edge == active) ^ edge & 1])
-        branch, taken, tested = _only_statement(body), FALSE, False
+        for statement in _statements(body):
+            is_reset = self._is_reset(process, statement, active)
+            changes = process.store.attempt(process.run, statement)[1]
+            process.store.fork(TRUE, changes, {})
+            bits = {key & ~1 for key in changes}
+            usual = usual | bits if is_reset else usual - bits
+        return process.store, usual
+
+    def _is_reset(self, process: Process, statement: Node, active: int) -> bool:
+        """Whether it is an `if`, and takes a branch that tests the reset."""
+        branch, taken, tested = _only_statement(statement), FALSE, False
         while taken == FALSE and branch is not None and branch.kind.name == "Conditional":
             taken = process.without_effects(branch, process.condition)
             probe = Process(self._signals)
             probe.condition(branch)
             tested = active & ~1 in probe.reads
             branch = branch.ifFalse and _only_statement(branch.ifFalse)
-        process.run(body)
-        return process.store, taken == TRUE and tested
+        return taken == TRUE and tested
 
-    def _reset_value(self, bit: int, outcome: Store, is_usual: bool) -> int:
+    def _reset_value(self, bit: int, outcome: Store, usual: set[int]) -> int:
         """The bit itself, if the reset leaves it alone. Only the usual form may load a signal."""
         assigned, value = outcome.final(bit)
         if assigned == FALSE:
             return bit
-        if assigned != TRUE or not (is_usual or value <= TRUE or value == bit):
+        if assigned != TRUE or not (bit in usual or value <= TRUE or value == bit):
             self._gates.faults[bit] = _ODD_RESET
         return value
+
+
+def _is_built_after(block: Node, earlier: Node) -> bool:
+    """Synthesis takes a module's initial blocks in turn, but may put off a generate block's."""
+    in_one_module = block.parentScope.containingInstance is earlier.parentScope.containingInstance
+    inside = f"{block.hierarchicalPath}.".startswith(f"{earlier.hierarchicalPath}.")
+    return in_one_module and inside
+
+
+def _statements(body: Node) -> list[Node]:
+    """Those at the top of a process, if each can be run by itself, and otherwise the whole."""
+    inner = body.body if body.kind.name == "Block" and body.blockSymbol is None else body
+    return list(inner.list) if inner.kind.name == "List" else [body]
 
 
 def _only_statement(statement: Node) -> Node:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dkproof.proofs.rtl.kernel.logic.circuit import MAX_GATES
 from dkproof.proofs.rtl.kernel.reading.netlist import Signal
 from dkproof.proofs.rtl.kernel.reading.verilog.gates import Bits, Gates
+from dkproof.proofs.rtl.kernel.reading.verilog.holes import refuse_holes
 from dkproof.proofs.rtl.kernel.reading.verilog.layout import (
     bits_of_constant,
     indices,
@@ -30,6 +31,8 @@ class Signals:
         """All that the design declares, in every instance. Packages come first."""
         self.parameters: dict[Node, Bits] = {}
         """The values of those that have been read so far."""
+        self.assertions: dict[Node, None] = {}
+        """Those that have been dropped so far."""
         self._directions = {
             port.internalSymbol: {"In": "input", "Out": "output"}.get(port.direction.name, "inout")
             for port in top.body.portList
@@ -52,6 +55,7 @@ class Signals:
             self._add_constant(symbol, "")
 
     def _declare_all(self, scope: Node, prefix: str) -> None:
+        refuse_holes(self.parsed, scope)
         for member in scope:
             kind = member.kind.name
             if kind == "GenerateBlock" and member.isUninstantiated:
@@ -65,6 +69,8 @@ class Signals:
                 self._declare_all(member, f"{member.name}.")
             elif kind == "Subroutine" and member.subroutineKind.name == "Task":
                 self._declare_all(member, f"{prefix}{member.name}.")
+                for formal in _scheduled_arguments(member):
+                    self._declare(formal, f"{prefix}{member.name}.")
             elif kind in _SCOPES:
                 inner = member.body if kind == "Instance" else member
                 self._declare_all(inner, _inner_prefix(member, prefix))
@@ -103,6 +109,20 @@ class Signals:
             word = bits_of_constant(symbol.value)
             if word and (value := number(word)) is not None:
                 self.constants.setdefault(prefix + symbol.name, (value, len(word)))
+
+
+def _scheduled_arguments(task: Node) -> list[Node]:
+    """Those that it assigns with `<=`. Each is a register, and a call gives its old value."""
+    found = set[Node]()
+
+    def note(node: Node) -> None:
+        if node.kind.name == "Assignment" and node.isNonBlocking:
+            found.add(node.left.getSymbolReference())
+
+    task.body.visit(note)
+    return [
+        formal for formal in task.arguments if formal in found and formal.lifetime.name == "Static"
+    ]
 
 
 def _inner_prefix(scope: Node, prefix: str) -> str:

@@ -6,6 +6,7 @@ from itertools import count, product
 
 from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, TRUE
 from dkproof.proofs.rtl.kernel.reading.verilog import cases
+from dkproof.proofs.rtl.kernel.reading.verilog.effects import written
 from dkproof.proofs.rtl.kernel.reading.verilog.expressions import DELAY, Expressions
 from dkproof.proofs.rtl.kernel.reading.verilog.gates import UNKNOWN, Bits, X, Z
 from dkproof.proofs.rtl.kernel.reading.verilog.layout import bits_of_constant, indices
@@ -37,7 +38,8 @@ class Statements(Expressions):
     def run(self, statement: Node) -> None:
         match kind := statement.kind.name:
             case "ExpressionStatement":
-                self.value(statement.expr)
+                if not self._is_only_for_show(statement.expr):
+                    self.value(statement.expr)
             case "List":
                 with ExitStack() as rest:
                     for inner in statement.list:
@@ -75,8 +77,18 @@ class Statements(Expressions):
                 raise self.refusal(statement, "fork")
             case "ProceduralAssign" | "ProceduralDeassign":
                 raise self.refusal(statement, "force, release, or assign within a process")
-            case _ if kind not in DROPPED:
+            case _ if kind in DROPPED:
+                self.signals.assertions[statement] = None
+            case _:
                 raise self.refusal(statement, f"this {in_words(statement)} statement")
+
+    def assigns_logic(self, expr: Node) -> bool:
+        return any(symbol in self.signals.bits or symbol in self.locals for symbol in written(expr))
+
+    def _is_only_for_show(self, expr: Node) -> bool:
+        """An assignment to a string or a real. Whatever reads one is refused."""
+        is_text_or_real = expr.type.isString or expr.type.isFloating
+        return expr.kind.name == "Assignment" and is_text_or_real and not self.assigns_logic(expr)
 
     def _start(self, symbol: Node) -> None:
         if symbol.lifetime.name == "Automatic":

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from dkproof.proofs.rtl.kernel.logic.circuit import MAX_GATES, TRUE
 from dkproof.proofs.rtl.kernel.reading.verilog.gates import UNKNOWN, Bits, X
+from dkproof.proofs.rtl.kernel.reading.verilog.holes import hole
 from dkproof.proofs.rtl.kernel.reading.verilog.layout import (
     Selection,
     bits_of_constant,
@@ -39,7 +40,7 @@ class Variables(ABC):
         self.store = Store(self.gates)
         self.locals: dict[Node, Bits] = {}
         self.blanks: dict[int, int] = {}
-        """What a local holds until it is assigned, if that is not x."""
+        """What a variable holds until it is assigned, where that is not the usual."""
         self.reads: set[int] = set()
         """The bits whose value came from outside the process."""
         self.mentioned: set[Node] = set()
@@ -69,7 +70,7 @@ class Variables(ABC):
         if key < 0 or key == X:
             before = self.blanks.get(key, X)
         elif self.is_initial:
-            before = X if self.signals.symbols[key].type.isFourState else 0
+            before = self.blanks.get(key, X if self.signals.symbols[key].type.isFourState else 0)
         else:
             self.reads.add(before := key)
         assigned, value = self.store.entries.get(key, UNASSIGNED)
@@ -113,6 +114,8 @@ class Variables(ABC):
     def _parameter(self, expr: Node) -> Bits:
         symbol, known = expr.symbol, self.signals.parameters
         if symbol not in known:
+            if not symbol.value:
+                raise hole(self.signals.parsed, expr)
             if not is_made_of_bits(symbol.type) or not (word := bits_of_constant(symbol.value)):
                 raise self.refusal(expr, f"{symbol.name}, of type {symbol.type},")
             # slang fills only 32 bits with an unsized x or z.

@@ -2,6 +2,7 @@
 
 from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, TRUE
 from dkproof.proofs.rtl.kernel.reading.verilog.gates import Bits, Gates, X, Z
+from dkproof.proofs.rtl.kernel.reading.verilog.latches import always_holds
 from dkproof.proofs.rtl.kernel.reading.verilog.operators import binary, constant, resized, unary
 from dkproof.proofs.rtl.kernel.reading.vhdl.dump import Cell
 
@@ -13,6 +14,7 @@ _BINARY |= {"lsr": "LogicalShiftRight", "asr": "ArithmeticShiftRight"}
 _INVERTED = {"nand": "BinaryAnd", "nor": "BinaryOr", "xnor": "BinaryXor"}
 # Each of these comes with an s for signed or a u for unsigned before it.
 _ORDERS = {"lt": "LessThan", "le": "LessThanEqual", "gt": "GreaterThan", "ge": "GreaterThanEqual"}
+_ORDERS |= {"eq": "Equality", "ne": "Inequality"}
 _PRODUCTS = {"mul": "Multiply", "div": "Divide", "rem": "Mod", "mod": "Mod"}
 
 
@@ -35,6 +37,8 @@ def compute(gates: Gates, cell: Cell, words: list[Bits]) -> Bits | None:
             return words[0][numbers[0] : numbers[0] + width]
         case "utrunc" | "strunc" | "uextend" | "sextend" | "nop" | "port" | "output":
             return resized(words[0], width, kind == "sextend")
+        case "resize":
+            return words[0][: width - 1] + words[0][-1:]
     return _logic(gates, kind, [gates.all_defined(word) for word in words], width)
 
 
@@ -58,7 +62,9 @@ def _logic(gates: Gates, kind: str, words: list[Bits], width: int) -> Bits | Non
             return apply(_BINARY[kind], a, b)
         case _, [a, b] if kind in _INVERTED:
             return [bit ^ 1 for bit in apply(_INVERTED[kind], a, b)]
-        case _, [a, b] if kind[1:] in _ORDERS and len(a) == len(b):
+        case _, [a, b] if kind[1:] in _ORDERS:
+            size = max(len(a), len(b))
+            a, b = (resized(word or [FALSE], size, signed) for word in (a, b))
             return apply(_ORDERS[kind[1:]], a, b)
         case _, [a, b] if kind[1:] in _PRODUCTS:
             size = max(width, len(a), len(b))
@@ -82,10 +88,14 @@ def _logic(gates: Gates, kind: str, words: list[Bits], width: int) -> Bits | Non
             return choose(s, b, a)
         case "mux4", [[s, t], a, b, c, d]:
             return choose(t, choose(s, d, c), choose(s, b, a))
+        case "dlatch", [a, [enable]] if always_holds(enable, gates.fanins, {}):
+            return a
         case "tri", [[enable], a]:
             return choose(enable, a, [Z] * width)
         case "pmux", [selects, default, *arms] if len(selects) == len(arms):
             # VHDL's choices cannot overlap.
-            offers = [*zip(selects, arms, strict=True), (gates.some(selects) ^ TRUE, default)]
+            offers, chosen = list(zip(selects, arms, strict=True)), gates.some(selects)
+            # `when others => null` is no latch if the choices leave it only 'U', 'X' and the like.
+            offers += [] if always_holds(chosen, gates.fanins, {}) else [(chosen ^ TRUE, default)]
             return [gates.some(gates.both(s, arm[i]) for s, arm in offers) for i in range(width)]
     return None

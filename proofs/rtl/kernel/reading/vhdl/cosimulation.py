@@ -121,5 +121,6 @@ class Cosimulation:
                         f"{self._netlist.describe(self._netlist.ports[name].bits[0])} is {theirs} "
                         f"in GHDL's simulation and {ours} in its synthesis, in cycle {cycle} of "
                         "random input; look for a signal that a sensitivity list lacks, a clock "
-                        "that is copied by an assignment, or a long delay"
+                        "that is copied by an assignment, a long delay, or an operator that "
+                        "GHDL synthesises wrongly, such as an integer minus a signed"
                     )

@@ -20,6 +20,9 @@ _INSTANCE = (
     r":\s*(?:entity\s|component\s)?\s*(?:\w+\.)?(\w+)\s*(?:\(\w+\)\s*)?(?:generic|port)\s+map"
 )
 _FLAGS = re.IGNORECASE | re.DOTALL
+_VENDOR = "unisim|unimacro|xpm|altera_mf|lpm"
+_VENDOR_CLAUSE = re.compile(rf"\b(?:library|use)[ \t]+(?:{_VENDOR})(?:\.\w+)*[ \t]*;", _FLAGS)
+_VENDOR_PACKAGE = re.compile(r"\bpackage\s+(?:v|altera_mf_|lpm_)components\b", _FLAGS)
 _VECTORS = (
     *("std_logic_vector", "std_ulogic_vector", "bit_vector", "unsigned", "signed"),
     *("u_unsigned", "u_signed", "unresolved_unsigned", "unresolved_signed", "ufixed", "sfixed"),
@@ -44,9 +47,16 @@ class Item(NamedTuple):
 
 
 def source_texts(sources: Sources) -> dict[Path, str]:
-    return {
+    texts = {
         path: without_hidden_regions(read_text(path, MAX_SOURCE_BYTES), path, _COMMENT)
         for path in sources.files
+    }
+    if any(_VENDOR_PACKAGE.search(text) for text in texts.values()):
+        return texts
+    # Templates name these libraries whether or not they are used. A use is still an error.
+    return {
+        path: _VENDOR_CLAUSE.sub(lambda found: " " * len(found[0]), text)
+        for path, text in texts.items()
     }
 
 
@@ -88,6 +98,10 @@ class Entity:
             choice = f"; choose {' or '.join(tops)}" if tops else ""
             raise InputError(f"the sources have {len(tops)} top entities{choice}")
         return tops[0]
+
+    @property
+    def has_matching_case(self) -> bool:
+        return bool(self._find(r"\b(?:case|select)\s*\?"))
 
     @property
     def library(self) -> str:

@@ -20,6 +20,7 @@ class Cell:
     kind: str
     """One of GHDL's own, such as `$add`, or the name of a module."""
     place: str
+    column: int = 0
     parameters: list[int] = field(default_factory=list)
     inputs: list[Net | None] = field(default_factory=list)
     outputs: list[Net] = field(default_factory=list)
@@ -36,16 +37,16 @@ class Module:
 def modules_in(dump: str) -> dict[str, Module]:
     """The design's own, with the top one first."""
     modules: dict[str, Module] = {}
-    module, cell, place = Module(), Cell("", "", ""), ""
+    module, cell, place, column = Module(), Cell("", "", ""), "", "0"
     for line in map(str.strip, dump.split("\n")):
         word, _, rest = line.partition(" ")
         if word == "module":
             module, name = Module(), rest.partition(" ")[2]
             modules |= {} if name.startswith("$") else {_plain(name): module}
         elif word == "#":
-            place = rest.rpartition(":")[0]
+            place, _, column = rest.rpartition(":")
         elif found := _INSTANCE.fullmatch(line):
-            cell, place = Cell(_plain(found[1]), _plain(found[2]), place), ""
+            cell, place = Cell(_plain(found[1]), _plain(found[2]), place, int(column)), ""
             module.cells += [] if cell.kind == "$top" else [cell]
         elif word == "parameters":
             cell.parameters = [int(n) for n in re.findall(r"(?<![^ =])\d+(?!\S)", rest)]

@@ -1,5 +1,6 @@
 """From VHDL sources to a netlist that has been checked against them."""
 
+import re
 from pathlib import Path
 
 from dkproof.proofs.rtl.kernel.reading.netlist import Netlist
@@ -9,7 +10,10 @@ from dkproof.proofs.rtl.kernel.reading.vhdl.declarations import Entity, source_t
 from dkproof.proofs.rtl.kernel.reading.vhdl.dump import modules_in
 from dkproof.proofs.rtl.kernel.reading.vhdl.flattening import Design
 from dkproof.proofs.rtl.kernel.reading.vhdl.ghdl import EDITIONS, Ghdl, errors_in, options
+from dkproof.proofs.rtl.kernel.reading.vhdl.repairs import repair
 from dkproof.spec.errors import InputError
+
+_DROPPED_CHOICE = re.compile(r"^(.*:\d+):\d+: ?warning: choice with meta-value", re.MULTILINE)
 
 
 def read_vhdl(sources: Sources, folder: Path) -> Netlist:
@@ -22,7 +26,7 @@ def read_vhdl(sources: Sources, folder: Path) -> Netlist:
     except InputError:
         _require_syntax(ghdl)
         raise
-    netlist = _synthesise(ghdl, entity)
+    netlist = _synthesise(ghdl, entity, texts)
     netlist.constants = entity.constants()
     Cosimulation(ghdl, entity, netlist).check()
     return netlist
@@ -36,7 +40,7 @@ def _require_syntax(ghdl: Ghdl) -> None:
         raise InputError(errors_in(runs[0])[0])
 
 
-def _synthesise(ghdl: Ghdl, entity: Entity) -> Netlist:
+def _synthesise(ghdl: Ghdl, entity: Entity, texts: dict[Path, str]) -> Netlist:
     generics = [
         "-g{}={}".format(generic.name, generic.default.strip('"'))
         for generic in entity.generics
@@ -45,11 +49,26 @@ def _synthesise(ghdl: Ghdl, entity: Entity) -> Netlist:
     failures = []
     for edition in EDITIONS:
         command = ["ghdl", "--synth", *options(edition, entity.library), *generics, "--no-formal"]
-        command += ["--out=dump", f"--workdir={ghdl.folder}", *ghdl.copies, "-e", entity.name]
-        if not (done := ghdl.run(command)).returncode:
-            if not (modules := modules_in(done.stdout)):
-                raise InputError("this GHDL writes its netlist in a form that is not known here")
-            return Design(modules).netlist(edition)
+        command += ["--latches", "--out=dump", f"--workdir={ghdl.folder}", *ghdl.copies]
+        if not (done := ghdl.run([*command, "-e", entity.name])).returncode:
+            if entity.has_matching_case and (dropped := _DROPPED_CHOICE.search(done.stderr)):
+                raise InputError(
+                    f"{dropped[1]}: GHDL drops a choice of case? or select? that has a '-'; "
+                    "use if and std_match"
+                )
+            return _netlist(done.stdout, edition, texts)
         failures.append(errors_in(done))
-    message = min(failures, key=len)[0]
-    raise InputError(message.replace("(use --latches)", "(only flip-flops can hold state here)"))
+    raise InputError(min(failures, key=len)[0])
+
+
+def _netlist(dump: str, edition: str, texts: dict[Path, str]) -> Netlist:
+    try:
+        modules = modules_in(dump)
+        repair(modules.values(), texts)
+        return Design(modules).netlist(edition)
+    except InputError:
+        raise
+    except (LookupError, ValueError, StopIteration):
+        raise InputError(
+            "this GHDL writes its netlist in a form that is not known here; 2.0 and 5.0 work"
+        ) from None

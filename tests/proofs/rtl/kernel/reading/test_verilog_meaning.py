@@ -259,7 +259,46 @@ COMBINATIONAL = {
         'always @* begin y = a; if ($time > 5) $display("%d", a); assert (b) else $error; end',
         lambda a, b: a,
     ),
-    "initial blocks that disagree": ("initial y = 1; initial y = 2;", lambda a, b: None),
+    "strings and reals that are only shown": (
+        'string s; real t; always @* begin s = b ? "on" : "off"; t = $realtime; y = a; end',
+        lambda a, b: a,
+    ),
+    "the next and the previous of an enum": (
+        "enum logic [1:0] {P = 2, Q = 0, R = 3} e; assign e = b, y = {e.next, e.prev};",
+        lambda a, b: [14, None, 3, 8][b],
+    ),
+    "signed hexadecimal": ("wire [39:0] w = 'shFFFFFFFF; assign y = w[39];", lambda a, b: 1),
+    "the later initial block wins": (
+        "initial y = 1; initial y = 2; if (1) initial y[2] = 1;",
+        lambda a, b: 6,
+    ),
+    "initial blocks in no order": ("if (1) initial y = 1; initial y = 2;", lambda a, b: None),
+    "initial blocks of two modules": (
+        "sub u (y); initial u.o = 1; --- module sub (output reg [7:0] o); initial o = 2; endmodule",
+        lambda a, b: None,
+    ),
+    "an initial value from an assignment": (
+        "int k; assign k = 5; initial y = k;",
+        lambda a, b: None,
+    ),
+    "a header read twice": (
+        "assign y = f(a) + K + ON; ---"
+        + "localparam K = 2; typedef enum {OFF, ON} e; function f(e v); f = v; endfunction " * 2,
+        lambda a, b: a % 2 + 3,
+    ),
+    "names used twice": (
+        "genvar i; genvar i; wire [1:0] u; sub u (a, u); always @* begin : p y[1:0] = u; end "
+        "always @* begin : p y[3:2] = b; end if (1) begin : g assign y[4] = 1; end "
+        "if (1) begin : g assign y[7:5] = 0; end "
+        "--- module sub (input [1:0] i, output [1:0] o); assign o = i; endmodule",
+        lambda a, b: 16 + 4 * b + a % 4,
+    ),
+    "generate cases, nested and of a type": (
+        "if (0) case (1) 1: assign y = 0; endcase else case (type(a)) type(b): assign y = 1; "
+        "default: for (genvar i = 0; i < 8; i++) case (i) 0: assign y[i] = a; "
+        "default: assign y[i] = 0; endcase endcase",
+        lambda a, b: a % 2,
+    ),
     "hidden region": (
         "always @* begin y = a; // Xilinx translate_off\n y = 0;\n/* XILINX TRANSLATE_ON */ end",
         lambda a, b: a,
@@ -289,6 +328,14 @@ CLOCKED = {
     "reset at the end": (
         "always @(posedge clk or posedge b[0]) begin y <= a; if (b[0]) y <= 0; end",
         [None, 0, 0, 3, 0, 0, 6],
+    ),
+    "reset to a wire, beside other statements": (
+        "wire [7:0] k = 9; always @(posedge clk, posedge b[0]) begin y <= a; if (b[0]) y <= k; end",
+        [None, 9, 9, 3, 9, 9, 6],
+    ),
+    "<= to a task's output gives it a call late": (
+        "task t(output [7:0] o); o <= a; endtask always @(posedge clk) t(y);",
+        [None, None, 1, 2, 3, 4, 5],
     ),
     "not in the reset branch": (
         "reg r; always @(posedge clk or posedge b[0]) if (b[0]) r <= 0; else y <= a;",

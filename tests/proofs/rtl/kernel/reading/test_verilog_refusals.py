@@ -40,12 +40,38 @@ REFUSED = {
     "assign y = a[0:3];": "range of selection .* is reversed",
     "localparam [3:0] P = 5; if (P[0:3]) assign y = 1;": "range of selection .* is reversed",
     "wire w = 0; wire w = 1;": "redefinition of 'w'",
+    "localparam K = 0; localparam K = 1;": "redefinition of 'K'",
+    "enum {P, Q} e; enum {Q, P} f;": "redefinition of '[PQ]'",
+    "real r; always @* r = a; assign y = r;": "r, of type real",
+    "real r; always @* r = y++;": "a value of type real",
     "// synthesis read_comments_as_HDL on": "read_comments_as_HDL",
     "`ifdef X /* synopsys translate_off */ `endif /* synopsys translate_on */": ".* crosses",
     "// synopsys translate_off": "this translate_off has no translate_on",
     'initial $readmemh("absent.hex", m); reg m [2];': "cannot read .*absent.hex",
 }
+HOLES = [
+    "if (HOLE) assign y = 1;",
+    "localparam int P = HOLE; if (P) assign y = 1;",
+    "case (HOLE) 1: assign y = 1; endcase",
+    "generate if (1) case (1) HOLE: assign y = 1; endcase endgenerate",
+    "localparam int P = HOLE; case (1) P: assign y = 1; default: assign y = 0; endcase",
+    "for (genvar i = 0; i < HOLE; i++) assign y = 1;",
+    "function int f(); return HOLE; endfunction if (f()) assign y = 1;",
+    "function int f(int n); return n + HOLE; endfunction assign y = f(a);",
+    "sub u [HOLE:1] (y);",
+    "sub u (y); defparam u.K = HOLE;",
+    "sub u (y[HOLE]);",
+    "localparam int P = HOLE; assign y = P;",
+    "enum {P = HOLE, R} e; assign y = R;",
+    "wire [HOLE:0] w;",
+    "wire w = HOLE;",
+    "assign y = HOLE;",
+    "always @(posedge clk) y <= HOLE;",
+    "not (y[0], HOLE);",
+]
 FAULTY_SIGNALS = {
+    "wire g = clk & b[0]; always @(posedge g) y <= a;": "clocked by g ",
+    "always @(posedge clk, posedge b[0]) begin if (b[0]) y <= 0; y <= a; end": "not reset",
     "always_comb if (b) y = a;": "is a latch",
     "always @* for (int i = 0; i < 3; i++) if (b == i) y = a;": "is a latch",
     "always @(posedge clk) y <= a; always @(posedge clk) y <= b;": "more than one driver",
@@ -66,6 +92,9 @@ FAULTY_SIGNALS = {
     "reg r; always @* r = b ? 1 : 1'bz; tri0 w = r; assign y = w;": "gets its z from a variable",
 }
 DIFFERS = {
+    "initial y = 1; initial y = 2;": "sets y otherwise than an earlier initial block",
+    "always @(posedge clk) begin y <= a; assert (b) else y <= 0; end": "assigns y in an assertion",
+    "initial y = 0; assert property (@(posedge clk) b) else y <= 1;": "assigns y in an assertion",
     "always @(a) y = a + b;": "has a sensitivity list that lacks b",
     "always @(a[0] or b) y = a + b;": "lacks a",
     "function f(input p); f = p & b; endfunction always @* y = f(a);": "does not wake for b",
@@ -77,6 +106,8 @@ DIFFERS = {
     "always @(posedge clk, posedge b[0]) if (b[0]) y <= a; else y <= 0;": "does not follow a",
 }
 RUNS_ALIKE = [
+    "initial y = 1; initial y = 1;",
+    "int errors; always @(posedge clk) begin y <= a; assert (b) else errors++; end",
     "reg t; always @(a or b) begin t = a; y = t + b; end",
     "reg [7:0] rom [4]; initial rom[0] = 1; always @(b) y = rom[b];",
     "function f(input p); f = p & b; endfunction always_comb y = f(a);",
@@ -93,6 +124,13 @@ def test_a_construct_is_refused_with_its_file_and_line(body, tmp_path, monkeypat
     monkeypatch.setattr(statements, "MAX_TURNS", 100)
     with pytest.raises(InputError, match=f"top.sv:2: {REFUSED[body]}"):
         outputs(read(tmp_path, body))
+
+
+@pytest.mark.parametrize("body", HOLES)
+def test_logic_that_slang_drops_without_an_error_is_refused(body, tmp_path):
+    others = "localparam [3:0] Q = 5; module sub #(K = 0) (output o); assign o = K; endmodule"
+    with pytest.raises(InputError, match=r"top\.sv:2: a range that is reversed in a branch"):
+        read(tmp_path, body.replace("HOLE", "(0 ? Q[3:4] : 1)") + f"--- {others}")
 
 
 @pytest.mark.parametrize("body", FAULTY_SIGNALS)

@@ -10,7 +10,7 @@ from dkproof import InputError
 from dkproof.proofs.rtl.kernel.reading.child import read
 from dkproof.proofs.rtl.kernel.reading.simulation import Simulation
 from dkproof.proofs.rtl.kernel.reading.sources import Sources
-from dkproof.proofs.rtl.kernel.reading.vhdl import flattening
+from dkproof.proofs.rtl.kernel.reading.vhdl import dump, flattening
 
 needs_ghdl = pytest.mark.skipif(not shutil.which("ghdl"), reason="GHDL is not installed")
 
@@ -109,6 +109,63 @@ def test_signed_operations_that_ghdl_misprints(tmp_path):
 
 
 @needs_ghdl
+def test_numeric_std_where_ghdl_synthesises_it_otherwise(tmp_path):
+    """Random input never finds the key, so the guard cannot see these."""
+    expected = {
+        "unsigned(a) = 20": lambda a, n: False,
+        "a < 9": lambda a, n: True,
+        "unsigned(a) >= n + 2": lambda a, n: a % 16 >= n + 2,
+        "a /= 8 - n": lambda a, n: a != 8 - n,
+        "unsigned(a) = to_unsigned(n, 4)": lambda a, n: a % 16 == n % 16,
+        "\tresize(a, 2) < 0": lambda a, n: a < 0,
+        "to_signed(n, 2) < 0": lambda a, n: n % 4 > 1,
+    }
+    names = [f"y{number}" for number in range(len(expected))]
+    pairs = zip(names, expected, strict=True)
+    statements = " ".join(f'{y} <= key = x"5EED5EED" and {text};' for y, text in pairs)
+    ports = (
+        "key : in bit_vector(31 downto 0); a : in signed(3 downto 0); "
+        f"n : in natural range 0 to 31; {', '.join(names)} : out boolean"
+    )
+    design = netlist(tmp_path, statements, "", ports)
+    inputs = [(a, n) for a in range(-8, 8) for n in range(32)]
+    rows = ({"key": 0x5EED5EED, "a": a % 16, "n": n} for a, n in inputs)
+    assert list(Simulation(design, None, names).run(rows)) == [
+        [str(int(f(a, n))) for f in expected.values()] for a, n in inputs
+    ]
+
+
+@needs_ghdl
+def test_synopsys_packages_do_cut_an_integer_and_a_vendor_library_may_be_named(tmp_path):
+    before = (
+        "library ieee; use ieee.std_logic_signed.all; library UNISIM; use unisim.vcomponents.all;"
+    )
+    ports = "a : in std_logic_vector(3 downto 0); y : out boolean"
+    design = netlist(tmp_path, "y <= a = 20;", "", ports, before)
+    assert list(Simulation(design, None, ["y"]).run([{"a": 4}, {"a": 5}])) == [["1"], ["0"]]
+
+
+@needs_ghdl
+def test_a_case_is_no_latch_if_only_meta_values_are_left_to_others(tmp_path):
+    case = (
+        'process (all) begin case a(1 downto 0) is when "00" | "01" => y <= a; when "10" => y <= b;'
+        " LAST when others => null; end case; end process;"
+    )
+    design = netlist(tmp_path, case.replace("LAST", 'when "11" => y <= x"0";'))
+    rows = [{"a": a, "b": 9} for a in range(4, 8)]
+    assert [int(y, 2) for (y,) in Simulation(design, None, ["y"]).run(rows)] == [4, 5, 9, 0]
+    with pytest.raises(InputError, match=r"latch.* y \(.*top.vhd:1"):
+        netlist(tmp_path, case.replace("LAST", ""))
+
+
+@needs_ghdl
+def test_a_netlist_in_another_form_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(dump, "_nets", lambda text: [])
+    with pytest.raises(InputError, match="in a form that is not known here"):
+        netlist(tmp_path, "y <= a;")
+
+
+@needs_ghdl
 def test_memories_and_ports_of_other_types(tmp_path):
     package = (
         f"{CONTEXT} package p is type mode is (keep, store, clear); "
@@ -167,7 +224,13 @@ def test_a_range_that_input_can_leave_is_reported(tmp_path):
     [
         ("y <= ;", "", "top.vhd:2: "),
         ("y <= c;", "", 'top.vhd:2: no declaration for "c"'),
-        ("y <= a when b = 0;", "", "top.vhd:2: latch"),
+        ("y <= a when b = 0;", "", r"top.vhd:2: a latch|a latch .* y \(.*top.vhd:1"),
+        (
+            'process (all) begin case? a is when "1---" => y <= b; when others => y <= a; '
+            "end case?; end process;",
+            "",
+            r"top.vhd:2: GHDL drops a choice of case\?",
+        ),
         ("y <= a; y <= b;", "", r"top.vhd:\d: "),
         (
             "u : pll port map (y(0));",
