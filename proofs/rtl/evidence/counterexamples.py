@@ -148,7 +148,8 @@ def _about_timing(run: Run, alarm: Alarm, cycles: list[Cycle], frame: Frame) -> 
     has_until = system.harness.interface.has_until
     no_end = "out.until stays low" if has_until else "the last bits stay unsent"
     remains = "input remains" if now.closing and not frame.complete else owed
-    change = "the word or its marker changes" if now.port_valid else "out.valid falls"
+    change = "the word or one of its flags changes" if now.port_valid else "out.valid falls"
+    unended = ", and the frame does not end," if has_until and now.ended else ""
     misplaced = "high with a legal word" if now.error else "low with the illegal word"
     return {
         Alarm.NO_TAKE: f"the design stops taking input, {span}",
@@ -158,7 +159,7 @@ def _about_timing(run: Run, alarm: Alarm, cycles: list[Cycle], frame: Frame) -> 
         Alarm.EARLY_END: f"out.until is high while {remains}",
         Alarm.NO_END: f"the frame's last word is taken, but {no_end} {span}",
         Alarm.UNSTABLE: f"{change} before out.ready has taken the word",
-        Alarm.NO_VALID: f"out.valid stays low while out.ready is low, {span}",
+        Alarm.NO_VALID: f"out.valid stays low{unended} while out.ready is low, {span}",
         Alarm.FALSE_ERROR: "out.error is high, though the input is legal",
         Alarm.NO_ERROR: f"the input is illegal, but out.error stays low {span}",
         Alarm.MISSED_ERROR: "the frame is illegal, but it ends with out.error still low",

@@ -29,7 +29,7 @@ _SYMPTOMS = {
     Alarm.NO_END: f"out_until !== 1 && frames_out <= FRAME && ({_SILENT} || EXPECTED_BITS == 0)",
     Alarm.NO_CLOSE: "out_until !== 1 && frames_out <= FRAME",
     Alarm.UNSTABLE: "stalled && shown !== shown_before",
-    Alarm.NO_VALID: "out_valid !== 1",
+    Alarm.NO_VALID: "out_valid !== 1 && !(ended && frames_out > FRAME)",
     Alarm.FALSE_ERROR: "out_error !== 0",
     Alarm.NO_ERROR: "raised !== 1",
     Alarm.MISSED_ERROR: "restart !== 0 && flagged !== 1",

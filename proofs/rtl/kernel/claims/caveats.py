@@ -17,11 +17,18 @@ _UNKNOWN = 2
 
 def caveats_of(harness: Harness, requirements: Requirements) -> Iterator[Caveat]:
     interface = harness.interface
-    if _holds_data_in_gaps(harness):
+    has_gaps = _has_gaps(harness)
+    if has_gaps and interface.input.valid is None and not _is_noise_in_gaps(interface):
         yield Caveat(
             "held-data",
             "The input has gaps, and the word was held on the data port through them, so a design "
             "that reads it too early can pass. Give in.valid and in.ready in place of in.when.",
+        )
+    if not has_gaps and (ports := _always_offering(interface)):
+        yield Caveat(
+            "no-gaps",
+            "Each frame was offered at once, so a design that fails after it has been idle can "
+            f'pass. Give in.valid, or let it wait, as in "more && (any || past({ports[0]}))".',
         )
     if interface.output.ready is None and (stalls := _stalls(interface)):
         yield Caveat(
@@ -133,34 +140,57 @@ def _stalls(interface: Interface) -> list[str]:
     ]
 
 
-def _holds_data_in_gaps(harness: Harness) -> bool:
+def _pacing(interface: Interface) -> set[str]:
+    return {port for port, tree in interface.drives.items() if _has(tree, "any", "cycle")}
+
+
+def _has_gaps(harness: Harness) -> bool:
+    """The manifest, and not the design alone, can keep a word from being taken."""
     interface, stream = harness.interface, harness.interface.input
-    if stream.valid is not None:
-        return False
-    carriers = [tree for tree in interface.drives.values() if stream.data in tree.names]
-    if stream.width and all(_has(tree, "any") for tree in carriers):
-        return False
-    pacing = {port for port, tree in interface.drives.items() if _has(tree, "any", "cycle")}
-    if _has(stream.ready, "any") or pacing & stream.ready.names:
+    pacing = _pacing(interface)
+    if stream.valid is not None or _has(stream.ready, "any") or pacing & stream.ready.names:
         return True
     # The design may say when it takes a word, and do so only if an input tells it to.
     ports = [port for port in pacing - {*_stalls(interface)} if _has(interface.drives[port], "any")]
     trees = [node for port in ports for node in interface.drives[port].walk()]
     free = {bit for tree in trees for bit in harness.evaluator.choices.get(tree, ())}
-    pending, seen = [harness.wires.take.literal], set()
-    while pending:
-        if (node := pending.pop() & ~1) not in seen:
-            seen.add(node)
-            pending += harness.circuit.fanins[node >> 1] or ()
-    return bool(seen & free)
+    return bool(harness.circuit.cone(harness.wires.take.literal) & free)
+
+
+def _always_offering(interface: Interface) -> list[str]:
+    """The ports that follow `more`, if none of them can wait."""
+    ports = [port for port, tree in interface.drives.items() if _has(tree, "more")]
+    return [] if _pacing(interface).intersection(ports) else ports
+
+
+def _is_noise_in_gaps(interface: Interface) -> bool:
+    """Each port that carries the word has an `any` that is chosen by what makes the gaps."""
+    stream = interface.input
+    gates = _pacing(interface) | stream.ready.names
+
+    def is_gated(node: Expression) -> bool:
+        condition, *arms = node.operands
+        timed = _has(condition, "cycle") and _has(stream.ready, "cycle")
+        chosen = timed or bool(gates & condition.names)
+        return chosen and any(_has(arm, "any") and stream.data not in arm.names for arm in arms)
+
+    carriers = [tree for tree in interface.drives.values() if stream.data in tree.names]
+    return stream.width is not None and all(
+        any(node.kind == "?" and is_gated(node) for node in tree.walk()) for tree in carriers
+    )
 
 
 def _tied_inputs(harness: Harness) -> list[str]:
-    def tied(port: str) -> bool:
-        bits = harness.lowering.word(harness.netlist.ports[port].bits)
-        return any(bit <= TRUE for bit in bits)
+    interface = harness.interface
+    handshakes = interface.input.ready.names | interface.output.valid.names
 
-    return [port for port in harness.interface.drives if tied(port)]
+    def tied(port: str, tree: Expression) -> bool:
+        # A handshake that follows `reset` alone is constant for as long as it is judged.
+        varies = _has(tree, "signal", "cycle", "any", "last", "more", "control")
+        bits = harness.lowering.word(harness.netlist.ports[port].bits)
+        return (port in handshakes and not varies) or any(bit <= TRUE for bit in bits)
+
+    return [port for port, tree in interface.drives.items() if tied(port, tree)]
 
 
 def _internal_signals(harness: Harness) -> list[str]:

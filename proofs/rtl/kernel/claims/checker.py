@@ -20,17 +20,20 @@ class Checker:
         self.comparison = seen = compare(wires, system, sizes)
         self._never = constant(self.circuit, False)
         legal = ~seen.illegal
-        overflow = seen.overflow & legal & ~wires.over & ~wires.closing
+        # If another frame follows, bits are judged up to the restart.
+        done = wires.restart if self._interface.input.repeats else wires.over | wires.closing
+        overflow = seen.overflow & legal & ~done
         self._lost = overflow.earlier()
         self._wrong = wrong = (seen.wrong | wires.overcounts) & legal & ~self._lost
         # After a wrong bit or the frame's end, the reference no longer says what is owed.
         self._tracking = legal & ~wrong.earlier() & ~wires.over
-        self.overflow = overflow & self._tracking & ~wrong
+        self.overflow = overflow & ~wrong.ever()
         """The buffer is too small. From then on no wrong bit is seen, and bits count as owed."""
+        of_errors, unanswered = self._of_errors(seen.illegal)
         self.alarms = {
             Alarm.WRONG_BIT: wrong,
-            **self._of_flow(seen),
-            **self._of_errors(seen.illegal),
+            **self._of_flow(seen, unanswered),
+            **of_errors,
             Alarm.BIT_SENT: legal & wires.sent.reaches(0),
             Alarm.FRAME_TAKEN: legal & wires.take & wires.last,
         }
@@ -67,26 +70,31 @@ class Checker:
         broken = some(self.circuit, (breaks(rule, wires.sent, wires.restart) for rule in rules))
         return broken | wires.overcounts
 
-    def _of_flow(self, seen: Comparison) -> dict[Alarm, Signal]:
+    def _of_flow(self, seen: Comparison, unanswered: Signal) -> dict[Alarm, Signal]:
         """The alarms of `progress`, `ending` and `handshake`."""
         wires, interface, tracking = self.wires, self._interface, self._tracking
-        legal, idle = ~seen.illegal, ~seen.advances
-        owed = legal & tracking.choose(seen.owed | self._lost, wires.more)
-        owed &= self._system.requirements.owes_output
+        legal, idle, requirements = ~seen.illegal, ~seen.advances, self._system.requirements
+        # Where the line may be all fill, input that remains is no sign that data is owed.
+        supposed = wires.more & (not requirements.framing.has_choice)
+        owed = legal & tracking.choose(seen.owed | self._lost, supposed) & requirements.owes_output
         # With no in.valid there is no telling a gap from a stall, so the input is never withheld.
         word_owed = tracking & (seen.word_owed | self._lost) & (interface.input.valid is not None)
-        frames_end = ~wires.over & self._system.requirements.frames_end
+        frames_end = ~wires.over & requirements.frames_end
         untaken = wires.more & ~wires.take
         unstalled = wires.running & wires.supplied & wires.out_ready
         # The frames behind an illegal one must still get through.
         recovering = seen.illegal & interface.must_recover
         cut_short = wires.closing.choose(~seen.whole, seen.owed)
-        unfinished = ~wires.closing if interface.has_until else owed
+        unfinished = ~wires.closing if (has_until := interface.has_until) else owed
         open_frame = tracking & unfinished & idle | recovering & ~wires.closing & ~wires.over
-        due = wires.supplied & (owed | legal & untaken) | word_owed
+        # A sink may wait for out.valid, and none of these may then wait for the sink.
+        unended = wires.ended & ~wires.closing & ~wires.over & ~wires.port_marked
+        stuck = (legal | recovering) & untaken | (tracking | recovering) & unended & has_until
+        due = wires.supplied & (owed | stuck | unanswered) | word_owed
         stalled = wires.port_valid & ~wires.out_ready
         changed = ~wires.port_valid | ~wires.shown.equals(wires.shown.before())
-        changed |= wires.port_marked ^ wires.port_marked.before()
+        for mark in wires.port_marked, wires.port_flagged:
+            changed |= mark ^ mark.before()
         return {
             Alarm.NO_TAKE: unstalled & untaken & (legal | recovering),
             Alarm.NO_SEND: unstalled & owed & idle,
@@ -98,49 +106,58 @@ class Checker:
             Alarm.NO_VALID: wires.running & due & ~wires.out_ready & ~wires.port_valid,
         }
 
-    def _of_errors(self, illegal: Signal) -> dict[Alarm, Signal]:
-        wires = self.wires
-        raised = wires.error & (
-            wires.sent.reaches(0) | (not self._interface.output.error_with_word)
-        )
+    def _of_errors(self, illegal: Signal) -> tuple[dict[Alarm, Signal], Signal]:
+        """The alarms of `rejects`, and whether the word that answers an illegal one is due."""
+        wires, tied = self.wires, self._interface.output.error_with_word
+        raised = wires.error & (wires.sent.reaches(0) | (not tied))
         unflagged = illegal & ~(illegal & raised).ever(since=wires.restart)
         # A frame must end, so its error may wait for that.
-        reads_on = wires.take & self._interface.framed
+        awaited = unflagged & ~(wires.take & self._interface.framed)
         unstalled = wires.running & wires.supplied & wires.out_ready
         excused = illegal | self._later_frame_is_illegal()
-        return {
+        misplaced, judging = self._misplaced_error(illegal) if tied else (self._never, self._never)
+        alarms = {
             Alarm.FALSE_ERROR: wires.oldest & wires.error & ~excused,
-            Alarm.NO_ERROR: unstalled & unflagged & ~reads_on,
+            Alarm.NO_ERROR: unstalled & awaited,
             Alarm.MISSED_ERROR: unflagged & wires.restart,
-            Alarm.MISPLACED_ERROR: self._misplaced_error(illegal),
+            Alarm.MISPLACED_ERROR: misplaced,
         }
+        return alarms, awaited & judging
 
     def _later_frame_is_illegal(self) -> Signal:
-        wires, reference = self.wires, self._system.reference
-        output = self._interface.output
-        if output.error_in_order or not (
-            self._interface.overlapping and output.error and reference
-        ):
+        wires, output = self.wires, self._interface.output
+        if output.error_in_order or not (self._interface.overlapping and output.error):
             return self._never
-        walk = walk_for(wires, reference)
-        walk.read(wires.word, wires.port_last)
-        walk.keep(wires.port_take, restart=wires.port_take & wires.port_last)
-        return (wires.active & wires.port_offered & walk.rejects).ever(since=wires.restart)
+        rejected, _ = self._read_at_port()
+        return (wires.active & wires.port_offered & rejected).ever(since=wires.restart)
 
-    def _misplaced_error(self, illegal: Signal) -> Signal:
-        """The n-th word sent answers the n-th taken, and the flag begins at the culprit's."""
-        if not self._interface.output.error_with_word:
-            return self._never
+    def _read_at_port(self) -> tuple[Signal, Signal]:
+        """Whether the word at the port is illegal, and whether it carries no data."""
+        wires, reference = self.wires, self._system.reference
+        if reference is None:
+            return self._never, self._never
+        walk = walk_for(wires, reference)
+        data = walk.read(wires.word, wires.port_last)
+        walk.keep(wires.port_take, restart=wires.port_take & wires.port_last)
+        return walk.rejects, ~data.reaches(0)
+
+    def _misplaced_error(self, illegal: Signal) -> tuple[Signal, Signal]:
+        """The n-th word sent answers the n-th taken, and the flag begins at the culprit's.
+
+        Fill and a frame's own parts get no answer. The second signal holds up to the culprit's.
+        """
         wires, answers = self.wires, self.wires.sent.reaches(0)
+        adds_words = self._system.requirements.framing.adds_words
+        dropped = self._read_at_port()[1] if adds_words else self._never
         # One more than the legal words not yet answered, since the word on offer may be answered.
         stored = Number.register(self.circuit, _MOST_WORDS_IN_FLIGHT)
-        count = stored.stepped(up=wires.take & ~illegal).stepped(up=True)
+        count = stored.stepped(up=wires.take & ~illegal & ~dropped).stepped(up=True)
         culprit = illegal & answers & (count < 2)
         judging = ~culprit.earlier(since=wires.restart)
         following = count.stepped(down=True).stepped(down=answers)
         stored.becomes(following.unless(wires.restart | culprit | ~judging, 0))
         lost_count = count.equals(_MOST_WORDS_IN_FLIGHT) | count.equals(0) & answers
-        return judging & (answers & (wires.error ^ culprit) | lost_count)
+        return judging & (answers & (wires.error ^ culprit) | lost_count), judging
 
     def settled(self, goal: str) -> Signal:
         """After a cycle in which this holds, no alarm of the goal can go off any more."""

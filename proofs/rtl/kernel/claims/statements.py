@@ -23,10 +23,9 @@ def _statements(interface: Interface, requirements: Requirements) -> dict[str, s
     claims = {} if requirements.decoding else _of_rules(requirements)
     if code:
         claims["match"] = _match(requirements, code.name)
-    owed = "owed bits are" if code else "output is"
-    claims["progress"] = f"With no stalls, input is taken and {owed} sent {patience}."
-    if not requirements.owes_output:
-        claims["progress"] = f"With no stalls, input is taken {patience}."
+    calm = "With no stalls" + " and every `any` all ones" * interface.uses("any")
+    sent = f" and the next {'owed bit' if code else 'output'} is sent" * requirements.owes_output
+    claims["progress"] = f"{calm}, the next word is taken{sent} {patience}."
     if code and interface.input.valid:
         claims["progress"] += " Each whole word that is owed goes out with no more input."
     if requirements.frames_end:
@@ -41,6 +40,8 @@ def _statements(interface: Interface, requirements: Requirements) -> dict[str, s
         )
     if code and output.error:
         claims["rejects"] = "The error flag is raised for all illegal input, and for no other."
+        if interface.input.valid and not interface.framed:
+            claims["rejects"] += " It may wait for more input."
         if output.error_with_word:
             claims["rejects"] += " It first comes with the word that answers the illegal one."
         if interface.overlapping and not output.error_in_order:
@@ -83,10 +84,14 @@ def _scope(interface: Interface, requirements: Requirements, claim: str) -> str:
     judged = requirements.decoding and claim not in ("rejects", "handshake")
     kind = "frames" if interface.framed else "input"
     length = f" of {interface.input.length:,} words" if interface.input.length else ""
-    alone = (
-        ", each by itself" if interface.input.repeats and claim in (*OF_RULES, "progress") else ""
-    )
+    repeats, alone = interface.input.repeats, ""
+    if repeats and claim in (*OF_RULES, "progress"):
+        alone = ", each by itself"
     if claim == "rejects":
-        whose = "each one's" if interface.input.repeats else "the"
+        whose = "each one's" if repeats else "the"
         alone = f", up to {whose} first illegal word"
+    if claim == "handshake" and requirements.decoding and not interface.must_recover:
+        alone = ", a wait up to the first illegal word"
+    if repeats and not interface.overlapping:
+        alone = f", offered one at a time{alone}"
     return f"all {'legal ' if judged else ''}{kind}{length}{alone}, unbounded time"

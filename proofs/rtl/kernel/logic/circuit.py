@@ -83,6 +83,15 @@ class Circuit:
             return then
         return self.either(self.both(condition, then), self.both(condition ^ 1, otherwise))
 
+    def cone(self, literal: int) -> set[int]:
+        """The nodes that a literal follows within a cycle, with its own."""
+        pending, seen = [literal], set()
+        while pending:
+            if (node := pending.pop() & ~1) not in seen:
+                seen.add(node)
+                pending += self.fanins[node >> 1] or ()
+        return seen
+
     def start_again(self, condition: int) -> None:
         """After a cycle in which the condition holds, every latch is as it was at the start."""
         self.next_of = {latch: self.both(to, condition ^ 1) for latch, to in self.next_of.items()}

@@ -62,6 +62,13 @@ class OutputStream:
         return None
 
     @property
+    def word_flag(self) -> Expression | None:
+        """If `error` is tied to its word, it holds through a stall. This is it, unstalled."""
+        if self.error and self.ready and self.error_with_word:
+            return self.error.with_one_for(self.ready)
+        return None
+
+    @property
     def error_in_order(self) -> bool:
         """The flag leaves the design with the words, so it is the oldest frame's."""
         return self.error_with_word or bool(self.error and self.error.names & self.valid.names)

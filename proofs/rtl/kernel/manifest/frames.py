@@ -34,10 +34,11 @@ class OneAtATime:
         self._over = latch(circuit) if interface.has_until else never
         self.remains = ~self._ended
 
-    def watch(self, ends: Signal, sends: Signal, until: Signal) -> Watched:
+    def watch(self, ends: Signal, moves: Signal, until: Signal) -> Watched:
+        """`ends`: the last word is taken. `moves`: a word is sent, or `last` is passed on."""
         ended, over = self._ended, self._over
         # A flag such as `idle` is also high before the frame and in its gaps. That ends nothing.
-        closing = until & ~over & (ended | sends)
+        closing = until & ~over & (ended | moves)
         restart = (ended | ends) & (over | closing) & self._repeats
         for flag, rises in (ended, ends), (over, closing):
             if flag.possible:
@@ -66,11 +67,11 @@ class Overlapping:
         self._in_flight = Number.register(reset.circuit, MAX_IN_FLIGHT)
         self.remains = self._in_flight < MAX_IN_FLIGHT
 
-    def watch(self, ends: Signal, sends: Signal, until: Signal) -> Watched:
+    def watch(self, ends: Signal, moves: Signal, until: Signal) -> Watched:
         circuit, in_flight = ends.circuit, self._in_flight
         # A design may send a frame's last bit before it takes the last word.
         closed_early = latch(circuit)
-        closing = until & ~closed_early & ((in_flight > 0) | sends)
+        closing = until & ~closed_early & ((in_flight > 0) | moves)
         closed = closed_early | closing & in_flight.equals(0)
         closed_early.becomes(closed & ~ends)
         in_flight.becomes(in_flight.stepped(up=ends & ~closed, down=closing & ~closed))

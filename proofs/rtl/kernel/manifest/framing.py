@@ -35,6 +35,11 @@ class Framing:
         return repeats or bool(self.fill) or self.any_start
 
     @property
+    def adds_words(self) -> bool:
+        """The line has words that carry no data."""
+        return bool(self.header or self.trailer or self.fill)
+
+    @property
     def symbols(self) -> set[str]:
         items = (item for part in (*self.header, *self.trailer) for item in part.items)
         return {*self.fill, *(item for item in items if isinstance(item, str))}

@@ -136,8 +136,13 @@ class Harness:
         valid = self._truth(interface.output.valid)
         shown, overcounts = self._shown(valid)
         error, until = self._truth(interface.output.error), self._truth(interface.output.until)
-        frame = self.frames.watch(take & last, shown.reaches(0) & self.accepts, until)
-        marked = self._truth(interface.output.marker)
+        self.passes_last_on = bool(
+            interface.input.valid and source.last.literal & ~1 in circuit.cone(until.literal)
+        )
+        """out.until follows `last` within the cycle, so it is no flag such as `idle`."""
+        moves = shown.reaches(0) & self.accepts | take & last & self.passes_last_on
+        frame = self.frames.watch(take & last, moves, until)
+        marked, flagged = map(self._truth, (interface.output.marker, interface.output.word_flag))
         self.evaluator.close()
         self.lowering.close()
 
@@ -162,6 +167,7 @@ class Harness:
             port_take=take,
             port_valid=valid,
             port_marked=marked,
+            port_flagged=flagged,
             running=frame.oldest & ~self.reset & Signal(circuit, circuit.all(*self.anys)),
             supplied=source.offers | frame.ended,
             out_ready=self.accepts,

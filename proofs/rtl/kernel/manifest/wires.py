@@ -42,12 +42,14 @@ class Streams(Generic[String, Flag]):
     restart: Flag
 
     port_offered: Flag
-    """This and the next four are about whichever frame is at the port."""
+    """This and the next five are about whichever frame is at the port."""
     port_last: Flag
     port_take: Flag
     port_valid: Flag
     port_marked: Flag
     """The word on the output port is marked as its frame's last."""
+    port_flagged: Flag
+    """It is marked as the answer to an illegal word."""
 
     running: Flag
     """Reset is over, every `any` is 1, and no earlier frame is in the way."""

@@ -38,7 +38,7 @@ class Judge:
         self.waits, self.extremes = dict.fromkeys(WAITS, 0), Extremes()
         self.state = 0
         """A decoder's acceptor, after the words that were taken of the frame at the port."""
-        self._astray, self._silence = False, 0
+        self._astray, self._dropped, self._silence = False, False, 0
         self._begin_frame()
 
     def _begin_frame(self) -> None:
@@ -55,6 +55,9 @@ class Judge:
         books = self.books
         books.enter(cycle)
         self._follow_port(cycle)
+        self._flagged |= books.illegal and bool(
+            cycle.error and (cycle.sent or not self._interface.output.error_with_word)
+        )
         legal = not books.illegal
         wrong = legal and bool(books.wrong or cycle.overcounts)
         tracking = legal and not (self._astray or cycle.over)
@@ -91,7 +94,8 @@ class Judge:
     def _of_flow(self, cycle: Cycle, tracking: bool, wrong: bool, unstalled: bool) -> Facts:
         books, interface = self.books, self._interface
         legal, idle = not books.illegal, not books.advances
-        owed = books.owed if tracking else legal and cycle.more
+        supposed = legal and cycle.more and not self._requirements.framing.has_choice
+        owed = books.owed if tracking else supposed
         owed = owed and self._requirements.owes_output
         word_owed = tracking and books.word_owed and interface.input.valid is not None
         frames_end = self._requirements.frames_end and not cycle.over
@@ -102,13 +106,20 @@ class Judge:
         open_frame = (tracking and unfinished and idle) or (
             recovering and not (cycle.closing or cycle.over)
         )
-        due = word_owed or (cycle.supplied and (owed or (legal and untaken)))
+        unended = cycle.ended and not (cycle.closing or cycle.over or cycle.port_marked)
+        stuck = ((legal or recovering) and untaken) or (
+            (tracking or recovering) and unended and interface.has_until
+        )
+        unanswered = (
+            interface.output.error_with_word and self._awaits_flag(cycle) and not self._blamed
+        )
+        due = word_owed or (cycle.supplied and (owed or stuck or unanswered))
         before = self.cycles[-1] if self.cycles else None
         stalled = before and before.port_valid and not before.out_ready
         changed = before and (
             not cycle.port_valid
             or cycle.shown != before.shown
-            or cycle.port_marked != before.port_marked
+            or (cycle.port_marked, cycle.port_flagged) != (before.port_marked, before.port_flagged)
         )
         return {
             Alarm.NO_TAKE: unstalled and untaken and (legal or recovering),
@@ -128,29 +139,31 @@ class Judge:
     def _of_errors(self, cycle: Cycle, unstalled: bool) -> Facts:
         illegal = self.books.illegal
         output = self._interface.output
-        self._flagged |= illegal and bool(
-            cycle.error and (cycle.sent or not output.error_with_word)
-        )
         excused = illegal or (self._excused and not output.error_in_order)
         unflagged = illegal and not self._flagged
-        reads_on = cycle.take and self._interface.framed
-        self._unanswered += cycle.take and not illegal
+        self._unanswered += cycle.take and not (illegal or self._dropped)
         judged = bool(cycle.sent) and output.error_with_word and not self._blamed
         culprit = judged and illegal and self._unanswered < 1
         self._unanswered -= bool(cycle.sent)
         self._blamed |= culprit
         return {
             Alarm.FALSE_ERROR: cycle.oldest and cycle.error and not excused,
-            Alarm.NO_ERROR: unstalled and unflagged and not reads_on,
+            Alarm.NO_ERROR: unstalled and self._awaits_flag(cycle),
             Alarm.MISSED_ERROR: unflagged and cycle.restart,
             Alarm.MISPLACED_ERROR: judged and cycle.error != culprit,
         }
+
+    def _awaits_flag(self, cycle: Cycle) -> bool:
+        reads_on = cycle.take and self._interface.framed
+        return self.books.illegal and not (self._flagged or reads_on)
 
     def _follow_port(self, cycle: Cycle) -> None:
         if (reference := self._system.acceptor) and cycle.port_offered:
             rows = reference.read(self.state, cycle.word, bool(cycle.port_last))
             self._excused |= rows is None and bool(cycle.active)
             self.books.illegal |= rows is None and bool(cycle.offered)
+            adds_words = self._requirements.framing.adds_words
+            self._dropped = adds_words and not any(row.output for row in rows or ())
             if cycle.port_take:
                 self.state = rows[-1].target if rows else 0
 

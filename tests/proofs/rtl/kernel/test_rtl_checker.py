@@ -147,6 +147,20 @@ def test_a_buffer_of_input_finds_the_same_wrong_bits(name, tmp_path):
     assert any(raised for raised, _, _ in runs)
 
 
+def test_a_buffer_is_seen_to_overflow_after_an_early_end(tmp_path):
+    """Otherwise it would forget the very bits that the design loses."""
+    system, (valid, data, until) = glitched(tmp_path, "tail-sound", {"in.repeat": True})
+    checker = Checker(system, Sizes(Buffer.OUTPUT, 4, dict.fromkeys(WAITS, 1000)))
+    over, overflow = literals([checker.wires.over, checker.overflow])
+    values, seen = Simulator(Model(checker.circuit, [over, overflow])), []
+    for cycle in range(12):
+        # The first word sent is marked as the last, and nothing is sent after it.
+        glitches = {valid[0]: int(cycle < 4), data[0]: 1, until[1]: 1}
+        values.step({system.harness.source.offers.literal: 1, **glitches})
+        seen.append(values.bits([over, overflow]))
+    assert "11" in seen and "01" not in seen
+
+
 @pytest.mark.parametrize("view", ["zeros", "ones", "levels"])
 @pytest.mark.parametrize(
     "keys", [{"d": 1, "k": 3}, {"d": 2, "k": None}, {"forbid": ("101", "0000")}, {"swing": 4}]

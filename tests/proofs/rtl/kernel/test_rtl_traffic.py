@@ -1,13 +1,14 @@
 """Handshakes, frames back to back and initial values, and the caveats without them."""
 
 import json
+import re
 
 import pytest
 from expectations import case, check_case, faults, names, prove_case
 from rtl_designs import mfm, prove, replay, verdicts
 from verilog_simulation import needs_icarus
 
-from dkproof import InputError
+from dkproof import InputError, prove_rtl
 from dkproof.proofs.rtl.kernel.certificates.induction import Induction
 from dkproof.proofs.rtl.kernel.manifest.frames import Overlapping
 from dkproof.proofs.rtl.search import overlap
@@ -249,3 +250,39 @@ def test_a_search_cannot_talk_the_kernel_out_of_overlapping_frames(tmp_path, mon
 def test_frames_that_never_come_back_to_back_are_a_caveat(tmp_path):
     report = prove_case(case(tmp_path, "frames-sound", {'"last"': '"last && more"'}))
     assert (report.verdict, [*caveats(report)]) == ("proved", ["no-overlap"])
+
+
+def test_frames_that_never_wait_are_a_caveat(tmp_path):
+    """This sender forgets its SYNC if it has been idle for a cycle."""
+    changes = {
+        "  wire stuff": "reg idle; always @(posedge clk) idle <= !{rst, state, tx_valid, eop};\n"
+        "  wire stuff",
+        "8'h80;": "idle ? 0 : 8'h80;",
+    }
+    sleepy = {"usb_sender.v": changes}
+    report = prove_case(case(tmp_path, "usb-sender", {}, sleepy), ["match"])
+    assert report.verdict == "proved"
+    assert "offered one at a time" in report["match"].scope
+    remedy = re.search('".*"', caveats(report)["no-gaps"])[0]
+    report = prove_case(case(tmp_path, "usb-sender", {'"more"': remedy}, sleepy), ["match"])
+    assert (report.verdict, "no-gaps" in caveats(report)) == ("refuted", False)
+
+
+@pytest.mark.parametrize(
+    ("drive", "held"),
+    [("valid ? word : any", False), ("cycle < 1 ? any : word", True)],
+)
+def test_noise_removes_held_data_only_if_it_fills_the_gaps(drive, held, tmp_path):
+    keys = {
+        'rst = "reset"': f'rst = "reset", d = "{drive}"',
+        '"d", when': '"word", width = 1, when',
+    }
+    report = prove_rtl(mfm(tmp_path, manifest=keys), only=["progress"])
+    assert ("held-data" in caveats(report)) == held
+    assert "every `any` all ones" in report["progress"].statement
+
+
+def test_a_handshake_that_only_follows_the_reset_is_tied(tmp_path):
+    keys = {'accept = "any"': 'accept = "!reset"'}
+    report = prove_rtl(mfm(tmp_path, manifest=keys), only=["progress"])
+    assert "in part: accept." in caveats(report)["tied-input"]
