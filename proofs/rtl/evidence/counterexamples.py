@@ -83,6 +83,9 @@ def written(system: System, letters: str) -> str:
 def explain(run: Run, event: Event, violation: Violation | None = None) -> Fault | None:
     """None if no input can be found for which the bits that were sent are wrong."""
     system, alarm = run.system, event.alarm
+    if alarm is Alarm.STRAY_END and run.judge.stray_end is not None:
+        # The rest of the run only shows that out.until is a pulse.
+        event = Event(alarm, run.judge.stray_end)
     cycles = run.judge.cycles[: _onset(event, system) + 1]
     frame, breaks_rule = frame_at(cycles), alarm in OF_RULES.values()
     mark = None
@@ -157,6 +160,7 @@ def _about_timing(run: Run, alarm: Alarm, cycles: list[Cycle], frame: Frame) -> 
         Alarm.NO_DRAIN: f"a whole word is owed, but with no more input it stays unsent {span}",
         Alarm.NO_CLOSE: f"the frame's last word is taken, but out.until stays low {span}",
         Alarm.EARLY_END: f"out.until is high while {remains}",
+        Alarm.STRAY_END: "out.until pulses, though no frame is at its end",
         Alarm.NO_END: f"the frame's last word is taken, but {no_end} {span}",
         Alarm.UNSTABLE: f"{change} before out.ready has taken the word",
         Alarm.NO_VALID: f"out.valid stays low{unended} while out.ready is low, {span}",

@@ -27,6 +27,7 @@ _SYMPTOMS = {
     Alarm.NO_DRAIN: f"{_SILENT} && bits_sent < EXPECTED_BITS",
     Alarm.EARLY_END: "out_until !== 0 && (bits_sent < EXPECTED_BITS || !ended)",
     Alarm.NO_END: f"out_until !== 1 && frames_out <= FRAME && ({_SILENT} || EXPECTED_BITS == 0)",
+    Alarm.STRAY_END: "out_until !== 0 && closing !== 1",
     Alarm.NO_CLOSE: "out_until !== 1 && frames_out <= FRAME",
     Alarm.UNSTABLE: "stalled && shown !== shown_before",
     Alarm.NO_VALID: "out_valid !== 1 && !(ended && frames_out > FRAME)",

@@ -3,7 +3,7 @@
 from collections import deque
 from dataclasses import dataclass
 
-from dkproof.proofs.rtl.kernel.claims.grammar import END, Grammar
+from dkproof.proofs.rtl.kernel.claims.grammar import Grammar
 from dkproof.proofs.rtl.kernel.claims.reference import Reference
 from dkproof.proofs.rtl.kernel.claims.system import System
 from dkproof.spec.bits import common_prefix
@@ -61,8 +61,8 @@ def _nearest_line(grammar: Grammar, frame: Frame) -> str:
     seen = set(places)
     for node, used, agreed in places:
         for data, line, target in grammar.paths(node):
-            leaves_data = target == END and (not frame.complete or used + len(data) < len(shown))
-            if leaves_data or not shown.startswith(data, used):
+            data_remains = not frame.complete or used + len(data) < len(shown)
+            if (data_remains and grammar.is_past_data(target)) or not shown.startswith(data, used):
                 continue
             same = len(common_prefix([line, sent[agreed : agreed + len(line)]]))
             best = max(best, (agreed + same, used + len(data), line[same:]))

@@ -33,6 +33,7 @@ class Checker:
         self.alarms = {
             Alarm.WRONG_BIT: wrong,
             **self._of_flow(seen, unanswered),
+            Alarm.STRAY_END: self._stray_end(),
             **of_errors,
             Alarm.BIT_SENT: legal & wires.sent.reaches(0),
             Alarm.FRAME_TAKEN: legal & wires.take & wires.last,
@@ -106,6 +107,20 @@ class Checker:
             Alarm.NO_VALID: wires.running & due & ~wires.out_ready & ~wires.port_valid,
         }
 
+    def _stray_end(self) -> Signal:
+        """out.until has risen and ended nothing, which only a flag such as `idle` may do.
+
+        Such a flag stays high while nothing is offered or shown. One that falls is a pulse.
+        """
+        wires, self._strayed = self.wires, self._never
+        if not self._interface.shows_pulses:
+            return self._never
+        was_low = (~wires.port_until & ~self._system.harness.reset.on(self.circuit)).before()
+        self._strayed = (self._tracking & wires.until & was_low & ~wires.closing).ever()
+        calm = wires.enabled & wires.out_ready & ~wires.port_offered
+        falls = (self._strayed & calm & wires.port_until).before() & ~wires.port_until
+        return falls & calm & ~wires.port_valid
+
     def _of_errors(self, illegal: Signal) -> tuple[dict[Alarm, Signal], Signal]:
         """The alarms of `rejects`, and whether the word that answers an illegal one is due."""
         wires, tied = self.wires, self._interface.output.error_with_word
@@ -169,6 +184,6 @@ class Checker:
             **dict.fromkeys(OF_RULES, closed),
             "match": illegal | closed,
             "progress": illegal,
-            "ending": illegal | closed | self._wrong,
+            "ending": (illegal | closed | self._wrong) & ~self._strayed,
             "rejects": illegal & wires.error & (not self._interface.output.error_with_word),
         }.get(goal, self._never)

@@ -15,6 +15,7 @@ class Alarm(Enum):
     NO_DRAIN = "progress", "drain"
     NO_CLOSE = "progress", "close"
     EARLY_END = "ending", "early"
+    STRAY_END = "ending", "stray"
     NO_END = "ending", "late"
     UNSTABLE = "handshake", "changed"
     NO_VALID = "handshake", "late"

@@ -58,6 +58,9 @@ class Grammar:
         self.starts = [Node(0, n) for n in (self._between_words if framing.any_start else [0])]
         self.paths = cache(self._paths)
 
+    def is_past_data(self, node: Node) -> bool:
+        return node == END or None in self._parts[: node.part]
+
     def _paths(self, start: Node) -> list[Edge]:
         """Every way to go on until a bit is sent, or the frame ends."""
         found, pending = [], [("", start)]

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from dkproof.impl.codes import Code
-from dkproof.proofs.rtl.kernel.manifest.expressions import Expression
+from dkproof.proofs.rtl.kernel.manifest.expressions import BUILT_INS, Expression
 from dkproof.proofs.rtl.kernel.manifest.framing import Framing
 from dkproof.spec.constraint import Constraint
 from dkproof.spec.rules import Rule
@@ -115,6 +115,15 @@ class Interface:
     def must_recover(self) -> bool:
         """A decoder must take an illegal frame to its end, so that the next can be judged."""
         return self.input.repeats and self.input.valid is not None
+
+    @cached_property
+    def shows_pulses(self) -> bool:
+        """The input can pause and out.until is the design's alone, so a pulse shows as one."""
+        until = self.output.until
+        if until is None or self.input.valid is None:
+            return False
+        paced = any(node.kind in BUILT_INS for node in until.walk())
+        return not (paced or until.names & self.drives.keys())
 
     @cached_property
     def overlapping(self) -> bool:

@@ -149,6 +149,7 @@ class Harness:
         reading = frame.active & ~frame.ended
         # If another frame follows, no bit goes unjudged between out.until and the last take.
         listening = frame.oldest & (~frame.over | interface.input.repeats)
+        enabled = ~self.reset & Signal(circuit, circuit.all(*self.anys))
         whole = signals(circuit, [TRUE] * len(source.word))
         return Streams(
             word=Bits.of(whole, source.word, _spread(source.controls, len(whole))),
@@ -166,9 +167,11 @@ class Harness:
             port_last=last,
             port_take=take,
             port_valid=valid,
+            port_until=until,
             port_marked=marked,
             port_flagged=flagged,
-            running=frame.oldest & ~self.reset & Signal(circuit, circuit.all(*self.anys)),
+            enabled=enabled,
+            running=frame.oldest & enabled,
             supplied=source.offers | frame.ended,
             out_ready=self.accepts,
         )

@@ -42,17 +42,20 @@ class Streams(Generic[String, Flag]):
     restart: Flag
 
     port_offered: Flag
-    """This and the next five are about whichever frame is at the port."""
+    """This and the next six are about whichever frame is at the port."""
     port_last: Flag
     port_take: Flag
     port_valid: Flag
+    port_until: Flag
     port_marked: Flag
     """The word on the output port is marked as its frame's last."""
     port_flagged: Flag
     """It is marked as the answer to an illegal word."""
 
+    enabled: Flag
+    """Reset is over, and every `any` is 1."""
     running: Flag
-    """Reset is over, every `any` is 1, and no earlier frame is in the way."""
+    """The same, and no earlier frame is in the way."""
     supplied: Flag
     """The source makes no gap."""
     out_ready: Flag

@@ -38,6 +38,8 @@ class Judge:
         self.waits, self.extremes = dict.fromkeys(WAITS, 0), Extremes()
         self.state = 0
         """A decoder's acceptor, after the words that were taken of the frame at the port."""
+        self.stray_end: int | None = None
+        """The first cycle in which out.until rose and ended nothing."""
         self._astray, self._dropped, self._silence = False, False, 0
         self._begin_frame()
 
@@ -66,6 +68,7 @@ class Judge:
             Alarm.WRONG_BIT: wrong,
             **self._of_rules(cycle),
             **self._of_flow(cycle, tracking, wrong, unstalled),
+            Alarm.STRAY_END: self._shows_stray_end(cycle, tracking),
             **self._of_errors(cycle, unstalled),
             Alarm.BIT_SENT: legal and cycle.sent,
             Alarm.FRAME_TAKEN: legal and cycle.take and cycle.last,
@@ -135,6 +138,17 @@ class Judge:
             Alarm.UNSTABLE: stalled and changed and (interface.input.repeats or not cycle.over),
             Alarm.NO_VALID: cycle.running and due and not (cycle.out_ready or cycle.port_valid),
         }
+
+    def _shows_stray_end(self, cycle: Cycle, tracking: bool) -> bool:
+        if not self._interface.shows_pulses or len(self.cycles) <= self._interface.reset_cycles:
+            return False
+        before = self.cycles[-1]
+        if self.stray_end is None:
+            if tracking and cycle.until and not (before.port_until or cycle.closing):
+                self.stray_end = len(self.cycles)
+            return False
+        calm = all(c.enabled and c.out_ready and not c.port_offered for c in (before, cycle))
+        return bool(calm and before.port_until and not (cycle.port_until or cycle.port_valid))
 
     def _of_errors(self, cycle: Cycle, unstalled: bool) -> Facts:
         illegal = self.books.illegal

@@ -60,8 +60,11 @@ def glitched(folder, name, changes):
     manifest = manifest.changed({key: value for key, value in changes.items() if key != "text"})
     keys = GLITCHED.get(name, ["out.valid", "out.data", "out.until"])
     patience = 12 if name in ("hdlc-framer", "mfm-writer", "usb-sender") else PATIENCE
+    shows_pulses = manifest.interface.shows_pulses
     manifest = manifest.changed({key: f"any ? {manifest.text(key)} : any" for key in keys})
     manifest = manifest.changed({"patience": patience})
+    # A glitch is the design's own doing, though it is written with `any`.
+    vars(manifest.interface)["shows_pulses"] = shows_pulses
     pairs = [manifest.interface.expressions[key].operands[::2] for key in keys]
     trees = [tree for pair in pairs for tree in pair]
 
@@ -79,7 +82,7 @@ def glitched(folder, name, changes):
     return System(harness, manifest.requirements, lambda: None), glitches
 
 
-def first_alarms(system, checker, goals, glitches, random):
+def first_alarms(system, checker, goals, glitches, random, pulsing=None):
     """For each goal, the first cycle of its alarm in the checker and in the judge."""
     alarms = {alarm: signal for goal in goals for alarm, signal in checker.alarms_of(goal).items()}
     settled, closed = {goal: checker.settled(goal) for goal in goals}, set()
@@ -92,6 +95,8 @@ def first_alarms(system, checker, goals, glitches, random):
         random.sample(glitches, random.randint(1, min(2, len(glitches)))),
     )
     forced = {value: int(random.random() < 0.4) for _, value in glitches}
+    if pulsing:
+        rate, busy, fault, forced = 0.1, 0.5, [pulsing], forced | {pulsing[1]: 1}
     for cycle in range(50):
         given = {literal: random.getrandbits(1) for literal in inputs}
         given |= {literal: int(random.random() < busy) for literal in system.harness.choices}
@@ -145,6 +150,20 @@ def test_a_buffer_of_input_finds_the_same_wrong_bits(name, tmp_path):
     runs = [first_alarms(system, checker, {"match"}, glitches, random) for _ in range(40)]
     assert [raised for raised, _, _ in runs] == [judged for _, judged, _ in runs]
     assert any(raised for raised, _, _ in runs)
+
+
+@pytest.mark.parametrize("repeats", [False, True])
+def test_the_checker_and_the_judge_agree_on_a_stray_end(repeats, tmp_path):
+    system, glitches = glitched(tmp_path, "frames-sound", {"in.repeat": repeats})
+    checker = Checker(system, Sizes(Buffer.OUTPUT, 40, dict.fromkeys(WAITS, 1000)))
+    random, seen = Random(0), set()
+    for _ in range(60):
+        raised, judged, alarms = first_alarms(
+            system, checker, {"ending"}, glitches, random, pulsing=glitches[-1]
+        )
+        assert raised == judged
+        seen |= alarms
+    assert Alarm.STRAY_END in seen
 
 
 def test_a_buffer_is_seen_to_overflow_after_an_early_end(tmp_path):

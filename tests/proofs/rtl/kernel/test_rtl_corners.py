@@ -95,6 +95,44 @@ def test_a_sink_that_waits_for_valid_must_not_hold_up_the_end_of_a_frame(tmp_pat
     assert "PASS" in replay(report["handshake"], tmp_path).stdout
 
 
+WITH_DONE = """
+module top (input clk, rst, s_valid, s_last, m_ready, s_data,
+            output s_ready, m_valid, m_last, output [1:0] m_data);
+  reg full, data, ends, done;
+  assign {s_ready, m_valid, m_data} = {!full && !done, full, 1'b1, data};
+  assign m_last = done;
+  always @(posedge clk) begin
+    done <= !rst && full && m_ready && ends;
+    if (rst || full && m_ready) full <= 0;
+    else if (s_valid && s_ready) {full, data, ends} <= {1'b1, s_data, s_last};
+  end
+endmodule"""
+
+
+@needs_icarus
+@pytest.mark.parametrize(
+    ("change", "keys"),
+    [
+        ({"m_ready && ends": "m_ready"}, {}),
+        ({"m_ready && ends": "m_ready"}, {", repeat = true": ""}),
+        ({"m_ready && ends": "m_ready && (ends || s_valid && s_last)"}, {}),
+    ],
+    ids=["after each word", "in the first frame", "only while a word is on offer"],
+)
+def test_a_pulse_of_done_must_end_a_frame(change, keys, tmp_path):
+    report = prove(write(tmp_path, edited(WITH_DONE, change), ENCODER | DONE | keys))
+    assert report["ending"].note == "out.until pulses, though no frame is at its end"
+    assert "FAIL" in replay(report["ending"], tmp_path).stdout
+    (tmp_path / "top.v").write_text(WITH_DONE)
+    assert "PASS" in replay(report["ending"], tmp_path).stdout
+
+
+@pytest.mark.parametrize("flag", ["done", "!full", "!full && !s_valid || done", "ends && !full"])
+def test_a_flag_that_stays_high_may_rise_in_a_gap(flag, tmp_path):
+    source = edited(WITH_DONE, {"m_last = done": f"m_last = {flag}"})
+    assert prove_rtl(write(tmp_path, source, ENCODER | DONE), only=["ending"]).verdict == "proved"
+
+
 NO_LATENCY = """
 module top (input clk, rst, s_valid, s_last, input [1:0] s_data,
             output s_ready, m_valid, m_data, m_last, m_user);

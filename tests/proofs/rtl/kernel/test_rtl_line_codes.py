@@ -98,6 +98,12 @@ def test_a_frame_is_held_to_its_parts(frame, claim, verdict, tmp_path):
     assert prove_case(manifest, [claim]).verdict == verdict
 
 
+def test_a_frame_that_is_closed_in_a_gap_is_refuted_at_its_flag(tmp_path):
+    underrun = {"empty && state != BYTE": "empty", "CLOSE : OPEN": "CLOSE : state == BYTE"}
+    report = prove_case(case(tmp_path, "hdlc-framer", {}, {"hdlc_framer.v": underrun}), ["match"])
+    assert ", but the code gives " in report["match"].note
+
+
 SYNC_STRIPPER = """
 module top (input clk, rst, en, input [1:0] cells, output valid, q, error);
   reg [1:0] seen;
