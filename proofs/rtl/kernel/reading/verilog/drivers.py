@@ -75,6 +75,9 @@ class Drivers:
         clocks = {self._signals.symbols[bit]: w[0].clock for bit, w in self.writes.items()}
         for net, bits in nets.items():
             drives = [drive for bit in bits for drive in self.drives.get(bit, ()) if drive.when]
+            if self._signals.symbols[net].kind.name == "Net":
+                # LiteX may write one assignment several times.
+                drives = list(dict.fromkeys(drives))
             if net in self.writes:
                 self._resolve_writes(net, bool(drives))
                 continue

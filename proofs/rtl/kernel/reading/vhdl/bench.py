@@ -20,6 +20,15 @@ _FUNCTIONS = """\
     return value;
   end;
 
+  -- The bits that GHDL gives to a range.
+  function dk_size(low, high : integer) return natural is
+  begin
+    if low >= 0 and high <= 0 then return 0; end if;
+    if low = -1 and high <= 0 then return 1; end if;
+    if low >= 0 then return 1 + dk_size(0, high / 2); end if;
+    return 1 + dk_size((low - low mod 2) / 2, high / 2);
+  end;
+
   function dk_digits(number, size : integer) return string is
     variable text : string(1 to size);
     variable rest : integer := number;
@@ -45,10 +54,12 @@ class Bench:
     def __init__(self, entity: Entity, netlist: Netlist, clock: str | None, edge: int) -> None:
         self._entity, self._netlist, self._clock, self._edge = entity, netlist, clock, edge
         self.inputs = [name for name in netlist.inputs if name != clock]
+        self._discrete: dict[str, str] = {}
+        """A name for each subtype of an integer or an enum in the ports."""
 
     def text(self, watched: Sequence[str], declarations: str, statements: str) -> str:
         """The statements call `dk_cycle(row)`, which sets `dk_seen` just before the edge."""
-        entity = self._entity
+        entity, cycle = self._entity, list(self._cycle(watched))
         width = sum(len(self._netlist.ports[name].bits) for name in watched)
         maps = [
             f"\n    {word} map ({', '.join(f'{i.name} => {prefix}{i.name}' for i in items)})"
@@ -67,7 +78,7 @@ class Bench:
             f"  process\n    variable dk_seen : string(1 to {width});\n",
             "    procedure dk_cycle(dk_row : string) is",
             "      variable dk_at : positive;\n    begin",
-            *(f"      {line}" for line in self._cycle(watched)),
+            *(f"      {line}" for line in cycle),
             f"    end;\n  begin\n{indent(statements, '    ')}\n    wait;\n  end process;",
             "end architecture;\n",
         ]
@@ -81,9 +92,8 @@ class Bench:
             is_clock = port.name.lower() == (self._clock or "").lower()
             start = f" := '{1 - self._edge}'" if is_clock else ""
             yield f"signal p_{port.name} : {port.subtype}{start};"
-        for number, name in enumerate(self._netlist.ports):
-            if entity.form(subtype := entity.subtype_of(name))[0] in ("integer", "enum"):
-                yield f"subtype dk_type{number} is {subtype};"
+        for subtype, name in self._discrete.items():
+            yield f"subtype {name} is {subtype};"
 
     def _cycle(self, watched: Sequence[str]) -> Iterator[str]:
         yield "dk_at := dk_row'left;"
@@ -99,20 +109,19 @@ class Bench:
 
     def _move(self, name: str, applies: bool) -> str:
         """The statements that set a port from the row, or copy it to `dk_seen`."""
-        subtype, signal = self._entity.subtype_of(name), f"p_{name}"
-        if self._entity.form(subtype)[0] not in ("integer", "enum"):
-            return self._move_bits(name, signal, subtype, applies, 0)
-        width = len(self._netlist.ports[name].bits)
-        kind, part = (
-            f"dk_type{list(self._netlist.ports).index(name)}",
-            f"dk_at to dk_at + {width - 1}",
-        )
+        return self._move_bits(name, f"p_{name}", self._entity.subtype_of(name), applies, 0)
+
+    def _move_number(self, signal: str, subtype: str, applies: bool, width: int | None) -> str:
+        """The width is known only of a whole port."""
+        kind = self._discrete.setdefault(subtype, f"dk_type{len(self._discrete)}")
+        bounds = f"{kind}'pos({kind}'low), {kind}'pos({kind}'high)"
+        size = f"dk_size({bounds})" if width is None else width
+        part = f"dk_at to dk_at + {size} - 1"
         if applies:
-            bounds = f"{kind}'pos({kind}'low), {kind}'pos({kind}'high)"
             statement = f"{signal} <= {kind}'val(dk_number(dk_row({part}), {bounds}));"
         else:
-            statement = f"dk_seen({part}) := dk_digits({kind}'pos({signal}), {width});"
-        return f"{statement} dk_at := dk_at + {width};"
+            statement = f"dk_seen({part}) := dk_digits({kind}'pos({signal}), {size});"
+        return f"{statement} dk_at := dk_at + {size};"
 
     def _move_bits(self, name: str, signal: str, subtype: str, applies: bool, depth: int) -> str:
         form, element = self._entity.form(subtype)
@@ -126,6 +135,9 @@ class Bench:
                 self._move_bits(name, f"{signal}.{field.name}", field.subtype, applies, depth)
                 for field in reversed(self._entity.fields(subtype))
             )
+        if form in ("integer", "enum"):
+            width = len(self._netlist.ports[name].bits) if signal == f"p_{name}" else None
+            return self._move_number(signal, subtype, applies, width)
         if form not in ("bit", "boolean"):
             raise InputError(
                 f"{self._netlist.describe(self._netlist.ports[name].bits[0])} is a port of a type "

@@ -1,6 +1,6 @@
 """What GHDL's netlist leaves out: the types of the top entity's ports, and names for constants.
 
-A fault here cannot change the logic. It makes the testbench fail to compile, or the check differ.
+A wrong type cannot change the logic. It makes the testbench fail to compile, or the check differ.
 """
 
 import re
@@ -64,10 +64,9 @@ class Entity:
     """The top one."""
 
     def __init__(self, sources: Sources, texts: Mapping[Path, str]) -> None:
-        self._text = "\n".join(
-            _COMMENT.sub(lambda found: " " if found.lastindex else found[0], text)
-            for text in texts.values()
-        )
+        self._texts = {path: _COMMENT.sub(_without_comment, text) for path, text in texts.items()}
+        self._text = "\n".join(self._texts.values())
+        self._found: dict[str, list[re.Match[str]]] = {}
         self.name = self._top(sources.top)
         header = self._find(rf"\bentity\s+{self.name}\s+is\b")[0]
         before, after = self._text[: header.start()], self._text[header.end() :]
@@ -82,12 +81,21 @@ class Entity:
         self.overrides = {name.lower() for name in sources.parameters}
 
     def _find(self, pattern: str) -> list[re.Match[str]]:
-        return list(re.finditer(pattern, self._text, _FLAGS))
+        if pattern not in self._found:
+            self._found[pattern] = list(re.finditer(pattern, self._text, _FLAGS))
+        return self._found[pattern]
+
+    def _places(self, pattern: str) -> Iterator[str]:
+        for path, text in self._texts.items():
+            for found in re.finditer(pattern, text, _FLAGS):
+                line = text.count("\n", 0, found.start()) + 1
+                yield f"{path}:{line}"
 
     def _top(self, wanted: str | None) -> str:
         names = [found[1] for found in self._find(r"\bentity\s+(\w+)\s+is\b")]
         if twice := [name for name, count in Counter(map(str.lower, names)).items() if count > 1]:
-            raise InputError(f"the sources have two entities named {twice[0]}")
+            first, second, *_ = self._places(rf"\bentity\s+{twice[0]}\s+is\b")
+            raise InputError(f"{second}: the entity {twice[0]} is also declared at {first}")
         if wanted is not None:
             if not (tops := [name for name in names if name.lower() == wanted.lower()]):
                 near = suggestion(wanted, names)
@@ -181,6 +189,10 @@ class Entity:
         found += [(item.name, _number(item.default)) for item in (*self.generics, *declared)]
         meanings = Counter(name for name, _ in {(name.lower(), value) for name, value in found})
         return {name: value for name, value in found if value and meanings[name.lower()] == 1}
+
+
+def _without_comment(found: re.Match[str]) -> str:
+    return " " + "\n" * found[0].count("\n") if found.lastindex else found[0]
 
 
 def _number(text: str) -> tuple[int, int] | None:

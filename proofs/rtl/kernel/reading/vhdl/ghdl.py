@@ -15,9 +15,9 @@ _MISSING = (
     "reading VHDL needs ghdl on the PATH; install it with `apt install ghdl` or "
     "`brew install ghdl`, or from github.com/ghdl/ghdl/releases"
 )
-_COPY = re.compile(r"[^\s:'\"]*dkproof_source(\d+)\.vhd")
+_COPY = re.compile(r"(?<![^\s:'\"])[^\s:'\"]*dkproof_source(\d+)\.vhd")
 _MESSAGE = re.compile(
-    r"^(?:(.*?:\d+):\d+:|\S*ghdl\S*:)(?! ?(?:warning|note)) ?(?:error: )?(.*)", re.M
+    r"^(?:(.*?:\d+):\d+:|\S*ghdl\S*:)(?!.{0,40}?(?:warning|note)\)?:) ?(?:error: )?(.*)", re.M
 )
 
 

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from subprocess import CompletedProcess
 
 from dkproof.proofs.rtl.kernel.reading.netlist import Netlist
 from dkproof.proofs.rtl.kernel.reading.sources import Sources
@@ -34,10 +35,14 @@ def read_vhdl(sources: Sources, folder: Path) -> Netlist:
 
 def _require_syntax(ghdl: Ghdl) -> None:
     """A slip of syntax is the better explanation of an entity that cannot be found."""
-    common = [f"--workdir={ghdl.folder}", *ghdl.copies]
-    runs = [ghdl.run(["ghdl", "-i", *options(edition, "work"), *common]) for edition in EDITIONS]
+    runs = [_parse(ghdl, edition) for edition in EDITIONS]
     if all(done.returncode for done in runs):
         raise InputError(errors_in(runs[0])[0])
+
+
+def _parse(ghdl: Ghdl, edition: str) -> CompletedProcess[str]:
+    command = ["ghdl", "-i", *options(edition, "work"), f"--workdir={ghdl.folder}"]
+    return ghdl.run([*command, *ghdl.copies])
 
 
 def _synthesise(ghdl: Ghdl, entity: Entity, texts: dict[Path, str]) -> Netlist:
@@ -46,7 +51,7 @@ def _synthesise(ghdl: Ghdl, entity: Entity, texts: dict[Path, str]) -> Netlist:
         for generic in entity.generics
         if generic.name.lower() in entity.overrides
     ]
-    failures = []
+    failures = {}
     for edition in EDITIONS:
         command = ["ghdl", "--synth", *options(edition, entity.library), *generics, "--no-formal"]
         command += ["--latches", "--out=dump", f"--workdir={ghdl.folder}", *ghdl.copies]
@@ -57,8 +62,10 @@ def _synthesise(ghdl: Ghdl, entity: Entity, texts: dict[Path, str]) -> Netlist:
                     "use if and std_match"
                 )
             return _netlist(done.stdout, edition, texts)
-        failures.append(errors_in(done))
-    raise InputError(min(failures, key=len)[0])
+        failures[edition] = errors_in(done)
+    # The edition in which the sources got further has the error that matters.
+    best = min(EDITIONS, key=lambda e: (bool(_parse(ghdl, e).returncode), len(failures[e])))
+    raise InputError(failures[best][0])
 
 
 def _netlist(dump: str, edition: str, texts: dict[Path, str]) -> Netlist:

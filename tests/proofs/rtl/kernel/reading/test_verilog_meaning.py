@@ -111,6 +111,10 @@ COMBINATIONAL = {
         "wire w; bufif1 (w, a[0], b[0]); notif0 (w, a[1], b[1]); assign y = w;",
         lambda a, b: [~a >> 1 & 1, a & 1 if a % 4 in (1, 2) else None, None, a & 1][b],
     ),
+    "one assignment twice": (
+        "wire [3:0] w; assign w = a; assign w = a; assign y = w;",
+        lambda a, b: a,
+    ),
     "wired": (
         "wand [1:0] p = a; wor [1:0] q = a; assign p = b, q = b; supply1 s; assign y = {s, p, q};",
         lambda a, b: 16 | (a & b) << 2 | a % 4 | b,

@@ -196,6 +196,34 @@ def test_memories_and_ports_of_other_types(tmp_path):
 
 
 @needs_ghdl
+def test_integers_and_enums_deep_in_a_port(tmp_path):
+    package = (
+        "package p is type mode is (keep, store, clear); "
+        "type item is record what : mode; up : natural range 0 to 8; "
+        "down : integer range -5 to 2; wide : integer range -1 to 4; end record; "
+        "type items is array (0 to 1) of item; end;"
+    )
+    ports = "i : in items; o : out item; n : out integer range -8 to 7"
+    design = netlist(tmp_path, "o <= i(1); n <= i(0).down;", "", ports, package)
+    widths = {name: len(port.bits) for name, port in design.ports.items()}
+    assert widths == {"i": 28, "o.what": 2, "o.up": 4, "o.down": 4, "o.wide": 4, "n": 4}
+    assert design.simulation_differs == []
+
+
+@needs_ghdl
+def test_an_entity_that_is_declared_twice(tmp_path):
+    with pytest.raises(InputError, match=r"top.vhd:3: the entity top is also .*top.vhd:1"):
+        netlist(tmp_path, "y <= a;", before="entity top is end; /* \n */ -- \n")
+
+
+@needs_ghdl
+def test_a_note_is_not_taken_for_the_error(tmp_path):
+    noisy = 'function f return natural is begin report "hello"; return 9; end; '
+    with pytest.raises(InputError, match=r"top.vhd:2: "):
+        netlist(tmp_path, "y <= (others => a(k));", noisy + "constant k : natural := f;")
+
+
+@needs_ghdl
 def test_vhdl_93_and_hidden_regions(tmp_path):
     statements = "force <= a; y <= force;\n-- pragma translate_off\ny <= b;\n--pragma translate_on"
     assert netlist(tmp_path, statements, "signal force : signed(3 downto 0);").edition == "93c"
@@ -231,6 +259,7 @@ def test_a_range_that_input_can_leave_is_reported(tmp_path):
             "",
             r"top.vhd:2: GHDL drops a choice of case\?",
         ),
+        ("process (all) begin y <= c; y <= d; end process;", "", 'no declaration for "c"'),
         ("y <= a; y <= b;", "", r"top.vhd:\d: "),
         (
             "u : pll port map (y(0));",
