@@ -11,7 +11,7 @@ from dkproof.proofs.rtl.assist.fitting.fit import Fit
 from dkproof.proofs.rtl.assist.fitting.matching import Matcher
 from dkproof.proofs.rtl.assist.fitting.search import Search
 from dkproof.proofs.rtl.assist.manifest_text import manifest_text
-from dkproof.proofs.rtl.assist.narrowing import narrowings
+from dkproof.proofs.rtl.assist.narrowing import conventions, narrowings
 from dkproof.proofs.rtl.assist.simulation.bench import Bench
 from dkproof.proofs.rtl.assist.simulation.design import Design
 from dkproof.proofs.rtl.assist.widening.widen import widened
@@ -74,7 +74,7 @@ def find_manifest(
         fit, notes = _with_code(matcher, fit, search, wanted)
         assert fit.coding
         text = manifest_text(fit, design, sources, _FOUND, narrowings(fit, design))
-        return Finding(text, fit.coding.code.name, notes, True)
+        return Finding(text, fit.coding.code.name, (*notes, *conventions(fit)), True)
     notes = (too_far(matcher, search.nearest(), wanted),)
     if fit := None if wanted else search.table_free():
         notes += (

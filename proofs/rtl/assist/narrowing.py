@@ -7,6 +7,7 @@ are left out, since the kernel lists those.
 
 from collections.abc import Iterator
 
+from dkproof.proofs.rtl.assist.fitting.codings import Line
 from dkproof.proofs.rtl.assist.fitting.fit import Fit
 from dkproof.proofs.rtl.assist.fitting.resets import forced
 from dkproof.proofs.rtl.assist.names import Meaning
@@ -31,6 +32,19 @@ def narrowings(fit: Fit, design: Design) -> dict[str, list[str]]:
         "unread-output": [*_unread(fit, design), *_partly_read(fit, design)],
     }
     return {name: texts for name, texts in found.items() if texts}
+
+
+def conventions(fit: Fit) -> Iterator[str]:
+    """Notes on where the design departs from its code, by choice or by a slip."""
+    assert fit.coding
+    coding, tap = fit.coding, fit.tap
+    pin = fit.wiring.data if coding.decoding else tap.pin
+    is_inverted = coding.line is Line.INVERTED or (tap.inverted and not tap.nrzi)
+    if is_inverted and pin not in Meaning.ACTIVE_LOW:
+        yield f"The line {pin} is {coding.code.name} inverted, and is judged so."
+    if coding.start:
+        names = coding.code.transducer.names
+        yield f"The design starts in the state {names[coding.start]}, not {names[0]}."
 
 
 def _paced(fit: Fit) -> Iterator[str]:
@@ -75,6 +89,7 @@ def _partly_read(fit: Fit, design: Design) -> Iterator[str]:
     halves += [(condition, wiring.pins(Job.READY)) for condition in (when, *fit.errors)]
     for condition, ours in halves:
         flags = [pin for pin in pins_of(condition) if pin in design.outputs]
+        flags = [pin for pin in flags if {Is(pin), Is(pin, 0)}.intersection(condition)]
         limits = [term for term in condition if _limits(term, design, ours)]
         if flags and limits:
             yield f"The output {flags[0]} counted only when {written(limits)}."

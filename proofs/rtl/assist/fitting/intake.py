@@ -11,14 +11,24 @@ from dkproof.proofs.rtl.assist.fitting.probe import Probe, Setting
 from dkproof.proofs.rtl.assist.fitting.resets import Reset
 from dkproof.proofs.rtl.assist.names import Meaning, active_level, is_flow
 from dkproof.proofs.rtl.assist.simulation.bench import Bench
-from dkproof.proofs.rtl.assist.simulation.conditions import Condition, From, Is, Phase, pins_of
+from dkproof.proofs.rtl.assist.simulation.conditions import (
+    Condition,
+    From,
+    Is,
+    Phase,
+    Until,
+    Was,
+    pins_of,
+)
 from dkproof.proofs.rtl.assist.simulation.design import Design
 from dkproof.proofs.rtl.assist.simulation.trace import Mask, Trace
 from dkproof.proofs.rtl.assist.simulation.wiring import Drive, Job, Wiring
 
 _HORIZONS = (128, 1024, 8192)
-_MOST_DATA_PINS, _MOST_SETTINGS, _KEPT_SETTINGS, _KEPT_TAKES = 6, 128, 10, 6
+_MOST_DATA_PINS, _MOST_SETTINGS, _KEPT_SETTINGS, _KEPT_TAKES = 6, 128, 10, 7
 _FEWEST_SAMPLES = 3
+_START = 1
+"""The cycle of a pulse that starts a design. In reset, `cycle` is 0."""
 
 
 def data_pins(design: Design, pins: list[str]) -> list[str]:
@@ -52,6 +62,22 @@ def ticks(design: Design, pin: str, level: int) -> Iterator[tuple[Drive, Conditi
     for period, ready in product((4, 16) if design.clock else (), readies):
         tick = Drive(Job.FOLLOWS, level, (Phase(period, 0),))
         yield from ((tick, take) for take in [(Is(pin, level), *ready), ready] if take)
+
+
+def feedback(design: Design, pin: str, data: str) -> Iterator[Drive]:
+    """A pin by which the user keeps the code's state: from an output, or from the word before."""
+    gates: list[Condition] = [(Is(flag, delay=1),) for flag in design.flags]
+    gates += [(Is(flag),) for flag in design.flags if not design.follows_at_once(flag, pin)]
+    for place in dict.fromkeys([0, design.width(data) - 1]):
+        gates.append((From(1), Was(data, place, design.part(data, place, 1))))
+    return (Drive(Job.FOLLOWS, 1, gate) for gate in gates)
+
+
+def starts(design: Design, pin: str, level: int) -> Iterator[tuple[Drive, Condition]]:
+    """A pin that acts once, after which the design asks for its words."""
+    for flag in design.flags if pin in Meaning.START else ():
+        if is_flow(flag):
+            yield Drive(Job.FOLLOWS, level, (From(_START), Until(_START + 1))), (Is(flag),)
 
 
 class Intake:
@@ -97,10 +123,10 @@ class Intake:
             for setting in dict.fromkeys([next(self._settings(data)), *busiest]):
                 pins = [pin for pin, _ in setting.values if design.width(pin) == 1]
                 for pin in sorted(pins, key=lambda pin: pin not in Meaning.VALID):
-                    for drive, take in self._paces(pin):
+                    for drive, take in self._paces(pin, data):
                         yield rank, self.wiring(setting).driving({pin: drive}).taking(take)
 
-    def _paces(self, pin: str) -> Iterator[tuple[Drive, Condition]]:
+    def _paces(self, pin: str, data: str) -> Iterator[tuple[Drive, Condition]]:
         design = self._design
         level = int(pin not in Meaning.ACTIVE_LOW or len(pin) == 1)
         flags = sorted(design.flags, key=lambda flag: not is_flow(flag))
@@ -109,10 +135,13 @@ class Intake:
         acts, rested = Is(pin, level), Is(pin, 1 - level, delay=1)
         for gate in [*((term,) for term in waits), *((term, rested) for term in waits)]:
             yield Drive(Job.FOLLOWS, level, gate), (acts,)
-        for flag in flags:
-            yield Drive(Job.FOLLOWS, 1, (Is(flag, delay=1),)), ()
-        yield from ((Drive(Job.FOLLOWS, 1, (term,)), ()) for term in waits if term.value)
+        yield from ((drive, ()) for drive in feedback(design, pin, data))
         yield from ticks(design, pin, level)
+        yield from starts(design, pin, level)
+        if not design.clock and pin in Meaning.CLOCK:
+            # With no flip-flop, the clock is logic, and each of its halves is a cycle.
+            for phase in 0, 1:
+                yield Drive(Job.FOLLOWS, 1, (Phase(2, phase),)), (Phase(2, 1),)
 
     def wiring(self, setting: Setting) -> Wiring:
         drives = {pin: Drive(Job.TIED, value) for pin, value in setting.values}
@@ -164,6 +193,9 @@ class Intake:
             taken = trace.where(take)[0]
             shares = [(taken & cycles).sum() / max(1, (taken | cycles).sum()) for cycles in targets]
             named = any(pin in Meaning.READY or pin in Meaning.STALL for pin in pins_of(take))
+            # A flag that rises for good once a word has gone in is the output's, whatever its name.
+            first = int(taken.argmax())
+            named = named and not (taken[first:].all() and sampled[:first].any())
             # A word that is read in place is acknowledged once, after its last bit.
             is_pulse = bool(pins_of(take)) and 2 * taken.sum() < sampled.sum()
             return float(max(shares[0], 0.9 * shares[1], 0.4 * is_pulse) + 0.2 * named)
@@ -192,6 +224,6 @@ def _timetables(cycles: "np.ndarray[tuple[int], np.dtype[np.intp]]") -> Iterator
         phase = (Phase(period, int(cycles[1]) % period),) if period > 1 else ()
         yield (*phase, From(first)) if first >= period else phase
         yield phase
-    # A receiver that recovers its own clock heeds every cycle.
+    # A receiver that recovers its clock heeds every cycle, as may an encoder of two halves a bit.
     if whole == 1:
-        yield from ((Phase(period, period - 1),) for period in (4, 8, 16))
+        yield from ((Phase(period, period - 1),) for period in (2, 4, 8, 16))

@@ -141,7 +141,14 @@ class Matcher:
         if not lead:
             return self.scored(fit)
         fits = readings(fit, self.trace(fit.wiring, fit.coding), sent, lead)
-        return max(map(self.scored, fits), key=lambda each: each.score)
+        best = max(map(self.scored, fits), key=lambda each: each.score)
+        # An early fault that adds a bit looks like a late start, until the first bits are compared.
+        if best.exact < 1 and self._right_bits(fit) > self._right_bits(best):
+            return self.scored(fit)
+        return best
+
+    def _right_bits(self, fit: Fit) -> int:
+        return sum(map(likeness.first_difference, self.sent(fit), self.expected(fit)))
 
     def scored(self, fit: Fit) -> Fit:
         sent, expected = self.sent(fit), self.expected(fit)

@@ -47,9 +47,16 @@ def _swing(lines: list[str], view: View) -> int:
     return widest
 
 
+def _is_a_limit(lines: list[str], constraint: Constraint) -> bool:
+    """A longest run that came only once or twice is the longest by chance."""
+    longest = "0" * (constraint.k or 0)
+    return sum(constraint.view.of(line).count(longest) for line in lines) > 2
+
+
 def measured(lines: list[str]) -> Constraint | None:
     """The tightest constraint that all these lines keep."""
     found = [constraint for view in View if (constraint := run_lengths(lines, view))]
+    found = [each for each in found if each.d or _is_a_limit(lines, each)]
     for index, constraint in enumerate(found):
         # A band that a quarter of each line already fills is no accident.
         swing = _swing(lines, constraint.view)
@@ -76,7 +83,8 @@ def coded_streams(trace: Trace, width: int) -> Iterator[Tap]:
     """Those that could be an encoder's line: no fewer bits than were taken, nor very many more."""
     taken = trace.taken[1].sum() * width
     for tap in taps(trace, thorough=False):
-        if not tap.count and 0.6 * taken <= len(trace.streams(tap, [1])[0]) <= 12 * taken:
+        is_line = not tap.count and tap.pin in trace.design.outputs
+        if is_line and 0 < 0.6 * taken <= len(trace.streams(tap, [1])[0]) <= 12 * taken:
             yield tap if pins_of(tap.when) else _from_first_data(trace, tap)
 
 

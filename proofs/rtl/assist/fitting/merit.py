@@ -4,6 +4,7 @@ Almost any logic follows some code if it is driven strangely enough, so the plai
 """
 
 from functools import cache
+from itertools import product
 
 import numpy as np
 
@@ -40,22 +41,43 @@ class Merit:
         """A design that nearly follows the code in its name is judged by that one."""
         named, when = self.is_named(fit), fit.tap.when
         meant = self.has_its_role(fit), named and fit.coverage >= _NEAR
+        score: tuple[float, ...] = (
+            fit.exact == 1,
+            named and fit.exact < _MOSTLY,
+            self._codes(fit),
+            *fit.score,
+        )
+        score += (not self.only_samples(fit),)
         plainness = -self.oddities(fit), -twists(fit.tap, _coding(fit)), -start_of(when)
-        return *meant, *fit.score, named, self._quiet_flags(fit), *plainness, -len(when)
+        return *meant, *score, named, self._quiet_flags(fit), *plainness, -len(when)
 
     def has_its_role(self, fit: Fit) -> bool:
         """A faulty stuffer can be a sound destuffer, so a role that the names deny comes last."""
         top, coding = self._design.netlist.top, _coding(fit)
         encodes, decodes = top in Meaning.ENCODER, top in Meaning.DECODER
         if coding.has_fixed_rate:
-            return True
+            return not (self.only_samples(fit) and encodes)
         if not coding.decoding:
             return encodes or not decodes
         holds_back = any(pin in Meaning.STALL for pin in pins_of(fit.tap.when))
         return decodes or not (encodes or holds_back)
 
+    def only_samples(self, fit: Fit) -> bool:
+        """Whatever keeps every second bit decodes FM and Manchester. Even their encoders do."""
+        coding, design = _coding(fit), self._design
+        is_serial = design.width(fit.wiring.data) == design.width(fit.tap.pin) == 1
+        is_meant = design.netlist.top in Meaning.DECODER
+        return coding.decoding and coding.has_fixed_rate and is_serial and not is_meant
+
+    def is_doubtful(self, fit: Fit) -> bool:
+        """Another account of when words are taken could do better, even if this one is exact."""
+        overrules_flag = bool(pins_of(fit.tap.when) and start_of(fit.tap.when))
+        return overrules_flag or self.only_samples(fit) or not self.has_its_role(fit)
+
     def is_obvious(self, fit: Fit) -> bool:
         """No other setting of the inputs could give a plainer reading."""
+        if self.is_doubtful(fit):
+            return False
         tied = {pin: fit.wiring.drive(pin).level for pin in fit.wiring.pins(Job.TIED)}
         as_named = all(
             (is_flow(pin) or pin in Meaning.LAST) and level == active_level(pin)
@@ -84,6 +106,17 @@ class Merit:
             return False
         if isinstance(coding.code, PaperCode) and not self._is_wanted and not self._is_line(fit):
             return False
+        if fit.tap.pin in Meaning.ERROR and fit.tap.pin not in Meaning.DATA:
+            return False
+        if self.only_samples(fit) and set(pins_of(fit.tap.when)).intersection(
+            self._design.internals
+        ):
+            return False
+        if fit.tap.pin in self._design.inputs and (coding.has_fixed_rate or not coding.decoding):
+            return False
+        one_flag = fit.exact < 1 and fit.wiring.take == starting_at(fit.tap.when, 0)
+        if (coding.has_fixed_rate or one_flag) and self._waits_for_data(fit):
+            return False
         if coding.has_fixed_rate:
             # Every second bit of a wire is its data as FM. Only a strobe makes that a decoder.
             return not self._is_wire(fit) or self._has_steady_strobe(fit)
@@ -91,6 +124,13 @@ class Merit:
             return True
         # A plain copy follows every stuffing code on most data.
         return self._has_room(fit) and not self._only_copies(fit)
+
+    def _waits_for_data(self, fit: Fit) -> bool:
+        """A line that is held until some flag comes can make nearly any flag look right."""
+        if not _coding(fit).decoding or self._design.width(fit.wiring.data) > 1:
+            return False
+        taken = self._matcher.trace(fit.wiring, fit.coding).taken
+        return bool((taken != taken[0]).any())
 
     def _is_line(self, fit: Fit) -> bool:
         """The paper has a code for any run lengths, even those of a strobe that data can delay."""
@@ -122,11 +162,20 @@ class Merit:
         sends = self._matcher.trace(fit.wiring, fit.coding).where(fit.tap.when)
         return bool(pins_of(fit.tap.when)) and bool((sends == sends[0]).all())
 
+    def _codes(self, fit: Fit) -> bool:
+        """A stuffer that is never enabled is nearer to its code than a faulty one that is."""
+        return fit.exact == 1 or _coding(fit).has_fixed_rate or not self._only_copies(fit)
+
     def _only_copies(self, fit: Fit) -> bool:
         coding = _coding(fit)
         given = coding.messages(self._matcher.width(fit.wiring))
         given = list(map(coding.encode, given)) if coding.decoding else given
-        return all(map(likeness.agrees, self._matcher.sent(fit), given))
+        pairs = list(zip(self._matcher.sent(fit), given, strict=True))
+        # A copy that gains or loses a bit at its start is still one.
+        return any(
+            all(likeness.agrees(sent[gained:], bits[lost:]) for sent, bits in pairs)
+            for gained, lost in product((0, 1), repeat=2)
+        )
 
     def _quiet_flags(self, fit: Fit) -> int:
         """A decoder may fit several codes, and its error flags then tell which is its own."""

@@ -4,17 +4,18 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from heapq import merge
-from itertools import islice
+from itertools import islice, takewhile
 
 from dkproof.impl.codes import Code
 from dkproof.proofs.rtl.assist.fitting import measuring
 from dkproof.proofs.rtl.assist.fitting.codings import classic_codes
 from dkproof.proofs.rtl.assist.fitting.fit import Fit
-from dkproof.proofs.rtl.assist.fitting.intake import Intake, could_be_data, ticks
+from dkproof.proofs.rtl.assist.fitting.intake import Intake, could_be_data, feedback, starts, ticks
 from dkproof.proofs.rtl.assist.fitting.matching import Matcher
 from dkproof.proofs.rtl.assist.fitting.merit import Merit
 from dkproof.proofs.rtl.assist.fitting.resets import resets
-from dkproof.proofs.rtl.assist.names import Meaning
+from dkproof.proofs.rtl.assist.names import Meaning, is_flow
+from dkproof.proofs.rtl.assist.simulation.conditions import start_of, starting_at
 from dkproof.proofs.rtl.assist.simulation.wiring import Job, Wiring
 
 _WORK_A_STAGE, _WORK_AFTER_A_FIT = 150_000_000, 30_000_000
@@ -49,18 +50,31 @@ class Search:
         if not self._best():
             self._stage(_by_rank(intake.paced_wirings() for intake in self._intakes))
         if (best := self._best()) and best.exact < 1:
-            self._try_slower_ticks(best.wiring)
+            self._try_mending(best.wiring)
         return self._best()
 
-    def _try_slower_ticks(self, wiring: Wiring) -> None:
-        """What is called a tick may need cycles between, as a divider would leave them."""
-        for pin in (pin for pin in wiring.pins(Job.TIED) if pin in Meaning.TICK):
-            for drive, take in islice(ticks(self._design, pin, wiring.drive(pin).level), 12):
-                slower = wiring.driving({pin: drive}).taking(take)
-                batches = self._matcher.fits(slower, self._codes, thorough=False)
-                if exact := [fit for fit in next(batches) if fit.exact == 1]:
+    def _try_mending(self, wiring: Wiring) -> None:
+        """A design that nearly fits may only have had a constant where it needs more."""
+        bench = self._matcher.bench
+        limit = bench.work + _WORK_A_STAGE
+        for other in takewhile(lambda _: bench.work < limit, self._untied(wiring)):
+            for fits in self._matcher.fits(other, self._codes, thorough=False):
+                if exact := [fit for fit in fits if fit.exact == 1 and self._merit.is_near(fit)]:
                     self._fits += exact
                     return
+
+    def _untied(self, wiring: Wiring) -> Iterator[Wiring]:
+        design = self._design
+        if start_of(wiring.take):
+            yield wiring.taking(starting_at(wiring.take, 0))
+        for pin in (pin for pin in wiring.pins(Job.TIED) if design.width(pin) == 1):
+            paces = list(starts(design, pin, int(pin not in Meaning.ACTIVE_LOW)))
+            # What is called a tick may need cycles between, as a divider would leave them.
+            if pin in Meaning.TICK:
+                paces += islice(ticks(design, pin, wiring.drive(pin).level), 12)
+            elif not is_flow(pin):
+                paces += ((drive, wiring.take) for drive in feedback(design, pin, wiring.data))
+            yield from (wiring.driving({pin: drive}).taking(take) for drive, take in paces)
 
     def exact(self) -> Fit | None:
         """The plainest fit with no wrong bit, whatever code the design is called after."""
@@ -103,8 +117,9 @@ class Search:
         if best is None:
             return could_be_data(self._design, wiring.data) or not self._takes_tried[setting]
         if setting == best.wiring.taking(()):
-            return best.exact < 1 or not self._merit.has_its_role(best)
-        return could_be_data(self._design, wiring.data) and self._takes_tried[setting] < 2
+            return best.exact < 1 or self._merit.is_doubtful(best)
+        is_open = self._takes_tried[setting] < 2 or self._merit.only_samples(best)
+        return could_be_data(self._design, wiring.data) and is_open
 
     def _settles(self, batches: Iterable[list[Fit]]) -> bool:
         for fits in batches:

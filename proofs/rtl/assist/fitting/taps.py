@@ -38,7 +38,7 @@ def taps(trace: Trace, thorough: bool) -> Iterator[Tap]:
     """Only a thorough search looks inside the design, or for a strobe beside its word."""
     design = trace.design
     pins = [pin for pin in data_pins(design, design.outputs) if _has_data(trace, pin)]
-    for pin in pins[:_MOST_PINS]:
+    for pin in [*pins[:_MOST_PINS], *_bypass(trace)]:
         width, seen = design.width(pin), set[bytes]()
         counts = [other for other in pins if 1 < design.width(other) < width]
         for when in _whens(trace, pin, thorough):
@@ -51,6 +51,20 @@ def taps(trace: Trace, thorough: bool) -> Iterator[Tap]:
                 yield Tap(pin, when, group, count=count)
             for delay in _bit_times(trace, when) if width == 1 else ():
                 yield Tap(pin, when, nrzi=delay)
+
+
+def _bypass(trace: Trace) -> list[str]:
+    """A destuffer may have no port for its data, and only say which bits of its input to keep."""
+    design = trace.design
+    if any(design.width(pin) > 1 or pin in Meaning.DATA for pin in design.outputs):
+        return []
+
+    def changes(pin: str) -> int:
+        return int(np.count_nonzero(np.diff(trace.planes(pin)[0])))
+
+    data = max(design.inputs, key=changes)
+    has_only_flags = all(2 * changes(pin) < changes(data) for pin in design.outputs)
+    return [data] if has_only_flags and design.width(data) == 1 else []
 
 
 def _has_data(trace: Trace, pin: str) -> bool:

@@ -84,7 +84,33 @@ class From:
         return f"cycle >= {self.start}"
 
 
-Term = Is | Differs | Phase | From
+@dataclass(frozen=True)
+class Until:
+    end: int
+
+    def on(self, signals: Signals) -> Plane:
+        return (signals.cycle < self.end) * signals.ones
+
+    def __str__(self) -> str:
+        return f"cycle < {self.end}"
+
+
+@dataclass(frozen=True)
+class Was:
+    """One bit of a wide pin was high in the cycle before."""
+
+    pin: str
+    place: int
+    text: str
+
+    def on(self, signals: Signals) -> Plane:
+        return signals.planes(self.pin, 1)[self.place]
+
+    def __str__(self) -> str:
+        return _past(self.text, 1)
+
+
+Term = Is | Differs | Phase | From | Until | Was
 Condition = tuple[Term, ...]
 """All of its terms hold."""
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from dkproof.proofs.rtl.assist.names import Meaning
 from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
 from dkproof.proofs.rtl.kernel.logic.model import Model
 from dkproof.proofs.rtl.kernel.manifest.expressions import BUILT_INS, IDENTIFIER
@@ -59,7 +60,7 @@ class Design:
             self.places[name] = slice(self.watched, self.watched + len(word))
             self.watched += len(word)
         self._circuit, self._literals = circuit, literals
-        model = Model(circuit, watched)
+        self._model = model = Model(circuit, watched)
         self.gates, self.step = len(model.gates), _compiled(model, fed, watched)
         self.latches = len(model.latches)
         """The first tells cycle 0 from the others, and is no flip-flop of the design."""
@@ -90,6 +91,22 @@ class Design:
                 seen.add(node)
                 pending += self._circuit.fanins[node >> 1] or ()
         return not seen.isdisjoint(self._literals[source])
+
+    def is_stored(self, source: str) -> bool:
+        """Whether gates lead from an input to any flip-flop."""
+        model = self._model
+        reached = {model[literal] >> 1 for literal in self._literals[source]}
+        for gate, a, b in model.gates:
+            if a >> 1 in reached or b >> 1 in reached:
+                reached.add(gate >> 1)
+        return any(following >> 1 in reached for _, following in model.latches)
+
+    def is_stream_ready(self, pin: str) -> bool:
+        """If ports on both sides are called ready and none valid, it may mean that data is."""
+        ports = [*self.inputs, *self.outputs]
+        mirrored = any(flag in Meaning.STREAM_READY for flag in self.flags)
+        has_valid = any(port in Meaning.STREAM_VALID for port in ports)
+        return pin in Meaning.STREAM_READY and (has_valid or not mirrored)
 
     def _bits(self, name: str) -> list[int]:
         signal, positions = self.pins[name]

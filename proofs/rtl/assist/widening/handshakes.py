@@ -44,7 +44,7 @@ def _as_source(trials: Trials, fit: Fit, pin: str) -> Fit | None:
     acts = Is(pin, drive.level)
     # A design that answers in the same cycle sends a word just when it is offered one.
     gates_output = acts in fit.tap.when
-    if pin in Meaning.STREAM_READY or (gates_output and acts not in take):
+    if trials.design.is_stream_ready(pin) or (gates_output and acts not in take):
         return None
     if gates_output and pin not in Meaning.VALID:
         return None
@@ -106,7 +106,7 @@ def _is_ready(trials: Trials, fit: Fit, pin: str) -> bool:
     drive, when = fit.wiring.drive(pin), fit.tap.when
     if Is(pin) not in when or drive.gate or fit.wiring.steady_until or fit.tap.nrzi:
         return False
-    if pin in Meaning.STREAM_READY:
+    if trials.design.is_stream_ready(pin):
         return True
     valid = tuple(term for term in when if term != Is(pin))
     if pin in Meaning.ENABLE or not set(pins_of(valid)).intersection(trials.design.outputs):

@@ -98,14 +98,23 @@ class Pauses:
                 )
 
     def _whens(self, fit: Fit, pin: str, cores: list[Condition]) -> Iterator[Condition]:
+        is_promised = any(flag.pin in Meaning.STREAM_VALID for flag in self.sends.flags)
+
         def options(each: str) -> list[Condition]:
             level = fit.wiring.drive(each).level
             known = [term for term in fit.tap.when if isinstance(term, Is) and term.pin == each]
             delays = range(min(self._trials.settled + 1, _LONGEST_DELAY) if each == pin else 1)
             terms = dict.fromkeys([*known, *(Is(each, level, delay) for delay in delays)])
             singles: list[Condition] = [(term,) for term in terms]
+            # Between a valid and a valid, the design itself must say which cycles are gaps.
+            if each in Meaning.STREAM_VALID and is_promised:
+                return [()]
             # A word has not gone while its reader says that it is not ready.
-            return [(Is(each, level),)] if each in Meaning.STREAM_READY else [(), *singles]
+            return (
+                [(Is(each, level),)]
+                if self._trials.design.is_stream_ready(each)
+                else [(), *singles]
+            )
 
         choices = [] if fit.fill else fit.wiring.pins(*PAUSING)
         for core, chosen in product(cores, product(*map(options, choices))):

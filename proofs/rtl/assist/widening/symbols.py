@@ -10,7 +10,7 @@ from dkproof.proofs.rtl.assist.fitting.codings import Coding, with_symbols
 from dkproof.proofs.rtl.assist.fitting.fit import Fit
 from dkproof.proofs.rtl.assist.fitting.taps import flag_terms
 from dkproof.proofs.rtl.assist.names import Meaning
-from dkproof.proofs.rtl.assist.simulation.conditions import Is
+from dkproof.proofs.rtl.assist.simulation.conditions import Is, pins_of, starting_at
 from dkproof.proofs.rtl.assist.simulation.trace import Trace
 from dkproof.proofs.rtl.assist.simulation.wiring import Drive, Job
 from dkproof.proofs.rtl.assist.widening.trials import Trials
@@ -34,7 +34,18 @@ def with_control(trials: Trials, fit: Fit) -> Fit:
         is_ordered = group < 2 or group * lanes == width
         if is_ordered and (found := find(trials, replace(fit, coding=coding, lanes=lanes), coding)):
             return found
-    return fit
+    return _by_data_enable(trials, replace(fit, coding=coding), coding) or fit
+
+
+def _by_data_enable(trials: Trials, fit: Fit, coding: Coding) -> Fit | None:
+    """What was taken for a valid may be low just for a symbol, whose value is on other pins."""
+    sends = trials.base.where(fit.tap.when)
+    timed = starting_at((), int(sends[0].argmax()))
+    flags = pins_of(fit.tap.when)
+    if not coding.decoding or not flags or not np.array_equal(trials.base.where(timed), sends):
+        return None
+    found = _decoder(trials, fit.sending(timed), coding)
+    return found if found and found.control and found.control.pin in flags else None
 
 
 def _messages(coding: Coding, width: int, names: list[str]) -> list[tuple[str, str, str]]:

@@ -54,7 +54,7 @@ class Trials:
         """Cycles for each word."""
         head = len(fit.coding.encode("".join(fit.prefix))) if fit.coding else 0
         first = min(head // self.design.width(fit.tap.pin), len(sends) - 1)
-        self.settled = int(max(sends[first], takes[0])) + 1
+        self.settled = int(max([*sends[first : first + 1], *takes[:1]], default=0)) + 1
         """By this cycle, data is going in and coming out."""
         self._span, self._long = max(40, 3 * self.pace), 8 + 5 * self.pace
         self.tail = self.settled + max(48, self.pace * max(4, 20 // self.width))

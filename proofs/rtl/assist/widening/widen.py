@@ -119,27 +119,32 @@ class _Widening:
         return trials.under_pauses(noisy, noise=True).overall >= least
 
     def _with_pauses(self, fit: Fit, pin: str) -> Fit:
-        promised = pin in Meaning.STREAM_VALID or pin in Meaning.STREAM_READY
+        promised = pin in Meaning.STREAM_VALID or self._design.is_stream_ready(pin)
         harmless = self._is_harmless(fit, pin)
-        if harmless and not promised:
+        # A flag that spans a frame need have no say in single words.
+        if harmless and (not promised or pin in Meaning.FRAME):
             return fit
         level = active_level(pin) if harmless else fit.wiring.drive(pin).level
         before = self._trials.under_pauses(fit)
         outcome = self._pauses.freed(fit, pin, level)
         score = outcome.score
         works = score.long == 1 and score.overall >= before.overall and self._pauses.slows(outcome)
+        says, ignores = self._pauses.stops(outcome, pin)
+        # A mode or an output enable seems to pause, if all that comes meanwhile is left unjudged.
+        could_stop = ignores or (is_flow(pin) and self._design.is_stored(pin))
+        could_stop |= says or promised or (is_flow(pin) and self._design.latches == 1)
+        works = works and could_stop
         offers = works and pin in pins_of(outcome.fit.wiring.take)
         if not offers and not is_flow(pin) and self._ends_frames(fit, pin):
             return fit
         if works:
             return outcome.fit
-        says, ignores = self._pauses.stops(outcome, pin)
         resetting = not promised and self._acts_as_reset(fit, pin, 1 - level)
         if resetting and not fit.wiring.pins(Job.RESET) and not is_flow(pin):
             return self._as_reset(fit, pin, 1 - level)
         flagged = any(flag in self._design.outputs for flag in pins_of(outcome.fit.tap.when))
-        stops = says and flagged if resetting else says or ignores or is_flow(pin)
-        if stops and score.long >= SOME:
+        stops = says and flagged if resetting else could_stop
+        if stops and score.long >= SOME and not (resetting and pin in Meaning.FRAME):
             self.flawed.append(pin)
             return outcome.fit
         if promised or says or ignores:
@@ -170,7 +175,7 @@ class _Widening:
         gapless = fit
         if self._failing and not fit.wiring.pins(*SOURCES):
             pin = next(iter(self._failing))
-            if pin not in Meaning.STREAM_READY:
+            if not self._design.is_stream_ready(pin):
                 gapless = fit.driving(pin, fit.wiring.drive(pin)._replace(job=Job.MORE))
         framing = self._by_last(frames, gapless) or self._by_valid(frames, gapless)
         for pin in gapless.wiring.pins(Job.MORE):
@@ -239,16 +244,22 @@ class _Widening:
         if wiring.drive(pin).job is not Job.TIED:
             return fit
         flagged = any(flag in self._design.outputs for flag in pins_of(outcome.fit.tap.when))
-        promised = (pin in Meaning.STREAM_READY and not wiring.pins(Job.READY)) or (
+        promised = (self._design.is_stream_ready(pin) and not wiring.pins(Job.READY)) or (
             pin in Meaning.STREAM_VALID and flagged and not wiring.pins(*SOURCES)
         )
         level = outcome.fit.wiring.drive(pin).level
         nearly = (
             flagged
             and not self._acts_as_reset(fit, pin, 1 - level)
+            and not self._aborts(fit, pin, 1 - level)
             and self._pauses.nearly_works(outcome)
         )
         return self._freed_anyway(fit, pin) if promised or nearly else fit
+
+    def _aborts(self, fit: Fit, pin: str, level: int) -> bool:
+        """Beside a valid that works, an enable that clears some state switches the design off."""
+        is_extra = pin in Meaning.ENABLE and bool(fit.wiring.pins(*SOURCES))
+        return is_extra and bool(forced(self._design, pin, level))
 
     def _freed_anyway(self, fit: Fit, pin: str) -> Fit:
         level = self._failing.pop(pin).fit.wiring.drive(pin).level
