@@ -22,6 +22,9 @@ from dkproof.proofs.rtl.search.sampling import first_sample
 from dkproof.proofs.rtl.search.scheduler import Runner, crowding, take_turn
 
 _GRACE_SECONDS = 3
+_OUTDATED_SECONDS = 2
+_GLANCE_SECONDS = 0.1
+"""Random runs show most faults within this time, so they get it early."""
 
 
 class Outcome(NamedTuple):
@@ -142,13 +145,21 @@ class Search:
     def _due(self) -> list[Runner[Finding]]:
         """A delay is for the sake of likelier routes, so it lasts only as long as they do."""
         soonest: dict[str, float] = {}
-        for entry in sorted(self._entries.values(), key=lambda entry: entry.route.delay):
-            soonest = dict.fromkeys(self._reach(entry), entry.route.delay) | soonest
-        for runner, (route, goals) in self._entries.items():
-            head_start = max(soonest.get(goal, 0) for goal in goals) if route.proves else 0
-            runner.delay = route.delay - head_start
+        for entry in sorted(self._entries.values(), key=self._delay):
+            soonest = dict.fromkeys(self._reach(entry), self._delay(entry)) | soonest
+        for runner, entry in self._entries.items():
+            head_start = max(soonest.get(goal, 0) for goal in entry.goals) * entry.route.proves
+            runner.delay = self._delay(entry) - head_start
+            if entry.route.engine is Engine.SWARM and runner.spent < _GLANCE_SECONDS:
+                runner.delay = min(runner.delay, _GLANCE_SECONDS)
         waited = (self._elapsed() - self._sampled) / crowding()
         return [runner for runner in self._entries if runner.worker or runner.delay <= waited]
+
+    def _delay(self, entry: _Entry) -> float:
+        """Once `match` is refuted, a checker that compares bits is a slow way to other claims."""
+        match = self.outcomes.get("match")
+        outdated = match and isinstance(match.evidence, Run) and "match" in entry.route.goals
+        return entry.route.delay + _OUTDATED_SECONDS * bool(outdated)
 
     def _learn(self, entry: _Entry, finding: Finding) -> None:
         if isinstance(finding, Trace):
