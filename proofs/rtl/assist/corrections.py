@@ -41,9 +41,7 @@ def corrections(manifest: Manifest, netlist: Netlist, check_time: Check) -> Iter
     siblings = family(code.constraint) if isinstance(code, PaperCode) else ()
     with suppress(InputError):
         matcher = Matcher(Bench(Design(netlist), check_time))
-        search = Search(matcher, None, [code, *siblings])
-        search.run()
-        if fit := search.exact():
+        if fit := Search(matcher, None, [code, *siblings]).glance():
             differences = list(_differences(manifest, matcher.bench.design, widened(matcher, fit)))
     for size in sorted({*range(1, _MOST_AT_ONCE + 1), len(differences)} - {0}):
         for changes in combinations(differences, size):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from heapq import merge
 from itertools import islice, takewhile
+from math import inf
 
 from dkproof.impl.codes import Code
 from dkproof.proofs.rtl.assist.fitting import measuring
@@ -21,6 +22,7 @@ from dkproof.proofs.rtl.assist.simulation.wiring import Job, Wiring
 _WORK_A_STAGE, _WORK_AFTER_A_FIT = 150_000_000, 30_000_000
 _FIRST_TRIES, _USUAL_TRIES = 4, 200
 _RANKS_A_RESET = 3
+_GLANCE_CYCLES, _GATES_A_CYCLE = 60_000, 300
 
 Ranked = Iterator[tuple[int, Wiring]]
 
@@ -36,6 +38,7 @@ class Search:
         self._fits: list[Fit] = []
         self._takes_tried = Counter[Wiring]()
         self._miscounting: Fit | None = None
+        self._last_work, self._paper_tries = inf, 2 * _FIRST_TRIES
 
     def run(self) -> Fit | None:
         """The fit to judge the design by, if any is near enough."""
@@ -53,10 +56,17 @@ class Search:
             self._try_mending(best.wiring)
         return self._best()
 
+    def glance(self) -> Fit | None:
+        """An exact fit, if a short search finds one. A faulty design would use up a long one."""
+        self._last_work = _GLANCE_CYCLES * (self._design.gates + _GATES_A_CYCLE)
+        self._paper_tries = 1
+        self.run()
+        return self.exact()
+
     def _try_mending(self, wiring: Wiring) -> None:
         """A design that nearly fits may only have had a constant where it needs more."""
         bench = self._matcher.bench
-        limit = bench.work + _WORK_A_STAGE
+        limit = min(bench.work + _WORK_A_STAGE, self._last_work)
         for other in takewhile(lambda _: bench.work < limit, self._untied(wiring)):
             for fits in self._matcher.fits(other, self._codes, thorough=False):
                 if exact := [fit for fit in fits if fit.exact == 1 and self._merit.is_near(fit)]:
@@ -100,7 +110,7 @@ class Search:
 
     def _stage(self, wirings: Iterable[Wiring], thorough: bool = False) -> None:
         bench = self._matcher.bench
-        limit = bench.work + _WORK_A_STAGE
+        limit = min(bench.work + _WORK_A_STAGE, self._last_work)
         for wiring in () if self._is_settled() else wirings:
             if (best := self._best()) and self._merit.is_likely(best):
                 limit = min(limit, bench.work + _WORK_AFTER_A_FIT)
@@ -144,7 +154,7 @@ class Search:
         best, matcher = self._best(), self._matcher
         if best and (best.exact == 1 or self._merit.is_named(best)):
             return
-        for wiring in islice(self._likely(), 2 * _FIRST_TRIES):
+        for wiring in islice(self._likely(), self._paper_tries):
             for tap, codes in measuring.paper_codes(matcher.trace(wiring), matcher.width(wiring)):
                 fits = matcher.as_encoder(wiring, codes, [tap])
                 exact = next((fit for fit in fits if fit.exact == 1), None)
