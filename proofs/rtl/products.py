@@ -1,113 +1,127 @@
 """Deciding `decodable` and `round-trip`: guess sizes, search, and enlarge what was too small."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice, product
+from itertools import islice, repeat
+from itertools import product as pairs_of
 from pathlib import Path
-from typing import cast
 
 from dkproof.proofs.rtl.evidence.products import Shown, show_collision, show_trip
-from dkproof.proofs.rtl.kernel.certificates.problem import Invariant
+from dkproof.proofs.rtl.kernel.certificates.problem import Invariant, Problem
 from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.logic.circuit import TooManyGates
-from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model, Simulator
+from dkproof.proofs.rtl.kernel.logic.circuit import TooManyGates, Word
+from dkproof.proofs.rtl.kernel.logic.model import Inputs
+from dkproof.proofs.rtl.kernel.logic.signals import literals
+from dkproof.proofs.rtl.kernel.manifest.harness import Harness
 from dkproof.proofs.rtl.kernel.processes import Job, OutOfTime
 from dkproof.proofs.rtl.kernel.products.block_decoder import BlockDecoder
 from dkproof.proofs.rtl.kernel.products.decodable import Twins, TwinSizes
+from dkproof.proofs.rtl.kernel.products.product import Pipeline, Product, ever_holds
 from dkproof.proofs.rtl.kernel.products.round_trip import Link, LinkSizes, RoundTrip
-from dkproof.proofs.rtl.kernel.products.witnesses import (
-    MAX_LOOP_CYCLES,
-    Lasso,
-    collide,
-    failed_trip,
-    lassos,
-)
+from dkproof.proofs.rtl.kernel.products.witnesses import Lasso, Loops, collide, failed_trip
 from dkproof.proofs.rtl.kernel.replay.run import Run
 from dkproof.proofs.rtl.kernel.replay.stimulus import offer
-from dkproof.proofs.rtl.kernel.verdicts import Product, proved_of_product
-from dkproof.proofs.rtl.search.answers import is_trace
-from dkproof.proofs.rtl.search.block_tables import learn, sample, suits_a_table
-from dkproof.proofs.rtl.search.engines import settle
+from dkproof.proofs.rtl.kernel.verdicts import proved_of_product
+from dkproof.proofs.rtl.search.answers import DeadEnd, Trace
+from dkproof.proofs.rtl.search.engines import settle, wander
+from dkproof.proofs.rtl.search.merging import merging_runs
+from dkproof.proofs.rtl.search.pipelines import Stages
+from dkproof.proofs.rtl.search.registers import registers_of
 from dkproof.spec.claims import Claim, Verdict
 
 MAX_SIZE = 1024
-"""Of a lead or a look-ahead in words, and of a lag in bits beyond the first guess."""
-_BRIEF_SIZE = 64
-_LOOPS_TRIED = _TABLES_TRIED = 40
+"""Of a lead, a look-ahead or a lag, in words."""
+_FIRST_LAG, _BRIEF_LAG = 7, 31
+_FEW_BITS = 5
+"""With no more in a word, two copies of the design are as quick as tables."""
+_TABLES_TRIED = 12
+_LOOPS_TRIED = 40
+_LONGEST_LOOP = 20_000
 
 
 def decide_decodable(claim: Claim, system: System, job: Job, traces: Path | None) -> Claim:
     def decide() -> Claim:
-        if suits_a_table(system) and (proved := _by_table(claim, system, job)) is not None:
+        wide = len(system.harness.wires.word) > _FEW_BITS
+        if wide and (proved := _by_tables(claim, system, job)) is not None:
             return proved
+        if wide and (runs := merging_runs(system, job)) and (pair := _collision(system, runs)):
+            return _refuted(claim, show_collision(system.harness, *pair, traces))
         sizes = TwinSizes(lead=3, look_ahead=3)
         while max(sizes) < MAX_SIZE:
             twins = Twins(system.harness, sizes)
             if isinstance(found := _search(claim, twins, job), Claim):
                 return found
             if pair := _collision(system, [copy.share_of(found) for copy in twins.copies]):
-                return _refuted(claim, show_collision(*pair, traces))
-            size = "lead" if _overflows(twins, found) else "look_ahead"
+                return _refuted(claim, show_collision(system.harness, *pair, traces))
+            size = "lead" if ever_holds(twins.overflow, found) else "look_ahead"
             sizes = sizes._replace(**{size: 2 * getattr(sizes, size) + 1})
         return replace(claim, note=f"two inputs can share {MAX_SIZE:,} words of the line and more")
 
     return _timed(claim, decide)
 
 
-def _by_table(claim: Claim, system: System, job: Job) -> Claim | None:
-    """None unless a table that decodes each word by itself proves the claim."""
-    table: dict[str, str] = {}
-    run, most = sample(system), 1
+def _by_tables(claim: Claim, system: System, job: Job) -> Claim | None:
+    """None unless tables that decode the line block by block prove the claim."""
+    from dkproof.proofs.rtl.search.block_tables import Learner
+
+    learner, lag = Learner(system), _FIRST_LAG
+    tables = learner.tables()
     for _ in range(_TABLES_TRIED):
-        if (lag := learn(table, run)) is None or lag > _BRIEF_SIZE:
+        if tables is None or lag >= MAX_SIZE:
             return None
-        most = max(most, lag)
-        found = _search(claim, BlockDecoder(system.harness, table, most), job)
-        if isinstance(found, Claim):
+        decoder = BlockDecoder(system.harness, tables, lag * len(tables.bits))
+        stages = _stages(decoder, _registers(system.harness))
+        if isinstance(found := _search(claim, decoder, job, stages), Claim):
             return found if found.holds else None
-        run = Run(system)
-        for inputs in found:
-            run.step(inputs)
+        learner.add(found)
+        tried, tables = tables, learner.tables()
+        if ever_holds(decoder.overflow, found):
+            lag = 4 * lag + 3
+        elif tables == tried:
+            return None
     return None
 
 
 def decide_round_trip(
     claim: Claim, encoder: System, decoder: System, job: Job, traces: Path | None, brief: bool
 ) -> Claim:
-    """Be `brief` once another claim is refuted: a mute decoder would fill any queue."""
+    """Be `brief` once another claim is refuted: a mute decoder would outrun any count."""
     link = Link(encoder.harness, decoder.harness, encoder.requirements.code)
-    claim = replace(claim, scope=f"{_scope(link)}, unbounded time")
+    padding = ", padding aside" * (link.pads and link.encoder.interface.has_until)
+    claim = replace(claim, scope=f"{_scope(link)}{padding}, unbounded time")
     sides = [
         System(harness, replace(side.requirements, code=None), job.seconds_left)
         for harness, side in ((link.encoder, encoder), (link.decoder, decoder))
     ]
 
     def decide() -> Claim:
-        patience, word = decoder.requirements.patience, len(link.encoder.wires.word)
-        sizes = first = LinkSizes(3 * word + len(link.decoder.wires.sent), min(7, patience))
-        while sizes.capacity <= first.capacity + (_BRIEF_SIZE if brief else MAX_SIZE):
+        patience = decoder.requirements.patience
+        word = max(len(link.encoder.wires.word), len(link.decoder.wires.sent))
+        sizes = LinkSizes(_FIRST_LAG * word, min(7, patience))
+        while sizes.capacity <= word * (_BRIEF_LAG if brief else MAX_SIZE):
             trip = RoundTrip(link, sizes)
-            if isinstance(found := _search(claim, trip, job), Claim):
+            words = [part.copies_of(x) for part in trip.copies for x in _registers(part.harness)]
+            if isinstance(found := _search(claim, trip, job, _stages(trip, words)), Claim):
                 return found
             runs = [Run(side) for side in sides]
             for run, copy in zip(runs, trip.copies, strict=True):
                 for inputs in copy.share_of(found):
                     run.step(inputs)
-            fault = failed_trip(link, *runs)
-            if fault is None and not _overflows(trip, found):
+            fault, overflows = failed_trip(link, *runs), ever_holds(trip.overflow, found)
+            if fault is None and not overflows:
                 _wait(runs[1], patience)
                 fault = failed_trip(link, *runs)
             if fault:
                 return _refuted(claim, show_trip(link, fault, runs, traces))
-            if _overflows(trip, found):
-                sizes = sizes._replace(capacity=sizes.capacity * 3 // 2 + word)
+            if overflows:
+                sizes = sizes._replace(capacity=2 * sizes.capacity + word)
             elif sizes.wait < patience:
                 sizes = sizes._replace(wait=min(4 * sizes.wait + 3, patience))
             else:
                 return replace(claim, note="the checker raised an alarm that no replay confirms")
-        return replace(claim, note="the decoder can lag further than the checker's queue holds")
+        return replace(claim, note="the decoder can lag further than the checker counts")
 
     return _timed(claim, decide)
 
@@ -134,52 +148,62 @@ def _timed(claim: Claim, decide: Callable[[], Claim]) -> Claim:
     return replace(claim, seconds=time.monotonic() - started)
 
 
-def _search(claim: Claim, pair: Product, job: Job) -> Claim | list[Inputs]:
-    """A trace to the alarm, or else the claim with its verdict."""
-    found = settle(job, pair.circuit, pair.alarm.literal)
-    if is_trace(found):
-        return found
-    witness = None if found is None else settle(job, pair.circuit, pair.witness.literal)
-    if witness is None:
-        return replace(claim, note="the search gave up, with no invariant")
-    if not is_trace(witness):
-        return replace(claim, note="the design never sends a bit, so there is nothing to judge")
-    return proved_of_product(claim, pair, cast(Invariant, found), witness, job.seconds_left)
+def _search(
+    claim: Claim, product: Product, job: Job, stages: Stages | None = None
+) -> Claim | Sequence[Inputs]:
+    """A trace to an alarm, or else the claim with its verdict."""
+    witness = _witness(product, job)
+
+    def judge(invariant: Invariant) -> Claim | None:
+        if isinstance(witness, DeadEnd):
+            accepted = product.problem.accepts(invariant, job.seconds_left)
+            return replace(claim, note=witness.reason) if accepted else None
+        return (
+            proved_of_product(claim, product, invariant, witness.cycles, job.seconds_left) or None
+        )
+
+    found = settle(job, product.problem, judge, stages)
+    if isinstance(found, DeadEnd):
+        return replace(claim, note=found.reason)
+    return found.cycles if isinstance(found, Trace) else found
 
 
-def _overflows(pair: Twins | RoundTrip, trace: Sequence[Inputs]) -> bool:
-    values, seen = Simulator(Model(pair.circuit, [pair.overflow.literal])), False
-    for inputs in trace:
-        values.step(inputs)
-        seen |= bool(values[pair.overflow.literal])
-    return seen
+def _registers(harness: Harness) -> list[Word]:
+    return [*registers_of(harness).values(), literals(harness.source.held[1:])]
+
+
+def _stages(pipeline: Pipeline, registers: Sequence[Word]) -> Stages:
+    data = pipeline.data
+    timing = [pipeline.alarms[0].literal, data.following.literal, *data.ahead.word]
+    latches = [[x & ~1 for x in word if x & ~1 in pipeline.circuit.next_of] for word in registers]
+    return Stages(timing, pipeline.line.ones, pipeline.gearbox.cells, latches)
+
+
+def _witness(product: Product, job: Job) -> Trace | DeadEnd:
+    problem = Problem(product.circuit, [product.witness.literal])
+    mute = DeadEnd((), "the design never sends a bit, so there is nothing to judge")
+    return wander(problem.model, problem.alarm, rounds=1) or settle(
+        job, problem, lambda found: mute if problem.accepts(found, job.seconds_left) else None
+    )
 
 
 def _collision(system: System, traces: list[list[Inputs]]) -> tuple[Lasso, Lasso] | None:
-    """The two runs may loop already. If not, both go on with one word for ever."""
-    harness = system.harness
-    for bit in "", "0", "1":
+    """Both runs go on with one word for ever, unless they loop already."""
+    harness, runs = system.harness, [Loops(system) for _ in traces]
+    known = [[*run.follow(trace)][-_LOOPS_TRIED:] for run, trace in zip(runs, traces, strict=True)]
+    for bit in "0", "1":
         steady = dict.fromkeys(harness.choices, 1)
         steady |= offer(harness.source, bit * len(harness.wires.word), last=False)
         loops = []
-        for trace in traces:
-            more = [steady] * MAX_LOOP_CYCLES if bit else []
-            loops.append(list(_latest(lassos(system, [*trace, *more]), len(trace))))
-        for a, b in product(*loops):
+        for run, trace, early in zip(runs, traces, known, strict=True):
+            later = run.fork().follow(repeat(steady, _LONGEST_LOOP))
+            # The first loops may still reach back into the trace.
+            found = [*islice(later, 2 * len(trace) + 9)]
+            loops.append(found[_LOOPS_TRIED:][-_LOOPS_TRIED:] + found[:_LOOPS_TRIED] + early)
+        for a, b in pairs_of(*loops):
             if collide(a, b):
                 return a, b
     return None
-
-
-def _latest(found: Iterator[Lasso], cycles: int) -> list[Lasso]:
-    """The last few loops of the first cycles, and the first few after them."""
-    within = []
-    for lasso in found:
-        within.append(lasso)
-        if len(lasso.run.inputs) > cycles:
-            within += islice(found, 2 * cycles + 8)
-            break
-    return within[:_LOOPS_TRIED] + within[_LOOPS_TRIED:][-_LOOPS_TRIED:]
 
 
 def _wait(run: Run, patience: int) -> None:

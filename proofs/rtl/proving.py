@@ -166,7 +166,7 @@ class _Proving:
         claim = decide_round_trip(
             self.claims["round-trip"], encoder, decoder, self.job, self.traces, bool(refuted)
         )
-        self._settle("", claim)
+        self._settle("", self._unless_hanging("encoder", claim))
         if (
             claim.holds
             and refuted & {"decoder.progress", "decoder.handshake"}
@@ -233,7 +233,14 @@ class _Proving:
         if decodable is not None:
             from dkproof.proofs.rtl.products import decide_decodable
 
-            self._settle(role, decide_decodable(decodable, system, self.job, folder))
+            claim = decide_decodable(decodable, system, self.job, folder)
+            self._settle(role, self._unless_hanging(role, claim))
+
+    def _unless_hanging(self, role: str, claim: Claim) -> Claim:
+        """`decodable` and `round-trip` do not miss what an encoder never sends. `progress` does."""
+        if not claim.holds or self.claims.get(_id(role, "progress")):
+            return claim
+        return replace(claim, scope=f"{claim.scope}, unless the encoder hangs")
 
 
 def _id(role: str, claim: str) -> str:

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from dkproof.impl.output.atomic_file import write_text
 from dkproof.impl.output.overwriting import require_replaceable
 from dkproof.proofs.rtl.evidence.vcd import vcd
+from dkproof.proofs.rtl.kernel.logic.model import Inputs
+from dkproof.proofs.rtl.kernel.manifest.harness import Harness
 from dkproof.proofs.rtl.kernel.products.round_trip import Link
 from dkproof.proofs.rtl.kernel.products.witnesses import Endless, Lasso, Trip
 from dkproof.proofs.rtl.kernel.replay.run import Run
@@ -21,8 +23,14 @@ class Shown(NamedTuple):
     example: Counterexample
 
 
-def show_collision(a: Lasso, b: Lasso, folder: Path | None) -> Shown:
-    width, place = len(a.run.system.harness.wires.word), a.data.first_difference(b.data) or 0
+class _Wave(NamedTuple):
+    name: str
+    harness: Harness
+    inputs: Sequence[Inputs]
+
+
+def show_collision(harness: Harness, a: Lasso, b: Lasso, folder: Path | None) -> Shown:
+    width, place = len(harness.wires.word), a.data.first_difference(b.data) or 0
     length = max(len(a.data.head), len(b.data.head), place - place % width + width)
     loops = [_loop_after(lasso.data, length, width) for lasso in (a, b)]
     then = (
@@ -33,7 +41,10 @@ def show_collision(a: Lasso, b: Lasso, folder: Path | None) -> Shown:
     sentence = f"two inputs that differ at data bit {place} give one line, if {then} for ever"
     line = a.line.cut(max(len(a.line.head), len(b.line.head)) + len(a.line.loop))
     example = Counterexample(a.data.cut(length), line, other_input=b.data.cut(length))
-    waves = {"vcd": ("decodable", a.run), "other_vcd": ("decodable_other", b.run)}
+    waves = {
+        "vcd": _Wave("decodable", harness, a.inputs),
+        "other_vcd": _Wave("decodable_other", harness, b.inputs),
+    }
     return Shown(sentence, _with_waves(example, waves, folder))
 
 
@@ -54,7 +65,10 @@ def show_trip(link: Link, trip: Trip, runs: Sequence[Run], folder: Path | None) 
     example = Counterexample(
         trip.line, decoded, expected=data, mark=mark, decoding=True, details=details
     )
-    waves = {"encoder_vcd": ("round-trip_encoder", runs[0]), "vcd": ("round-trip_decoder", runs[1])}
+    waves = {
+        "encoder_vcd": _Wave("round-trip_encoder", link.encoder, runs[0].inputs),
+        "vcd": _Wave("round-trip_decoder", link.decoder, runs[1].inputs),
+    }
     return Shown(trip.sentence, _with_waves(example, waves, folder))
 
 
@@ -68,16 +82,16 @@ def _named(letters: str, names: Mapping[str, str]) -> str:
 
 
 def _with_waves(
-    example: Counterexample, waves: Mapping[str, tuple[str, Run]], folder: Path | None
+    example: Counterexample, waves: Mapping[str, _Wave], folder: Path | None
 ) -> Counterexample:
     """A folder that cannot take them changes no verdict."""
     details = dict(example.details)
     try:
-        for field, (name, run) in waves.items() if folder else ():
+        for field, (name, harness, inputs) in waves.items() if folder else ():
             assert folder
             folder.mkdir(parents=True, exist_ok=True)
             require_replaceable(path := folder / f"{name}.vcd", suffixes=[".vcd"])
-            write_text(path, vcd(run.system.harness, run.inputs))
+            write_text(path, vcd(harness, inputs))
             details[field] = str(path)
     except (OSError, InputError) as error:
         details["traces"] = f"cannot write {folder}: {getattr(error, 'strerror', error)}"

@@ -4,16 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from dkproof.proofs.rtl.kernel.certificates.obligation import Proof
-from dkproof.proofs.rtl.kernel.certificates.problem import Invariant, Problem
+from dkproof.proofs.rtl.kernel.certificates.problem import Invariant
 from dkproof.proofs.rtl.kernel.claims.goals import SIGNS_OF_LIFE, witness_of
-from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model, Simulator
-from dkproof.proofs.rtl.kernel.products.block_decoder import BlockDecoder
-from dkproof.proofs.rtl.kernel.products.decodable import Twins
-from dkproof.proofs.rtl.kernel.products.round_trip import RoundTrip
+from dkproof.proofs.rtl.kernel.logic.model import Inputs
+from dkproof.proofs.rtl.kernel.products.product import Product, ever_holds
 from dkproof.proofs.rtl.kernel.replay.run import Run
 from dkproof.spec.claims import Claim, Verdict
-
-Product = Twins | BlockDecoder | RoundTrip
 
 _REST_ON_MATCH = ("progress", "ending", "handshake")
 
@@ -39,12 +35,8 @@ def proved_of_product(
     seconds_left: Callable[[], float],
 ) -> Claim:
     """The same for `decodable` and `round-trip`. Invariant and witness must both be accepted."""
-    values, reached = Simulator(Model(product.circuit, [product.witness.literal])), False
-    for inputs in witness:
-        values.step(inputs)
-        reached |= bool(values[product.witness.literal])
-    problem = Problem(product.circuit, [product.alarm.literal])
-    if claim.id == product.goal and reached and problem.accepts(invariant, seconds_left):
+    reached = ever_holds(product.witness, witness)
+    if claim.id == product.goal and reached and product.problem.accepts(invariant, seconds_left):
         return replace(claim, verdict=Verdict.PROVED, method="invariant", note="")
     return replace(claim, note="the search gave an invariant that the kernel does not accept")
 

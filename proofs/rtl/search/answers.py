@@ -1,8 +1,7 @@
 """What a search can report, beside a proof that the kernel has made."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import TypeGuard
 
 from dkproof.proofs.rtl.kernel.logic.model import Inputs
 
@@ -33,8 +32,3 @@ class Urgency:
     """A search is about to settle its goals, or no longer is, so it should come first or not."""
 
     urgent: bool
-
-
-def is_trace(found: object) -> TypeGuard[list[Inputs]]:
-    """Whether what `settle` found is a trace, and not an invariant."""
-    return isinstance(found, list) and all(isinstance(inputs, Mapping) for inputs in found)

@@ -19,7 +19,7 @@ from dkproof.proofs.rtl.search import abc
 from dkproof.proofs.rtl.search.answers import DeadEnd, Depth, Trace, Urgency
 from dkproof.proofs.rtl.search.cones import sources_under
 from dkproof.proofs.rtl.search.diagram_tools import Hints
-from dkproof.proofs.rtl.search.engines import Answer
+from dkproof.proofs.rtl.search.engines import GAVE_UP, Answer
 from dkproof.proofs.rtl.search.hunting import presentable, replayed
 from dkproof.proofs.rtl.search.parts import Part, parts_of
 from dkproof.proofs.rtl.search.reachability import reach
@@ -31,7 +31,6 @@ __all__ = ["GAVE_UP", "DeadEnd", "Finding", "attempt"]
 
 Finding = Trace | Proof | DeadEnd | Depth | Urgency
 
-GAVE_UP = "the search gave up, with no invariant that the kernel accepts"
 _UNCONFIRMED = "the checker raised an alarm that no replay confirms"
 _OUTGROWN = "the output can lag further than the checker's buffer holds, and is right so far"
 _SLACK = {Engine.STATES: 4, Engine.DIAGRAMS: 32}

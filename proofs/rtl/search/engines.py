@@ -1,68 +1,95 @@
-"""A race between the engines that need to know nothing of a circuit but its alarm."""
+"""A race between the engines that need to know nothing of a circuit but its alarms."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count
 from random import Random
+from typing import Any, TypeVar, cast
 
 from dkproof.proofs.rtl.kernel.certificates.induction import Induction
 from dkproof.proofs.rtl.kernel.certificates.problem import Invariant, Problem
-from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
-from dkproof.proofs.rtl.kernel.logic.model import Inputs
-from dkproof.proofs.rtl.kernel.processes import Job
+from dkproof.proofs.rtl.kernel.logic.model import Model
+from dkproof.proofs.rtl.kernel.processes import Job, OutOfTime
 from dkproof.proofs.rtl.search import abc
-from dkproof.proofs.rtl.search.answers import Trace
-from dkproof.proofs.rtl.search.reachability import reach
+from dkproof.proofs.rtl.search.answers import DeadEnd, Trace, Urgency
+from dkproof.proofs.rtl.search.diagram_tools import Hints
+from dkproof.proofs.rtl.search.pipelines import PipelineSearch, Stages, data_steers
+from dkproof.proofs.rtl.search.reachability import answer_of, reach
 from dkproof.proofs.rtl.search.scheduler import Runner, take_turn
 from dkproof.proofs.rtl.search.shortening import polished
 from dkproof.proofs.rtl.search.swarm import Swarm
 
 Answer = Trace | Invariant | None
+Judged = TypeVar("Judged")
 
+GAVE_UP = "the search gave up, with no invariant that the kernel accepts"
+_NARROW = 4
 _RUNS = 1024
-_LONGEST_RUN = 4096
+_FIRST_RUN, _LONGEST_RUN = 64, 4096
 
 
-def settle(job: Job, circuit: Circuit, alarm: int) -> list[Inputs] | Invariant | None:
-    """A short trace, or an invariant for `Problem(circuit, [alarm])`, or None if all give up."""
-    problem = Problem(circuit, [alarm])
-    model = problem.model
+def settle(
+    job: Job,
+    problem: Problem,
+    judge: Callable[[Invariant], Judged | None],
+    stages: Stages | None = None,
+) -> Trace | Judged | DeadEnd:
+    """A short trace to an alarm, or what `judge` makes of the first invariant that it accepts."""
+    model, alarm = problem.model, problem.alarm
 
-    def work(engine: Callable[[], Answer]) -> Iterator[Trace | Invariant]:
+    def work(engine: Callable[[], Answer]) -> Iterator[Any]:
         answer = engine()
         if isinstance(answer, Trace):
+            yield Urgency(True)
             yield polished(job, model, alarm, answer)
-        elif answer is not None and problem.accepts(answer, job.seconds_left):
-            yield answer
+        elif answer is not None and (judged := judge(answer)) is not None:
+            yield judged
 
-    provers = [
+    hints = Hints(stages.timing if stages else ())
+    sifted = partial(work, lambda: reach(model, problem.alarms, hints))
+    provers = [Runner(sifted, 0)]
+    if stages:
+        search = partial(PipelineSearch, model, problem.alarms, stages)
+        staged = partial(work, lambda: answer_of(lambda: search().answer()))
+        # In a stuffer the data sets the timing, and the two must be taken forwards together.
+        stuffs = len(stages.line) <= _NARROW and data_steers(model, stages)
+        first, second = (sifted, staged) if stuffs else (staged, sifted)
+        provers = [Runner(first, 0, favourite=True), Runner(second, 1)]
+    provers += [
         Runner(partial(work, lambda: abc.finished(abc.pdr(job, model, alarm))), 0),
-        Runner(partial(work, lambda: reach(model, [alarm])), 0),
         *(Runner(partial(work, partial(Induction, cycles)), cycles / 2) for cycles in (2, 8)),
     ]
     hunters = [
         Runner(partial(work, lambda: abc.finished(abc.bmc(job, model, alarm))), 1),
-        Runner(partial(work, partial(_wander, problem)), 1),
+        Runner(partial(work, partial(wander, model, alarm)), 0.5),
     ]
     try:
         while not all(runner.ended for runner in provers):
             for _, answer in take_turn(job, [r for r in provers + hunters if not r.ended]):
-                return list(answer.cycles) if isinstance(answer, Trace) else answer
-        return None
+                return cast(Trace | Judged, answer)
+    except OutOfTime:
+        if not _failure(provers + hunters):
+            raise
     finally:
         for runner in provers + hunters:
             runner.stop()
+    return DeadEnd((), _failure(provers + hunters) or GAVE_UP)
 
 
-def _wander(problem: Problem) -> Trace:
-    swarm, random = Swarm(problem.model, _RUNS, [problem.alarm]), Random(0)
-    cycles: list[dict[int, int]] = []
-    for round_number in count():
+def _failure(runners: list[Runner[Any]]) -> str:
+    tracebacks = (runner.worker.failure for runner in runners if runner.worker)
+    return next((f"a search failed: {text.splitlines()[-1]}" for text in tracebacks if text), "")
+
+
+def wander(model: Model, alarm: int, rounds: int | None = None) -> Trace | None:
+    """Random runs, which are twice as long in each round."""
+    swarm, random = Swarm(model, _RUNS, [alarm]), Random(0)
+    for round_number in count() if rounds is None else range(rounds):
         swarm.restart()
-        cycles.clear()
-        while swarm.cycle < min(64 << min(round_number, 16), _LONGEST_RUN):
+        cycles: list[dict[int, int]] = []
+        while swarm.cycle < min(_FIRST_RUN << min(round_number, 16), _LONGEST_RUN):
             cycles.append({literal: random.getrandbits(_RUNS) for literal in swarm.inputs})
             swarm.step(cycles[-1])
-            if run := swarm[problem.alarm].bit_length():
+            if run := swarm[alarm].bit_length():
                 return Trace([{x: runs >> run - 1 & 1 for x, runs in c.items()} for c in cycles])
-    raise AssertionError("unreachable")
+    return None

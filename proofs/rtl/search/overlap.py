@@ -1,14 +1,14 @@
 """Finding out whether a design ever holds two frames, since it is much easier to prove if not."""
 
 from contextlib import suppress
-from typing import cast
 
 from dkproof.proofs.rtl.kernel.certificates.back_to_back import watching_every_frame
-from dkproof.proofs.rtl.kernel.certificates.problem import Invariant
+from dkproof.proofs.rtl.kernel.certificates.induction import Induction
+from dkproof.proofs.rtl.kernel.certificates.problem import Invariant, Problem
 from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
 from dkproof.proofs.rtl.kernel.manifest.harness import Harness
 from dkproof.proofs.rtl.kernel.processes import Job, OutOfTime, open_job
-from dkproof.proofs.rtl.search.answers import is_trace
+from dkproof.proofs.rtl.search.answers import DeadEnd, Trace
 from dkproof.proofs.rtl.search.engines import settle
 
 _MOST_SECONDS = 10
@@ -20,8 +20,15 @@ def simplest_harness(harness: Harness, job: Job) -> Harness:
     with suppress(OutOfTime), open_job(seconds) as brief:
 
         def search(circuit: Circuit, alarm: int) -> Invariant | None:
-            found = settle(brief, circuit, alarm)
-            return None if is_trace(found) else cast(Invariant | None, found)
+            problem = Problem(circuit, [alarm])
+
+            def likely(found: Invariant) -> Invariant | None:
+                # An induction is only a guess. The others are left to the kernel's one check.
+                guess = isinstance(found, Induction)
+                return None if guess and not problem.accepts(found, brief.seconds_left) else found
+
+            found = settle(brief, problem, likely)
+            return None if isinstance(found, Trace | DeadEnd) else found
 
         return watching_every_frame(harness, search, brief.seconds_left)
     return harness

@@ -5,10 +5,11 @@ asks what the other registers hold. Like every engine's, its answers are checked
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 from dkproof.proofs.rtl.kernel.certificates.diagrams import (
+    Cases,
     Diagrams,
     Function,
     Image,
@@ -40,10 +41,14 @@ def reach(model: Model, alarms: Word, hints: Hints = Hints()) -> Diagrams | Trac
 
     The first alarm is sought forwards, and the others backwards among the states so found.
     """
+    return answer_of(lambda: DiagramSearch(model, alarms, hints).answer(hints.ring))
+
+
+def answer_of(search: Callable[[], Diagrams | list[Inputs]]) -> Diagrams | Trace | None:
     if cudd() is None:
         return None
     try:
-        found = _Search(model, alarms, hints).answer(hints.ring)
+        found = search()
         return Trace(found) if isinstance(found, list) else found
     except (ValueError, RuntimeError) as error:
         if "NULL" not in str(error) and "failed" not in str(error):
@@ -51,7 +56,9 @@ def reach(model: Model, alarms: Word, hints: Hints = Hints()) -> Diagrams | Trac
         return None
 
 
-class _Search:
+class DiagramSearch:
+    _before: Preimage | Cases
+
     def __init__(self, model: Model, alarms: Word, hints: Hints) -> None:
         self._model, self._alarms = model, [model[alarm] for alarm in alarms]
         self._space = space = Space(model)

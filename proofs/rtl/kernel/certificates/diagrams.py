@@ -35,6 +35,8 @@ class Diagrams(NamedTuple):
     backwards: Clusters
     order: Sequence[int]
     """Of the model's inputs and latches. It bears only on how long the check takes."""
+    cases: Sequence[int] = ()
+    """If there are any, a step backwards is taken for each value of these latches apart."""
 
 
 @cache
@@ -155,6 +157,30 @@ class Preimage:
         return states & self._known
 
 
+class Cases:
+    """The same, where some latches steer the others. Within one case, data mostly just moves."""
+
+    def __init__(self, space: Space, known: Function, latches: Iterable[int]) -> None:
+        self._space, self._known, self._steering = space, known, set(map(str, latches))
+
+    def __call__(self, states: Function, step: Mapping[int, Function]) -> Function:
+        space, false = self._space, self._space.manager.false
+        inputs = space.manager.vars - set(map(str, space.following))
+        # Each part of the diagram, with the steps that lead to it.
+        cases, before = {states: self._known}, false
+        while cases:
+            case = cases.pop(rest := min(cases, key=lambda function: function.level))
+            if rest.var in self._steering:
+                value = step[int(rest.var)]
+                for arm, taken in (rest.high, case & value), (rest.low, case & ~value):
+                    if taken != false and (arm := ~arm if rest.negated else arm) != false:
+                        cases[arm] = cases.get(arm, false) | taken
+            else:
+                simpler = {x: cudd().restrict(step[x], case) for x in map(int, rest.support)}
+                before |= cudd().and_exists(case, space.entering(rest, simpler), inputs)
+        return before
+
+
 def check_diagrams(model: Model, alarms: Sequence[int], diagrams: Diagrams) -> bool:
     """The first step must lead into every set, no later one out of any, and none raise an alarm.
 
@@ -178,7 +204,11 @@ def check_diagrams(model: Model, alarms: Sequence[int], diagrams: Diagrams) -> b
     first, *_ = sets = [reduce(and_, each, manager.true) for each in factors]
     start, step = (space.step(latches.union(stepped), cycle) for cycle in space.cycles)
     at_once, later = (space.signals([model[x] for x in alarms], cycle) for cycle in space.cycles)
-    before = Preimage(space, first, step, diagrams.backwards)
+    before = (
+        Cases(space, first, diagrams.cases)
+        if diagrams.cases
+        else Preimage(space, first, step, diagrams.backwards)
+    )
     return (
         all(alarm == manager.false for alarm in at_once)
         and all(first & inside <= ~alarm for inside, alarm in zip(sets, later, strict=True))

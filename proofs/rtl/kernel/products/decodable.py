@@ -12,6 +12,7 @@ from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
 from dkproof.proofs.rtl.kernel.logic.signals import Number, Signal, constant, free, latch
 from dkproof.proofs.rtl.kernel.manifest.harness import Harness
 from dkproof.proofs.rtl.kernel.products.instance import Instance
+from dkproof.proofs.rtl.kernel.products.product import Product
 
 
 class TwinSizes(NamedTuple):
@@ -22,7 +23,7 @@ class TwinSizes(NamedTuple):
     look_ahead: int
 
 
-class Twins:
+class Twins(Product):
     goal = "decodable"
 
     def __init__(self, harness: Harness, sizes: TwinSizes) -> None:
@@ -52,7 +53,7 @@ class Twins:
         survived.becomes(survived.stepped(up=counts))
         given_up = (parted | alike).ever()
         self.overflow = ~given_up & overflow
-        self.alarm = self.overflow | ~given_up & counts & survived.equals(sizes.look_ahead)
+        self.alarms = [self.overflow | ~given_up & counts & survived.equals(sizes.look_ahead)]
         self.witness = agrees & ~given_up
         a.close(stepped=~step_b)
         b.close(stepped=step_b)

@@ -7,7 +7,7 @@ product of them holds every pair of their runs, whatever the timing.
 from collections.abc import Sequence
 
 from dkproof.proofs.rtl.kernel.logic.bit_queue import Bits
-from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, Circuit
+from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, Circuit, Word
 from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model, Simulator
 from dkproof.proofs.rtl.kernel.logic.signals import Signal
 from dkproof.proofs.rtl.kernel.manifest.harness import Harness
@@ -16,7 +16,12 @@ from dkproof.proofs.rtl.kernel.manifest.harness import Harness
 class Instance:
     def __init__(self, harness: Harness, circuit: Circuit) -> None:
         self.harness, self._circuit = harness, circuit
-        self._copies = {FALSE: FALSE}
+        self._copies, self._at_once = {FALSE: FALSE}, FALSE
+        if harness.interface.reset_cycles:
+            # Nothing moves in reset, so all parts can take their first step together. The
+            # flip-flops' initial values then bear on that one cycle of the product alone.
+            self._at_once = circuit.first_cycle
+            self._copies[harness.circuit.first_cycle ^ 1] = circuit.first_cycle ^ 1
         self._open: list[int] = []
         self._inputs: list[int] = []
 
@@ -27,10 +32,14 @@ class Instance:
         return Bits(self._circuit, *([*map(self._copy, part)] for part in bits.parts))
 
     def bind(self, free: Signal, value: Signal) -> None:
-        """Drive one of the harness's free inputs, before anything that depends on it is read."""
+        """Drive a free input or a latch of the harness, before anything that reads it is copied."""
         assert free.literal not in self._copies
         self._copies[free.literal] = value.literal
-        self._inputs.append(free.literal)
+        self._inputs += [free.literal] * (free.literal not in self.harness.circuit.next_of)
+
+    def copies_of(self, word: Word) -> list[int]:
+        """Of those of these latches that the product has."""
+        return [self._copies[x & ~1] for x in word if x & ~1 in self._copies]
 
     def _copy(self, literal: int) -> int:
         original, copies, stack = self.harness.circuit, self._copies, [literal & ~1]
@@ -51,11 +60,11 @@ class Instance:
 
     def close(self, stepped: Signal) -> None:
         """Give every latch that has been read its next value, for the cycles that are stepped."""
-        self._stepped = stepped.literal
+        self._stepped = self._circuit.either(stepped.literal, self._at_once)
         while self._open:
             node = self._open.pop()
             latch, following = self._copies[node], self._copy(self.harness.circuit.next_of[node])
-            self._circuit.drive(latch, self._circuit.choose(stepped.literal, following, latch))
+            self._circuit.drive(latch, self._circuit.choose(self._stepped, following, latch))
 
     def share_of(self, trace: Sequence[Inputs]) -> list[Inputs]:
         """From a trace of the whole circuit, the trace of this part alone."""

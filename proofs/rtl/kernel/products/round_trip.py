@@ -1,21 +1,25 @@
 """`round-trip`: a decoder that is fed an encoder's line gives back the encoder's input.
 
 The decoder is stepped while a word of the line is ready for it, and otherwise the encoder. Each
-keeps its own gaps and stalls. The encoder's input waits in a queue for the decoder's output. A
-queue that never overflows also shows that the decoder does not fall ever further behind.
+keeps its own gaps and stalls. One freely picked piece of the encoder's input is followed to the
+decoder's output. A count of the pieces between them that never overflows also shows that the
+decoder does not fall ever further behind.
 """
 
 from dataclasses import replace
 from typing import NamedTuple
 
 from dkproof.impl.codes import Code
-from dkproof.proofs.rtl.kernel.logic.bit_queue import Bits, Store
-from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
+from dkproof.proofs.rtl.kernel.claims.one_word import piece_size
+from dkproof.proofs.rtl.kernel.logic import words
+from dkproof.proofs.rtl.kernel.logic.bit_queue import Bits
+from dkproof.proofs.rtl.kernel.logic.circuit import TRUE, Circuit
 from dkproof.proofs.rtl.kernel.logic.signals import Number, Signal, free, latch, signals, some
 from dkproof.proofs.rtl.kernel.manifest.description import Interface
 from dkproof.proofs.rtl.kernel.manifest.harness import Harness
-from dkproof.proofs.rtl.kernel.manifest.source import spellings, spells
+from dkproof.proofs.rtl.kernel.manifest.source import spellings
 from dkproof.proofs.rtl.kernel.products.instance import Instance
+from dkproof.proofs.rtl.kernel.products.product import Gearbox, Pipeline, follow
 
 
 class LinkSizes(NamedTuple):
@@ -51,7 +55,7 @@ class Link:
         """The code may add data at the end of a frame, to finish its last word."""
 
 
-class RoundTrip:
+class RoundTrip(Pipeline):
     goal = "round-trip"
 
     def __init__(self, link: Link, sizes: LinkSizes) -> None:
@@ -60,46 +64,72 @@ class RoundTrip:
             Instance(h, circuit) for h in (link.encoder, link.decoder)
         ]
         near, far = link.encoder.wires, link.decoder.wires
-        width = len(far.word)
+        width, piece = len(far.word), piece_size(near.sent, far.word)
 
-        line, complete = Store(circuit, width + len(near.sent)), latch(circuit)
+        # A frame's last word must be marked, so a word waits until the line goes on or ends.
+        self.gearbox = line = Gearbox(
+            circuit, width + len(near.sent) - piece * (not link.framed), piece
+        )
+        complete = latch(circuit)
         whole_word, spare = line.bits.reaches(width - 1), line.bits.reaches(width)
         ready = (spare | complete & whole_word) if link.framed else whole_word
-        word = [complete & ~spare & link.framed, *signals(circuit, line.bits.ones[:width])]
-        offered = receiver[link.decoder.source.offered]
-        for choice, value in zip(link.decoder.source.fresh, word, strict=True):
-            receiver.bind(choice, offered.choose(value, free(circuit)))
+        last = complete & ~spare & link.framed
+        _offer(receiver, [last, *signals(circuit, line.bits.ones[:width])])
         decodes = ready | receiver[far.ended]
         encodes = ~decodes & ~complete
         restart = decodes & receiver[far.restart]
         ends = sender[near.restart if link.repeats else near.closing]
         complete.becomes((complete | encodes & ends) & ~restart)
         taken = Bits.literally(circuit, "0" * width).only_if(decodes & receiver[far.take])
-        added = sender.bits(near.sent).only_if(encodes)
-        line.keep((line.bits + added).dropped(taken.present), restart)
+        self.line = sender.bits(near.sent).only_if(encodes)
+        line.keep((line.bits + self.line).dropped(taken.present), restart)
 
-        data, fed = Store(circuit, sizes.capacity, flagged=bool(link.respelt)), latch(circuit)
+        fed = latch(circuit)
         feeds = encodes & sender[near.offered] & ~fed
         fed.becomes((fed | feeds) & ~(encodes & sender[near.take]))
+        given_all = (feeds & sender[near.last]).ever(since=restart)
         output = receiver.bits(far.sent).only_if(decodes)
-        left = data.bits.dropped(output.present)
-        self.overflow = data.keep(left + _expected(link, sender).only_if(feeds), restart)
-        right = output.begins(data.bits) | data.bits.begins(output) & complete & link.pads
-        cut_short = receiver[far.closing] & (left.reaches(0) | ~complete)
-        wrong = ~right | decodes & (receiver[far.error] | receiver[far.overcounts] | cut_short)
-        ragged = complete & ~decodes & link.framed
+        # Padding may run past the end of the data, and nothing is owed after it.
+        emptied = latch(circuit)
+        expected = _expected(link, sender).only_if(feeds)
+        self.data = data = follow(expected, output, sizes.capacity, clear=restart | emptied)
+        emptied.becomes((emptied | data.underflow) & ~restart & link.pads)
+        surplus = (data.underflow | emptied & output.reaches(0)) & ~(complete & link.pads)
+        owed = (data.left > 0) & ~data.underflow & ~emptied
 
+        closes = decodes & receiver[far.closing]
+        stops = decodes & receiver[far.take] & receiver[far.last]
+        faults = [
+            surplus,
+            decodes & receiver[far.overcounts],
+            closes & (owed | ~(complete if link.framed else given_all)),
+            # What either side leaves after its own end would go unjudged.
+            encodes & sender[near.closing] & ~given_all,
+            stops & ~(last if link.repeats else given_all),
+            complete & ~decodes & link.framed,
+        ]
         unstalled = receiver[far.running] & receiver[far.out_ready]
         waits = [
-            receiver[far.ended] & data.bits.reaches(0) & ~output.reaches(0),
+            receiver[far.ended] & owed & ~output.reaches(0),
             receiver[far.ended] & ~receiver[far.over] & ~receiver[far.closing] & link.repeats,
             decodes & receiver[far.supplied] & receiver[far.more] & ~receiver[far.take],
         ]
-        late = some(circuit, (_lasts(unstalled & wait, sizes.wait) for wait in waits))
-        self.alarm = wrong | ragged | late | self.overflow
+        faults += [_lasts(unstalled & wait, sizes.wait) for wait in waits]
+        self.overflow = data.overflow & ~emptied
+        error = decodes & receiver[far.error]
+        self.alarms = [some(circuit, [*faults, self.overflow]), *data.changed, error]
         self.witness = output.reaches(0)
         sender.close(stepped=encodes)
         receiver.close(stepped=decodes)
+
+
+def _offer(receiver: Instance, word: list[Signal]) -> None:
+    """The word stays until it is taken, so the source needs no copy of it."""
+    source = receiver.harness.source
+    offered = receiver[source.offered]
+    for fresh, held, value in zip(source.fresh, source.held, word, strict=True):
+        receiver.bind(fresh, offered.choose(value, free(value.circuit)))
+        receiver.bind(held, value)
 
 
 def _lasts(waiting: Signal, cycles: int) -> Signal:
@@ -107,14 +137,16 @@ def _lasts(waiting: Signal, cycles: int) -> Signal:
 
 
 def _expected(link: Link, sender: Instance) -> Bits:
-    """The encoder's word, as the decoder must give it back."""
+    """The encoder's word, as the decoder must give it back. A symbol keeps its value."""
     word, lane = sender.bits(link.encoder.wires.word), link.encoder.source.lane_width
+    if not link.respelt:
+        return word
     circuit, result = word.circuit, Bits.literally(word.circuit, "")
+    streams = link.encoder.interface.input, link.decoder.interface.output
+    taken, returned = (1 if stream.lsb_first else -1 for stream in streams)
+    whole = [TRUE] * link.decoder.out_lane_width
     for first, control in zip(range(0, len(word), lane), link.encoder.source.controls, strict=True):
         part = Bits(circuit, *(bits[first : first + lane] for bits in word.parts))
-        symbols = (
-            Bits.literally(circuit, returned).only_if(spells(signals(circuit, part.ones), taken))
-            for taken, returned in link.respelt.items()
-        )
-        result += part.unless(sender[control], Bits.one_of(circuit, symbols))
+        value = words.resized(part.ones[::taken], len(whole))[::returned]
+        result += part.unless(sender[control], Bits(circuit, whole, value, whole))
     return result

@@ -1,6 +1,9 @@
 """`decodable` and `round-trip`, which need no code."""
 
+import runpy
 from itertools import pairwise
+from pathlib import Path
+from random import Random
 
 import pytest
 from expectations import case, prove_case
@@ -8,7 +11,13 @@ from rtl_designs import design, edited, mfm, verdicts
 
 from dkproof import InputError, prove_rtl
 from dkproof.proofs.rtl import products
+from dkproof.proofs.rtl.kernel.certificates.diagrams import Cases, Preimage, Space
+from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
+from dkproof.proofs.rtl.kernel.logic.model import Model
 from dkproof.proofs.rtl.kernel.products.witnesses import Endless
+from dkproof.proofs.rtl.search import engines
+from dkproof.proofs.rtl.search.answers import DeadEnd
+from dkproof.proofs.rtl.search.block_tables import Learner
 
 NO_TABLE = {'code = "mfm"': "d = 0\nk = 'inf'\ndecodable = true"}
 
@@ -156,13 +165,23 @@ def test_a_decoder_that_reads_noise_in_a_gap_fails_the_round_trip(tmp_path):
 def test_a_wrong_invariant_proves_no_round_trip(tmp_path, monkeypatch):
     settle, kept = products.settle, []
 
-    def stale(*arguments):
-        kept.append(settle(*arguments))
-        return kept[(len(kept) - 1) % 2]
+    def stale(job, problem, judge, stages):
+        kept.append(settle(job, problem, lambda found: found if judge(found) else None, stages))
+        return judge(kept[0]) or DeadEnd((), "not accepted")
 
     monkeypatch.setattr(products, "settle", stale)
     assert prove_case(case(tmp_path, "mtr-pair"), ["round-trip"]).verdict == "proved"
     assert prove_case(case(tmp_path, "mtr-pair-disagrees"), ["round-trip"]).verdict == "unknown"
+
+
+def test_a_search_that_crashes_is_named(tmp_path, monkeypatch):
+    def crash(*arguments):
+        raise ZeroDivisionError("planted")
+
+    for module, name in (engines, "reach"), (engines, "Induction"), (engines.abc, "pdr"):
+        monkeypatch.setattr(module, name, crash)
+    claim = decodable(tmp_path, "assign q = {1'b1, d};")
+    assert (claim.verdict, claim.note) == ("unknown", "a search failed: ZeroDivisionError: planted")
 
 
 def test_two_manifests_must_be_an_encoder_and_a_decoder(tmp_path):
@@ -198,16 +217,119 @@ def test_a_pair_says_if_only_the_first_frame_went_round(tmp_path):
     assert "first-frame" in {caveat.id for caveat in report.caveats}
 
 
-def test_a_table_that_is_learnt_from_runs_is_not_believed(tmp_path, monkeypatch):
-    def last_word_wins(table, run):
-        learnt = {}
-        for now, after in pairwise(run.judge.cycles):
-            learnt |= {after.shown: now.word} if after.shown else {}
-        table.update(learnt)
-        return 1
+def test_tables_that_are_learnt_from_runs_are_not_believed(tmp_path, monkeypatch):
+    learn, kept = Learner.tables, []
 
-    monkeypatch.setattr(products, "learn", last_word_wins)
-    monkeypatch.setattr(products, "_TABLES_TRIED", 1)
-    monkeypatch.setattr(products, "MAX_SIZE", 0)
-    for name, verdict in ("8b10b-no-table", "proved"), ("8b10b-no-table-shared-word", "unknown"):
+    def stale(learner):
+        kept.extend([] if kept else [learn(learner)])
+        return kept[0]
+
+    monkeypatch.setattr(Learner, "tables", stale)
+    for name, verdict in ("8b10b-no-table", "proved"), ("8b10b-no-table-shared-word", "refuted"):
         assert prove_case(case(tmp_path, name), ["decodable"]).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("name", "claim", "faulty"),
+    [
+        ("8b10b-two-lanes-to-one", "round-trip", ""),
+        ("8b10b-symbols", "round-trip", "decoder"),
+        ("8b10b-fill", "decodable", ""),
+        ("4b5b-nrzi-32", "decodable", ""),
+        ("inversion-16", "round-trip", "encoder"),
+    ],
+)
+def test_wide_words(name, claim, faulty, tmp_path):
+    pairs = runpy.run_path(str(Path(__file__).parents[4] / "benchmarks" / "link_pairs.py"))
+    report = prove_rtl(*pairs["manifests"](name, tmp_path, faulty), only=[claim])
+    assert report.verdict == ("refuted" if faulty else "proved"), report.to_json()
+
+
+def test_a_step_back_by_cases_is_the_plain_one():
+    circuit, random = Circuit(), Random(0)
+    latches = [circuit.latch() for _ in range(7)]
+    nodes = [*latches, circuit.free(), circuit.free()]
+
+    def function():
+        return circuit.choose(*(node ^ random.getrandbits(1) for node in random.sample(nodes, 3)))
+
+    for latch in latches:
+        circuit.drive(latch, function())
+    sets = [circuit.differ(function(), function()) for _ in range(20)]
+    model = Model(circuit, [*latches, *sets])
+    space, state = Space(model), [model[latch] for latch in latches]
+    space.manager.configure(reordering=False)
+    step = space.step(state, space.later_cycles)
+    functions = space.signals([model[x] for x in sets], space.later_cycles)
+    inputs = {str(model[x]) for x in model.inputs}
+    for known, states in pairwise(space.manager.forall(inputs, f) for f in functions):
+        before = Cases(space, ~known, random.sample(state, 3))(states, step)
+        assert before == Preimage(space, ~known, step, ())(states, step)
+
+
+def wire_pair(folder, encoder, decoder):
+    """Each side is a wire. `sent` counts its words, and it stays at 3."""
+    (folder / "wire.v").write_text("""
+        module top (input clk, rst, last, d, output q, output reg [1:0] sent);
+          assign q = d;
+          always @(posedge clk) sent <= rst ? 0 : sent + (sent < 3);
+        endmodule
+    """)
+    both = 'sources = ["wire.v"]\ntop = "top"\nd = 0\nk = "inf"\nclock = "clk"\npatience = 8\n'
+    both += 'drive.rst = "reset"\nin.data = "d"\nout.data = "q"\n'
+    (folder / "encoder.toml").write_text(both + encoder)
+    (folder / "decoder.toml").write_text(f'{both}role = "decoder"\n{decoder}')
+    return folder / "encoder.toml", folder / "decoder.toml"
+
+
+ENDLESS = 'drive.last = "0"\n'
+UNMARKED = ENDLESS + 'out.when = "more"\n'
+FRAMED = 'drive.last = "last"\nout.until = "last"\nout.when = "more"\n'
+
+
+@pytest.mark.parametrize(
+    ("encoder", "decoder", "sentence"),
+    [
+        (FRAMED, FRAMED, ""),
+        (FRAMED + "in.length = 3", FRAMED + "in.length = 3", ""),
+        (UNMARKED + "in.length = 3", FRAMED + "in.length = 3", ""),
+        (FRAMED.replace('until = "last"', 'until = "last || sent == 2"'), FRAMED, "out.until"),
+        (ENDLESS, UNMARKED + "in.length = 2", "in.length"),
+        (UNMARKED + "in.length = 3", UNMARKED + "in.length = 2", "in.length"),
+    ],
+    ids=["free", "fixed", "unmarked", "encoder-stops", "decoder-stops", "lengths-differ"],
+)
+def test_neither_side_may_end_a_round_trip_early(encoder, decoder, sentence, tmp_path):
+    claim = prove_rtl(*wire_pair(tmp_path, encoder, decoder), only=["round-trip"])["round-trip"]
+    assert claim.verdict == ("refuted" if sentence else "proved"), claim.note
+    assert sentence in claim.note
+
+
+def test_a_proof_says_if_the_encoder_may_hang(tmp_path):
+    moves = ENDLESS + "decodable = true\n"
+    hangs = moves + 'in.when = "sent < 3"\nout.when = "sent < 3"'
+    for encoder in moves, hangs:
+        report = prove_rtl(*wire_pair(tmp_path, encoder, ENDLESS))
+        for claim in report["encoder.decodable"], report["round-trip"]:
+            assert claim.verdict == "proved"
+            assert claim.scope.endswith("unless the encoder hangs") == (encoder == hangs)
+
+
+@pytest.mark.parametrize(
+    ("output", "verdict"),
+    [
+        # One word too many at the end could be padding. A wrong one before it could not.
+        ('out.data = "q"\nout.when = "more || past(more, 1) || past(more, 2)"', "proved"),
+        ('out.data = "q ^ (last && sent == 3)"\nout.when = "more || past(more, 1)"', "refuted"),
+    ],
+    ids=["padded", "wrong"],
+)
+def test_padding_is_left_aside_and_the_scope_says_so(output, verdict, tmp_path):
+    paths = wire_pair(tmp_path, FRAMED, 'drive.last = "last"')
+    (tmp_path / "pairs.toml").write_text(
+        'd = 0\nk = "inf"\n[words]\n"00" = "00"\n"01" = "01"\n"10" = "10"\n"11" = "11"\n'
+    )
+    paths[0].write_text(edited(paths[0].read_text(), {'d = 0\nk = "inf"': 'code = "pairs.toml"'}))
+    paths[1].write_text(edited(paths[1].read_text(), {'out.data = "q"': output}))
+    claim = prove_rtl(*paths, only=["round-trip"])["round-trip"]
+    assert (claim.verdict, "padding aside" in claim.scope) == (verdict, True), claim.note

@@ -1,0 +1,38 @@
+"""The commonest way not to be decodable: two words give one line, and leave the same state.
+
+Two copies that move in step show that in a few cycles, however wide the word is.
+"""
+
+from dkproof.proofs.rtl.kernel.claims.system import System
+from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
+from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model
+from dkproof.proofs.rtl.kernel.logic.signals import Signal, constant, literals, signals, some
+from dkproof.proofs.rtl.kernel.processes import Job
+from dkproof.proofs.rtl.kernel.products.instance import Instance
+from dkproof.proofs.rtl.search import abc
+from dkproof.proofs.rtl.search.shortening import polished
+
+_MOST_CYCLES = 200
+
+
+def merging_runs(system: System, job: Job) -> list[list[Inputs]] | None:
+    """Two traces, if a brief search finds them."""
+    harness, model, circuit = system.harness, system.model, Circuit()
+    copies = a, b = Instance(harness, circuit), Instance(harness, circuit)
+    wires, (last, *word) = harness.wires, harness.source.fresh
+    a.bind(last, constant(circuit, False))
+    for literal in sorted({*model.inputs, last.literal} - {*literals(word)}):
+        b.bind(shared := Signal(harness.circuit, literal), a[shared])
+
+    differs = a[wires.port_take] & ~a.bits(wires.word).equals(b.bits(wires.word))
+    parted = ~a.bits(wires.shown).equals(b.bits(wires.shown))
+    parted |= a[wires.port_take] ^ b[wires.port_take]
+    state = signals(harness.circuit, [model.nodes[latch >> 1] for latch, _ in model.latches])
+    alarm = differs.earlier() & ~parted.earlier() & ~some(circuit, (a[x] ^ b[x] for x in state))
+    for copy in copies:
+        copy.close(stepped=constant(circuit, True))
+    pair = Model(circuit, [alarm.literal])
+    if (trace := abc.finished(abc.bmc(job, pair, alarm.literal, _MOST_CYCLES))) is None:
+        return None
+    trace = polished(job, pair, alarm.literal, trace)
+    return [copy.share_of(trace.cycles) for copy in copies]
