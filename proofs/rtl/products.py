@@ -13,8 +13,6 @@ from dkproof.proofs.rtl.kernel.certificates.problem import Invariant, Problem
 from dkproof.proofs.rtl.kernel.claims.system import System
 from dkproof.proofs.rtl.kernel.logic.circuit import TooManyGates, Word
 from dkproof.proofs.rtl.kernel.logic.model import Inputs
-from dkproof.proofs.rtl.kernel.logic.signals import literals
-from dkproof.proofs.rtl.kernel.manifest.harness import Harness
 from dkproof.proofs.rtl.kernel.processes import Job, OutOfTime
 from dkproof.proofs.rtl.kernel.products.block_decoder import BlockDecoder
 from dkproof.proofs.rtl.kernel.products.decodable import Twins, TwinSizes
@@ -28,7 +26,7 @@ from dkproof.proofs.rtl.search.answers import DeadEnd, Trace
 from dkproof.proofs.rtl.search.engines import settle, wander
 from dkproof.proofs.rtl.search.merging import merging_runs
 from dkproof.proofs.rtl.search.pipelines import Stages
-from dkproof.proofs.rtl.search.registers import registers_of
+from dkproof.proofs.rtl.search.registers import words_of
 from dkproof.spec.claims import Claim, Verdict
 
 MAX_SIZE = 1024
@@ -72,7 +70,7 @@ def _by_tables(claim: Claim, system: System, job: Job) -> Claim | None:
         if tables is None or lag >= MAX_SIZE:
             return None
         decoder = BlockDecoder(system.harness, tables, lag * len(tables.bits))
-        stages = _stages(decoder, _registers(system.harness))
+        stages = _stages(decoder, words_of(system.harness))
         if isinstance(found := _search(claim, decoder, job, stages), Claim):
             return found if found.holds else None
         learner.add(found)
@@ -102,7 +100,7 @@ def decide_round_trip(
         sizes = LinkSizes(_FIRST_LAG * word, min(7, patience))
         while sizes.capacity <= word * (_BRIEF_LAG if brief else MAX_SIZE):
             trip = RoundTrip(link, sizes)
-            words = [part.copies_of(x) for part in trip.copies for x in _registers(part.harness)]
+            words = [part.copies_of(x) for part in trip.copies for x in words_of(part.harness)]
             if isinstance(found := _search(claim, trip, job, _stages(trip, words)), Claim):
                 return found
             runs = [Run(side) for side in sides]
@@ -166,10 +164,6 @@ def _search(
     if isinstance(found, DeadEnd):
         return replace(claim, note=found.reason)
     return found.cycles if isinstance(found, Trace) else found
-
-
-def _registers(harness: Harness) -> list[Word]:
-    return [*registers_of(harness).values(), literals(harness.source.held[1:])]
 
 
 def _stages(pipeline: Pipeline, registers: Sequence[Word]) -> Stages:

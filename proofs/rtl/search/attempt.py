@@ -22,8 +22,9 @@ from dkproof.proofs.rtl.search.diagram_tools import Hints
 from dkproof.proofs.rtl.search.engines import GAVE_UP, Answer
 from dkproof.proofs.rtl.search.hunting import presentable, replayed
 from dkproof.proofs.rtl.search.parts import Part, parts_of
+from dkproof.proofs.rtl.search.pipelines import Stages, by_stages
 from dkproof.proofs.rtl.search.reachability import reach
-from dkproof.proofs.rtl.search.registers import registers_of
+from dkproof.proofs.rtl.search.registers import registers_of, words_of
 from dkproof.proofs.rtl.search.routes import Engine, Route
 from dkproof.proofs.rtl.search.sizing import Sizing
 
@@ -143,6 +144,9 @@ class _Attempt:
 
     def _close(self, part: Part) -> Generator[Finding, None, bool]:
         while groups := self._open(part):
+            if self._route.staged and part.engine is Engine.DIAGRAMS:
+                # The first alarm would be sought with any data in the stages.
+                groups = [[], *groups]
             control = [bit for word in part.control for bit in word]
             prune = part.engine is Engine.STATES
             problem = self._obligation.part(groups, part.abstraction, control, prune)
@@ -170,10 +174,14 @@ class _Attempt:
         model, alarm = problem.model, problem.alarm
         if part.engine is Engine.INDUCTION:
             return Induction(_INDUCTION_CYCLES)
+        if part.engine is Engine.DIAGRAMS and self._route.staged:
+            harness, timing = self._system.harness, [problem.alarms[1], *control]
+            stages = Stages(timing, harness.wires.sent.ones, (), words_of(harness))
+            return by_stages(model, problem.alarms, stages)
         if part.engine is Engine.DIAGRAMS:
             numbers = [*self._numbers(), *(word for word in part.control if len(word) > 1)]
             flags, ring = self._system.harness.lowering.latches, bool(part.abstraction.spotlight)
-            return reach(model, problem.alarms, Hints(control, numbers, flags, ring))
+            return reach(model, problem.alarms, Hints(control, numbers, flags, ring, part.regroups))
         if part.engine is Engine.STATES:
             return self._explore(problem)
         engine = (abc.pdr if part.engine is Engine.PDR else abc.bmc)(self._job, model, alarm)

@@ -94,7 +94,7 @@ class _Watch:
         for pops, passes in options:
             if passes.tobytes() not in seen and (self._taken >= _counts(passes)).all():
                 seen.add(passes.tobytes())
-                if (self._taken - _counts(passes)).max() >= 2:
+                if (self._taken - _counts(passes)).max() >= 1:
                     yield pops, passes
 
     def lag(self, passes: Bytes) -> int:

@@ -25,6 +25,8 @@ class Hints(NamedTuple):
     """Latches that may each belong to one stage of a pipeline."""
     ring: bool = False
     """The data rests in one place on its way, as in a memory's row."""
+    regroups: bool = False
+    """It leaves in other pieces than it came in, so counters say where each bit is."""
 
 
 def ranks(model: Model, sources: Sequence[int], hints: Hints) -> dict[int, int]:

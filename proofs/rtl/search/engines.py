@@ -13,8 +13,8 @@ from dkproof.proofs.rtl.kernel.processes import Job, OutOfTime
 from dkproof.proofs.rtl.search import abc
 from dkproof.proofs.rtl.search.answers import DeadEnd, Trace, Urgency
 from dkproof.proofs.rtl.search.diagram_tools import Hints
-from dkproof.proofs.rtl.search.pipelines import PipelineSearch, Stages, data_steers
-from dkproof.proofs.rtl.search.reachability import answer_of, reach
+from dkproof.proofs.rtl.search.pipelines import Stages, by_stages, data_steers
+from dkproof.proofs.rtl.search.reachability import reach
 from dkproof.proofs.rtl.search.scheduler import Runner, take_turn
 from dkproof.proofs.rtl.search.shortening import polished
 from dkproof.proofs.rtl.search.swarm import Swarm
@@ -49,8 +49,7 @@ def settle(
     sifted = partial(work, lambda: reach(model, problem.alarms, hints))
     provers = [Runner(sifted, 0)]
     if stages:
-        search = partial(PipelineSearch, model, problem.alarms, stages)
-        staged = partial(work, lambda: answer_of(lambda: search().answer()))
+        staged = partial(work, partial(by_stages, model, problem.alarms, stages))
         # In a stuffer the data sets the timing, and the two must be taken forwards together.
         stuffs = len(stages.line) <= _NARROW and data_steers(model, stages)
         first, second = (sifted, staged) if stuffs else (staged, sifted)

@@ -2,6 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from functools import lru_cache
+from operator import xor
+from random import Random
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.kernel.certificates.abstraction import Spotlight
@@ -16,6 +19,7 @@ from dkproof.proofs.rtl.search.swarm import Swarm
 from dkproof.proofs.rtl.search.traffic import ALWAYS, EVEN, NEVER, Traffic, ports
 
 _FEWEST_ROWS = 4
+_SAMPLES = 1024
 _MOST_GATE_STEPS = 60_000_000
 _IDLE_CYCLES = 5000
 
@@ -27,14 +31,40 @@ class Focus(NamedTuple):
 
 def memory_cells(system: System, among: Collection[int] | Model) -> list[int]:
     """The latches that read themselves, and all else just as several others do."""
+    lanes = ([cell for cell in lane if cell in among] for lane in _lanes(system))
+    return [cell for lane in lanes if len(lane) >= _FEWEST_ROWS for cell in lane]
+
+
+@lru_cache(1)
+def _lanes(system: System) -> list[list[int]]:
     model = system.model
     reads = masks_read(model, range(2, model.latches[-1][0] + 2, 2))
     design, lanes = {latch & ~1 for latch in system.harness.lowering.latches}, defaultdict(list)
-    for latch, to in model.latches:
-        own, read, literal = 1 << (latch >> 1), reads(to), model.nodes[latch >> 1]
-        if read & own and literal in design and literal in among:
-            lanes[read ^ own].append(literal)
-    return [cell for lane in lanes.values() if len(lane) >= _FEWEST_ROWS for cell in lane]
+    for index, (latch, to) in enumerate(model.latches):
+        own, read = 1 << (latch >> 1), reads(to)
+        if read & own and model.nodes[latch >> 1] in design:
+            lanes[read ^ own].append(index)
+    likely = [lane for lane in lanes.values() if len(lane) >= _FEWEST_ROWS]
+    swarm = Swarm(model, _SAMPLES, ()) if likely else None
+    # The bits of a coded word look the same, but are all written at once.
+    rows = (lane for lane in likely if swarm and _written_apart(swarm, lane))
+    return [[model.nodes[model.latches[index][0] >> 1] for index in lane] for lane in rows]
+
+
+def _written_apart(swarm: Swarm, lane: list[int]) -> bool:
+    """From random states, whether these latches take a new value in different ones, or in none."""
+    random, following = Random(0), []
+    swarm.cycle = 1
+    state = [random.getrandbits(_SAMPLES) for _ in swarm.state]
+    inputs = {literal: random.getrandbits(_SAMPLES) for literal in swarm.inputs}
+    for value in 0, swarm.everyone:
+        swarm.state = state.copy()
+        for index in lane:
+            swarm.state[index] = value
+        swarm.step(inputs)
+        following.append([swarm.state[index] for index in lane])
+    holds = set(map(xor, *following))
+    return len(holds) >= _FEWEST_ROWS or swarm.everyone in holds
 
 
 def rows_in_order(system: System, cells: list[int]) -> list[list[int]]:

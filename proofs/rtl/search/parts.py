@@ -30,6 +30,8 @@ class Part(NamedTuple):
     """Signals whose latches a search by diagrams takes forwards."""
     essential: bool = False
     """If it fails, nothing else can be proved with this checker."""
+    regroups: bool = False
+    """It follows one piece of a word, where words come in several."""
 
 
 def parts_of(
@@ -103,7 +105,7 @@ def _following(
             yield Part(Engine.DIAGRAMS, groups, lit, [*control, *found.counters, *coder])
     for abstraction in abstractions:
         last = abstraction is abstractions[-1]
-        yield Part(Engine.DIAGRAMS, groups, abstraction, control, essential=last)
+        yield Part(Engine.DIAGRAMS, groups, abstraction, control, last, bool(follower.slot))
 
 
 def _coder_state(model: Model, cells: Word, entering: Word) -> Sequence[Word]:

@@ -1,4 +1,4 @@
-"""Search by diagrams through an encoder and a decoder, whose stages each hold a whole word.
+"""Search by diagrams through a pipeline whose stages each hold a whole word.
 
 Sifting finds no good order for so many latches, and none need be sought. What steers comes first,
 and then each stage, with its bits in the order in which they reach the line.
@@ -16,9 +16,10 @@ from dkproof.proofs.rtl.kernel.certificates.diagrams import (
 )
 from dkproof.proofs.rtl.kernel.logic.circuit import Word
 from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model
+from dkproof.proofs.rtl.search.answers import Trace
 from dkproof.proofs.rtl.search.cones import sources_under
 from dkproof.proofs.rtl.search.diagram_tools import Hints, ranks
-from dkproof.proofs.rtl.search.reachability import DiagramSearch
+from dkproof.proofs.rtl.search.reachability import DiagramSearch, answer_of
 
 _DATA_BITS = 6
 """A register of so many bits is taken for data."""
@@ -32,9 +33,14 @@ class Stages(NamedTuple):
 
     timing: Word
     line: Word
-    """The bits that the encoder sends, the first in time first."""
+    """The bits that the first design sends, the first in time first."""
     gearbox: Word
     registers: Sequence[Word]
+
+
+def by_stages(model: Model, alarms: Word, stages: Stages) -> Diagrams | Trace | None:
+    """The first alarm must be the constant 0."""
+    return answer_of(lambda: PipelineSearch(model, alarms, stages).answer())
 
 
 def data_steers(model: Model, stages: Stages) -> bool:
@@ -67,13 +73,12 @@ class PipelineSearch(DiagramSearch):
         latches = self._latches.intersection([*near, *data])
         self._step = space.step(sorted(latches), space.later_cycles)
         self._start = space.step(self._control, space.first_cycle)
-        self._backwards = []
 
-    def answer(self, ring: bool = False) -> Diagrams | list[Inputs]:
-        found = super().answer(ring)
+    def answer(self, forwards: bool = False) -> Diagrams | list[Inputs]:
+        found = super().answer(forwards)
         return found if isinstance(found, list) else found._replace(cases=self._control)
 
-    def _lanes(self, ring: bool) -> Iterator[tuple[Function, ...] | list[Inputs]]:
+    def _lanes(self) -> Iterator[tuple[Function, ...] | list[Inputs]]:
         space = self._space
         self._before = Cases(space, self._reached, self._control)
         for literal in self._alarms[1:]:

@@ -6,13 +6,12 @@ asks what the other registers hold. Like every engine's, its answers are checked
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from itertools import islice
 
 from dkproof.proofs.rtl.kernel.certificates.diagrams import (
     Cases,
+    Clusters,
     Diagrams,
     Function,
-    Image,
     Preimage,
     Space,
     cudd,
@@ -29,6 +28,7 @@ from dkproof.proofs.rtl.search.diagram_tools import (
     picked,
     ranks,
 )
+from dkproof.proofs.rtl.search.forwards import Forwards
 
 _SIFTING_GROWTH = 1.01
 """The first order is nearly right, so a variable is not moved far through worse ones."""
@@ -39,9 +39,10 @@ _FEW_RINGS = 4
 def reach(model: Model, alarms: Word, hints: Hints = Hints()) -> Diagrams | Trace | None:  # noqa: B008
     """An invariant or a trace, or None if there is no CUDD or the diagrams outgrow their memory.
 
-    The first alarm is sought forwards, and the others backwards among the states so found.
+    The first alarm is sought forwards, and each of the others alone among the states so found.
     """
-    return answer_of(lambda: DiagramSearch(model, alarms, hints).answer(hints.ring))
+    forwards = hints.ring or hints.regroups
+    return answer_of(lambda: DiagramSearch(model, alarms, hints).answer(forwards))
 
 
 def answer_of(search: Callable[[], Diagrams | list[Inputs]]) -> Diagrams | Trace | None:
@@ -58,6 +59,7 @@ def answer_of(search: Callable[[], Diagrams | list[Inputs]]) -> Diagrams | Trace
 
 class DiagramSearch:
     _before: Preimage | Cases
+    _backwards: Clusters = ()
 
     def __init__(self, model: Model, alarms: Word, hints: Hints) -> None:
         self._model, self._alarms = model, [model[alarm] for alarm in alarms]
@@ -89,52 +91,77 @@ class DiagramSearch:
         self._start = space.step(self._control, space.first_cycle)
         """Each latch's next value is kept, so that reordering keeps it small for the kernel."""
 
-    def answer(self, ring: bool) -> Diagrams | list[Inputs]:
+    def answer(self, forwards: bool) -> Diagrams | list[Inputs]:
         space, self._reached = self._space, self._manager.false
         for alarm in space.signals(self._alarms, space.first_cycle):
             if alarm != self._manager.false:
                 return [picked(self._model, alarm)]
         (alarm,) = space.signals(self._alarms[:1], space.later_cycles)
-        alarmed = self._manager.exist(self._inputs(), alarm)
-        for depth, fresh in enumerate(self._forwards(), 1):
-            if not fresh <= ~alarmed:
-                return self._trace_back(list(islice(self._forwards(), depth)), alarm)
+        control = self._forwards(self._control)
+        if trace := control.trace_to(alarm, self._manager.exist(self._inputs(), alarm)):
+            return trace
+        self._reached, self._ahead = control.reached, list[Clusters]()
         sets = [(self._reached,)]
-        for found in self._lanes(ring):
+        for found in self._lanes_forwards() if forwards else self._lanes():
             if isinstance(found, list):
                 return found
             sets.append(found)
-        return exported(space, sets, self._clusters, self._backwards)
+        return exported(space, sets, control.clusters, self._backwards)._replace(ahead=self._ahead)
 
     def _inputs(self) -> set[str]:
         return set(self._manager.vars) & {str(2 * n + 2) for n in range(len(self._model.inputs))}
 
-    def _forwards(self) -> Iterator[Function]:
-        """The states that each cycle is the first to reach."""
-        space, start = self._space, {latch: self._start[latch] for latch in self._control}
-        fresh = self._reached = Image(space, start, clusters_of(space, start))(space.manager.true)
-        step = {latch: self._step[latch] for latch in self._control}
-        self._clusters = clusters_of(space, step)
-        image = Image(space, step, self._clusters)
-        while fresh != space.manager.false:
-            yield fresh
-            simpler = cudd().restrict(fresh, fresh | ~self._reached)
-            fresh = image(min(fresh, simpler, key=len)) & ~self._reached
-            self._reached |= fresh
+    def _forwards(self, latches: list[int]) -> Forwards:
+        space = self._space
+        self._step |= space.step(set(latches) - self._step.keys(), space.later_cycles)
+        self._start |= space.step(set(latches) - self._start.keys(), space.first_cycle)
+        start, step = ({x: values[x] for x in latches} for values in (self._start, self._step))
+        return Forwards(self._model, space, start, step)
 
-    def _trace_back(self, rings: list[Function], wanted: Function) -> list[Inputs]:
-        space, trace = self._space, []
-        self._manager.configure(reordering=False)
-        start = self._start
-        for depth in reversed(range(len(rings))):
-            values = picked(self._model, rings[depth] & wanted)
-            trace.append({literal: values.get(literal, 0) for literal in self._model.inputs})
-            step, wanted = (self._step, rings[depth - 1]) if depth else (start, space.manager.true)
-            for latch in self._control:
-                wanted &= step[latch] if values.get(self._model.nodes[latch >> 1]) else ~step[latch]
-        return [picked(self._model, wanted), *reversed(trace)]
+    def _lanes_forwards(self) -> Iterator[tuple[Function, ...] | list[Inputs]]:
+        """As `_lanes`. Where counters steer the data, a step back would mix all their values."""
+        space, manager = self._space, self._manager
+        readers = Counter(source for cone in self._cones for source in cone)
+        solved: dict[int, tuple[list[int], Function]] = {}
+        for literal, cone in zip(self._alarms[1:], self._cones, strict=True):
+            data = [source for source in cone if source in self._latches]
+            own = [source for source in data if readers[source] == 1]
+            twins, known = solved.get(len(own), ([], None))
+            manager.configure(reordering=known is None)
+            for latch, twin in zip(own, twins, strict=False):
+                self._declare(latch, manager.level_of_var(f"{twin}'") + 1)
+            for source in sorted(cone, key=self._ranks.__getitem__):
+                self._declare(source, len(manager.vars))
+            lane = self._forwards([*self._control, *data])
+            (alarm,) = space.signals([literal], space.later_cycles)
+            alarmed = cudd().and_exists(alarm, self._reached, self._inputs())
+            # A wrong bit in the row may be as bad whatever the counters say.
+            guesses = [~manager.exist(self._counters, alarmed)]
+            if known is not None:
+                like = _renamed(known, twins, own)
+                guesses.append(manager.exist(like.support - set(map(str, lane.latches)), like))
+            for good in guesses:
+                inside = good & self._reached
+                if alarmed <= ~good and not self._starts_in(~good) and lane.image(inside) <= good:
+                    break
+            else:
+                manager.configure(reordering=True)
+                if trace := lane.trace_to(alarm, alarmed):
+                    yield trace
+                    return
+                good = cudd().restrict(lane.reached, self._reached)
+            solved[len(own)] = own, good
+            self._ahead.append(lane.clusters)
+            yield (good,)
 
-    def _lanes(self, ring: bool) -> Iterator[tuple[Function, ...] | list[Inputs]]:
+    def _declare(self, source: int, level: int) -> None:
+        if str(source) not in self._manager.vars:
+            self._manager.insert_var(str(source), level)
+            if source in self._latches:
+                self._manager.insert_var(f"{source}'", level + 1)
+                self._manager.group({str(source): 2})
+
+    def _lanes(self) -> Iterator[tuple[Function, ...] | list[Inputs]]:
         """For each further alarm, the states that never lead to it, or else a trace."""
         space, manager = self._space, self._manager
         cones = self._cones
@@ -149,19 +176,15 @@ class DiagramSearch:
             guess = self._like(own, *solved[len(own)]) if alike and len(own) in solved else None
             # An order that suited one lane suits its like, and looking for a better costs more.
             manager.configure(reordering=guess is None or not own)
-            if not ring:
-                self._place(own)
+            self._place(own)
             for source in sorted(cone, key=self._ranks.__getitem__):
                 if str(source) not in manager.vars:
-                    on_top = self._ranks[source] == STEERING and not ring
+                    on_top = self._ranks[source] == STEERING
                     manager.insert_var(str(source), 0 if on_top else len(manager.vars))
             data = [source for source in cone if source in self._latches]
             self._step |= space.step(set(data) - self._step.keys(), space.later_cycles)
             (alarm,) = space.signals([literal], space.later_cycles)
             alarmed = cudd().and_exists(alarm, self._reached, self._inputs())
-            if guess is None and ring:
-                # A wrong bit in the row is as bad whatever the counters say.
-                guess = manager.exist(self._counters, alarmed)
             rings: list[Function] = []
             if guess is None or (bad := self._closure(alarmed | guess, rings)) is None:
                 manager.configure(reordering=True)
@@ -207,8 +230,7 @@ class DiagramSearch:
         """A word's lanes are mostly alike, so one's order and answer are a guess at another's."""
         for latch, twin in zip(own, twins, strict=True):
             self._manager.insert_var(str(latch), self._manager.level_of_var(str(twin)) + 1)
-        renaming = dict(zip(map(str, twins), map(str, own), strict=True))
-        return self._manager.let(renaming, bad) if renaming else bad
+        return _renamed(bad, twins, own)
 
     def _starts_in(self, states: Function) -> bool:
         space, latches = self._space, set(map(int, states.support))
@@ -227,3 +249,8 @@ class DiagramSearch:
             trace.append(picked(model, wanted))
             simulator.step(trace[-1])
         return trace
+
+
+def _renamed(states: Function, old: list[int], new: list[int]) -> Function:
+    renaming = dict(zip(map(str, old), map(str, new), strict=True))
+    return states.bdd.let(renaming, states) if renaming else states

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 
 from dkproof.proofs.rtl.kernel.logic.model import Model
+from dkproof.proofs.rtl.kernel.logic.signals import literals
 from dkproof.proofs.rtl.kernel.manifest.harness import Harness
 
 
@@ -14,6 +15,12 @@ def registers_of(harness: Harness) -> dict[str, list[int]]:
         name, place = owners.get(bit, ("an unnamed signal", 0))
         places[name].append((place, latch))
     return {name: [latch for _, latch in sorted(bits)] for name, bits in places.items()}
+
+
+def words_of(harness: Harness) -> list[list[int]]:
+    """The latches of each register, and of the word that the source holds."""
+    words = [*registers_of(harness).values(), literals(harness.source.held[1:])]
+    return [[bit & ~1 for bit in word] for word in words]
 
 
 def heaviest(harness: Harness, model: Model) -> list[tuple[str, int, int]]:

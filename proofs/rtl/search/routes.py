@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 from dkproof.proofs.rtl.kernel.claims.alignment import Buffer
 from dkproof.proofs.rtl.kernel.claims.goals import OF_RULES, SIGNS_OF_LIFE, Alarm
+from dkproof.proofs.rtl.kernel.claims.one_word import piece_size
+from dkproof.proofs.rtl.kernel.claims.skew import walk_for
 from dkproof.proofs.rtl.kernel.claims.system import System
 from dkproof.proofs.rtl.kernel.logic.model import Model
+from dkproof.proofs.rtl.kernel.manifest.wires import wires_on
 from dkproof.proofs.rtl.kernel.replay.run import Run
 from dkproof.proofs.rtl.search.memories import memory_cells
 
@@ -15,6 +18,7 @@ EVERY_GOAL = frozenset(alarm.goal for alarm in Alarm)
 _SLOW_CYCLES = 16
 """From so many cycles between bits on, a list of states grows long."""
 _MANY_STATES = 100
+_FEW_STAGES = 5
 _CONTENT = frozenset({"match", "ending"})
 _FLOW = frozenset({"progress", "handshake"})
 
@@ -41,6 +45,8 @@ class Route(NamedTuple):
     cut: bool = False
     favourite: bool = False
     """The design has just the shape that this route is made for."""
+    staged: bool = False
+    """Its diagrams keep the order of the design's stages."""
 
     @property
     def proves(self) -> bool:
@@ -56,13 +62,25 @@ class _Shape:
         paced = Model(system.harness.circuit, wires.sent.present)
         self.steered_by_memory = self.memory and bool(memory_cells(system, paced))
         self.deep = self.memory or sample.judge.extremes.input_lag > 2 * self.taken + 2
+        self.holds_a_word = sample.judge.extremes.input_lag > self.taken
         self.slow = sample.judge.extremes.silence >= _SLOW_CYCLES
         self.follows = system.reference is not None
+        short = sample.judge.extremes.input_lag <= _FEW_STAGES * self.taken
+        self.few_stages = self.parallel and short and not self.memory and _word_for_word(system)
         self.cuts = not interface.overlapping
         # Only a buffer can tell a design that owes nothing from one that is stuck.
         may_rest = interface.input.valid or (interface.framed and not interface.has_until)
         self.needs_buffer = bool(system.requirements.code and (may_rest or system.reader))
         self.faulty = bool(sample.judge.events.keys() - SIGNS_OF_LIFE.keys())
+
+
+def _word_for_word(system: System) -> bool:
+    """Whether the code gives one word of the output port for each word that is taken."""
+    if system.reference is None:
+        return False
+    wires = wires_on(system.harness.circuit.fork(), system.harness.wires)
+    output = walk_for(wires, system.reference.plain).read(wires.word, wires.last)
+    return piece_size(output, wires.sent) == len(output) == len(wires.sent)
 
 
 def routes(system: System, sample: Run) -> Iterator[Route]:
@@ -97,12 +115,14 @@ def _against_code(system: System, shape: _Shape) -> Iterator[Route]:
         suits = shape.parallel or shape.memory or shape.slow or not shape.cuts
         delay = 2 if shape.steered_by_memory else 0 if suits else 0.5
         yield Route(every, Buffer.ONE_WORD, Engine.DIAGRAMS, delay, favourite=delay == 0)
-    if shape.deep and shape.cuts:
-        goals = _CONTENT | _FLOW
+        if shape.few_stages:
+            yield Route(every, Buffer.ONE_WORD, Engine.DIAGRAMS, 0, favourite=True, staged=True)
+    if shape.cuts and (shape.deep or (shape.parallel and shape.holds_a_word)):
+        goals, sure = _CONTENT | _FLOW, shape.deep and not shape.few_stages
         likely = (
             (Buffer.ONE_WORD, Engine.DIAGRAMS) if shape.parallel else (for_states[0], Engine.STATES)
         )
-        yield Route(goals, *likely, 0, _FLOW, cut=True, favourite=True)
+        yield Route(goals, *likely, 0 if sure else 1, _FLOW, cut=True, favourite=sure)
         yield Route(goals, for_pdr[0], Engine.PDR, 4, cut=True)
     if system.requirements.decoding and shape.taken > shape.sent and not one_buffer:
         yield Route(_CONTENT, Buffer.UNCHECKED_INPUT, Engine.STATES, late)

@@ -71,7 +71,10 @@ def _keep_one_row(circuit: Circuit, rows: Sequence[Word], number: Word) -> None:
     following = [[circuit.next_of[cell] for cell in row] for row in rows]
     chosen = [circuit.next_of[bit] for bit in number]
     words.drive(circuit, kept, words.select(circuit, following, chosen))
+    # Only one row is kept next, so one word of inputs does for whichever that is.
+    coming = [circuit.free() for _ in kept]
     for index, row in enumerate(rows):
-        lit = words.equal(circuit, number, words.constant(index))
-        for cell, value in zip(row, kept, strict=True):
-            stand_in(circuit, cell, circuit.choose(lit, value, circuit.free()))
+        lit, comes = (words.equal(circuit, n, words.constant(index)) for n in (number, chosen))
+        for cell, value, other in zip(row, kept, coming, strict=True):
+            unknown = circuit.choose(comes, other, circuit.free())
+            stand_in(circuit, cell, circuit.choose(lit, value, unknown))

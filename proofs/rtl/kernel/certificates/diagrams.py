@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, reduce
 from importlib import import_module
+from itertools import chain
 from operator import and_
 from typing import Any, NamedTuple
 
@@ -37,6 +38,8 @@ class Diagrams(NamedTuple):
     """Of the model's inputs and latches. It bears only on how long the check takes."""
     cases: Sequence[int] = ()
     """If there are any, a step backwards is taken for each value of these latches apart."""
+    ahead: Sequence[Clusters] = ()
+    """If there are any, the sets after the first are stepped forwards too, each with its own."""
 
 
 @cache
@@ -187,7 +190,8 @@ def check_diagrams(model: Model, alarms: Sequence[int], diagrams: Diagrams) -> b
     A set, and its alarm, are checked from the states that are in that set and in the first.
     """
     space, latches = Space(model), {latch for latch, _, _ in diagrams.nodes}
-    stepped = [latch for cluster in (*diagrams.forwards, *diagrams.backwards) for latch in cluster]
+    clusters = chain(diagrams.forwards, diagrams.backwards, *diagrams.ahead)
+    stepped = {latch for cluster in clusters for latch in cluster}
     if not latches.union(stepped) <= space.following.keys():
         return False
     manager, nodes = space.manager, [space.manager.false]
@@ -204,19 +208,23 @@ def check_diagrams(model: Model, alarms: Sequence[int], diagrams: Diagrams) -> b
     first, *_ = sets = [reduce(and_, each, manager.true) for each in factors]
     start, step = (space.step(latches.union(stepped), cycle) for cycle in space.cycles)
     at_once, later = (space.signals([model[x] for x in alarms], cycle) for cycle in space.cycles)
+    if not (
+        all(alarm == manager.false for alarm in at_once)
+        and all(first & inside <= ~alarm for inside, alarm in zip(sets, later, strict=True))
+        and all(space.entering(inside, start) == manager.true for inside in sets)
+        and Image(space, step, diagrams.forwards)(first) <= first
+    ):
+        return False
+    if diagrams.ahead:
+        lanes = zip(sets[1:], diagrams.ahead, strict=True)
+        return all(Image(space, step, own)(first & inside) <= inside for inside, own in lanes)
     before = (
         Cases(space, first, diagrams.cases)
         if diagrams.cases
         else Preimage(space, first, step, diagrams.backwards)
     )
-    return (
-        all(alarm == manager.false for alarm in at_once)
-        and all(first & inside <= ~alarm for inside, alarm in zip(sets, later, strict=True))
-        and all(space.entering(inside, start) == manager.true for inside in sets)
-        and Image(space, step, diagrams.forwards)(first) <= first
-        and all(
-            before(~factor, step) <= ~inside
-            for inside, each in zip(sets[1:], factors[1:], strict=True)
-            for factor in each
-        )
+    return all(
+        before(~factor, step) <= ~inside
+        for inside, each in zip(sets[1:], factors[1:], strict=True)
+        for factor in each
     )
