@@ -18,7 +18,7 @@ EVERY_GOAL = frozenset(alarm.goal for alarm in Alarm)
 _SLOW_CYCLES = 16
 """From so many cycles between bits on, a list of states grows long."""
 _MANY_STATES = 100
-_FEW_STAGES = 5
+_FEW_STAGES = 6
 _CONTENT = frozenset({"match", "ending"})
 _FLOW = frozenset({"progress", "handshake"})
 
@@ -65,7 +65,7 @@ class _Shape:
         self.holds_a_word = sample.judge.extremes.input_lag > self.taken
         self.slow = sample.judge.extremes.silence >= _SLOW_CYCLES
         self.follows = system.reference is not None
-        short = sample.judge.extremes.input_lag <= _FEW_STAGES * self.taken
+        short = len(system.harness.lowering.latches) <= _FEW_STAGES * max(self.taken, self.sent)
         self.few_stages = self.parallel and short and not self.memory and _word_for_word(system)
         self.cuts = not interface.overlapping
         # Only a buffer can tell a design that owes nothing from one that is stuck.

@@ -45,19 +45,22 @@ def listed(model, count, values, first):
 
 
 @needs_cudd
-@pytest.mark.parametrize("place", [0, 1])
+@pytest.mark.parametrize(("place", "step"), [(0, ""), (1, ""), (1, "cases"), (1, "ahead")], ids=str)
 @pytest.mark.parametrize(
     ("values", "accepted"),
     [({1, 2}, True), ({2}, False), ({1}, False), ({1, 2, 3}, False), (set(), False)],
     ids=["right", "misses the start", "is left", "holds the alarm", "is empty"],
 )
-def test_each_diagram_must_start_stay_and_bar_its_alarm(place, values, accepted):
+def test_each_diagram_must_start_stay_and_bar_its_alarm(place, step, values, accepted):
     circuit = Circuit()
     count = words.counter(circuit, 2)
     problem = Problem(circuit, [FALSE] * place + [circuit.both(*count)])
     clusters = [[problem.model[bit] for bit in count]]
     sets = [[TRUE]] * place + [[TRUE, 6]]
     diagrams = Diagrams(listed(problem.model, count, values, 0), sets, clusters, clusters, [])
+    diagrams = diagrams._replace(
+        cases=clusters[0][:1] * (step == "cases"), ahead=[clusters] * (step == "ahead")
+    )
     assert problem.accepts(diagrams, forever) == accepted
 
 

@@ -18,6 +18,7 @@ from dkproof.proofs.rtl.kernel.replay.judge import Extremes
 from dkproof.proofs.rtl.search import abc, reachability
 from dkproof.proofs.rtl.search.answers import Trace
 from dkproof.proofs.rtl.search.explorer import Explorer
+from dkproof.proofs.rtl.search.forwards import Forwards
 from dkproof.proofs.rtl.search.routes import Engine
 from dkproof.proofs.rtl.search.sizing import Sizing
 
@@ -59,7 +60,8 @@ def test_an_engine_that_hides_a_fault_gets_no_proof(tmp_path, monkeypatch):
 
 def test_diagrams_that_hide_a_fault_get_no_proof(tmp_path, monkeypatch):
     use_only(monkeypatch, Buffer.ONE_WORD, Engine.DIAGRAMS)
-    monkeypatch.setattr(reachability._Search, "_starts_in", lambda self, states: False)
+    monkeypatch.setattr(reachability.DiagramSearch, "_starts_in", lambda self, states: False)
+    monkeypatch.setattr(Forwards, "_trace_back", lambda *_: None)
     assert prove(mfm(tmp_path, RARE_FAULT))["match"].verdict == "unknown"
 
 

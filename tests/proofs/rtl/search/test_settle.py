@@ -6,11 +6,13 @@ from random import Random
 import pytest
 
 from dkproof.proofs.rtl.kernel.certificates.problem import Problem
-from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
+from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, Circuit
 from dkproof.proofs.rtl.kernel.logic.model import Simulator
 from dkproof.proofs.rtl.kernel.processes import open_job
 from dkproof.proofs.rtl.search.answers import Trace
+from dkproof.proofs.rtl.search.diagram_tools import Hints
 from dkproof.proofs.rtl.search.engines import settle
+from dkproof.proofs.rtl.search.pipelines import Stages, by_stages
 from dkproof.proofs.rtl.search.reachability import reach
 
 
@@ -55,12 +57,27 @@ def ends_in_alarm(problem, cycles):
     return simulator[problem.alarm]
 
 
-def test_diagrams_agree_with_the_list_of_states():
+def staged(problem):
+    """Half of the latches steer."""
+    steering = [problem.model.nodes[latch >> 1] for latch, _ in problem.model.latches[1::2]]
+    return by_stages(problem.model, problem.alarms, Stages(steering, (), (), ()))
+
+
+@pytest.mark.parametrize(
+    ("search", "first"),
+    [
+        (lambda problem: reach(problem.model, problem.alarms), []),
+        (lambda problem: reach(problem.model, problem.alarms, Hints(regroups=True)), [FALSE]),
+        (staged, [FALSE]),
+    ],
+    ids=["backwards", "forwards", "by-stages"],
+)
+def test_diagrams_agree_with_the_list_of_states(search, first):
     pytest.importorskip("dd.cudd")
     verdicts = set()
     for seed in range(150):
-        problem = Problem(*random_problem(seed))
-        answer = reach(problem.model, problem.alarms)
+        circuit, alarms = random_problem(seed)
+        answer = search(problem := Problem(circuit, [*first, *alarms]))
         verdicts.add(safe := fewest_cycles(problem) is None)
         if safe:
             assert problem.accepts(answer, lambda: 100), seed
@@ -74,8 +91,8 @@ def test_the_race_gives_a_shortest_trace_or_an_invariant(seed):
     circuit, (alarm, *_) = random_problem(seed)
     problem = Problem(circuit, [alarm])
     with open_job(300) as job:
-        answer = settle(job, circuit, alarm)
+        answer = settle(job, problem, lambda x: [x] if problem.accepts(x, lambda: 100) else None)
     if cycles := fewest_cycles(problem):
-        assert len(answer) == cycles and ends_in_alarm(problem, answer)
+        assert len(answer.cycles) == cycles and ends_in_alarm(problem, answer.cycles)
     else:
-        assert problem.accepts(answer, lambda: 100)
+        assert problem.accepts(answer[0], lambda: 100)
