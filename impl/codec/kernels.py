@@ -16,6 +16,13 @@ _lock = threading.Lock()
 _steps = 0
 
 
+def expect(steps: int) -> None:
+    """Many steps are to come, so none need be spent in plain Python to find that out."""
+    global _steps
+    with _lock:
+        _steps = max(_steps, steps if steps >= 4 * WORTH_COMPILING else 0)
+
+
 def run(loop: Callable[..., Any], steps: int, *arguments: Any) -> Any:
     """Call a loop of about this many steps on integers and flat arrays."""
     global _steps

@@ -9,8 +9,36 @@ from dkproof.gate.captures.blocks import Counts, Sparse
 from dkproof.spec.constraint import Constraint
 
 _MOST_BINS = 2**20
+_FEW_ONES = 2**11
+_FEW_GAPS = 32
 TWO_EDGES = -1
 """The length of the run between two edges in one cell, which no constraint allows."""
+
+
+def _run_counts(ones: Counts) -> dict[int, int]:
+    """For each length, how many runs between these ones have it. A gap is a run and its one."""
+    if len(ones) < _FEW_ONES or (bins := _short_gaps(ones)) is None:
+        gaps = ones[1:] - ones[:-1]
+        if ones[-1] - ones[0] >= _MOST_BINS and gaps.max() >= _MOST_BINS:
+            sizes, counts = np.unique(gaps, return_counts=True)
+            return dict(zip((sizes - 1).tolist(), counts.tolist(), strict=True))
+        bins = np.bincount(gaps)
+    sizes = np.flatnonzero(bins)
+    return dict(zip((sizes - 1).tolist(), bins[sizes].tolist(), strict=True))
+
+
+def _short_gaps(ones: Counts) -> Counts | None:
+    """The count of each gap, if all are short. They are taken as bytes, and counted in pairs."""
+    low = ones.astype(np.uint8)
+    gaps = low[1:] - low[:-1]
+    if (most := int(gaps.max())) > _FEW_GAPS:
+        return None
+    pairs = np.bincount(gaps[len(gaps) % 2 :].view(np.uint16), minlength=256 * (most + 1))
+    table = pairs.reshape(-1, 256)[:, : most + 1]
+    bins: Counts = table.sum(axis=0) + table.sum(axis=1)
+    bins[gaps[0]] += len(gaps) % 2
+    # A gap that is past a byte leaves the sum short.
+    return bins if bins @ np.arange(most + 1) == ones[-1] - ones[0] else None
 
 
 class Scanner:
@@ -22,7 +50,6 @@ class Scanner:
         self._d = constraint.d
         self._k = np.iinfo(np.int64).max - 2 if constraint.k is None else constraint.k
         self._found, self._wanted = found, True
-        self._gaps = np.empty(0, np.int64)
 
     def scan(self, blocks: Iterable[Sparse], position: int) -> int:
         """Check one message, whose first bit has this position. Returns the position after it."""
@@ -51,26 +78,14 @@ class Scanner:
             self._report(stop - length, length)
 
     def _inner_runs(self, ones: Counts) -> None:
-        # A gap between two positions is one more than the run of zeros that it spans.
-        gaps = np.subtract(ones[1:], ones[:-1], out=self._scratch(len(ones) - 1))
-        if ones[-1] - ones[0] < _MOST_BINS or gaps.max() < _MOST_BINS:
-            bins = np.bincount(gaps)
-            sizes, counts = np.flatnonzero(bins), bins[bins > 0]
-        else:
-            sizes, counts = np.unique(gaps, return_counts=True)
-        runs = dict(zip((sizes - 1).tolist(), counts.tolist(), strict=True))
+        runs = _run_counts(ones)
         self.histogram.update(runs)
         bad = sum(count for run, count in runs.items() if not self._d <= run <= self._k)
         self.violations += bad
         if bad and self._wanted:
+            gaps = np.diff(ones)
             for index in np.flatnonzero((gaps <= self._d) | (gaps > self._k + 1)).tolist():
                 self._report(self._position + int(ones[index]) + 1, int(gaps[index]) - 1)
-
-    def _scratch(self, size: int) -> Counts:
-        """With a second fresh array for each block, page faults would take most of the time."""
-        if size > len(self._gaps):
-            self._gaps = np.empty(2 * size, np.int64)
-        return self._gaps[:size]
 
     def _report(self, position: int, length: int) -> None:
         self._wanted = self._wanted and self._found(position, length)

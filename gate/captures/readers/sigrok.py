@@ -7,12 +7,13 @@ import zlib
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import reduce
 from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dkproof.gate.captures.blocks import Bits, Counts
+from dkproof.gate.captures.blocks import Bits, Counts, Floats
 from dkproof.gate.captures.source import Source
 from dkproof.gate.captures.timing.signals import Changes, Signal, Waveform, Wire
 from dkproof.gate.captures.units import parse_hertz
@@ -22,10 +23,12 @@ from dkproof.spec.errors import InputError, quoted
 MOST_UNPACKED = 2**32
 _MOST_METADATA = 2**20
 _MOST_UNIT_BYTES = 128
-_CHUNK = 2**22
-_CACHED = 2**18
+_CHUNK = 2**20
+_CACHED = 2**19
 """Samples that stay in the processor's cache."""
-_LOWEST_BIT = np.array([(byte & -byte).bit_length() - 1 for byte in range(256)])
+_DE_BRUIJN = 0x077CB531
+"""Each five bits in a row of it differ, so its product with a power of two tells the power."""
+_PLACES = np.argsort([_DE_BRUIJN << place >> 27 & 31 for place in range(32)])
 _FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 
 
@@ -136,37 +139,44 @@ class Session(Waveform):
         start = 0
         for samples in self._chunks():
             columns = [samples[:, key // 8] & np.uint8(1 << key % 8) for key, _ in wires]
-            changed = np.empty(len(samples), np.bool_)
-            changed[0] = True
-            np.not_equal(columns[0][1:], columns[0][:-1], out=changed[1:])
-            for column in columns[1:]:
-                changed[1:] |= column[1:] != column[:-1]
-            rows = _true_places(changed)
-            levels = np.empty((len(rows), len(wires)), np.uint8)
+            changed = reduce(np.bitwise_or, map(_changed, columns))
+            times = np.empty(np.count_nonzero(np.unpackbits(changed.view(np.uint8))))
+            if not start:
+                kernels.expect(len(times) * self._size // samples.size // 4)
+            used = np.flatnonzero(changed != 0)
+            kernels.run(_set_bits, len(times) // 16, changed, used, _PLACES, start, times)
+            levels = np.empty((len(times), len(wires)), np.uint8)
             if len(wires) == 1:
                 levels[::2], levels[1::2] = columns[0][0] != 0, columns[0][0] == 0
             else:
+                rows = (times - start).astype(np.intp)
                 for index, column in enumerate(columns):
                     levels[:, index] = column.take(rows) != 0
-            yield Changes(np.add(rows, start, dtype=np.float64), levels)
+            yield Changes(times, levels)
             start += len(samples)
 
 
-def _true_places(flags: NDArray[np.bool_]) -> Counts:
-    """`np.flatnonzero`, which is slow where about one flag in twenty is set."""
-    packed, places = np.packbits(flags, bitorder="little"), np.empty(np.count_nonzero(flags), "i8")
-    used = np.flatnonzero(packed != 0)
-    kernels.run(_set_bits, len(places) // 16, packed, used, _LOWEST_BIT, places)
-    return places
+def _changed(column: Bits) -> NDArray[np.uint32]:
+    """A bit for each sample, lowest first: set for the first, and where the level changes."""
+    if spare := -len(column) % 32:
+        column = np.pad(column, (0, spare), "edge")
+    words = np.packbits(column, bitorder="little").view("<u4")
+    changed: NDArray[np.uint32] = words ^ (words << np.uint32(1))
+    changed[1:] ^= words[:-1] >> np.uint32(31)
+    changed[0] |= 1
+    return changed
 
 
-def _set_bits(packed: Bits, used: Counts, lowest_bit: Counts, places: Counts) -> None:
+def _set_bits(
+    words: NDArray[np.uint32], used: Counts, places: Counts, start: int, times: Floats
+) -> None:
     count = 0
     for index in used:
-        byte = int(packed[index])
-        while byte:
-            places[count] = 8 * index + lowest_bit[byte]
-            byte, count = byte & (byte - 1), count + 1
+        word = int(words[index])
+        while word:
+            lowest = word & -word
+            times[count] = start + 32 * index + places[lowest * _DE_BRUIJN >> 27 & 31]
+            word, count = word ^ lowest, count + 1
 
 
 def _one_ahead(chunks: Iterator[bytes]) -> Iterator[bytes]:

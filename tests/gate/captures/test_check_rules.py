@@ -2,15 +2,18 @@
 
 import random
 import re
+from collections import Counter
 from itertools import accumulate
 from operator import xor
 
 import capture_files as files
+import numpy as np
 import pytest
 from capture_files import check
 
 from dkproof import Constraint, InputError, load_code
 from dkproof.gate.captures import blocks
+from dkproof.gate.captures.judges.runs import _run_counts
 from dkproof.gate.captures.readers import text
 
 
@@ -154,3 +157,12 @@ def test_a_run_is_excused_only_inside_a_marks_symbol():
 def test_a_pause_too_long_to_spell_out_is_refused():
     with pytest.raises(InputError, match="give --idle"):
         check("999999999", "0,inf", format="runs", swing=4)
+
+
+@pytest.mark.parametrize("rare", [3, 256, 259, 2**21])
+@pytest.mark.parametrize("count", [4000, 4001])
+def test_many_short_runs_are_counted_exactly_beside_a_long_one(count, rare):
+    gaps = np.random.default_rng(0).integers(1, 9, count)
+    gaps[count // 2] = rare
+    ones = np.cumsum([5, *gaps])
+    assert _run_counts(ones) == Counter((gaps - 1).tolist())
