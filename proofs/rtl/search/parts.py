@@ -100,8 +100,12 @@ def _following(
     extended = obligation.checker.circuit.fork()
     if cells and (found := focus(extended, follower, rows_in_order(system, cells))):
         coder = _coder_state(model, cells, follower.entering) if coded else []
+        readers = {latch for latch in _readers(system, cells) if latch in model}
         for abstraction in abstractions:
-            lit = abstraction._replace(extended=extended, spotlight=found.spotlight)
+            # A register that reads the rows would share all their inputs with the kept one.
+            loads = bool(readers.difference(cells, abstraction.freed))
+            spotlight = found.spotlight._replace(next_apart=loads)
+            lit = abstraction._replace(extended=extended, spotlight=spotlight)
             yield Part(Engine.DIAGRAMS, groups, lit, [*control, *found.counters, *coder])
     for abstraction in abstractions:
         last = abstraction is abstractions[-1]

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.kernel.logic import words
-from dkproof.proofs.rtl.kernel.logic.circuit import TRUE, Circuit, Word
+from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, TRUE, Circuit, Word
 
 
 class Spotlight(NamedTuple):
@@ -16,6 +16,8 @@ class Spotlight(NamedTuple):
     rows: Sequence[Word]
     number: Word
     """Latches that say which row is kept."""
+    next_apart: bool = False
+    """Whichever row is kept next reads as one word of inputs, and not as a word of its own."""
 
 
 class Abstraction(NamedTuple):
@@ -60,7 +62,7 @@ def _extend(circuit: Circuit, extended: Circuit) -> None:
     circuit.next_of |= {latch: to for latch, to in extended.next_of.items() if latch in new}
 
 
-def _keep_one_row(circuit: Circuit, rows: Sequence[Word], number: Word) -> None:
+def _keep_one_row(circuit: Circuit, rows: Sequence[Word], number: Word, next_apart: bool) -> None:
     """With the cells' true values for its new inputs, every old signal has its true value."""
     named = [circuit.first_cycle & ~1, *number, *(cell for row in rows for cell in row)]
     if len(set(named)) < len(named) or not circuit.next_of.keys() >= set(named):
@@ -71,10 +73,9 @@ def _keep_one_row(circuit: Circuit, rows: Sequence[Word], number: Word) -> None:
     following = [[circuit.next_of[cell] for cell in row] for row in rows]
     chosen = [circuit.next_of[bit] for bit in number]
     words.drive(circuit, kept, words.select(circuit, following, chosen))
-    # Only one row is kept next, so one word of inputs does for whichever that is.
     coming = [circuit.free() for _ in kept]
     for index, row in enumerate(rows):
         lit, comes = (words.equal(circuit, n, words.constant(index)) for n in (number, chosen))
         for cell, value, other in zip(row, kept, coming, strict=True):
-            unknown = circuit.choose(comes, other, circuit.free())
+            unknown = circuit.choose(comes if next_apart else FALSE, other, circuit.free())
             stand_in(circuit, cell, circuit.choose(lit, value, unknown))
