@@ -1,12 +1,15 @@
 """A faulty run in the user's terms."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
+from dkproof.proofs.rtl.evidence.drift import drift_after
 from dkproof.proofs.rtl.evidence.wrong_bits import Frame, expected_of, first_wrong_bit
 from dkproof.proofs.rtl.kernel.claims.goals import OF_RULES, WAITS, Alarm
 from dkproof.proofs.rtl.kernel.claims.system import System
 from dkproof.proofs.rtl.kernel.manifest.wires import Cycle
+from dkproof.proofs.rtl.kernel.processes import OutOfTime
 from dkproof.proofs.rtl.kernel.replay.judge import Event
 from dkproof.proofs.rtl.kernel.replay.run import Run
 from dkproof.spec.claims import Counterexample
@@ -105,8 +108,12 @@ def explain(run: Run, event: Event, violation: Violation | None = None) -> Fault
     if alarm in _OWING and len(expected or "") > len(sent):
         mark = len(sent), len(expected or "")
     interface = system.harness.interface
-    details = {"cycle": len(cycles) - 1 - interface.reset_cycles}
+    details: dict[str, object] = {"cycle": len(cycles) - 1 - interface.reset_cycles}
     details |= {"frame": frame.number + 1} if interface.input.repeats else {}
+    with suppress(OutOfTime):
+        if alarm.goal == "balance" and (drift := drift_after(system, run.inputs[: len(cycles)])):
+            details["lead_in"] = written(system, drift.lead_in) or "(empty)"
+            details |= {"loop": written(system, drift.loop), "drift": drift.gain}
     example = Counterexample(
         written(system, frame.shown),
         sent,

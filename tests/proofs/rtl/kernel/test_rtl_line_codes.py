@@ -226,3 +226,18 @@ def test_an_error_that_is_tied_to_its_word_needs_that_word(tmp_path):
     keys = {'s_last = "last"': 's_last = "0"', "repeat = true": "", 'until = "done"': ""}
     claim = prove_case(case(tmp_path, "decoder-sound", keys | WITH_WORD), ["rejects"])["rejects"]
     assert "out.error stays low" in claim.note
+
+
+@pytest.mark.parametrize(
+    ("words", "swing", "shown"),
+    [("d ? 2'b11 : 2'b01", 3, ("1", 2)), ("d ? 2'b10 : 2'b01", 1, (None, None))],
+    ids=["drifts", "only-too-wide"],
+)
+def test_a_refuted_balance_shows_the_loop_that_drifts(words, swing, shown, tmp_path):
+    (tmp_path / "m.v").write_text(
+        f"module m(input d, output [1:0] q); assign q = {words}; endmodule"
+    )
+    keys = f'sources = ["m.v"]\ntop = "m"\nview = "levels"\nswing = {swing}\n'
+    (tmp_path / "m.toml").write_text(keys + 'in.data = "d"\nout.data = "q"\n')
+    details = prove_rtl(tmp_path / "m.toml")["balance"].counterexample.details
+    assert (details.get("loop"), details.get("drift")) == shown
