@@ -1,6 +1,7 @@
 """Behind a refuted `balance`, a loop of words on which the design's running sum drifts for ever."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.kernel.claims.system import System
@@ -9,7 +10,8 @@ from dkproof.proofs.rtl.kernel.replay.run import Run
 from dkproof.spec.rules import Swing
 
 _MOST_CYCLES = 300
-_LONGEST_PERIOD = 32
+_LONGEST_PERIOD = 16
+_MOST_SPARE = 3
 _ROUNDS = 8
 
 
@@ -24,8 +26,12 @@ def drift_after(system: System, trace: Sequence[Inputs]) -> Drift | None:
     rules = [rule for rule in system.requirements.rules if isinstance(rule, Swing)]
     if not rules or system.harness.interface.framed or len(trace) > _MOST_CYCLES:
         return None
-    for period in range(1, min(len(trace), _LONGEST_PERIOD)):
-        if drift := _first_drift(system, rules[0], [*trace, *[*trace[-period:]] * _ROUNDS]):
+    # The last words of the trace may never have reached the line.
+    for period, spare in product(range(1, _LONGEST_PERIOD), range(_MOST_SPARE)):
+        head = trace[: len(trace) - spare]
+        if period + spare < len(trace) and (
+            drift := _first_drift(system, rules[0], [*head, *[*head[-period:]] * _ROUNDS])
+        ):
             return drift
     return None
 
