@@ -72,13 +72,16 @@ PAIRS = {
 }
 
 
+def write_manifest(path: Path, keys: Keys) -> Path:
+    path.write_text("".join(f"{k} = {json.dumps(v, default=str)}\n" for k, v in keys.items()))
+    return path
+
+
 def manifests(name: str, folder: Path, faulty: str = "") -> list[Path]:
     """Write a pair's manifests. `faulty` may name the encoder or the decoder."""
     paths = []
     for role, keys in zip(("encoder", "decoder"), PAIRS[name], strict=True):
         more: Keys = {"parameters.FAULT": 1} if role == faulty else {}
         more |= {"decodable": True} if role == "encoder" and "code" not in keys else {}
-        items = (keys | more).items()
-        paths.append(folder / f"{role}.toml")
-        paths[-1].write_text("".join(f"{k} = {json.dumps(v, default=str)}\n" for k, v in items))
+        paths.append(write_manifest(folder / f"{role}.toml", keys | more))
     return paths

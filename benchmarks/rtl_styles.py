@@ -1,12 +1,8 @@
 """Coders behind and in front of common buffers, as manifests in the strong form."""
 
-import json
 from pathlib import Path
-from typing import Any
 
-from link_pairs import CASES, OWN
-
-Keys = dict[str, Any]
+from link_pairs import CASES, OWN, Keys, write_manifest
 
 _STREAMS: Keys = {
     "sources": [OWN / "styles.v", CASES / "word8b10b.v"],
@@ -65,6 +61,4 @@ STYLES = {
 
 
 def manifest(name: str, folder: Path, more: Keys | None = None) -> Path:
-    items, path = (_STREAMS | STYLES[name] | (more or {})).items(), folder / f"{name}.toml"
-    path.write_text("".join(f"{k} = {json.dumps(v, default=str)}\n" for k, v in items))
-    return path
+    return write_manifest(folder / f"{name}.toml", _STREAMS | STYLES[name] | (more or {}))

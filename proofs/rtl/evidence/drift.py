@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from itertools import product
-from typing import NamedTuple
 
+from dkproof.proofs.machines.drift import Drift
 from dkproof.proofs.rtl.kernel.claims.system import System
 from dkproof.proofs.rtl.kernel.logic.model import Inputs
 from dkproof.proofs.rtl.kernel.replay.run import Run
@@ -13,12 +13,6 @@ _MOST_CYCLES = 300
 _LONGEST_PERIOD = 16
 _MOST_SPARE = 3
 _ROUNDS = 8
-
-
-class Drift(NamedTuple):
-    lead_in: str
-    loop: str
-    gain: int
 
 
 def drift_after(system: System, trace: Sequence[Inputs]) -> Drift | None:

@@ -45,9 +45,11 @@ def _lanes(system: System) -> list[list[int]]:
         if read & own and model.nodes[latch >> 1] in design:
             lanes[read ^ own].append(index)
     likely = [lane for lane in lanes.values() if len(lane) >= _FEWEST_ROWS]
-    swarm = Swarm(model, _SAMPLES, ()) if likely else None
+    if not likely:
+        return []
+    swarm = Swarm(model, _SAMPLES, ())
     # The bits of a coded word look the same, but are all written at once.
-    rows = (lane for lane in likely if swarm and _written_apart(swarm, lane))
+    rows = (lane for lane in likely if _written_apart(swarm, lane))
     return [[model.nodes[model.latches[index][0] >> 1] for index in lane] for lane in rows]
 
 
