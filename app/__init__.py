@@ -28,9 +28,9 @@ if TYPE_CHECKING:
     from dkproof.proofs.constructing import Construction, construct, useful_rates
     from dkproof.proofs.proving import prove
     from dkproof.proofs.rtl.proving import prove_rtl
+    from dkproof.runtime.errors import InputError, Rejected
     from dkproof.spec.claims import Claim, Counterexample, Report, Verdict
     from dkproof.spec.constraint import Constraint, View
-    from dkproof.spec.errors import InputError, Rejected
 
 __all__ = [
     "Capacity",
@@ -90,7 +90,7 @@ _HOMES = {
     "proofs.rtl.proving": ("prove_rtl",),
     "spec.claims": ("Claim", "Counterexample", "Report", "Verdict"),
     "spec.constraint": ("Constraint", "View"),
-    "spec.errors": ("InputError", "Rejected"),
+    "runtime.errors": ("InputError", "Rejected"),
 }
 
 # Hidden from type checkers, which would otherwise accept any misspelt name.
@@ -102,7 +102,7 @@ if not TYPE_CHECKING:
             if name in names:
                 value = getattr(import_module(f"dkproof.{module}"), name)
                 if not isinstance(value, type):
-                    value = import_module("dkproof.spec.arguments").checked(value)
+                    value = import_module("dkproof.runtime.arguments").checked(value)
                     # Pickle finds a function by its module and name.
                     value.__module__ = __name__
                 return value

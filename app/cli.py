@@ -10,9 +10,9 @@ import click
 
 from dkproof.commands.lazy_group import LazyGroup
 from dkproof.commands.signals import Stopped, stopping_cleanly
+from dkproof.runtime.errors import InputError
+from dkproof.runtime.memory import is_out_of_memory, memory_limit
 from dkproof.spec.claims import ExitCode
-from dkproof.spec.errors import InputError
-from dkproof.spec.memory import is_out_of_memory, memory_limit
 
 COMMANDS = {
     "prove": "Prove the reference encoders and the paper, or one code.",

@@ -20,7 +20,7 @@ from typing import NamedTuple
 from measure import target
 
 from dkproof import prove_rtl
-from dkproof.proofs.rtl.assist.draft import draft
+from dkproof.proofs.rtl.discovery.draft import draft
 
 CORPUS = Path(__file__).with_name("discovery")
 PROOF_SECONDS = 120

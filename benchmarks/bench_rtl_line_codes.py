@@ -6,7 +6,7 @@ from pathlib import Path
 from measure import DKPROOF, cost, target
 
 OWN = Path(__file__).with_name("line_codes")
-CASES = Path(__file__).parents[1] / "tests/proofs/rtl/kernel/cases/line-codes"
+CASES = Path(__file__).parents[1] / "tests/proofs/rtl/model/cases/line-codes"
 SECONDS = {
     CASES / "8b10b-encoder.toml": 5,
     CASES / "8b10b-decoder.toml": 5,

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 OWN = Path(__file__).with_name("line_codes")
-CASES = Path(__file__).parents[1] / "tests/proofs/rtl/kernel/cases/line-codes"
+CASES = Path(__file__).parents[1] / "tests/proofs/rtl/model/cases/line-codes"
 
 Keys = dict[str, Any]
 

@@ -51,10 +51,10 @@ FIRST_CLAIMS = {
     "spec/paper/formulas.py": ["capacity", "theorem-3"],
     "spec/burst.py": ["streams.text", "sliding"],
 }
-CHECKER = sorted(str(p.relative_to(ROOT)) for p in ROOT.glob("proofs/rtl/kernel/claims/*.py"))
+CHECKER = sorted(str(p.relative_to(ROOT)) for p in ROOT.glob("proofs/rtl/model/claims/*.py"))
 # The first needs no solver, and catches the most.
 CHECKER_TESTS = sorted(
-    (str(path) for path in ROOT.glob("tests/proofs/rtl/kernel/test_*.py")),
+    (str(path) for path in ROOT.glob("tests/proofs/rtl/model/test_*.py")),
     key=lambda path: ("test_rtl_checker" not in path, path),
 )
 OUTCOMES = {0: "survived", 1: "refuted", 3: "unknown"}
@@ -183,7 +183,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         shutil.copytree(ROOT / "app", folder / "dkproof")
-        for layer in ("spec", "impl", "proofs", "gate"):
+        for layer in ("runtime", "spec", "impl", "proofs", "gate"):
             shutil.copytree(ROOT / layer, folder / "dkproof" / layer)
         compileall.compile_dir(folder, quiet=1)
         sys.dont_write_bytecode = True

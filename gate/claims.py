@@ -21,8 +21,8 @@ from dkproof.gate.suites.suite import Suite
 from dkproof.gate.suites.symbols import symbol_messages
 from dkproof.gate.target import Target
 from dkproof.impl.codes import PaperCode
+from dkproof.runtime.errors import quoted
 from dkproof.spec.claims import Claim, Verdict
-from dkproof.spec.errors import quoted
 
 CLAIMS = ("runs", "balance", "marks", "match", "round-trip", "rejects")
 

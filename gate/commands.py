@@ -12,8 +12,8 @@ from typing import Any
 from dkproof.gate.process import Outcome, exchange
 from dkproof.gate.programs import Answers, Function, Lines, Program
 from dkproof.gate.wires import REJECT, REJECT_STATUS, Wire
-from dkproof.spec.errors import InputError, quoted
-from dkproof.spec.text_files import detect_encoding
+from dkproof.runtime.errors import InputError, quoted
+from dkproof.runtime.text_files import detect_encoding
 
 Runnable = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | Callable[[Any], Any]
 

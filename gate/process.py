@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import IO, cast
 
-from dkproof.spec.errors import InputError, quoted
+from dkproof.runtime.errors import InputError, quoted
 
 _BLOCK = 2**16
 _POLL_SECONDS = 0.05

@@ -7,7 +7,7 @@ from typing import Any
 
 from dkproof.gate.messages import SYMBOL
 from dkproof.gate.wires import REJECT, Wire
-from dkproof.spec.errors import InputError, Rejected, quoted
+from dkproof.runtime.errors import InputError, Rejected, quoted
 from dkproof.spec.symbols import symbol_named
 
 Lines = tuple[str, ...]

@@ -8,8 +8,8 @@ from typing import NamedTuple, cast
 from dkproof.gate.messages import bit_count, items
 from dkproof.impl.automata.tabulate import TooManyStates
 from dkproof.impl.codes import Code
+from dkproof.runtime.errors import Rejected
 from dkproof.spec.bits import common_prefix
-from dkproof.spec.errors import Rejected
 from dkproof.spec.rules import Span, occurrences
 from dkproof.spec.transducer import Row
 

@@ -7,11 +7,11 @@ from dkproof.gate.commands import Limits, Runnable, as_program
 from dkproof.gate.programs import Program
 from dkproof.gate.suites.lengths import MAX_LENGTH
 from dkproof.gate.target import CodeOrConstraint, Target, require_range
-from dkproof.spec.arguments import checked
+from dkproof.runtime.arguments import checked
+from dkproof.runtime.errors import InputError, quoted
+from dkproof.runtime.time_limit import require_timeout
 from dkproof.spec.claims import Report
 from dkproof.spec.constraint import View
-from dkproof.spec.errors import InputError, quoted
-from dkproof.spec.time_limit import require_timeout
 
 DEFAULT_TIMEOUT = 30.0
 

@@ -8,7 +8,7 @@ from dkproof.gate.programs import Answers, Lines, Program
 from dkproof.gate.reference import Reference
 from dkproof.gate.wires import Wire
 from dkproof.impl.codes import Code
-from dkproof.spec.errors import Rejected
+from dkproof.runtime.errors import Rejected
 
 
 class StandIn(Program):

@@ -20,9 +20,9 @@ from dkproof.gate.target import (
     resolve,
 )
 from dkproof.impl.codes import Code
-from dkproof.spec.arguments import checked
+from dkproof.runtime.arguments import checked
+from dkproof.runtime.errors import InputError
 from dkproof.spec.constraint import Constraint, View
-from dkproof.spec.errors import InputError
 
 _MOST_PIECES = 24
 _UNBOUNDED_RUN = 300

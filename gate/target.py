@@ -14,9 +14,9 @@ from dkproof.gate.messages import bit_count, items
 from dkproof.gate.reference import Reference
 from dkproof.gate.wires import Wire
 from dkproof.impl.codes import Code, load_code
-from dkproof.spec.arguments import WrongType
+from dkproof.runtime.arguments import WrongType
+from dkproof.runtime.errors import InputError
 from dkproof.spec.constraint import Constraint, View
-from dkproof.spec.errors import InputError
 from dkproof.spec.marks import Mark
 from dkproof.spec.rules import Rule, Violation
 

@@ -6,8 +6,8 @@ from dkproof.gate.commands import Runnable
 from dkproof.gate.run import run_gate
 from dkproof.gate.strategies import illegal_lines, legal_lines, messages
 from dkproof.gate.target import CodeOrConstraint
+from dkproof.runtime.errors import quoted
 from dkproof.spec.claims import Claim, Report, Verdict
-from dkproof.spec.errors import quoted
 
 __all__ = ["assert_passes", "illegal_lines", "legal_lines", "messages", "run_gate"]
 

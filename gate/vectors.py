@@ -14,7 +14,7 @@ from dkproof.gate.suites.complete import complete_suite
 from dkproof.gate.suites.suite import shortest_first, within
 from dkproof.gate.suites.symbols import around_symbols, symbol_rows
 from dkproof.gate.target import CodeOrConstraint, Target, random_bits
-from dkproof.spec.errors import InputError, Rejected
+from dkproof.runtime.errors import InputError, Rejected
 
 FORMAT_VERSION = 1
 SCHEMA_FILE = Path(__file__).with_name("vectors.schema.json")

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from dkproof.gate.messages import SYMBOL
-from dkproof.spec.errors import InputError, quoted
+from dkproof.runtime.errors import InputError, quoted
 
 NOTATIONS = ("bits", "hex", "bytes")
 BIT_ORDERS = ("msb", "lsb")

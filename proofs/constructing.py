@@ -11,10 +11,10 @@ from dkproof.impl.construction.rates import Planner, Rate, RateCost
 from dkproof.impl.construction.search import best_encoder, code_document
 from dkproof.impl.construction.windows import Window
 from dkproof.proofs.proving import DEFAULT_TIMEOUT, prove
+from dkproof.runtime.time_limit import require_timeout
 from dkproof.spec.claims import Report, Verdict
 from dkproof.spec.code_file import code_file_text, parse_code
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.time_limit import require_timeout
 
 MARK = "Written by dkproof construct"
 

@@ -7,10 +7,10 @@ from fnmatch import fnmatchcase
 from dkproof.impl.codes import Code, load_code
 from dkproof.proofs.runner import run_tasks
 from dkproof.proofs.tasks import Task
+from dkproof.runtime.errors import InputError, quoted, suggestion
+from dkproof.runtime.library_settings import precision
+from dkproof.runtime.time_limit import require_timeout
 from dkproof.spec.claims import Report
-from dkproof.spec.errors import InputError, quoted, suggestion
-from dkproof.spec.library_settings import precision
-from dkproof.spec.time_limit import require_timeout
 
 DEFAULT_BOUND = 32
 MAX_BOUND = 1024

@@ -13,11 +13,11 @@ from multiprocessing.process import BaseProcess
 from typing import Any, NamedTuple
 
 from dkproof.proofs.tasks import Finding, Task
+from dkproof.runtime.interrupts import uninterrupted
+from dkproof.runtime.library_settings import reset_libraries
+from dkproof.runtime.memory import is_out_of_memory, memory_limit
+from dkproof.runtime.time_limit import late_note
 from dkproof.spec.claims import Claim, Verdict
-from dkproof.spec.interrupts import uninterrupted
-from dkproof.spec.library_settings import reset_libraries
-from dkproof.spec.memory import is_out_of_memory, memory_limit
-from dkproof.spec.time_limit import late_note
 
 MAX_WORKERS = 8
 

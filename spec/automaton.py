@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import Protocol
 
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 State = tuple[int, ...]
 

@@ -6,8 +6,8 @@ whichever is more.
 
 from flint import arb, arb_series, ctx
 
+from dkproof.runtime.library_settings import DEFAULT_BITS, precision
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.library_settings import DEFAULT_BITS, precision
 from dkproof.spec.paper.formulas import characteristic
 from dkproof.spec.spectrum import largest_eigenvalue
 

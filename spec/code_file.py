@@ -9,6 +9,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from dkproof.runtime.errors import InputError, errors_about, quoted, suggestion
+from dkproof.runtime.text_files import read_toml, reject_unknown_keys, toml_value
 from dkproof.spec.constraint import (
     CONSTRAINT_KEYS,
     MAX_PATTERNS,
@@ -16,10 +18,8 @@ from dkproof.spec.constraint import (
     parse_pattern,
     require_bits,
 )
-from dkproof.spec.errors import InputError, errors_about, quoted, suggestion
 from dkproof.spec.published import PUBLISHED
 from dkproof.spec.symbols import MAX_NAME, NAME, symbol_named
-from dkproof.spec.text_files import read_toml, reject_unknown_keys, toml_value
 from dkproof.spec.transducer import Row, Transducer
 
 MAX_BYTES = 4 * 2**20

@@ -7,9 +7,9 @@ from functools import cached_property
 from heapq import merge
 from typing import Any
 
-from dkproof.spec.arguments import checked
+from dkproof.runtime.arguments import checked
+from dkproof.runtime.errors import InputError, quoted
 from dkproof.spec.automaton import Product, runs_for_ever
-from dkproof.spec.errors import InputError, quoted
 from dkproof.spec.rules import BadRun as BadRun
 from dkproof.spec.rules import Forbidden, Rule, RunLengths, Span, Swing, Violation
 from dkproof.spec.view import View as View

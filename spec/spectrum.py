@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from flint import arb, ctx, fmpq, fmpq_poly, fmpz_mat, fmpz_poly
 
+from dkproof.runtime.errors import InputError
+from dkproof.runtime.library_settings import precision
 from dkproof.spec.automaton import transitions
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.errors import InputError
-from dkproof.spec.library_settings import precision
 
 MAX_CLASSES = 600
 """The most states, once those with the same counts of lines are merged."""

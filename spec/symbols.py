@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable
 
-from dkproof.spec.errors import InputError, quoted, suggestion
+from dkproof.runtime.errors import InputError, quoted, suggestion
 
 Item = int | str
 """One input of an encoder: a data bit, or the name of a control symbol."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from dkproof.spec.errors import InputError, Rejected
+from dkproof.runtime.errors import InputError, Rejected
 from dkproof.spec.symbols import Item, items_of, symbol_named
 
 

@@ -3,8 +3,8 @@
 from enum import StrEnum
 from itertools import pairwise
 
-from dkproof.spec.arguments import checked
-from dkproof.spec.errors import InputError, quoted
+from dkproof.runtime.arguments import checked
+from dkproof.runtime.errors import InputError, quoted
 
 _INVERT = str.maketrans("01", "10")
 

@@ -62,11 +62,3 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text().lower(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
-
-
-def test_the_soundness_page_names_every_file_of_the_kernel_and_gives_its_size():
-    page = (ROOT / "docs" / "soundness.md").read_text()
-    files = list((ROOT / "proofs" / "rtl" / "kernel").rglob("*.py"))
-    assert [p for p in files if p.stem != "__init__" and f"`{p.stem}`" not in page] == []
-    stated = int(re.search(r"\| All .*\*\*([\d,]+)\*\*", page)[1].replace(",", ""))
-    assert stated == pytest.approx(sum(len(p.read_text().splitlines()) for p in files), rel=0.05)

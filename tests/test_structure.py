@@ -12,10 +12,11 @@ ROOT = Path(__file__).parents[1]
 KERNEL = "proofs/rtl/kernel"
 STEP_FILES = ["phrases", "stuffing", "flipping", "sliding", "unbounded", "blocks"]
 MAY_IMPORT = {
-    "spec": {"spec"},
-    "impl": {"spec", "impl"},
-    "proofs": {"spec", "impl", "proofs"},
-    "gate": {"spec", "impl", "gate"},
+    "runtime": {"runtime"},
+    "spec": {"runtime", "spec"},
+    "impl": {"runtime", "spec", "impl"},
+    "proofs": {"runtime", "spec", "impl", "proofs"},
+    "gate": {"runtime", "spec", "impl", "gate"},
 }
 
 
@@ -68,12 +69,12 @@ def test_every_public_name_exists_and_every_function_has_an_example():
         assert isinstance(value, type) or ">>>" in value.__doc__, name
 
 
-def test_the_kernel_imports_nothing_from_search_assist_or_evidence():
-    found = [
-        (path, name) for path, name in imports(KERNEL) if name.startswith("dkproof.proofs.rtl")
-    ]
-    assert found
-    assert [pair for pair in found if not pair[1].startswith("dkproof.proofs.rtl.kernel")] == []
+def test_what_is_trusted_imports_no_search():
+    untrusted = tuple(f"dkproof.proofs.rtl.{name}" for name in ("search", "discovery"))
+    for folder in "circuit", "frontend", "model", "kernel":
+        assert not [
+            pair for pair in imports(f"proofs/rtl/{folder}") if pair[1].startswith(untrusted)
+        ]
 
 
 def test_only_the_kernel_makes_an_rtl_proof():

@@ -20,9 +20,9 @@ from dkproof.commands.options import (
     print_json,
 )
 from dkproof.impl.output.atomic_file import atomic_file, write_text
+from dkproof.runtime.errors import InputError, quoted
 from dkproof.spec.claims import ExitCode
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from dkproof.gate.captures.report import CaptureReport, Violation

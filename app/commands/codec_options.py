@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, BinaryIO, TextIO
 import click
 
 from dkproof.commands.options import print_json
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from dkproof.impl.codec.ends import End, Progress

@@ -4,9 +4,9 @@ import click
 
 from dkproof.commands.options import json_option, print_json
 from dkproof.reports.terminal import print_table
+from dkproof.runtime.errors import InputError, quoted, suggestion
 from dkproof.spec.claims import Table
 from dkproof.spec.code_file import CLASSIC_CODES, read_code_file
-from dkproof.spec.errors import InputError, quoted, suggestion
 
 _PAPER_CODES = {
     "stuffing:D,K": "Bit stuffing",

@@ -16,9 +16,9 @@ from dkproof.impl.output.atomic_file import write_text
 from dkproof.impl.output.overwriting import require_replaceable
 from dkproof.proofs.constructing import MARK, Construction, Unproved, construct
 from dkproof.proofs.proving import DEFAULT_TIMEOUT
+from dkproof.runtime.errors import InputError, errors_about
 from dkproof.spec.claims import ExitCode, Table
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.errors import InputError, errors_about
 
 
 @click.command("construct", context_settings=NEGATIVE_NUMBERS)

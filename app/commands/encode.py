@@ -6,7 +6,7 @@ import click
 
 from dkproof.commands.codec_options import Run, working
 from dkproof.commands.options import json_option
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 
 @click.command("encode")

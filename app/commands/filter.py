@@ -12,10 +12,10 @@ from dkproof.gate.messages import SYMBOL
 from dkproof.gate.stand_in import decoded, encoded
 from dkproof.gate.wires import REJECT, REJECT_STATUS, Wire
 from dkproof.impl.codes import load_code
+from dkproof.runtime.errors import InputError, Rejected, errors_about, quoted
+from dkproof.runtime.text_files import detect_encoding
 from dkproof.spec.constraint import require_bits
-from dkproof.spec.errors import InputError, Rejected, errors_about, quoted
 from dkproof.spec.symbols import items_of
-from dkproof.spec.text_files import detect_encoding
 
 
 @click.command("filter")

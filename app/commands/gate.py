@@ -8,9 +8,9 @@ from dkproof.commands.options import constraint_options, reporting, timeout_opti
 from dkproof.commands.program_options import symbols_option, wire_options
 from dkproof.gate.claims import CLAIMS
 from dkproof.gate.run import DEFAULT_TIMEOUT, run_gate
+from dkproof.runtime.errors import InputError, quoted
 from dkproof.spec.claims import Report
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.errors import InputError, quoted
 
 
 @click.command("gate")

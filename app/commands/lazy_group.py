@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from dkproof.spec.errors import InputError, quoted, suggestion
+from dkproof.runtime.errors import InputError, quoted, suggestion
 
 
 class LazyGroup(click.Group):

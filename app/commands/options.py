@@ -11,9 +11,9 @@ import click
 
 from dkproof.impl.output.atomic_file import write_text
 from dkproof.impl.output.overwriting import files_in_command, require_replaceable
+from dkproof.runtime.errors import InputError, errors_about
+from dkproof.runtime.time_limit import require_timeout
 from dkproof.spec.claims import Report
-from dkproof.spec.errors import InputError, errors_about
-from dkproof.spec.time_limit import require_timeout
 
 Job = Callable[..., Any]
 Decorator = Callable[[Job], Job]

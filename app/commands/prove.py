@@ -7,8 +7,8 @@ from dkproof.impl.codes import load_code
 from dkproof.proofs.proving import DEFAULT_BOUND, DEFAULT_TIMEOUT, chosen_tasks, prove
 from dkproof.proofs.tasks import Task
 from dkproof.reports.terminal import print_table, progress
+from dkproof.runtime.errors import InputError
 from dkproof.spec.claims import Report, Table
-from dkproof.spec.errors import InputError
 
 _DESIGN_SUFFIXES = (".v", ".sv", ".vhd", ".vhdl", ".il")
 

@@ -8,9 +8,9 @@ from dkproof.commands.options import NEGATIVE_NUMBERS, file_option, json_option,
 from dkproof.impl.rates.design import rates
 from dkproof.reports.figures import COLUMNS, performance_cells, performance_fields
 from dkproof.reports.terminal import print_table, progress
+from dkproof.runtime.errors import InputError
 from dkproof.spec.claims import Table
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.errors import InputError
 
 
 @click.command("rates", context_settings=NEGATIVE_NUMBERS)

@@ -26,7 +26,7 @@ def command(
 
     It names the files as they are given here, so save it in the current folder.
     """
-    from dkproof.proofs.rtl.assist.draft import draft
+    from dkproof.proofs.rtl.discovery.draft import draft
 
     if not files and not lists:
         raise click.UsageError("Missing argument 'FILE...'.")

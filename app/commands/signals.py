@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from types import FrameType
 
-from dkproof.spec.interrupts import STOP_SIGNALS
+from dkproof.runtime.interrupts import STOP_SIGNALS
 
 _RETRY_SECONDS = 0.01
 

@@ -11,7 +11,7 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 
-from dkproof.spec.interrupts import STOP_SIGNALS
+from dkproof.runtime.interrupts import STOP_SIGNALS
 
 _PR_SET_PDEATHSIG = 1
 

@@ -11,7 +11,7 @@ from dkproof.gate.readmemb import MARK, readmemb_files
 from dkproof.gate.vectors import make_vectors, vectors_schema
 from dkproof.impl.output.atomic_file import write_text
 from dkproof.impl.output.overwriting import require_replaceable
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 
 @click.command("vectors")

@@ -14,9 +14,9 @@ from dkproof.impl.output.atomic_file import atomic_file
 from dkproof.impl.rates.best_bias import best_index
 from dkproof.impl.rates.design import Rates
 from dkproof.impl.rates.performance import performance
+from dkproof.runtime.library_settings import precision
 from dkproof.spec.capacity import capacity_of
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.library_settings import precision
 from dkproof.spec.paper.formulas import bits_ratio
 
 _LEGEND_ENTRIES = 12

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 Bits = NDArray[np.uint8]
 Counts = NDArray[np.int64]

@@ -21,9 +21,9 @@ from dkproof.impl.codec.container import Readable
 from dkproof.impl.codes import Code
 from dkproof.impl.output.atomic_file import atomic_file
 from dkproof.impl.output.overwriting import File, require_replaceable
-from dkproof.spec.arguments import WrongType
+from dkproof.runtime.arguments import WrongType
+from dkproof.runtime.errors import InputError, errors_about
 from dkproof.spec.constraint import Constraint, View
-from dkproof.spec.errors import InputError, errors_about
 
 __all__ = ["CaptureReport", "check_capture"]
 

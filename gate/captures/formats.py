@@ -14,7 +14,7 @@ from dkproof.gate.captures.timing.disk import flux_parts
 from dkproof.gate.captures.timing.recovery import Recovery
 from dkproof.gate.captures.timing.signals import Waveform
 from dkproof.impl.codec.container import MAGIC
-from dkproof.spec.errors import InputError, quoted
+from dkproof.runtime.errors import InputError, quoted
 
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _SALEAE = "which is not read; in Logic, export the raw data as CSV"

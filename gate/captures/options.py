@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields
 from numbers import Real
 
 from dkproof.gate.captures.units import parse_seconds
-from dkproof.spec.arguments import WrongType
-from dkproof.spec.errors import InputError, quoted
+from dkproof.runtime.arguments import WrongType
+from dkproof.runtime.errors import InputError, quoted
 
 BIT_FORMATS = ("bits", "hex", "hex-lsb", "packed-msb", "packed-lsb", "runs", "intervals", "encoded")
 WAVEFORM_FORMATS = ("sr", "vcd", "fst", "csv")

@@ -10,9 +10,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, BinaryIO
 
 from dkproof.impl.codec.container import Readable, read_fully
-from dkproof.spec.arguments import WrongType
-from dkproof.spec.errors import InputError
-from dkproof.spec.text_files import detect_encoding
+from dkproof.runtime.arguments import WrongType
+from dkproof.runtime.errors import InputError
+from dkproof.runtime.text_files import detect_encoding
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer

@@ -22,7 +22,7 @@ from dkproof.gate.reference import Reference
 from dkproof.gate.suites.stream_machine import StreamMachine, Unsuitable, stream_machine
 from dkproof.gate.suites.suite import Suite, shortest_first
 from dkproof.gate.target import Target
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 _BUDGET = 1_200_000
 """What is spent on states beyond the code's own."""

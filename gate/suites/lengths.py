@@ -5,7 +5,7 @@ from random import Random
 
 from dkproof.gate.suites.suite import Suite, all_lines, shortest_first, within
 from dkproof.gate.target import Target, random_bits
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 MAX_LENGTH = 20
 COUNTERS = (2**8, 2**12, 2**16)

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from dkproof.impl.automata.channel_graph import END, ChannelGraph
+from dkproof.runtime.errors import Rejected
 from dkproof.spec.bits import common_prefix
-from dkproof.spec.errors import Rejected
 
 Readings = frozenset[tuple[int, str]]
 """For each reading that is still alive, its node and its data that is not yet sent."""

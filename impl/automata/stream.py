@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 from typing import Any, Protocol
 
-from dkproof.spec.arguments import checked
+from dkproof.runtime.arguments import checked
+from dkproof.runtime.errors import InputError, quoted
 from dkproof.spec.burst import Burst
 from dkproof.spec.constraint import require_bits
-from dkproof.spec.errors import InputError, quoted
 from dkproof.spec.symbols import NAME, items_of, symbol_named
 from dkproof.spec.transducer import BitMachine
 

@@ -1,7 +1,7 @@
 """A step function as a table, found by running it in every state that it can reach."""
 
 from dkproof.impl.automata.stream import Stepper
-from dkproof.spec.errors import Rejected
+from dkproof.runtime.errors import Rejected
 from dkproof.spec.transducer import BitMachine, Row, Transducer
 
 MAX_STATES = 2**17

@@ -10,7 +10,7 @@ from dkproof.impl.codec.parsing import Parser
 from dkproof.impl.codec.symbol_reader import line_reader
 from dkproof.impl.codec.transformer import from_symbols, to_symbols
 from dkproof.impl.codes import Code, PaperCode, load_code
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 CodeName = str | os.PathLike[str] | Code
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 from dkproof.impl.codec.errors import Damaged
 from dkproof.impl.paper.families import TREE
-from dkproof.spec.errors import InputError, quoted
+from dkproof.runtime.errors import InputError, quoted
 
 MAGIC = b"\x89DKP\r\n\x1a\n"
 """Built like PNG's, so that no text begins with it and a transfer in text mode spoils it."""

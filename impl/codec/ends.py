@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import BinaryIO
 
 from dkproof.impl.output.atomic_file import atomic_file
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 End = str | os.PathLike[str] | BinaryIO
 Progress = Callable[[int, int | None], None]

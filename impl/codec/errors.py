@@ -1,6 +1,6 @@
 """The error that the file codec adds."""
 
-from dkproof.spec.errors import Rejected
+from dkproof.runtime.errors import Rejected
 
 
 class Damaged(Rejected):

@@ -16,7 +16,7 @@ from dkproof.impl.codec.text import from_text, to_text
 from dkproof.impl.codes import PaperCode
 from dkproof.impl.output.overwriting import require_replaceable
 from dkproof.impl.paper.families import TREE
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 
 def encode_file(

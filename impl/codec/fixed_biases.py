@@ -2,7 +2,7 @@
 
 from dkproof.impl.codes import PaperCode
 from dkproof.impl.rates.biases import stream_biases
-from dkproof.spec.library_settings import precision
+from dkproof.runtime.library_settings import precision
 
 BIAS_BITS = 32
 

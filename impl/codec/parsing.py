@@ -12,7 +12,7 @@ from dkproof.impl.codec.alphabet import Symbols
 from dkproof.impl.codec.errors import Damaged
 from dkproof.impl.codec.pipeline import slices
 from dkproof.impl.codec.symbol_reader import SymbolReader
-from dkproof.spec.errors import Rejected
+from dkproof.runtime.errors import Rejected
 from dkproof.spec.transducer import BitMachine, Row
 
 _SLICE = 2**19

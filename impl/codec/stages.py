@@ -22,7 +22,7 @@ from dkproof.impl.codec.pipeline import slices
 from dkproof.impl.codec.symbol_reader import word_reader
 from dkproof.impl.codec.transformer import from_symbols, to_symbols
 from dkproof.impl.codes import load_code
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 Bits = NDArray[np.uint8]
 Chunk = bytes | bytearray | memoryview | NDArray[Any]

@@ -2,7 +2,7 @@
 
 import struct
 
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 from dkproof.spec.split_tree import Phrases, PhraseTree, Split
 
 _INNER = 0x8000

@@ -6,8 +6,8 @@ from typing import Any
 from dkproof.impl.codec.alphabet import alphabet_of
 from dkproof.impl.codes import PaperCode
 from dkproof.impl.rates.biases import ideal_rate
+from dkproof.runtime.library_settings import precision
 from dkproof.spec.capacity import capacity_of
-from dkproof.spec.library_settings import precision
 
 
 @dataclass(frozen=True)

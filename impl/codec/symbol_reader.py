@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from dkproof.impl.codec.alphabet import Alphabet
 from dkproof.impl.paper.phrases import stuff_zeros
-from dkproof.spec.errors import Rejected
+from dkproof.runtime.errors import Rejected
 
 State = tuple[str, int]
 """The bits of the symbol so far, less the stuffed zeros, and how many of those are now due."""

@@ -7,8 +7,8 @@ from itertools import chain
 import numpy as np
 
 from dkproof.impl.codec.errors import Damaged
-from dkproof.spec.errors import InputError
-from dkproof.spec.text_files import detect_encoding
+from dkproof.runtime.errors import InputError
+from dkproof.runtime.text_files import detect_encoding
 
 _BLANKS = " \t\r\n\f\v\x1a\xa0\ufeff"
 _NARROW_BLANKS = _BLANKS.encode("ascii", errors="ignore")

@@ -8,9 +8,9 @@ from heapq import merge
 from dkproof.impl.automata.channel_graph import channel_graph
 from dkproof.impl.automata.pair_graph import PairGraph
 from dkproof.impl.automata.stream import Stepper, Stream, run
-from dkproof.spec.arguments import checked
+from dkproof.runtime.arguments import checked
+from dkproof.runtime.errors import InputError, quoted, suggestion
 from dkproof.spec.constraint import Constraint, View
-from dkproof.spec.errors import InputError, quoted, suggestion
 from dkproof.spec.marks import Mark
 from dkproof.spec.rules import Rule, Span, Violation
 from dkproof.spec.symbols import symbol_named

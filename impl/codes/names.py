@@ -6,9 +6,9 @@ from dkproof.impl.codes.code import Code
 from dkproof.impl.codes.paper_code import PaperCode
 from dkproof.impl.codes.table_code import TableCode, Variant
 from dkproof.impl.paper.families import FAMILIES, ONE_DT, TREE
+from dkproof.runtime.errors import InputError, quoted, suggestion
 from dkproof.spec.code_file import CLASSIC_CODES, read_code_file
 from dkproof.spec.constraint import Constraint, parse_count
-from dkproof.spec.errors import InputError, quoted, suggestion
 
 _WITH_DTS = (*FAMILIES, TREE)
 

@@ -9,8 +9,8 @@ from dkproof.impl.codes.code import Code
 from dkproof.impl.paper.chains import cuts_of
 from dkproof.impl.paper.families import CHAINS, TREE, require_runs_only, steppers
 from dkproof.impl.trees.steps import TreeDecoder, TreeEncoder
+from dkproof.runtime.errors import InputError
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.errors import InputError
 from dkproof.spec.split_tree import PhraseTree, SplitTree
 from dkproof.spec.transducer import Transducer
 

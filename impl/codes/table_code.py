@@ -9,9 +9,9 @@ from dkproof.impl.automata.derived_decoder import DerivedDecoder
 from dkproof.impl.automata.stream import Stepper
 from dkproof.impl.automata.tabulate import TooManyStates
 from dkproof.impl.codes.code import Code
-from dkproof.spec.arguments import checked
+from dkproof.runtime.arguments import checked
+from dkproof.runtime.errors import InputError
 from dkproof.spec.code_file import CodeFile
-from dkproof.spec.errors import InputError
 from dkproof.spec.symbols import symbol_named
 from dkproof.spec.transducer import Transducer
 

@@ -7,9 +7,9 @@ from itertools import combinations, product
 import numpy as np
 from numpy.typing import NDArray
 
+from dkproof.runtime.errors import InputError
 from dkproof.spec.automaton import transitions
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.errors import InputError
 
 MAX_GRAPH_STATES = 400
 _MAX_MONITOR_STATES = 20_000

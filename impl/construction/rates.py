@@ -10,9 +10,9 @@ from typing import NamedTuple
 from dkproof.impl.construction.constraint_graph import ConstraintGraph
 from dkproof.impl.construction.weights import Weights
 from dkproof.impl.rates.capacity import capacity
+from dkproof.runtime.errors import InputError, quoted
 from dkproof.spec.code_file import MAX_CHANNEL_BITS, MAX_ROWS
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.errors import InputError, quoted
 
 MAX_DATA_BITS = 16
 MAX_CODEWORD_BITS = 256

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from dkproof.impl.output.overwriting import require_replaceable
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 
 @contextmanager

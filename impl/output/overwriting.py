@@ -9,8 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
-from dkproof.spec.errors import InputError
-from dkproof.spec.text_files import detect_encoding
+from dkproof.runtime.errors import InputError
+from dkproof.runtime.text_files import detect_encoding
 
 File = str | os.PathLike[str] | int | IO[Any]
 """A path, a descriptor or an open file."""

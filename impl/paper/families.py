@@ -9,8 +9,8 @@ from dkproof.impl.paper.flipping import FlippingDecoder, FlippingEncoder
 from dkproof.impl.paper.sliding import SlidingDecoder, SlidingEncoder
 from dkproof.impl.paper.stuffing import StuffingDecoder, StuffingEncoder
 from dkproof.impl.paper.unbounded import UnboundedDecoder, UnboundedEncoder
+from dkproof.runtime.errors import InputError
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.errors import InputError
 
 ONE_DT = ("stuffing", "flipping", "sliding")
 CHAINS: dict[str, Callable[[int], Chain]] = {

@@ -9,8 +9,8 @@ and branches on their integers, but must not test an integer's type or identity.
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
+from dkproof.runtime.errors import Rejected
 from dkproof.spec.burst import NOTHING, Burst
-from dkproof.spec.errors import Rejected
 
 
 def stuff_zeros(run: int, d: int, after: bool) -> Burst:

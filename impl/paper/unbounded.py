@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from dkproof.impl.paper.phrases import stuff_zeros
+from dkproof.runtime.errors import Rejected
 from dkproof.spec.burst import NOTHING, Burst
-from dkproof.spec.errors import Rejected
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from typing import NamedTuple
 from flint import arb, arb_series, ctx
 
 from dkproof.impl.paper.families import require_runs_only
+from dkproof.runtime.library_settings import precision
 from dkproof.spec.burst import Burst
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.library_settings import precision
 from dkproof.spec.paper.formulas import Number, bits_ratio
 from dkproof.spec.paper.tables import sliding_word
 from dkproof.spec.split_tree import maxentropic_costs

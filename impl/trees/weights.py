@@ -6,9 +6,9 @@ from functools import cache
 
 from flint import arb
 
+from dkproof.runtime.library_settings import precision
 from dkproof.spec.capacity import inverse_lambda
 from dkproof.spec.constraint import Constraint
-from dkproof.spec.library_settings import precision
 from dkproof.spec.split_tree import Phrases, members
 
 Rounded = Callable[[Phrases, Phrases], int]

@@ -9,7 +9,7 @@ from dkproof.impl.automata.tabulate import TooManyStates, tabulate
 from dkproof.impl.codes import Code
 from dkproof.impl.codes.table_code import Variant
 from dkproof.impl.verilog.ports import Port, block_shape, data_width
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 from dkproof.spec.published import PUBLISHED
 from dkproof.spec.symbols import items_of
 from dkproof.spec.transducer import Row

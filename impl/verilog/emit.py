@@ -9,7 +9,7 @@ from dkproof.impl.codes.table_code import Variant
 from dkproof.impl.output.atomic_file import atomic_file
 from dkproof.impl.verilog.designs import designs
 from dkproof.impl.verilog.texts import MARK, manifest, verilog
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 
 def emit_rtl(

@@ -7,7 +7,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from dkproof.impl.codes import Code
 from dkproof.impl.verilog.designs import Design
-from dkproof.spec.text_files import toml_value
+from dkproof.runtime.text_files import toml_value
 
 MARK = "Written by dkproof rtl emit."
 """In the first line of each file. Only a file that has it is ever replaced."""

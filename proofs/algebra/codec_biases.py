@@ -19,9 +19,9 @@ from dkproof.impl.rates.design import design
 from dkproof.impl.rates.performance import performance
 from dkproof.proofs.algebra.steps import Section, require
 from dkproof.proofs.tasks import Finding, Task
+from dkproof.runtime.library_settings import precision
 from dkproof.spec.capacity import inverse_lambda
 from dkproof.spec.claims import Verdict
-from dkproof.spec.library_settings import precision
 from dkproof.spec.paper import tables
 from dkproof.spec.paper.table_iv import TABLE_IV
 from dkproof.spec.split_tree import SplitTree

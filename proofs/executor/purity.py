@@ -155,7 +155,7 @@ class _Walk:
 
 
 def _is_ours(module: str) -> bool:
-    return module.startswith(("dkproof.spec", "dkproof.impl"))
+    return module.startswith(("dkproof.runtime.errors", "dkproof.spec", "dkproof.impl"))
 
 
 def _is_frozen(value: Any) -> bool:

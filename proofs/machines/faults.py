@@ -9,11 +9,11 @@ from dkproof.impl.automata.stream import Stepper, run
 from dkproof.impl.codes import Code
 from dkproof.proofs.machines.search import Pipeline, first_difference, inputs_at, shortest_failure
 from dkproof.proofs.tasks import Finding
+from dkproof.runtime.errors import Rejected
 from dkproof.spec.automaton import State
 from dkproof.spec.bits import common_prefix
 from dkproof.spec.burst import Burst
 from dkproof.spec.claims import Counterexample, Verdict
-from dkproof.spec.errors import Rejected
 from dkproof.spec.rules import Rule
 from dkproof.spec.symbols import Item, spelt
 from dkproof.spec.transducer import Row, Transducer

@@ -16,10 +16,10 @@ from dkproof.proofs.machines.marks import prove_marks
 from dkproof.proofs.machines.printed import decoder_departure, encoder_departure
 from dkproof.proofs.machines.runs import prove_runs
 from dkproof.proofs.tasks import Finding, Task
+from dkproof.runtime.errors import InputError
+from dkproof.runtime.library_settings import precision
 from dkproof.spec.capacity import capacity_of
 from dkproof.spec.claims import Claim, Verdict
-from dkproof.spec.errors import InputError
-from dkproof.spec.library_settings import precision
 
 
 def claims_of(code: Code) -> Iterator[tuple[str, str, Callable[[Code], Finding]]]:

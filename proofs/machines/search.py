@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 
 from dkproof.impl.automata.stream import Stepper
 from dkproof.impl.automata.tabulate import TooManyStates
-from dkproof.spec.errors import Rejected
+from dkproof.runtime.errors import Rejected
 from dkproof.spec.symbols import Item, spelt
 from dkproof.spec.transducer import BitMachine
 

@@ -5,17 +5,17 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from dkproof.proofs.rtl.evidence.code_faults import fault_of_the_code
-from dkproof.proofs.rtl.evidence.counterexamples import Fault, explain
 from dkproof.proofs.rtl.kernel.certificates.obligation import Proof
-from dkproof.proofs.rtl.kernel.claims.goals import SIGNS_OF_LIFE, witness_of
-from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.manifest.reader import Manifest
-from dkproof.proofs.rtl.kernel.processes import Job, OutOfTime
-from dkproof.proofs.rtl.kernel.replay.run import Run
 from dkproof.proofs.rtl.kernel.verdicts import proved, why_vacuous
+from dkproof.proofs.rtl.model.claims.goals import SIGNS_OF_LIFE, witness_of
+from dkproof.proofs.rtl.model.claims.system import System
+from dkproof.proofs.rtl.model.manifest.reader import Manifest
 from dkproof.proofs.rtl.search.answers import DeadEnd
 from dkproof.proofs.rtl.search.portfolio import Outcome, Search
+from dkproof.proofs.rtl.traces.code_faults import fault_of_the_code
+from dkproof.proofs.rtl.traces.counterexamples import Fault, explain
+from dkproof.proofs.rtl.traces.replay.run import Run
+from dkproof.runtime.processes import Job, OutOfTime
 from dkproof.spec.claims import Claim, Verdict
 
 Progress = Callable[[str, Verdict | None], None]
@@ -95,7 +95,7 @@ def _refuted(
     fault, seconds = found
     example = fault.example
     if traces is not None:
-        from dkproof.proofs.rtl.evidence.files import with_files
+        from dkproof.proofs.rtl.traces.files import with_files
 
         example = with_files(fault, manifest.sources, traces)
     return replace(
@@ -109,7 +109,7 @@ def _refuted(
 
 
 def _with_hint(claim: Claim, manifest: Manifest, system: System, job: Job) -> Claim:
-    from dkproof.proofs.rtl.assist.hints import hint
+    from dkproof.proofs.rtl.discovery.hints import hint
 
     with suppress(OutOfTime):
         if sentence := hint(manifest, system, job.seconds_left(), mismatch=claim.id == "match"):

@@ -8,25 +8,25 @@ from itertools import islice, repeat
 from itertools import product as pairs_of
 from pathlib import Path
 
-from dkproof.proofs.rtl.evidence.products import Shown, show_collision, show_trip
+from dkproof.proofs.rtl.circuit.circuit import TooManyGates, Word
+from dkproof.proofs.rtl.circuit.model import Inputs
 from dkproof.proofs.rtl.kernel.certificates.problem import Invariant, Problem
-from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.logic.circuit import TooManyGates, Word
-from dkproof.proofs.rtl.kernel.logic.model import Inputs
-from dkproof.proofs.rtl.kernel.processes import Job, OutOfTime
-from dkproof.proofs.rtl.kernel.products.block_decoder import BlockDecoder
-from dkproof.proofs.rtl.kernel.products.decodable import Twins, TwinSizes
-from dkproof.proofs.rtl.kernel.products.product import Pipeline, Product, ever_holds
-from dkproof.proofs.rtl.kernel.products.round_trip import Link, LinkSizes, RoundTrip
-from dkproof.proofs.rtl.kernel.products.witnesses import Lasso, Loops, collide, failed_trip
-from dkproof.proofs.rtl.kernel.replay.run import Run
-from dkproof.proofs.rtl.kernel.replay.stimulus import offer
 from dkproof.proofs.rtl.kernel.verdicts import proved_of_product
+from dkproof.proofs.rtl.model.claims.system import System
+from dkproof.proofs.rtl.model.products.block_decoder import BlockDecoder
+from dkproof.proofs.rtl.model.products.decodable import Twins, TwinSizes
+from dkproof.proofs.rtl.model.products.product import Pipeline, Product, ever_holds
+from dkproof.proofs.rtl.model.products.round_trip import Link, LinkSizes, RoundTrip
+from dkproof.proofs.rtl.model.products.witnesses import Lasso, Loops, collide, failed_trip
 from dkproof.proofs.rtl.search.answers import DeadEnd, Trace
 from dkproof.proofs.rtl.search.engines import settle, wander
 from dkproof.proofs.rtl.search.merging import merging_runs
 from dkproof.proofs.rtl.search.pipelines import Stages
 from dkproof.proofs.rtl.search.registers import words_of
+from dkproof.proofs.rtl.traces.products import Shown, show_collision, show_trip
+from dkproof.proofs.rtl.traces.replay.run import Run
+from dkproof.proofs.rtl.traces.replay.stimulus import offer
+from dkproof.runtime.processes import Job, OutOfTime
 from dkproof.spec.claims import Claim, Verdict
 
 MAX_SIZE = 1024

@@ -9,21 +9,21 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dkproof.proofs.rtl.kernel.claims.caveats import caveats_of, caveats_of_pair
-from dkproof.proofs.rtl.kernel.claims.statements import open_claims, round_trip_claim
-from dkproof.proofs.rtl.kernel.manifest.harness import Harness
-from dkproof.proofs.rtl.kernel.manifest.reader import Manifest, manifest_of, read_manifest
-from dkproof.proofs.rtl.kernel.processes import Job, OutOfTime, open_job
-from dkproof.proofs.rtl.kernel.reading.file_lists import gather_sources
-from dkproof.proofs.rtl.kernel.reading.frontend import Reading
-from dkproof.proofs.rtl.kernel.reading.netlist import Netlist
-from dkproof.proofs.rtl.kernel.reading.sources import Sources, is_source
+from dkproof.proofs.rtl.frontend.file_lists import gather_sources
+from dkproof.proofs.rtl.frontend.frontend import Reading
+from dkproof.proofs.rtl.frontend.netlist import Netlist
+from dkproof.proofs.rtl.frontend.sources import Sources, is_source
+from dkproof.proofs.rtl.model.claims.caveats import caveats_of, caveats_of_pair
+from dkproof.proofs.rtl.model.claims.statements import open_claims, round_trip_claim
+from dkproof.proofs.rtl.model.manifest.harness import Harness
+from dkproof.proofs.rtl.model.manifest.reader import Manifest, manifest_of, read_manifest
+from dkproof.runtime.errors import InputError, quoted, suggestion
+from dkproof.runtime.processes import Job, OutOfTime, open_job
+from dkproof.runtime.time_limit import late_note, require_timeout
 from dkproof.spec.claims import Caveat, Claim, Report, Verdict
-from dkproof.spec.errors import InputError, quoted, suggestion
-from dkproof.spec.time_limit import late_note, require_timeout
 
 if TYPE_CHECKING:
-    from dkproof.proofs.rtl.kernel.claims.system import System
+    from dkproof.proofs.rtl.model.claims.system import System
 
 DEFAULT_TIMEOUT = 300.0
 
@@ -105,7 +105,7 @@ def _gathered(files: Sequence[File], lists: Sequence[File], top: str | None) -> 
 
 
 def _from_sources(run: "_Proving", sources: Sources, code: str | None) -> Report:
-    from dkproof.proofs.rtl.assist.discovery import discover
+    from dkproof.proofs.rtl.discovery.discovery import discover
 
     unmatched = Claim(
         "match", "The design follows a known code.", Verdict.UNKNOWN, "random input", "simulation"
@@ -158,7 +158,7 @@ class _Proving:
         return Report(subject, tuple(self.claims.values()), caveats=tuple(self.caveats))
 
     def _round_trip(self, decoding: Manifest, encoder: "System", decoder: "System") -> None:
-        from dkproof.proofs.rtl.kernel.claims.system import System
+        from dkproof.proofs.rtl.model.claims.system import System
         from dkproof.proofs.rtl.products import decide_round_trip
 
         self.caveats += caveats_of_pair(encoder.harness.interface, decoder.harness.interface)
@@ -201,7 +201,7 @@ class _Proving:
             self.caveats.append(Caveat("some-claims", text))
 
     def _system(self, role: str, manifest: Manifest, netlist: Netlist) -> "System":
-        from dkproof.proofs.rtl.kernel.claims.system import System
+        from dkproof.proofs.rtl.model.claims.system import System
 
         harness = Harness(manifest.interface, netlist)
         for caveat in (*caveats_of(harness, manifest.requirements), *manifest.caveats):

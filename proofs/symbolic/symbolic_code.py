@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from dkproof.impl.paper.families import steppers
 from dkproof.proofs.executor.paths import Path
+from dkproof.runtime.errors import Rejected
 from dkproof.spec.burst import Burst
-from dkproof.spec.errors import Rejected
 from dkproof.spec.monitor import Watch, phrase_goes_on, phrases_are_whole, watch
 
 

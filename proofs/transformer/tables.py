@@ -15,7 +15,7 @@ from dkproof.impl.rates.biases import stream_biases
 from dkproof.proofs.tasks import PROVED, Finding
 from dkproof.proofs.transformer.laws import SLOTS
 from dkproof.proofs.transformer.witness import refutation
-from dkproof.spec.library_settings import precision
+from dkproof.runtime.library_settings import precision
 
 CODES = (
     *("sliding:1,3,2", "sliding:0,5,5", "flipping:2,7,after"),

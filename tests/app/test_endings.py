@@ -56,8 +56,8 @@ def test_a_signal_to_stop_is_never_lost(lines, number, cause):
 
 FORKING = """
 import os, signal, time
-from dkproof.proofs.rtl.kernel.processes import open_job
-from dkproof.proofs.rtl.kernel.workers import Worker
+from dkproof.runtime.processes import open_job
+from dkproof.runtime.workers import Worker
 from dkproof.proofs.runner import run_tasks
 from dkproof.proofs.tasks import Task
 

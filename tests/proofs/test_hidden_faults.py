@@ -150,7 +150,7 @@ def change():
 change()
 changed = answers()
 assert (flint.ctx.prec, flint.ctx.cap, mpmath.mp.prec) == (20, 1, 4)
-from dkproof.spec.library_settings import reset_libraries
+from dkproof.runtime.library_settings import reset_libraries
 reset_libraries()
 assert changed == answers()
 assert {claim["verdict"] for claim in changed[0]} == {"proved", "checked", "erratum"}

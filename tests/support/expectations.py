@@ -8,7 +8,7 @@ from rtl_designs import edited
 
 from dkproof import prove_rtl
 
-CASES = Path(__file__).parents[1] / "proofs" / "rtl" / "kernel" / "cases"
+CASES = Path(__file__).parents[1] / "proofs" / "rtl" / "model" / "cases"
 
 
 def expectation(manifest):

@@ -11,9 +11,9 @@ from random import Random
 
 from rtl_random_verilog import INPUTS, Module
 
-from dkproof.proofs.rtl.kernel.reading.simulation import Simulation
-from dkproof.proofs.rtl.kernel.reading.sources import Sources
-from dkproof.proofs.rtl.kernel.reading.verilog.modules import read_verilog
+from dkproof.proofs.rtl.frontend.simulation import Simulation
+from dkproof.proofs.rtl.frontend.sources import Sources
+from dkproof.proofs.rtl.frontend.verilog.modules import read_verilog
 
 CYCLES, BATCH = 16, 50
 

@@ -4,8 +4,8 @@ from itertools import product
 
 from rtl_differential import simulate
 
-from dkproof.proofs.rtl.kernel.reading.sources import Sources
-from dkproof.proofs.rtl.kernel.reading.verilog.modules import read_verilog
+from dkproof.proofs.rtl.frontend.sources import Sources
+from dkproof.proofs.rtl.frontend.verilog.modules import read_verilog
 
 ALL_INPUT = list(product(range(16), range(4)))
 

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from dkproof.proofs.rtl.kernel.claims.alignment import Buffer
-from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.manifest.harness import Harness
-from dkproof.proofs.rtl.kernel.manifest.reader import read_manifest
-from dkproof.proofs.rtl.kernel.processes import open_job
-from dkproof.proofs.rtl.kernel.reading.frontend import Reading
+from dkproof.proofs.rtl.frontend.frontend import Reading
+from dkproof.proofs.rtl.model.claims.alignment import Buffer
+from dkproof.proofs.rtl.model.claims.system import System
+from dkproof.proofs.rtl.model.manifest.harness import Harness
+from dkproof.proofs.rtl.model.manifest.reader import read_manifest
 from dkproof.proofs.rtl.search import portfolio
 from dkproof.proofs.rtl.search.routes import EVERY_GOAL, Engine, Route
+from dkproof.runtime.processes import open_job
 
 SCALE = Path(__file__).parents[1] / "proofs" / "rtl" / "search" / "scale"
 QUEUES = [

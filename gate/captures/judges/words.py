@@ -9,8 +9,8 @@ from dkproof.gate.captures.judges.line import Found, Judge, Stretch
 from dkproof.gate.captures.report import WordCount
 from dkproof.impl.codec import kernels
 from dkproof.impl.codes import Code, TableCode
+from dkproof.runtime.errors import InputError
 from dkproof.spec.constraint import View
-from dkproof.spec.errors import InputError
 from dkproof.spec.transducer import Transducer
 
 _LONGEST_WORD = 32

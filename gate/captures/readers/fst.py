@@ -11,7 +11,7 @@ import numpy as np
 
 from dkproof.gate.captures.source import Source
 from dkproof.gate.captures.timing.signals import Changes, Signal, Waveform, Wire
-from dkproof.spec.errors import InputError, quoted
+from dkproof.runtime.errors import InputError, quoted
 
 MOST_UNPACKED = 2**30
 _HEADER = b"\0" + (329).to_bytes(8)

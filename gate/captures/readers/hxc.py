@@ -10,7 +10,7 @@ import numpy as np
 from dkproof.gate.captures.blocks import Bits, Counts, Floats, Gap, Part, Sparse, stretches
 from dkproof.gate.captures.source import Source
 from dkproof.gate.captures.timing.disk import chosen, note_tracks
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 HFE_SIGNATURES = (b"HXCPICFE", b"HXCHFEV3")
 MFM_SIGNATURE = b"HXCMFM\0"

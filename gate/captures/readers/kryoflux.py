@@ -10,7 +10,7 @@ from dkproof.gate.captures.blocks import Bits, Counts, Floats
 from dkproof.gate.captures.source import Source
 from dkproof.gate.captures.timing.edges import Edges
 from dkproof.impl.codec import kernels
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 _SAMPLE_CLOCK = 24_027_428.5714286
 _BLOCK = 0x0D

@@ -9,7 +9,7 @@ import numpy as np
 from dkproof.gate.captures.blocks import BitOrder, Dense, Sparse, unpacked
 from dkproof.gate.captures.readers.text import Piece, as_ascii
 from dkproof.gate.captures.readers.widths import even_hex
-from dkproof.spec.errors import InputError, quoted
+from dkproof.runtime.errors import InputError, quoted
 
 _SEPARATORS = r"""\s,;|"'“”‘’()\[\]{}\x1a\u200b\ufeff"""
 # A pattern that begins with a plain character is found many times faster.

@@ -10,7 +10,7 @@ from dkproof.gate.captures.readers.text import Piece, pieces
 from dkproof.gate.captures.readers.widths import even_binary
 from dkproof.gate.captures.source import Source
 from dkproof.impl.codec.container import read_channel, read_chunks
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 OTHER_FORMATS = (
     "; if this is not a slip, give --format hex, runs, intervals, packed-msb or packed-lsb"

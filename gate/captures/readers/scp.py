@@ -12,7 +12,7 @@ from dkproof.gate.captures.source import Source
 from dkproof.gate.captures.timing.disk import Flux
 from dkproof.gate.captures.timing.edges import Edges
 from dkproof.impl.codec import kernels
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 _HEADER = struct.Struct("<3s9BI")
 _MOST_TRACKS = 168

@@ -18,7 +18,7 @@ from dkproof.gate.captures.source import Source
 from dkproof.gate.captures.timing.signals import Changes, Signal, Waveform, Wire
 from dkproof.gate.captures.units import parse_hertz
 from dkproof.impl.codec import kernels
-from dkproof.spec.errors import InputError, quoted
+from dkproof.runtime.errors import InputError, quoted
 
 MOST_UNPACKED = 2**32
 _MOST_METADATA = 2**20

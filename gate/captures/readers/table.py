@@ -14,7 +14,7 @@ from dkproof.gate.captures.readers.text import uncommented
 from dkproof.gate.captures.source import Source
 from dkproof.gate.captures.timing.signals import UNKNOWN, Changes, Signal, Waveform, Wire
 from dkproof.gate.captures.units import parse_seconds
-from dkproof.spec.errors import InputError, quoted
+from dkproof.runtime.errors import InputError, quoted
 
 NOT_COLUMNS = "; if these are not columns, give --format bits"
 

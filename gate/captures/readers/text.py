@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 _BLOCK = 2**18
 # A spreadsheet's error, such as #N/A, is no comment: it stands where bits are missing.

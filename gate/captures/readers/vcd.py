@@ -13,7 +13,7 @@ import numpy as np
 from dkproof.gate.captures.source import Source
 from dkproof.gate.captures.timing.signals import UNKNOWN, Changes, Signal, Waveform, Wire
 from dkproof.gate.captures.units import parse_seconds
-from dkproof.spec.errors import InputError, quoted
+from dkproof.runtime.errors import InputError, quoted
 
 # VHDL simulators write all nine values of std_logic.
 _LEVELS = dict.fromkeys("0lL", 0) | dict.fromkeys("1hH", 1) | dict.fromkeys("xXzZuUwW-", UNKNOWN)

@@ -11,7 +11,7 @@ import numpy as np
 
 from dkproof.gate.captures.blocks import Floats
 from dkproof.gate.captures.timing.loop import Loop
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 _WINDOW = 128
 """Intervals, so few that the cell does not drift over them."""

@@ -19,7 +19,7 @@ from dkproof.gate.captures.timing.signals import (
     find_one,
     only_changing,
 )
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 _WHOLE_CELL = 0.9
 """Sampling may shorten a whole cell a little."""

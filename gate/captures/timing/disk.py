@@ -7,7 +7,7 @@ from dkproof.gate.captures.blocks import Part
 from dkproof.gate.captures.timing.cell import Cell, NoCell, near
 from dkproof.gate.captures.timing.edges import Edges, Silence, intervals_of
 from dkproof.gate.captures.timing.recovery import Recovery, look_ahead
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 Flux = Callable[[], Iterator[Edges | Silence]]
 """Reads a track from its start."""

@@ -12,7 +12,7 @@ from dkproof.gate.captures.timing.cell import Cell, NoCell, longest_that_fits, n
 from dkproof.gate.captures.timing.edges import Edges, Silence, intervals_of
 from dkproof.gate.captures.timing.loop import Loop
 from dkproof.gate.captures.units import spelt_seconds
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 SURVEYS = (2**15, 2**20)
 """How many edges the cell time is found from: the first number, and failing that the second."""

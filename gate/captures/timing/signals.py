@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from dkproof.gate.captures.blocks import Bits, Floats
-from dkproof.spec.errors import InputError, quoted, suggestion
+from dkproof.runtime.errors import InputError, quoted, suggestion
 
 UNKNOWN = 2
 """The level of a wire that is x or z, or was not recorded."""

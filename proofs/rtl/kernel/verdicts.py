@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
+from dkproof.proofs.rtl.circuit.model import Inputs
 from dkproof.proofs.rtl.kernel.certificates.obligation import Proof
 from dkproof.proofs.rtl.kernel.certificates.problem import Invariant
-from dkproof.proofs.rtl.kernel.claims.goals import SIGNS_OF_LIFE, witness_of
-from dkproof.proofs.rtl.kernel.logic.model import Inputs
-from dkproof.proofs.rtl.kernel.products.product import Product, ever_holds
-from dkproof.proofs.rtl.kernel.replay.run import Run
+from dkproof.proofs.rtl.model.claims.goals import SIGNS_OF_LIFE, witness_of
+from dkproof.proofs.rtl.model.products.product import Product, ever_holds
+from dkproof.proofs.rtl.traces.replay.run import Run
 from dkproof.spec.claims import Claim, Verdict
 
 _REST_ON_MATCH = ("progress", "ending", "handshake")

@@ -6,10 +6,10 @@ from collections.abc import Generator
 from pathlib import Path
 from typing import TypeVar
 
+from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.kernel.certificates.regions import Cube, Region
-from dkproof.proofs.rtl.kernel.logic.model import Model
-from dkproof.proofs.rtl.kernel.processes import Job, yosys_folder
 from dkproof.proofs.rtl.search.answers import Trace
+from dkproof.runtime.processes import Job, yosys_folder
 
 Result = TypeVar("Result")
 

@@ -1,8 +1,8 @@
 """What to tell the user of a claim that the search could not decide."""
 
-from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.logic.model import Model
-from dkproof.proofs.rtl.kernel.logic.signals import literals
+from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.search.memories import memory_cells
 from dkproof.proofs.rtl.search.registers import heaviest
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from dkproof.proofs.rtl.kernel.logic.model import Inputs
+from dkproof.proofs.rtl.circuit.model import Inputs
 
 
 @dataclass(frozen=True)

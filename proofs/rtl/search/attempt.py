@@ -3,18 +3,15 @@
 from collections.abc import Collection, Generator, Iterable, Iterator
 from functools import partial
 
+from dkproof.proofs.rtl.circuit.circuit import TooManyGates, Word
+from dkproof.proofs.rtl.circuit.model import CombinationalLoop, Model, Simulator
+from dkproof.proofs.rtl.circuit.signals import literals
 from dkproof.proofs.rtl.kernel.certificates.induction import Induction
 from dkproof.proofs.rtl.kernel.certificates.obligation import Obligation, Proof
 from dkproof.proofs.rtl.kernel.certificates.problem import Problem
-from dkproof.proofs.rtl.kernel.claims.cut import Cut
-from dkproof.proofs.rtl.kernel.claims.goals import WAITS, Alarm
-from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.logic.circuit import TooManyGates, Word
-from dkproof.proofs.rtl.kernel.logic.model import CombinationalLoop, Model, Simulator
-from dkproof.proofs.rtl.kernel.logic.signals import literals
-from dkproof.proofs.rtl.kernel.processes import Job
-from dkproof.proofs.rtl.kernel.replay.judge import Extremes
-from dkproof.proofs.rtl.kernel.replay.run import Run
+from dkproof.proofs.rtl.model.claims.cut import Cut
+from dkproof.proofs.rtl.model.claims.goals import WAITS, Alarm
+from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.search import abc
 from dkproof.proofs.rtl.search.answers import DeadEnd, Depth, Trace, Urgency
 from dkproof.proofs.rtl.search.cones import sources_under
@@ -27,6 +24,9 @@ from dkproof.proofs.rtl.search.reachability import reach
 from dkproof.proofs.rtl.search.registers import registers_of, words_of
 from dkproof.proofs.rtl.search.routes import Engine, Route
 from dkproof.proofs.rtl.search.sizing import Sizing
+from dkproof.proofs.rtl.traces.replay.judge import Extremes
+from dkproof.proofs.rtl.traces.replay.run import Run
+from dkproof.runtime.processes import Job
 
 __all__ = ["GAVE_UP", "DeadEnd", "Finding", "attempt"]
 

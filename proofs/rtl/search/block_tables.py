@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.logic.model import Inputs
-from dkproof.proofs.rtl.kernel.logic.signals import literals
-from dkproof.proofs.rtl.kernel.products.block_decoder import Table, Tables
-from dkproof.proofs.rtl.kernel.replay.run import Run
+from dkproof.proofs.rtl.circuit.model import Inputs
+from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.model.claims.system import System
+from dkproof.proofs.rtl.model.products.block_decoder import Table, Tables
 from dkproof.proofs.rtl.search.swarm import Swarm
 from dkproof.proofs.rtl.search.traffic import NEVER, Traffic, ports
+from dkproof.proofs.rtl.traces.replay.run import Run
 
 Array = NDArray[np.uint8]
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import lru_cache
 
-from dkproof.proofs.rtl.kernel.logic.circuit import TRUE
-from dkproof.proofs.rtl.kernel.logic.model import Folded, Model
+from dkproof.proofs.rtl.circuit.circuit import TRUE
+from dkproof.proofs.rtl.circuit.model import Folded, Model
 
 
 def sources_under(

@@ -9,10 +9,10 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from dkproof.proofs.rtl.kernel.claims.cut import Cut
-from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.logic.circuit import Word
-from dkproof.proofs.rtl.kernel.logic.signals import literals
+from dkproof.proofs.rtl.circuit.circuit import Word
+from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.model.claims.cut import Cut
+from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.search.cones import masks_read, sources_under
 from dkproof.proofs.rtl.search.memories import memory_cells
 from dkproof.proofs.rtl.search.swarm import Swarm

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from dkproof.proofs.rtl.circuit.circuit import Word
+from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.kernel.certificates.diagrams import Clusters, Diagrams, Function, Space
-from dkproof.proofs.rtl.kernel.logic.circuit import Word
-from dkproof.proofs.rtl.kernel.logic.model import Model
 from dkproof.proofs.rtl.search.cones import sources_under
 
 _CLUSTER_NODES = 1500

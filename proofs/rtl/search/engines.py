@@ -6,10 +6,9 @@ from itertools import count
 from random import Random
 from typing import Any, TypeVar, cast
 
+from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.kernel.certificates.induction import Induction
 from dkproof.proofs.rtl.kernel.certificates.problem import Invariant, Problem
-from dkproof.proofs.rtl.kernel.logic.model import Model
-from dkproof.proofs.rtl.kernel.processes import Job, OutOfTime
 from dkproof.proofs.rtl.search import abc
 from dkproof.proofs.rtl.search.answers import DeadEnd, Trace, Urgency
 from dkproof.proofs.rtl.search.diagram_tools import Hints
@@ -18,6 +17,7 @@ from dkproof.proofs.rtl.search.reachability import reach
 from dkproof.proofs.rtl.search.scheduler import Runner, take_turn
 from dkproof.proofs.rtl.search.shortening import polished
 from dkproof.proofs.rtl.search.swarm import Swarm
+from dkproof.runtime.processes import Job, OutOfTime
 
 Answer = Trace | Invariant | None
 Judged = TypeVar("Judged")

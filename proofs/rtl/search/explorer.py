@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from dkproof.proofs.rtl.circuit.circuit import Word
+from dkproof.proofs.rtl.circuit.model import Inputs, Model
 from dkproof.proofs.rtl.kernel.certificates.regions import Cube, Region
-from dkproof.proofs.rtl.kernel.logic.circuit import Word
-from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model
 from dkproof.proofs.rtl.search.answers import Trace
 from dkproof.proofs.rtl.search.stale_data import StaleData
 from dkproof.proofs.rtl.search.state_table import Move, State, StateTable, Union

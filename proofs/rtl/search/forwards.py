@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import islice
 
+from dkproof.proofs.rtl.circuit.model import Inputs, Model
 from dkproof.proofs.rtl.kernel.certificates.diagrams import Function, Image, Space, cudd
-from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model
 from dkproof.proofs.rtl.search.diagram_tools import clusters_of, picked
 
 

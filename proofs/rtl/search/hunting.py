@@ -3,20 +3,20 @@
 from collections.abc import Collection, Iterator
 from itertools import count
 
+from dkproof.proofs.rtl.circuit.circuit import TooManyGates
+from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.kernel.certificates.obligation import Obligation
-from dkproof.proofs.rtl.kernel.claims.alignment import Buffer
-from dkproof.proofs.rtl.kernel.claims.goals import SIGNS_OF_LIFE, WAITS, Alarm
-from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.logic.circuit import TooManyGates
-from dkproof.proofs.rtl.kernel.logic.model import Model
-from dkproof.proofs.rtl.kernel.processes import Job
-from dkproof.proofs.rtl.kernel.replay.judge import Extremes
-from dkproof.proofs.rtl.kernel.replay.run import Run
+from dkproof.proofs.rtl.model.claims.alignment import Buffer
+from dkproof.proofs.rtl.model.claims.goals import SIGNS_OF_LIFE, WAITS, Alarm
+from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.search.answers import Trace, Urgency
 from dkproof.proofs.rtl.search.shortening import polished
 from dkproof.proofs.rtl.search.sizing import Sizing
 from dkproof.proofs.rtl.search.swarm import Swarm
 from dkproof.proofs.rtl.search.traffic import Traffic, ports
+from dkproof.proofs.rtl.traces.replay.judge import Extremes
+from dkproof.proofs.rtl.traces.replay.run import Run
+from dkproof.runtime.processes import Job
 
 _RUNS = 1024
 _FIRST_CYCLES = 1000

@@ -7,13 +7,13 @@ from operator import xor
 from random import Random
 from typing import NamedTuple
 
-from dkproof.proofs.rtl.kernel.certificates.abstraction import Spotlight
-from dkproof.proofs.rtl.kernel.claims.follower import Follower
-from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.logic import words
-from dkproof.proofs.rtl.kernel.logic.circuit import Circuit, Word
-from dkproof.proofs.rtl.kernel.logic.model import Model
-from dkproof.proofs.rtl.kernel.logic.signals import literals
+from dkproof.proofs.rtl.circuit import words
+from dkproof.proofs.rtl.circuit.abstraction import Spotlight
+from dkproof.proofs.rtl.circuit.circuit import Circuit, Word
+from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.model.claims.follower import Follower
+from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.search.cones import masks_read
 from dkproof.proofs.rtl.search.swarm import Swarm
 from dkproof.proofs.rtl.search.traffic import ALWAYS, EVEN, NEVER, Traffic, ports

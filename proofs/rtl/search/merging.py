@@ -3,14 +3,14 @@
 Two copies that move in step show that in a few cycles, however wide the word is.
 """
 
-from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
-from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model
-from dkproof.proofs.rtl.kernel.logic.signals import Signal, constant, literals, signals, some
-from dkproof.proofs.rtl.kernel.processes import Job
-from dkproof.proofs.rtl.kernel.products.instance import Instance
+from dkproof.proofs.rtl.circuit.circuit import Circuit
+from dkproof.proofs.rtl.circuit.model import Inputs, Model
+from dkproof.proofs.rtl.circuit.signals import Signal, constant, literals, signals, some
+from dkproof.proofs.rtl.model.claims.system import System
+from dkproof.proofs.rtl.model.products.instance import Instance
 from dkproof.proofs.rtl.search import abc
 from dkproof.proofs.rtl.search.shortening import polished
+from dkproof.runtime.processes import Job
 
 _MOST_CYCLES = 200
 

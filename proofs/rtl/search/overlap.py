@@ -2,14 +2,14 @@
 
 from contextlib import suppress
 
+from dkproof.proofs.rtl.circuit.circuit import Circuit
 from dkproof.proofs.rtl.kernel.certificates.back_to_back import watching_every_frame
 from dkproof.proofs.rtl.kernel.certificates.induction import Induction
 from dkproof.proofs.rtl.kernel.certificates.problem import Invariant, Problem
-from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
-from dkproof.proofs.rtl.kernel.manifest.harness import Harness
-from dkproof.proofs.rtl.kernel.processes import Job, OutOfTime, open_job
+from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.search.answers import DeadEnd, Trace
 from dkproof.proofs.rtl.search.engines import settle
+from dkproof.runtime.processes import Job, OutOfTime, open_job
 
 _MOST_SECONDS = 10
 _MOST_SHARE = 0.2

@@ -3,15 +3,15 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from dkproof.proofs.rtl.kernel.certificates.abstraction import Abstraction
+from dkproof.proofs.rtl.circuit.abstraction import Abstraction
+from dkproof.proofs.rtl.circuit.circuit import Word
+from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.circuit.signals import literals
 from dkproof.proofs.rtl.kernel.certificates.obligation import Obligation
-from dkproof.proofs.rtl.kernel.claims.cut import Cut
-from dkproof.proofs.rtl.kernel.claims.follower import Follower
-from dkproof.proofs.rtl.kernel.claims.goals import WAITS, Alarm
-from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.logic.circuit import Word
-from dkproof.proofs.rtl.kernel.logic.model import Model
-from dkproof.proofs.rtl.kernel.logic.signals import literals
+from dkproof.proofs.rtl.model.claims.cut import Cut
+from dkproof.proofs.rtl.model.claims.follower import Follower
+from dkproof.proofs.rtl.model.claims.goals import WAITS, Alarm
+from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.search.cones import masks_read, sources_under
 from dkproof.proofs.rtl.search.memories import focus, memory_cells, rows_in_order
 from dkproof.proofs.rtl.search.routes import Engine, Route

@@ -7,6 +7,8 @@ and then each stage, with its bits in the order in which they reach the line.
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from dkproof.proofs.rtl.circuit.circuit import Word
+from dkproof.proofs.rtl.circuit.model import Inputs, Model
 from dkproof.proofs.rtl.kernel.certificates.diagrams import (
     Cases,
     Diagrams,
@@ -14,8 +16,6 @@ from dkproof.proofs.rtl.kernel.certificates.diagrams import (
     Space,
     cudd,
 )
-from dkproof.proofs.rtl.kernel.logic.circuit import Word
-from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model
 from dkproof.proofs.rtl.search.answers import Trace
 from dkproof.proofs.rtl.search.cones import sources_under
 from dkproof.proofs.rtl.search.diagram_tools import Hints, ranks

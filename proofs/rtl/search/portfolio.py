@@ -7,12 +7,9 @@ from functools import partial
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.kernel.certificates.obligation import Proof, with_inherited
-from dkproof.proofs.rtl.kernel.claims.alignment import Buffer
-from dkproof.proofs.rtl.kernel.claims.goals import OF_RULES, SIGNS_OF_LIFE, WAITS
-from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.processes import Job, OutOfTime
-from dkproof.proofs.rtl.kernel.replay.judge import Extremes
-from dkproof.proofs.rtl.kernel.replay.run import Run
+from dkproof.proofs.rtl.model.claims.alignment import Buffer
+from dkproof.proofs.rtl.model.claims.goals import OF_RULES, SIGNS_OF_LIFE, WAITS
+from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.search.advice import advice
 from dkproof.proofs.rtl.search.answers import DeadEnd, Depth, Trace
 from dkproof.proofs.rtl.search.attempt import GAVE_UP, Finding, attempt
@@ -20,6 +17,9 @@ from dkproof.proofs.rtl.search.hunting import hunt, replayed
 from dkproof.proofs.rtl.search.routes import Engine, Route, routes
 from dkproof.proofs.rtl.search.sampling import first_sample
 from dkproof.proofs.rtl.search.scheduler import Runner, crowding, take_turn
+from dkproof.proofs.rtl.traces.replay.judge import Extremes
+from dkproof.proofs.rtl.traces.replay.run import Run
+from dkproof.runtime.processes import Job, OutOfTime
 
 _GRACE_SECONDS = 3
 _OUTDATED_SECONDS = 2

@@ -7,6 +7,8 @@ asks what the other registers hold. Like every engine's, its answers are checked
 from collections import Counter
 from collections.abc import Callable, Iterator
 
+from dkproof.proofs.rtl.circuit.circuit import Word
+from dkproof.proofs.rtl.circuit.model import Folded, Inputs, Model, Simulator
 from dkproof.proofs.rtl.kernel.certificates.diagrams import (
     Cases,
     Clusters,
@@ -16,8 +18,6 @@ from dkproof.proofs.rtl.kernel.certificates.diagrams import (
     Space,
     cudd,
 )
-from dkproof.proofs.rtl.kernel.logic.circuit import Word
-from dkproof.proofs.rtl.kernel.logic.model import Folded, Inputs, Model, Simulator
 from dkproof.proofs.rtl.search.answers import Trace
 from dkproof.proofs.rtl.search.cones import sources_under
 from dkproof.proofs.rtl.search.diagram_tools import (

@@ -3,9 +3,9 @@
 import re
 from collections import defaultdict
 
-from dkproof.proofs.rtl.kernel.logic.model import Model
-from dkproof.proofs.rtl.kernel.logic.signals import literals
-from dkproof.proofs.rtl.kernel.manifest.harness import Harness
+from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.model.manifest.harness import Harness
 
 
 def registers_of(harness: Harness) -> dict[str, list[int]]:

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from enum import Enum
 from typing import NamedTuple
 
-from dkproof.proofs.rtl.kernel.claims.alignment import Buffer
-from dkproof.proofs.rtl.kernel.claims.goals import OF_RULES, SIGNS_OF_LIFE, Alarm
-from dkproof.proofs.rtl.kernel.claims.one_word import piece_size
-from dkproof.proofs.rtl.kernel.claims.skew import walk_for
-from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.logic.model import Model
-from dkproof.proofs.rtl.kernel.manifest.wires import wires_on
-from dkproof.proofs.rtl.kernel.replay.run import Run
+from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.model.claims.alignment import Buffer
+from dkproof.proofs.rtl.model.claims.goals import OF_RULES, SIGNS_OF_LIFE, Alarm
+from dkproof.proofs.rtl.model.claims.one_word import piece_size
+from dkproof.proofs.rtl.model.claims.skew import walk_for
+from dkproof.proofs.rtl.model.claims.system import System
+from dkproof.proofs.rtl.model.manifest.wires import wires_on
 from dkproof.proofs.rtl.search.memories import memory_cells
+from dkproof.proofs.rtl.traces.replay.run import Run
 
 EVERY_GOAL = frozenset(alarm.goal for alarm in Alarm)
 _SLOW_CYCLES = 16

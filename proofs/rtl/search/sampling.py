@@ -2,9 +2,9 @@
 
 from random import Random
 
-from dkproof.proofs.rtl.kernel.claims.goals import WAITS
-from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.replay.run import Run
+from dkproof.proofs.rtl.model.claims.goals import WAITS
+from dkproof.proofs.rtl.model.claims.system import System
+from dkproof.proofs.rtl.traces.replay.run import Run
 
 _CYCLES_A_PHASE = 40
 _WORDS_A_PHASE = 3

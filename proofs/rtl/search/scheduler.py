@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Generic
 
-from dkproof.proofs.rtl.kernel.processes import Job
-from dkproof.proofs.rtl.kernel.workers import Message, Worker
 from dkproof.proofs.rtl.search.answers import Urgency
+from dkproof.runtime.processes import Job
+from dkproof.runtime.workers import Message, Worker
 
 _MOST_CORES = 4
 _SLICE_SECONDS = 0.05

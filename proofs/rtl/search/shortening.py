@@ -7,12 +7,12 @@ every machine.
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
-from dkproof.proofs.rtl.kernel.logic.circuit import FALSE
-from dkproof.proofs.rtl.kernel.logic.model import Inputs, Model
-from dkproof.proofs.rtl.kernel.processes import Job
+from dkproof.proofs.rtl.circuit.circuit import FALSE
+from dkproof.proofs.rtl.circuit.model import Inputs, Model
 from dkproof.proofs.rtl.search import abc
 from dkproof.proofs.rtl.search.answers import Trace
 from dkproof.proofs.rtl.search.swarm import Swarm
+from dkproof.runtime.processes import Job
 
 _RUNS = 512
 _STARTS = 32

@@ -1,11 +1,11 @@
 """Guessing a checker's sizes from a run, and enlarging those that prove too small."""
 
-from dkproof.proofs.rtl.kernel.claims.alignment import Buffer, Sizes
-from dkproof.proofs.rtl.kernel.claims.cut import Cut
-from dkproof.proofs.rtl.kernel.claims.goals import WAITS, Alarm
-from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.replay.judge import Extremes
+from dkproof.proofs.rtl.model.claims.alignment import Buffer, Sizes
+from dkproof.proofs.rtl.model.claims.cut import Cut
+from dkproof.proofs.rtl.model.claims.goals import WAITS, Alarm
+from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.search.memories import memory_cells
+from dkproof.proofs.rtl.traces.replay.judge import Extremes
 
 MAX_LAG = 1024
 """The most bits, beyond a few words' worth, that a queue grows to hold."""

@@ -7,10 +7,10 @@ This is a compiler's liveness analysis. A mistake in it can only keep a proof fr
 import numpy as np
 from numpy.typing import NDArray
 
-from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, Circuit
-from dkproof.proofs.rtl.kernel.logic.model import Model
-from dkproof.proofs.rtl.kernel.logic.signals import literals
-from dkproof.proofs.rtl.kernel.manifest.harness import Harness
+from dkproof.proofs.rtl.circuit.circuit import FALSE, Circuit
+from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.search.symbolic_step import Roles, SymbolicStep, Values
 
 MAX_CASES = 400_000

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from copy import copy
 
-from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, TRUE
-from dkproof.proofs.rtl.kernel.logic.model import Folded, Model
+from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE
+from dkproof.proofs.rtl.circuit.model import Folded, Model
 
 
 class Swarm:

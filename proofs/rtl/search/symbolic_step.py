@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dkproof.proofs.rtl.kernel.logic.circuit import Word
-from dkproof.proofs.rtl.kernel.logic.model import Model
+from dkproof.proofs.rtl.circuit.circuit import Word
+from dkproof.proofs.rtl.circuit.model import Model
 
 Values = NDArray[np.int32]
 """A row for each case."""

@@ -7,9 +7,9 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from random import Random
 
-from dkproof.proofs.rtl.kernel.claims.reference import Reference
-from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.logic.signals import literals
+from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.model.claims.reference import Reference
+from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.search.swarm import Swarm
 
 Sixteenths = Sequence[int]

@@ -16,7 +16,7 @@ from dkproof.impl.codec.errors import Damaged
 from dkproof.impl.codec.files import decode_bytes, decode_file, encode_bytes
 from dkproof.impl.codec.transformer import from_symbols, to_symbols
 from dkproof.impl.codes import load_code
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 TABLE = alphabet_of(load_code("sliding:1,3,2"))
 

@@ -9,7 +9,7 @@ from dkproof.impl.codec.container import MAGIC, read_channel
 from dkproof.impl.codec.files import decode_bytes, decode_file, encode_bytes, encode_file
 from dkproof.impl.codes import load_code
 from dkproof.impl.paper.families import CHAINS, FAMILIES
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 EXTREMES = [
     "stuffing:0,2048",

@@ -8,7 +8,7 @@ from dkproof.impl.codec.errors import Damaged
 from dkproof.impl.codec.files import encode_bytes
 from dkproof.impl.codec.stages import constrain, transform, unconstrain, untransform
 from dkproof.impl.codes import load_code
-from dkproof.spec.errors import InputError, Rejected
+from dkproof.runtime.errors import InputError, Rejected
 
 cuts = st.lists(st.integers(0, 300), max_size=6).map(sorted)
 

@@ -17,8 +17,8 @@ from verilog_simulation import lint, needs_icarus, needs_verilator, simulate
 
 from dkproof.impl.codes import load_code
 from dkproof.impl.verilog.emit import emit_rtl
+from dkproof.runtime.errors import Rejected
 from dkproof.spec.code_file import CLASSIC_CODES
-from dkproof.spec.errors import Rejected
 
 each_code = pytest.mark.parametrize("name", PROMISED + OTHER_KINDS)
 SHORT = all_inputs(6)[1:]

@@ -10,7 +10,7 @@ from verilog_codes import mfm_document, write_code_file
 
 from dkproof.impl.output import atomic_file
 from dkproof.impl.verilog.emit import emit_rtl
-from dkproof.spec.errors import InputError
+from dkproof.runtime.errors import InputError
 
 
 def contents(folder):

@@ -6,11 +6,11 @@ earlier frame is open. If no such cycle can come, a claim holds in one just if i
 
 from collections.abc import Callable
 
+from dkproof.proofs.rtl.circuit.circuit import Circuit
+from dkproof.proofs.rtl.circuit.signals import Signal
 from dkproof.proofs.rtl.kernel.certificates.problem import Invariant, Problem
-from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
-from dkproof.proofs.rtl.kernel.logic.signals import Signal
-from dkproof.proofs.rtl.kernel.manifest.frames import BackToBack
-from dkproof.proofs.rtl.kernel.manifest.harness import Harness
+from dkproof.proofs.rtl.model.manifest.frames import BackToBack
+from dkproof.proofs.rtl.model.manifest.harness import Harness
 
 
 class _BackToBackHarness(Harness):

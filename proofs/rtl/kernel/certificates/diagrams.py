@@ -13,8 +13,8 @@ from itertools import chain
 from operator import and_
 from typing import Any, NamedTuple
 
-from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, TRUE
-from dkproof.proofs.rtl.kernel.logic.model import Folded, Model
+from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE
+from dkproof.proofs.rtl.circuit.model import Folded, Model
 
 MAX_BYTES = 400 * 2**20
 

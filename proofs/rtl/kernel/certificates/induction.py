@@ -7,9 +7,9 @@ it never can.
 from collections.abc import Callable
 from typing import NamedTuple
 
+from dkproof.proofs.rtl.circuit.circuit import FALSE, Circuit
+from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.kernel.certificates.regions import Query, gate_clauses
-from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, Circuit
-from dkproof.proofs.rtl.kernel.logic.model import Model
 
 
 class Induction(NamedTuple):

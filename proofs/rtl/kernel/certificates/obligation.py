@@ -3,19 +3,19 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
-from dkproof.proofs.rtl.kernel.certificates.abstraction import (
+from dkproof.proofs.rtl.circuit.abstraction import (
     Abstraction,
     BadCertificate,
     abstracted,
     stand_in,
 )
+from dkproof.proofs.rtl.circuit.circuit import FALSE, Word
+from dkproof.proofs.rtl.circuit.signals import literals
 from dkproof.proofs.rtl.kernel.certificates.problem import Invariant, Problem
-from dkproof.proofs.rtl.kernel.claims.alignment import Buffer, Sizes
-from dkproof.proofs.rtl.kernel.claims.checker import Checker
-from dkproof.proofs.rtl.kernel.claims.goals import Alarm
-from dkproof.proofs.rtl.kernel.claims.system import System
-from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, Word
-from dkproof.proofs.rtl.kernel.logic.signals import literals
+from dkproof.proofs.rtl.model.claims.alignment import Buffer, Sizes
+from dkproof.proofs.rtl.model.claims.checker import Checker
+from dkproof.proofs.rtl.model.claims.goals import Alarm
+from dkproof.proofs.rtl.model.claims.system import System
 
 _NEED_A_BUFFER = {"match", "ending"}
 _INEXACT = Buffer.UNCHECKED_INPUT, Buffer.ONE_WORD

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
+from dkproof.proofs.rtl.circuit.circuit import Circuit, Word
+from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.kernel.certificates.diagrams import Diagrams, check_diagrams
 from dkproof.proofs.rtl.kernel.certificates.induction import Induction, check_induction
 from dkproof.proofs.rtl.kernel.certificates.regions import Region, check_regions
-from dkproof.proofs.rtl.kernel.logic.circuit import Circuit, Word
-from dkproof.proofs.rtl.kernel.logic.model import Model
 
 Invariant = Sequence[Region] | Diagrams | Induction
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import z3
 
-from dkproof.proofs.rtl.kernel.logic.model import Model
+from dkproof.proofs.rtl.circuit.model import Model
 
 _REGIONS_A_QUERY = 100
 

@@ -6,9 +6,9 @@ import pytest
 from rtl_designs import edited, prove
 from rtl_routes import system_of, use_only
 
-from dkproof.proofs.rtl.kernel.claims.alignment import Buffer
-from dkproof.proofs.rtl.kernel.logic.model import Simulator
-from dkproof.proofs.rtl.kernel.logic.signals import literals
+from dkproof.proofs.rtl.circuit.model import Simulator
+from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.model.claims.alignment import Buffer
 from dkproof.proofs.rtl.search.routes import Engine
 
 pytest.importorskip("dd.cudd")

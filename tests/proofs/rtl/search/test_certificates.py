@@ -4,27 +4,27 @@ import pytest
 from rtl_designs import mfm
 from rtl_routes import SCALE, system_of
 
-from dkproof.proofs.rtl.kernel.certificates.abstraction import (
+from dkproof.proofs.rtl.circuit import words
+from dkproof.proofs.rtl.circuit.abstraction import (
     Abstraction,
     BadCertificate,
     Spotlight,
 )
+from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE, Circuit
+from dkproof.proofs.rtl.circuit.signals import literals
 from dkproof.proofs.rtl.kernel.certificates.diagrams import Diagrams, cudd
 from dkproof.proofs.rtl.kernel.certificates.induction import Induction
 from dkproof.proofs.rtl.kernel.certificates.obligation import Obligation
 from dkproof.proofs.rtl.kernel.certificates.problem import Problem
 from dkproof.proofs.rtl.kernel.certificates.regions import Region
-from dkproof.proofs.rtl.kernel.claims.alignment import Buffer, Sizes
-from dkproof.proofs.rtl.kernel.claims.goals import WAITS, Alarm
-from dkproof.proofs.rtl.kernel.logic import words
-from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, TRUE, Circuit
-from dkproof.proofs.rtl.kernel.logic.signals import literals
-from dkproof.proofs.rtl.kernel.processes import open_job
+from dkproof.proofs.rtl.model.claims.alignment import Buffer, Sizes
+from dkproof.proofs.rtl.model.claims.goals import WAITS, Alarm
 from dkproof.proofs.rtl.search import abc
 from dkproof.proofs.rtl.search.answers import Trace
 from dkproof.proofs.rtl.search.cuts import cuts_of
 from dkproof.proofs.rtl.search.memories import memory_cells, rows_in_order
 from dkproof.proofs.rtl.search.reachability import reach
+from dkproof.runtime.processes import open_job
 
 needs_cudd = pytest.mark.skipif(cudd() is None, reason="dd has no CUDD here")
 

@@ -8,19 +8,19 @@ from rtl_designs import design, mfm, prove, verdicts
 from rtl_machines import random_machine, write_machine
 from rtl_routes import WAYS, use_only
 
+from dkproof.proofs.rtl.circuit import words
+from dkproof.proofs.rtl.circuit.circuit import Circuit
+from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.kernel.certificates import regions as certificate
 from dkproof.proofs.rtl.kernel.certificates.regions import Region, check_regions
-from dkproof.proofs.rtl.kernel.claims.alignment import Buffer
-from dkproof.proofs.rtl.kernel.logic import words
-from dkproof.proofs.rtl.kernel.logic.circuit import Circuit
-from dkproof.proofs.rtl.kernel.logic.model import Model
-from dkproof.proofs.rtl.kernel.replay.judge import Extremes
+from dkproof.proofs.rtl.model.claims.alignment import Buffer
 from dkproof.proofs.rtl.search import abc, reachability
 from dkproof.proofs.rtl.search.answers import Trace
 from dkproof.proofs.rtl.search.explorer import Explorer
 from dkproof.proofs.rtl.search.forwards import Forwards
 from dkproof.proofs.rtl.search.routes import Engine
 from dkproof.proofs.rtl.search.sizing import Sizing
+from dkproof.proofs.rtl.traces.replay.judge import Extremes
 
 RARE_FAULT = "assign flip = previous && left == 1;"
 SEEDS = range(4)

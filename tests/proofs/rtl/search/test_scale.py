@@ -7,7 +7,7 @@ from rtl_designs import mfm, prove
 from rtl_routes import SCALE, system_of, use_only
 
 from dkproof import prove_rtl
-from dkproof.proofs.rtl.kernel.claims.alignment import Buffer
+from dkproof.proofs.rtl.model.claims.alignment import Buffer
 from dkproof.proofs.rtl.search import attempt, portfolio
 from dkproof.proofs.rtl.search.advice import advice
 from dkproof.proofs.rtl.search.routes import Engine

@@ -5,15 +5,15 @@ from random import Random
 
 import pytest
 
+from dkproof.proofs.rtl.circuit.circuit import FALSE, Circuit
+from dkproof.proofs.rtl.circuit.model import Simulator
 from dkproof.proofs.rtl.kernel.certificates.problem import Problem
-from dkproof.proofs.rtl.kernel.logic.circuit import FALSE, Circuit
-from dkproof.proofs.rtl.kernel.logic.model import Simulator
-from dkproof.proofs.rtl.kernel.processes import open_job
 from dkproof.proofs.rtl.search.answers import Trace
 from dkproof.proofs.rtl.search.diagram_tools import Hints
 from dkproof.proofs.rtl.search.engines import settle
 from dkproof.proofs.rtl.search.pipelines import Stages, by_stages
 from dkproof.proofs.rtl.search.reachability import reach
+from dkproof.runtime.processes import open_job
 
 
 def random_problem(seed):

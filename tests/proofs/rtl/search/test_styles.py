@@ -9,11 +9,11 @@ from rtl_routes import system_of
 
 from dkproof import prove_rtl
 from dkproof.proofs.rtl.kernel.certificates.diagrams import cudd
-from dkproof.proofs.rtl.kernel.processes import open_job
 from dkproof.proofs.rtl.search.attempt import attempt
 from dkproof.proofs.rtl.search.memories import memory_cells
 from dkproof.proofs.rtl.search.routes import routes
 from dkproof.proofs.rtl.search.sampling import first_sample
+from dkproof.runtime.processes import open_job
 
 BENCHMARKS = Path(__file__).parents[4] / "benchmarks"
 

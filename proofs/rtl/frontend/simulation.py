@@ -1,0 +1,38 @@
+"""Running a netlist on given input, with a third value for what is undefined."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from dkproof.proofs.rtl.circuit.circuit import Circuit
+from dkproof.proofs.rtl.frontend.lowering import Lowering
+from dkproof.proofs.rtl.frontend.netlist import Netlist
+
+_X = 2
+_AND, _NOT = ((0, 0, 0), (0, 1, _X), (0, _X, _X)), (1, 0, _X)
+
+
+class Simulation:
+    def __init__(self, netlist: Netlist, clock: str | None, watched: Sequence[str]) -> None:
+        self._circuit = circuit = Circuit()
+        lowering = Lowering(netlist, circuit, clock, zero_init=False)
+        lowering.connect({})
+        ports = netlist.inputs.items()
+        self._inputs = {name: lowering.word(port.bits) for name, port in ports if name != clock}
+        self._watched = [lowering.word(netlist.signals[name].bits) for name in watched]
+        lowering.close()
+        self.edge = next(iter(lowering.edges), 1)
+        self.gates = [(2 * node, *pair) for node, pair in enumerate(circuit.fanins) if pair]
+
+    def run(self, rows: Iterable[Mapping[str, int]]) -> Iterator[list[str]]:
+        """For each cycle's inputs, the watched signals before the clock's edge, in 0, 1 and x."""
+        circuit, state = self._circuit, dict.fromkeys(self._circuit.next_of, 0)
+        for row in rows:
+            values = [0, 1] + [_X] * (2 * len(circuit.fanins) - 2)
+            for name, number in row.items():
+                state.update((bit, number >> i & 1) for i, bit in enumerate(self._inputs[name]))
+            for literal, value in state.items():
+                values[literal], values[literal ^ 1] = value, _NOT[value]
+            for gate, a, b in self.gates:
+                values[gate] = value = _AND[values[a]][values[b]]
+                values[gate + 1] = _NOT[value]
+            yield ["".join("01x"[values[bit]] for bit in word[::-1]) for word in self._watched]
+            state = {latch: values[following] for latch, following in circuit.next_of.items()}

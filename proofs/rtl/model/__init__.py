@@ -1,0 +1,1 @@
+"""The statement of each claim: the manifest, the environment and the properties."""

@@ -1,0 +1,227 @@
+"""What a proof under this manifest assumes or leaves out. Each text names what removes it."""
+
+from collections.abc import Collection, Iterator
+
+from dkproof.proofs.rtl.circuit.circuit import TRUE
+from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.model.manifest.description import Interface, Requirements
+from dkproof.proofs.rtl.model.manifest.expressions import Expression
+from dkproof.proofs.rtl.model.manifest.harness import Harness
+from dkproof.proofs.rtl.model.manifest.wires import literals_of
+from dkproof.spec.claims import Caveat
+
+_NAMES_SHOWN = 8
+_RESET_CYCLES_FOLLOWED = 32
+_UNKNOWN = 2
+
+
+def caveats_of(harness: Harness, requirements: Requirements) -> Iterator[Caveat]:
+    interface = harness.interface
+    has_gaps = _has_gaps(harness)
+    if has_gaps and interface.input.valid is None and not _is_noise_in_gaps(interface):
+        yield Caveat(
+            "held-data",
+            "The input has gaps, and the word was held on the data port through them, so a design "
+            "that reads it too early can pass. Give in.valid and in.ready in place of in.when.",
+        )
+    if not has_gaps and (ports := _always_offering(interface)):
+        yield Caveat(
+            "no-gaps",
+            "Each frame was offered at once, so a design that fails after it has been idle can "
+            f'pass. Give in.valid, or let it wait, as in "more && (any || past({ports[0]}))".',
+        )
+    if interface.output.ready is None and (stalls := _stalls(interface)):
+        yield Caveat(
+            "no-handshake",
+            f"The output was stalled by {_listed(stalls)}, and not judged during a stall. Give "
+            "out.valid and out.ready in place of out.when.",
+        )
+    if interface.framed and not interface.input.repeats:
+        yield Caveat(
+            "first-frame",
+            "Only the first frame after reset was judged. Set in.repeat = true, with out.until.",
+        )
+    if requirements.decoding and interface.input.repeats and not interface.must_recover:
+        yield Caveat(
+            "first-frame",
+            "A frame after an illegal one was judged only if the design brought that one to its "
+            "end, so a decoder that locks up can pass. Give in.valid.",
+        )
+    if interface.must_recover and not interface.overlapping:
+        yield Caveat(
+            "no-overlap",
+            "A frame was offered only once the one before it had left, never back to back. Use "
+            "last, and not more.",
+        )
+    if names := _initial_values_in_use(harness):
+        keys = ["set initial_values = false"] * interface.initial_values
+        keys += ['leave out init = "zero"'] * interface.zero_init
+        yield Caveat(
+            "initial-values",
+            f"The proof relied on the initial values of {_listed(names)}, which an ASIC does not "
+            f"have. Reset what needs it, and {' and '.join(keys)}.",
+        )
+    if differences := harness.netlist.simulation_differs:
+        yield Caveat(
+            "simulation-differs",
+            "The proof is of the synthesised logic, and a simulator will run it differently. "
+            + " ".join(text.rstrip(".") + "." for text in differences[:_NAMES_SHOWN]),
+        )
+    if tied := _tied_inputs(harness):
+        yield Caveat(
+            "tied-input",
+            f"These inputs were held constant, wholly or in part: {_listed(tied)}. Drive them with "
+            '"any", or prove each setting that is used.',
+        )
+    if hidden := _internal_signals(harness):
+        yield Caveat(
+            "internal-signal",
+            f"The proof read {_listed(hidden)} from inside the design, and says nothing of the "
+            "logic from there to the ports. Name ports instead.",
+        )
+    if requirements.code is None and not requirements.decodable:
+        yield Caveat(
+            "no-code",
+            "Nothing is proved of the data: a design that loses it all can pass. Give a code, or "
+            "decodable = true, or the decoder's manifest too.",
+        )
+    if requirements.decodable and interface.framed and not interface.input.length:
+        yield Caveat(
+            "no-code",
+            "decodable compared only frames that never end, so a design that loses a frame's last "
+            "data can pass. Give a code, or the decoder's manifest too.",
+        )
+    if unused := requirements.unused_symbols:
+        key = "give out.control" if requirements.decoding else "use control in [drive]"
+        own = [name for name in unused if name in requirements.framing.symbols]
+        yield Caveat(
+            "no-control",
+            f"The design was not given the control symbols {_listed(unused)}. "
+            + (
+                f"It sends {_listed(own)} by itself, so prove that as input with no fill or "
+                "frame, or leave it out of symbols."
+                if own
+                else f"To cover them, {key}, and leave out symbols."
+            ),
+        )
+
+
+def caveats_of_pair(encoder: Interface, decoder: Interface) -> Iterator[Caveat]:
+    """What `round-trip` leaves out, beyond what either manifest does."""
+    if encoder.input.repeats and not decoder.input.repeats:
+        yield Caveat(
+            "first-frame",
+            "round-trip sent only the first frame. Give the decoder's manifest last, out.until "
+            "and in.repeat too.",
+        )
+    if encoder.input.symbols and not decoder.output.control:
+        yield Caveat(
+            "no-control", "round-trip sent no control symbols. Give the decoder's out.control."
+        )
+
+
+def _listed(names: Collection[str]) -> str:
+    rest = len(names) - _NAMES_SHOWN
+    return ", ".join([*names][:_NAMES_SHOWN]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def _has(tree: Expression, *kinds: str) -> bool:
+    return any(node.kind in kinds for node in tree.walk())
+
+
+def _stalls(interface: Interface) -> list[str]:
+    """The free inputs that out.when names. One that in.when names too is a clock enable."""
+    shared, drives = interface.input.ready.names, interface.drives
+    named = sorted(interface.output.valid.names)
+    return [
+        port
+        for port in named
+        if port in drives and _has(drives[port], "any") and port not in shared
+    ]
+
+
+def _pacing(interface: Interface) -> set[str]:
+    return {port for port, tree in interface.drives.items() if _has(tree, "any", "cycle")}
+
+
+def _has_gaps(harness: Harness) -> bool:
+    """The manifest, and not the design alone, can keep a word from being taken."""
+    interface, stream = harness.interface, harness.interface.input
+    pacing = _pacing(interface)
+    if stream.valid is not None or _has(stream.ready, "any") or pacing & stream.ready.names:
+        return True
+    # The design may say when it takes a word, and do so only if an input tells it to.
+    ports = [port for port in pacing - {*_stalls(interface)} if _has(interface.drives[port], "any")]
+    trees = [node for port in ports for node in interface.drives[port].walk()]
+    free = {bit for tree in trees for bit in harness.evaluator.choices.get(tree, ())}
+    return bool(harness.circuit.cone(harness.wires.take.literal) & free)
+
+
+def _always_offering(interface: Interface) -> list[str]:
+    """The ports that follow `more`, if none of them can wait."""
+    ports = [port for port, tree in interface.drives.items() if _has(tree, "more")]
+    return [] if _pacing(interface).intersection(ports) else ports
+
+
+def _is_noise_in_gaps(interface: Interface) -> bool:
+    """Each port that carries the word has an `any` that is chosen by what makes the gaps."""
+    stream = interface.input
+    gates = _pacing(interface) | stream.ready.names
+
+    def is_gated(node: Expression) -> bool:
+        condition, *arms = node.operands
+        timed = _has(condition, "cycle") and _has(stream.ready, "cycle")
+        chosen = timed or bool(gates & condition.names)
+        return chosen and any(_has(arm, "any") and stream.data not in arm.names for arm in arms)
+
+    carriers = [tree for tree in interface.drives.values() if stream.data in tree.names]
+    return stream.width is not None and all(
+        any(node.kind == "?" and is_gated(node) for node in tree.walk()) for tree in carriers
+    )
+
+
+def _tied_inputs(harness: Harness) -> list[str]:
+    interface = harness.interface
+    handshakes = interface.input.ready.names | interface.output.valid.names
+
+    def tied(port: str, tree: Expression) -> bool:
+        # A handshake that follows `reset` alone is constant for as long as it is judged.
+        varies = _has(tree, "signal", "cycle", "any", "last", "more", "control")
+        bits = harness.lowering.word(harness.netlist.ports[port].bits)
+        return (port in handshakes and not varies) or any(bit <= TRUE for bit in bits)
+
+    return [port for port, tree in interface.drives.items() if tied(port, tree)]
+
+
+def _internal_signals(harness: Harness) -> list[str]:
+    interface, netlist = harness.interface, harness.netlist
+    outside = {*netlist.ports, interface.input.data}
+    names = sorted({name for tree in interface.expressions.values() for name in tree.names})
+    return [name for name in names if name not in outside and not harness.names.is_constant(name)]
+
+
+def _initial_values_in_use(harness: Harness) -> list[str]:
+    """The flip-flops whose initial value can still show, anywhere, when the reset has ended.
+
+    The reset is simulated with those values and all inputs unknown, and each unknown value
+    carries the set of the flip-flops that it may come from.
+    """
+    model = Model(harness.circuit, literals_of(harness.wires))
+    named = {model[a & ~1]: name for a, name in harness.lowering.initialised.items() if a in model}
+    names = sorted({*named.values()})
+    masks = {name: 1 << index for index, name in enumerate(names)}
+    state = {a: (_UNKNOWN, masks[named[a]]) if a in named else (0, 0) for a, _ in model.latches}
+    for _ in range(min(harness.interface.reset_cycles, _RESET_CYCLES_FOLLOWED) if names else 0):
+        values = [(0, 0), *[(_UNKNOWN, 0)] * (model.size - 1)]
+        for latch, value in state.items():
+            values[latch >> 1] = value
+        for gate, a, b in model.gates:
+            (x, from_x), (y, from_y) = _value(values, a), _value(values, b)
+            values[gate >> 1] = (max(x, y), from_x | from_y) if x and y else (0, 0)
+        state = {latch: _value(values, following) for latch, following in model.latches}
+    return [name for name in names if any(origins & masks[name] for _, origins in state.values())]
+
+
+def _value(values: list[tuple[int, int]], literal: int) -> tuple[int, int]:
+    value, origins = values[literal >> 1]
+    return (value if value == _UNKNOWN else value ^ literal & 1), origins

@@ -1,0 +1,189 @@
+"""The claims as a circuit around the harness: each alarm is a signal that must never be true."""
+
+from dkproof.proofs.rtl.circuit.circuit import Word
+from dkproof.proofs.rtl.circuit.signals import Number, Signal, constant, literals, some
+from dkproof.proofs.rtl.model.claims.alignment import Sizes, compare
+from dkproof.proofs.rtl.model.claims.goals import OF_RULES, WAITS, Alarm
+from dkproof.proofs.rtl.model.claims.monitors import breaks
+from dkproof.proofs.rtl.model.claims.skew import Comparison, walk_for
+from dkproof.proofs.rtl.model.claims.system import System
+from dkproof.proofs.rtl.model.manifest.wires import wires_on
+
+_MOST_WORDS_IN_FLIGHT = 255
+
+
+class Checker:
+    def __init__(self, system: System, sizes: Sizes) -> None:
+        self._system, self._interface = system, system.harness.interface
+        self.circuit = system.harness.circuit.fork()
+        self.wires = wires = wires_on(self.circuit, system.harness.wires)
+        self.comparison = seen = compare(wires, system, sizes)
+        self._never = constant(self.circuit, False)
+        legal = ~seen.illegal
+        # If another frame follows, bits are judged up to the restart.
+        done = wires.restart if self._interface.input.repeats else wires.over | wires.closing
+        overflow = seen.overflow & legal & ~done
+        self._lost = overflow.earlier()
+        self._wrong = wrong = (seen.wrong | wires.overcounts) & legal & ~self._lost
+        # After a wrong bit or the frame's end, the reference no longer says what is owed.
+        self._tracking = legal & ~wrong.earlier() & ~wires.over
+        self.overflow = overflow & ~wrong.ever()
+        """The buffer is too small. From then on no wrong bit is seen, and bits count as owed."""
+        of_errors, unanswered = self._of_errors(seen.illegal)
+        self.alarms = {
+            Alarm.WRONG_BIT: wrong,
+            **self._of_flow(seen, unanswered),
+            Alarm.STRAY_END: self._stray_end(),
+            **of_errors,
+            Alarm.BIT_SENT: legal & wires.sent.reaches(0),
+            Alarm.FRAME_TAKEN: legal & wires.take & wires.last,
+        }
+        self.timers: list[Word] = []
+        self.waiting = {alarm: self.alarms[alarm] for alarm in WAITS}
+        for alarm in WAITS:
+            self.wait(alarm, sizes.waits[alarm])
+        source = system.harness.source
+        fresh, held = literals(source.fresh), literals(source.held)
+        self.data = [fresh[0], held[0], *seen.buffered, *held[1:], *fresh[1:]]
+        """The inputs and latches that may carry input, in the order in which a design reads it."""
+
+    def wait(self, alarm: Alarm, cycles: int) -> Signal:
+        """The alarm goes off after a wait of more than so many cycles, or than the patience."""
+        if (waiting := self.waiting[alarm]).possible:
+            bound = min(max(0, cycles), self._system.requirements.patience)
+            waited = Number.cycles_of(waiting, bound)
+            self.timers.append(waited.word)
+            self.alarms[alarm] = waiting & waited.equals(bound)
+        return self.alarms[alarm]
+
+    def alarms_of(self, goal: str) -> dict[Alarm, Signal]:
+        """A rule's monitor can be large, so it is built only when its claim is sought."""
+        if goal in OF_RULES and OF_RULES[goal] not in self.alarms:
+            self.alarms[OF_RULES[goal]] = self._breaks_a_rule(goal)
+        return {alarm: signal for alarm, signal in self.alarms.items() if alarm.goal == goal}
+
+    def _breaks_a_rule(self, claim: str) -> Signal:
+        wires, requirements = self.wires, self._system.requirements
+        rules = [rule for rule in requirements.rules if rule.claim == claim]
+        if any(map(requirements.depends_on_symbols, rules)):
+            # Such a claim can only follow from `match`.
+            return wires.sent.reaches(0)
+        broken = some(self.circuit, (breaks(rule, wires.sent, wires.restart) for rule in rules))
+        return broken | wires.overcounts
+
+    def _of_flow(self, seen: Comparison, unanswered: Signal) -> dict[Alarm, Signal]:
+        """The alarms of `progress`, `ending` and `handshake`."""
+        wires, interface, tracking = self.wires, self._interface, self._tracking
+        legal, idle, requirements = ~seen.illegal, ~seen.advances, self._system.requirements
+        # Where the line may be all fill, input that remains is no sign that data is owed.
+        supposed = wires.more & (not requirements.framing.has_choice)
+        owed = legal & tracking.choose(seen.owed | self._lost, supposed) & requirements.owes_output
+        # With no in.valid there is no telling a gap from a stall, so the input is never withheld.
+        word_owed = tracking & (seen.word_owed | self._lost) & (interface.input.valid is not None)
+        frames_end = ~wires.over & requirements.frames_end
+        untaken = wires.more & ~wires.take
+        unstalled = wires.running & wires.supplied & wires.out_ready
+        # The frames behind an illegal one must still get through.
+        recovering = seen.illegal & interface.must_recover
+        cut_short = wires.closing.choose(~seen.whole, seen.owed)
+        unfinished = ~wires.closing if (has_until := interface.has_until) else owed
+        open_frame = tracking & unfinished & idle | recovering & ~wires.closing & ~wires.over
+        # A sink may wait for out.valid, and none of these may then wait for the sink.
+        unended = wires.ended & ~wires.closing & ~wires.over & ~wires.port_marked
+        stuck = (legal | recovering) & untaken | (tracking | recovering) & unended & has_until
+        due = wires.supplied & (owed | stuck | unanswered) | word_owed
+        stalled = wires.port_valid & ~wires.out_ready
+        changed = ~wires.port_valid | ~wires.shown.equals(wires.shown.before())
+        for mark in wires.port_marked, wires.port_flagged:
+            changed |= mark ^ mark.before()
+        return {
+            Alarm.NO_TAKE: unstalled & untaken & (legal | recovering),
+            Alarm.NO_SEND: unstalled & owed & idle,
+            Alarm.NO_DRAIN: wires.running & wires.out_ready & word_owed & idle,
+            Alarm.NO_CLOSE: unstalled & wires.ended & legal & ~wires.closing & frames_end,
+            Alarm.EARLY_END: tracking & ~self._wrong & ~self._lost & wires.until & cut_short,
+            Alarm.NO_END: unstalled & wires.ended & open_frame,
+            Alarm.UNSTABLE: stalled.before() & changed & (~wires.over | interface.input.repeats),
+            Alarm.NO_VALID: wires.running & due & ~wires.out_ready & ~wires.port_valid,
+        }
+
+    def _stray_end(self) -> Signal:
+        """out.until has risen and ended nothing, which only a flag such as `idle` may do.
+
+        Such a flag stays high while nothing is offered or shown. One that falls is a pulse.
+        """
+        wires, self._strayed = self.wires, self._never
+        if not self._interface.shows_pulses:
+            return self._never
+        was_low = (~wires.port_until & ~self._system.harness.reset.on(self.circuit)).before()
+        self._strayed = (self._tracking & wires.until & was_low & ~wires.closing).ever()
+        calm = wires.enabled & wires.out_ready & ~wires.port_offered
+        falls = (self._strayed & calm & wires.port_until).before() & ~wires.port_until
+        return falls & calm & ~wires.port_valid
+
+    def _of_errors(self, illegal: Signal) -> tuple[dict[Alarm, Signal], Signal]:
+        """The alarms of `rejects`, and whether the word that answers an illegal one is due."""
+        wires, tied = self.wires, self._interface.output.error_with_word
+        raised = wires.error & (wires.sent.reaches(0) | (not tied))
+        unflagged = illegal & ~(illegal & raised).ever(since=wires.restart)
+        # A frame must end, so its error may wait for that.
+        awaited = unflagged & ~(wires.take & self._interface.framed)
+        unstalled = wires.running & wires.supplied & wires.out_ready
+        excused = illegal | self._later_frame_is_illegal()
+        misplaced, judging = self._misplaced_error(illegal) if tied else (self._never, self._never)
+        alarms = {
+            Alarm.FALSE_ERROR: wires.oldest & wires.error & ~excused,
+            Alarm.NO_ERROR: unstalled & awaited,
+            Alarm.MISSED_ERROR: unflagged & wires.restart,
+            Alarm.MISPLACED_ERROR: misplaced,
+        }
+        return alarms, awaited & judging
+
+    def _later_frame_is_illegal(self) -> Signal:
+        wires, output = self.wires, self._interface.output
+        if output.error_in_order or not (self._interface.overlapping and output.error):
+            return self._never
+        rejected, _ = self._read_at_port()
+        return (wires.active & wires.port_offered & rejected).ever(since=wires.restart)
+
+    def _read_at_port(self) -> tuple[Signal, Signal]:
+        """Whether the word at the port is illegal, and whether it carries no data."""
+        wires, reference = self.wires, self._system.reference
+        if reference is None:
+            return self._never, self._never
+        walk = walk_for(wires, reference)
+        data = walk.read(wires.word, wires.port_last)
+        walk.keep(wires.port_take, restart=wires.port_take & wires.port_last)
+        return walk.rejects, ~data.reaches(0)
+
+    def _misplaced_error(self, illegal: Signal) -> tuple[Signal, Signal]:
+        """The n-th word sent answers the n-th taken, and the flag begins at the culprit's.
+
+        Fill and a frame's own parts get no answer. The second signal holds up to the culprit's.
+        """
+        wires, answers = self.wires, self.wires.sent.reaches(0)
+        adds_words = self._system.requirements.framing.adds_words
+        dropped = self._read_at_port()[1] if adds_words else self._never
+        # One more than the legal words not yet answered, since the word on offer may be answered.
+        stored = Number.register(self.circuit, _MOST_WORDS_IN_FLIGHT)
+        count = stored.stepped(up=wires.take & ~illegal & ~dropped).stepped(up=True)
+        culprit = illegal & answers & (count < 2)
+        judging = ~culprit.earlier(since=wires.restart)
+        following = count.stepped(down=True).stepped(down=answers)
+        stored.becomes(following.unless(wires.restart | culprit | ~judging, 0))
+        lost_count = count.equals(_MOST_WORDS_IN_FLIGHT) | count.equals(0) & answers
+        return judging & (answers & (wires.error ^ culprit) | lost_count), judging
+
+    def settled(self, goal: str) -> Signal:
+        """After a cycle in which this holds, no alarm of the goal can go off any more."""
+        wires, illegal = self.wires, self.comparison.illegal
+        if self._interface.input.repeats:
+            return self._never
+        closed = wires.closing | wires.over
+        return {
+            **dict.fromkeys(OF_RULES, closed),
+            "match": illegal | closed,
+            "progress": illegal,
+            "ending": (illegal | closed | self._wrong) & ~self._strayed,
+            "rejects": illegal & wires.error & (not self._interface.output.error_with_word),
+        }.get(goal, self._never)

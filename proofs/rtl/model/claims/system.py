@@ -1,0 +1,120 @@
+"""A design in its harness, with the machine that says what it must send."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+from dkproof.impl.automata.tabulate import TooManyStates, tabulate
+from dkproof.impl.codes import Code
+from dkproof.proofs.machines.balance import prove_balance
+from dkproof.proofs.machines.marks import prove_marks
+from dkproof.proofs.machines.runs import prove_runs
+from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.model.claims.grammar import (
+    Grammar,
+    Words,
+    constraint_machine,
+    decoder_machine,
+    encoder_machine,
+)
+from dkproof.proofs.rtl.model.claims.line_reader import LineReader, line_reader
+from dkproof.proofs.rtl.model.claims.reference import MAX_STATES, Machine, Reference, eager
+from dkproof.proofs.rtl.model.manifest.description import Requirements
+from dkproof.proofs.rtl.model.manifest.framing import Framing
+from dkproof.proofs.rtl.model.manifest.harness import Harness
+from dkproof.proofs.rtl.model.manifest.source import spellings
+from dkproof.proofs.rtl.model.manifest.wires import literals_of
+from dkproof.proofs.tasks import Finding
+from dkproof.runtime.errors import InputError
+from dkproof.runtime.processes import Check
+from dkproof.spec.claims import Verdict
+
+_PROVERS: dict[str, Callable[[Code], Finding]] = {
+    "runs": prove_runs,
+    "balance": prove_balance,
+    "marks": prove_marks,
+}
+
+
+class System:
+    """With a code it has a `reference`, or a `reader` for an encoder that has a choice of lines."""
+
+    def __init__(self, harness: Harness, requirements: Requirements, check_time: Check) -> None:
+        self.harness, self.requirements, self.check_time = harness, requirements, check_time
+        self.reference: Reference | None = None
+        self.reader: LineReader | None = None
+        self._findings: dict[str, Finding] = {}
+        if (code := requirements.code) is None:
+            return
+        try:
+            if requirements.framing.has_choice and not requirements.decoding:
+                self.reader = line_reader(self.grammar, check_time)
+                return
+            self.reference = eager(self._machine(code), harness.interface.framed, check_time)
+        except TooManyStates as error:
+            raise InputError(f"{code.name} is too large for a checker: {error}") from None
+        if self.reference is None:
+            raise InputError(f"{code.name} can lose its data for ever; `dkproof prove` shows how")
+
+    def _machine(self, code: Code) -> Machine:
+        framing, framed = self.requirements.framing, self.harness.interface.framed
+        if not self.requirements.decoding:
+            return encoder_machine(code, framing, self.words, framed)
+        if code.control or framing.header or framing.trailer or framing.any_start:
+            return decoder_machine(line_reader(self.grammar, self.check_time).machine, framed)
+        return decoder_machine(tabulate(code.decoder, MAX_STATES), framed)
+
+    @cached_property
+    def acceptor(self) -> Reference | None:
+        """What says whether a decoder's input is legal. With no code, that is its constraint."""
+        if not self.requirements.decoding:
+            return None
+        if self.reference:
+            return self.reference
+        machine = constraint_machine(self.requirements.constraint, self.harness.interface.framed)
+        return eager(machine, self.harness.interface.framed, self.check_time)
+
+    @cached_property
+    def words(self) -> Words:
+        """Of the port that carries the data."""
+        harness, output = self.harness, self.harness.interface.output
+        if not self.requirements.decoding:
+            return Words(len(harness.wires.word), harness.source.spellings)
+        symbols, lane = dict(self.requirements.symbols), harness.out_lane_width
+        if output.count and lane < len(harness.wires.sent):
+            raise InputError("out.count cannot go with a control flag for each lane")
+        return Words(
+            1 if output.count else lane, spellings(symbols, lane, output.lsb_first, "out.data")
+        )
+
+    @cached_property
+    def grammar(self) -> Grammar:
+        code, framing = self.requirements.code, self.requirements.framing
+        assert code
+        pads = not self.requirements.decoding
+        return Grammar(code, framing, self.words, self.harness.interface.framed, pads)
+
+    @cached_property
+    def word_data(self) -> int:
+        """How many bits of data are sure to fill a word of an encoder's output port."""
+        assert self.requirements.code
+        machine = encoder_machine(self.requirements.code, Framing(), Words(1, {}), framed=False)
+        encoder = Reference("", tuple(machine.values()))
+        return encoder.steps_to_send(len(self.harness.wires.sent), limit=MAX_STATES)
+
+    @cached_property
+    def model(self) -> Model:
+        """What a replay simulates."""
+        return Model(self.harness.circuit, literals_of(self.harness.wires))
+
+    @cached_property
+    def inherited(self) -> frozenset[str]:
+        """The claims that follow from `match`: what begins a line of the code meets its rules."""
+        claims = {rule.claim for rule in self.requirements.rules if self.requirements.code}
+        return frozenset(c for c in claims if self.of_the_code(c).verdict is Verdict.PROVED)
+
+    def of_the_code(self, claim: str) -> Finding:
+        """The code's own proof of `runs`, `balance` or `marks`."""
+        assert self.requirements.code
+        if claim not in self._findings:
+            self._findings[claim] = _PROVERS[claim](self.requirements.code)
+        return self._findings[claim]

@@ -1,0 +1,182 @@
+"""The design in the surroundings that its manifest describes, seen as two streams of bits."""
+
+from functools import cache, partial
+
+from dkproof.proofs.rtl.circuit import words
+from dkproof.proofs.rtl.circuit.bit_queue import Bits
+from dkproof.proofs.rtl.circuit.circuit import TRUE, Circuit, Word
+from dkproof.proofs.rtl.circuit.signals import (
+    Number,
+    Signal,
+    constant,
+    free,
+    literals,
+    signals,
+)
+from dkproof.proofs.rtl.frontend.lowering import Feed, Lowering
+from dkproof.proofs.rtl.frontend.netlist import Netlist
+from dkproof.proofs.rtl.model.manifest.description import Interface, reordered
+from dkproof.proofs.rtl.model.manifest.evaluation import Evaluator, check
+from dkproof.proofs.rtl.model.manifest.expressions import Expression
+from dkproof.proofs.rtl.model.manifest.frames import OneAtATime, Overlapping
+from dkproof.proofs.rtl.model.manifest.names import Names
+from dkproof.proofs.rtl.model.manifest.source import Source
+from dkproof.proofs.rtl.model.manifest.spelling import respelt
+from dkproof.proofs.rtl.model.manifest.wires import Streams, Wires
+from dkproof.runtime.errors import InputError, errors_about
+
+
+class Harness:
+    def __init__(self, interface: Interface, netlist: Netlist) -> None:
+        interface = respelt(interface, netlist)
+        self.interface, self.netlist = interface, netlist
+        self.circuit = circuit = Circuit()
+        for key, tree in interface.expressions.items():
+            with errors_about(key):
+                check(tree)
+        self.names = Names(interface, netlist)
+        self.lowering = Lowering(
+            netlist, circuit, interface.clock, interface.zero_init, interface.initial_values
+        )
+        age = Number.cycles_of(constant(circuit, True), interface.reset_cycles)
+        self.reset = reset = age < interface.reset_cycles
+        self.frames = self._frames(reset)
+        width = len(self.names.word)
+        self.source = Source(circuit, interface.input, width, ~reset & self.frames.remains)
+        self.accepts = free(circuit) if interface.output.ready else constant(circuit, True)
+        """The choice to take the word that the design shows."""
+        self.evaluator = Evaluator(
+            circuit, self._built_ins(), self.names.select, self.lowering.word, interface.nodes
+        )
+        self._connect_inputs()
+        self.wires = self._observe()
+        self.clock_edge = next(iter(self.lowering.edges), 1)
+
+    def _frames(self, reset: Signal) -> OneAtATime | Overlapping:
+        interface = self.interface
+        return Overlapping(reset) if interface.overlapping else OneAtATime(interface, reset)
+
+    @property
+    def anys(self) -> list[int]:
+        """The free inputs behind each `any`."""
+        return [bit for word in self.evaluator.choices.values() for bit in word]
+
+    @property
+    def choices(self) -> list[int]:
+        """The free inputs that decide when words move, and which frame is watched."""
+        own = literals([self.source.offers, self.accepts, self.frames.skips])
+        return [*self.anys, *(literal for literal in own if literal > TRUE)]
+
+    def _built_ins(self) -> dict[str, Word]:
+        source, stream = self.source, self.interface.input
+        last = source.last if stream.valid else source.last & source.offered
+        return {
+            "reset": [self.reset.literal],
+            "last": [last.literal],
+            "more": [self.frames.remains.literal],
+            "control": literals(reordered(source.controls, stream, stream.lanes)),
+        }
+
+    def _connect_inputs(self) -> None:
+        interface, word = self.interface, literals(self.source.word)
+        self.lowering.fix(self.names.word, reordered(word, interface.input, interface.input.lanes))
+        handshakes = {
+            interface.input.valid: self.source.offered,
+            interface.output.ready: self.accepts,
+        }
+        feeds = {port: Feed([], partial(literals, [s])) for port, s in handshakes.items() if port}
+        for port, tree in interface.drives.items():
+            reads = [node for node in tree.walk(into_past=False) if node.kind == "signal"]
+            needs = [bit for node in reads for bit in self.names.select(node)]
+            feeds[port] = Feed(needs, cache(partial(self._drive, port, tree)))
+        self.lowering.connect(feeds)
+        # Every output is lowered, so that a fault of the model is refused wherever it is.
+        for name, signal in self.netlist.ports.items():
+            if name in feeds or not (name == interface.clock or self.netlist.carries_clock(signal)):
+                self.lowering.word(signal.bits)
+
+    def _drive(self, port: str, tree: Expression) -> Word:
+        width = len(self.netlist.ports[port].bits)
+        with errors_about(f"drive.{port}"):
+            value = self.evaluator.value(tree, any_width=width)
+            if any(value[width:]):
+                raise InputError(f"the value has {len(value)} bits, and the port has {width}")
+        return words.resized(value, width)
+
+    def _value(self, tree: Expression) -> Number:
+        keys = (key for key, known in self.interface.expressions.items() if known is tree)
+        with errors_about(next(keys, "out.until")):
+            return Number(self.circuit, self.evaluator.value(tree))
+
+    def _truth(self, tree: Expression | None) -> Signal:
+        return ~self.reset & ((self._value(tree) > 0) if tree else False)
+
+    def _shown(self, valid: Signal) -> tuple[Bits, Signal]:
+        """The word on the output port, and whether its count is too large."""
+        output = self.interface.output
+        data = list(self._value(output.data))
+        controls = list(self._value(output.control)) if output.control else [valid & False]
+        if len(data) % len(controls):
+            raise InputError("out.control must have one bit, or one for each lane of out.data")
+        data, controls = (reordered(bits, output, len(controls)) for bits in (data, controls))
+        self.out_data = data
+        self.out_lane_width = len(data) // len(controls)
+        size = Number(self.circuit, words.constant(len(data)))
+        count = self._value(output.count) if output.count else size
+        if len(controls) == 1:
+            count = count.unless(controls[0], size)
+        *present, overcounts = [valid & (count > place) for place in range(len(data) + 1)]
+        return Bits.of(present, data, _spread(controls, len(data))), overcounts
+
+    def _observe(self) -> Wires:
+        interface, source, circuit = self.interface, self.source, self.circuit
+        take = source.offered & self._truth(interface.input.ready)
+        source.release(take)
+        last = source.offered & source.last & interface.framed
+        valid = self._truth(interface.output.valid)
+        shown, overcounts = self._shown(valid)
+        error, until = self._truth(interface.output.error), self._truth(interface.output.until)
+        self.passes_last_on = bool(
+            interface.input.valid and source.last.literal & ~1 in circuit.cone(until.literal)
+        )
+        """out.until follows `last` within the cycle, so it is no flag such as `idle`."""
+        moves = shown.reaches(0) & self.accepts | take & last & self.passes_last_on
+        frame = self.frames.watch(take & last, moves, until)
+        marked, flagged = map(self._truth, (interface.output.marker, interface.output.word_flag))
+        self.evaluator.close()
+        self.lowering.close()
+
+        reading = frame.active & ~frame.ended
+        # If another frame follows, no bit goes unjudged between out.until and the last take.
+        listening = frame.oldest & (~frame.over | interface.input.repeats)
+        enabled = ~self.reset & Signal(circuit, circuit.all(*self.anys))
+        whole = signals(circuit, [TRUE] * len(source.word))
+        return Streams(
+            word=Bits.of(whole, source.word, _spread(source.controls, len(whole))),
+            shown=shown,
+            sent=shown.only_if(listening & self.accepts),
+            more=reading & ~self.reset,
+            offered=reading & source.offered,
+            last=reading & last,
+            take=reading & take,
+            overcounts=listening & self.accepts & overcounts,
+            until=frame.oldest & ~frame.over & until,
+            error=(frame.oldest if interface.output.error_in_order else frame.active) & error,
+            **frame._asdict(),
+            port_offered=source.offered,
+            port_last=last,
+            port_take=take,
+            port_valid=valid,
+            port_until=until,
+            port_marked=marked,
+            port_flagged=flagged,
+            enabled=enabled,
+            running=frame.oldest & enabled,
+            supplied=source.offers | frame.ended,
+            out_ready=self.accepts,
+        )
+
+
+def _spread(controls: list[Signal], width: int) -> list[Signal]:
+    """For each bit of a word, the flag of its lane."""
+    return [flag for flag in controls for _ in range(width // len(controls))]

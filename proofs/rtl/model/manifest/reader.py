@@ -1,0 +1,296 @@
+"""Reading a manifest: the design, how its ports carry bits, and what is claimed of them."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from dkproof.impl.codes import Code, load_code
+from dkproof.proofs.rtl.frontend.file_lists import gather_sources
+from dkproof.proofs.rtl.frontend.sources import Sources
+from dkproof.proofs.rtl.model.manifest.description import (
+    InputStream,
+    Interface,
+    OutputStream,
+    Requirements,
+)
+from dkproof.proofs.rtl.model.manifest.expressions import MAX_WIDTH, Expression, built_ins
+from dkproof.proofs.rtl.model.manifest.framing import Framing, parse_frame
+from dkproof.proofs.rtl.model.manifest.table import Table
+from dkproof.runtime.errors import InputError, errors_about
+from dkproof.runtime.text_files import read_toml
+from dkproof.spec.claims import Caveat
+from dkproof.spec.constraint import CONSTRAINT_KEYS, Constraint
+from dkproof.spec.symbols import symbol_named
+
+MAX_BYTES = 2**18
+DEFAULT_PATIENCE = 10_000
+MAX_PATIENCE = 1_000_000
+MAX_RESET_CYCLES = 10_000
+MAX_FRAME_WORDS = 2**20
+
+_OF_A_CODE = ("symbols", "start", "fill", "frame")
+_KEYS = (
+    *("sources", "include", "defines", "parameters", "top", "code", *CONSTRAINT_KEYS, "role"),
+    *(*_OF_A_CODE, "decodable", "clock", "reset_cycles", "init", "initial_values", "patience"),
+    *("drive", "in", "out", "caveats"),
+)
+_CAVEAT_KEYS = ("tied-input", "unread-output")
+_IN_KEYS = (
+    "data",
+    "when",
+    "valid",
+    "ready",
+    "order",
+    "width",
+    "repeat",
+    "length",
+    "lanes",
+    "lane_order",
+)
+_OUT_KEYS = (
+    *("data", "when", "valid", "ready", "count", "control", "until", "error"),
+    *("error_with_word", "order", "lane_order"),
+)
+
+
+@dataclass(frozen=True)
+class Manifest:
+    sources: Sources
+    interface: Interface
+    requirements: Requirements
+    document: Mapping[str, Any]
+    caveats: tuple[Caveat, ...] = ()
+    """Those that it states itself."""
+
+    def text(self, key: str, default: str = "") -> str:
+        table, _, name = key.partition(".")
+        return Table(self.document.get(table, {}), table).text(name, default)
+
+    def changed(self, values: Mapping[str, object]) -> "Manifest":
+        """With other values for some full keys, such as `out.when`."""
+        document = dict(self.document)
+        for key, value in values.items():
+            table, dot, name = key.partition(".")
+            document[table] = {**document.get(table, {}), name: value} if dot else value
+        return manifest_of(document, self.sources.folder)
+
+
+def read_manifest(path: str | os.PathLike[str], paired: bool = False) -> Manifest:
+    return manifest_in(read_toml(path, MAX_BYTES), path, paired)
+
+
+def manifest_in(
+    document: Mapping[str, Any], path: str | os.PathLike[str], paired: bool = False
+) -> Manifest:
+    """The manifest that a file holds. A decoder that is `paired` with an encoder needs no code."""
+    with errors_about(path):
+        if "sources" not in document and document.keys() & {"words", "states"}:
+            raise InputError("this is a code file, not a manifest; prove it with `dkproof prove`")
+        manifest = manifest_of(document, Path(path).parent)
+        if manifest.requirements.decoding and not (manifest.requirements.code or paired):
+            raise InputError(
+                "a decoder needs a code; d and k alone say nothing about its data. With no code, "
+                "give its encoder's manifest too"
+            )
+    if paired and manifest.interface.has_until and not manifest.requirements.code:
+        return replace(manifest, requirements=replace(manifest.requirements, frames_end=True))
+    return manifest
+
+
+def manifest_of(document: Mapping[str, Any], folder: Path) -> Manifest:
+    """Its paths are relative to the folder."""
+    try:
+        # Python refuses to write a number of thousands of digits, even in a message.
+        str(document)
+    except (ValueError, RecursionError):
+        raise InputError("a value is too long or too deeply nested") from None
+    root = Table(document, "", _KEYS)
+    code = _code(root, folder)
+    interface = _interface(root, has_symbols=bool(code and code.control))
+    requirements = _requirements(root, code, interface)
+    if not requirements.decoding:
+        interface = replace(interface, input=replace(interface.input, symbols=requirements.symbols))
+    _check_combination(interface, requirements)
+    return Manifest(_sources(root, folder), interface, requirements, document, _caveats(root))
+
+
+def _caveats(root: Table) -> tuple[Caveat, ...]:
+    table = root.table("caveats", _CAVEAT_KEYS)
+    advice = "If that is meant, delete it from [caveats] in a saved manifest."
+    stated = {name: table.strings(name) for name in table.values}
+    return tuple(
+        Caveat(name, " ".join([*texts, advice])) for name, texts in stated.items() if texts
+    )
+
+
+def _interface(root: Table, has_symbols: bool) -> Interface:
+    tables = drive, taken, sent = (
+        root.table("drive"),
+        root.table("in", _IN_KEYS),
+        root.table("out", _OUT_KEYS),
+    )
+    for table in tables:
+        table.built_ins = built_ins(has_symbols)
+    return Interface(
+        drives={port: drive.expression(port) for port in drive.values},
+        input=InputStream(
+            ready=_moves(taken, "ready"),
+            data=taken.name("data"),
+            width=taken.optional_number("width", 1, MAX_WIDTH),
+            lsb_first=taken.is_second("order", "msb", "lsb"),
+            valid=taken.optional_name("valid"),
+            repeats=taken.flag("repeat", False),
+            length=taken.optional_number("length", 1, MAX_FRAME_WORDS),
+            lanes=taken.number("lanes", 1, MAX_WIDTH, 1),
+            lanes_reversed=_lanes_reversed(taken),
+        ),
+        output=OutputStream(
+            valid=_moves(sent, "valid"),
+            data=sent.expression("data"),
+            lsb_first=sent.is_second("order", "msb", "lsb"),
+            ready=sent.optional_name("ready"),
+            count=sent.optional_expression("count"),
+            control=sent.optional_expression("control"),
+            until=sent.optional_expression("until"),
+            error=sent.optional_expression("error"),
+            lanes_reversed=_lanes_reversed(sent),
+            error_with_word=sent.flag("error_with_word", False),
+        ),
+        expressions={key: tree for table in tables for key, tree in table.expressions.items()},
+        clock=root.optional_name("clock"),
+        reset_cycles=root.number("reset_cycles", 0, MAX_RESET_CYCLES, 2),
+        zero_init=root.is_second("init", "any", "zero"),
+        initial_values=root.flag("initial_values", True),
+    )
+
+
+def _lanes_reversed(stream: Table) -> bool:
+    orders = {stream.is_second(key, "msb", "lsb") for key in ("order", "lane_order")}
+    return "lane_order" in stream and len(orders) == 2
+
+
+def _moves(stream: Table, key: str) -> Expression:
+    """The design's side of a handshake, or else `when`."""
+    if "when" in stream and ("valid" in stream or "ready" in stream):
+        raise InputError(f"valid and ready stand in for {stream.full('when')}; give one or other")
+    if "ready" in stream and "valid" not in stream:
+        raise InputError(f"{stream.full('ready')} needs {stream.full('valid')}")
+    return stream.expression(key if "valid" in stream else "when", "1")
+
+
+def _sources(root: Table, folder: Path) -> Sources:
+    files = [folder / name for name in root.strings("sources")]
+    if not files:
+        raise InputError('sources must list the source files, as in sources = ["encoder.v"]')
+    false: list[str] = []
+    if isinstance(root.values.get("defines"), list):
+        pairs = (text.partition("=") for text in root.strings("defines"))
+        defines = {name: value if sign else "1" for name, sign, value in pairs}
+    else:
+        table = root.table("defines")
+        false = [name for name, value in table.values.items() if value is False]
+        defines = {name: table.text(name) for name in table.values if name not in false}
+    return gather_sources(
+        files,
+        top=root.name("top"),
+        folder=folder,
+        include=[folder / name for name in root.strings("include")],
+        defines=defines,
+        false_defines=false,
+        parameters=root.table("parameters").texts(),
+    )
+
+
+def _code(root: Table, folder: Path) -> Code | None:
+    given = [key for key in CONSTRAINT_KEYS if key in root]
+    if "code" not in root:
+        if not given:
+            raise InputError('give a code, as in code = "usb", or give d and k')
+        if idle := [key for key in _OF_A_CODE if key in root]:
+            raise InputError(f"{idle[0]} needs a code")
+        return None
+    if given:
+        raise InputError(f"code sets the constraint, so leave out {' and '.join(given)}")
+    name = root.name("code")
+    with errors_about("code"):
+        return load_code(folder / name if name.lower().endswith(".toml") else name)
+
+
+def _requirements(root: Table, code: Code | None, interface: Interface) -> Requirements:
+    control = code.control if code else {}
+    frame, start = root.text("frame", "DATA"), root.optional_name("start")
+    framing = Framing(
+        *parse_frame(frame, control),
+        fill=tuple(symbol_named(name, control, "fill") for name in root.strings("fill")),
+        any_start=start is not None and start.lower() == "any",
+        text=" ".join(frame.split()) if "frame" in root else "",
+    )
+    known = {symbol_named(name, control, "symbols") for name in root.strings("symbols")}
+    decoding = root.is_second("role", "encoder", "decoder")
+    passing = known if "symbols" in root else set(control)
+    if not (interface.output.control if decoding else interface.uses("control")):
+        passing = set()
+    wanted = set() if decoding else passing.copy()
+    if decoding or framing.has_choice:
+        # On the line, such a word could not be told from one that the encoder put in by itself.
+        passing -= framing.symbols
+    if code and start is not None and not framing.any_start:
+        with errors_about("start"):
+            code = code.starting_at(start)
+    return Requirements(
+        code=code and code.with_symbols(passing | framing.symbols),
+        constraint=code.constraint if code else Constraint.from_table(root.values),
+        decoding=decoding,
+        patience=root.number("patience", 0, MAX_PATIENCE, DEFAULT_PATIENCE),
+        framing=framing,
+        symbols={name: value for name, value in control.items() if name in passing},
+        unused_symbols=tuple(
+            name
+            for name in control
+            if name not in passing and (name in wanted or name not in framing.symbols)
+        ),
+        decodable=root.flag("decodable", False),
+        frames_end=(
+            code is None
+            and interface.has_until
+            and (interface.input.repeats or interface.input.valid is not None)
+        ),
+    )
+
+
+def _check_combination(interface: Interface, requirements: Requirements) -> None:
+    output, decoding = interface.output, requirements.decoding
+    ends = "needs input that ends: use last or more in [drive]"
+    faults = {
+        'out.error is a decoder\'s flag, so it needs role = "decoder"': (
+            output.error and not decoding
+        ),
+        'out.control is a decoder\'s flag, so it needs role = "decoder"': (
+            output.control and not decoding
+        ),
+        "a decoder's input is channel bits, so it has no control; its flag is out.control": (
+            decoding and interface.uses("control")
+        ),
+        "out.error_with_word needs out.error": output.error_with_word and not output.error,
+        "in.lane_order needs in.lanes": interface.input.lanes_reversed
+        and interface.input.lanes < 2,
+        "out.lane_order needs out.control, with a bit for each lane": (
+            output.lanes_reversed and not output.control
+        ),
+        f"out.until {ends}": interface.has_until and not interface.framed,
+        f"what frame has after DATA {ends}": requirements.framing.trailer and not interface.framed,
+        "in.repeat needs out.until, to tell when the next frame may begin": (
+            interface.input.repeats and not interface.has_until
+        ),
+        "decodable is for an encoder with no code; `dkproof prove` shows that a code is": (
+            requirements.decodable and (decoding or requirements.code)
+        ),
+        "decodable compares endless inputs, so in.length needs in.repeat": (
+            requirements.decodable and interface.input.length and not interface.input.repeats
+        ),
+    }
+    for message, applies in faults.items():
+        if applies:
+            raise InputError(message)

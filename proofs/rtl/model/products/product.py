@@ -1,0 +1,77 @@
+"""What `decodable` and `round-trip` are built of."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from dkproof.proofs.rtl.circuit import words
+from dkproof.proofs.rtl.circuit.bit_queue import Bits
+from dkproof.proofs.rtl.circuit.circuit import FALSE, Circuit
+from dkproof.proofs.rtl.circuit.model import Inputs, Model, Simulator
+from dkproof.proofs.rtl.circuit.signals import Signal, latch, literals
+from dkproof.proofs.rtl.kernel.certificates.problem import Problem
+from dkproof.proofs.rtl.model.claims.follower import Follower
+from dkproof.proofs.rtl.model.claims.one_word import piece_size, pieces_of
+
+
+class Product:
+    """A circuit around a design or two. Its goal holds if none of its alarms can go off."""
+
+    goal: str
+    circuit: Circuit
+    alarms: Sequence[Signal]
+    witness: Signal
+    """There is something to judge."""
+    overflow: Signal
+    """Part of an alarm: a size was too small."""
+
+    @cached_property
+    def problem(self) -> Problem:
+        return Problem(self.circuit, literals(self.alarms))
+
+
+class Pipeline(Product):
+    """An encoder whose line is decoded again. Its first alarm is of timing, the rest of data."""
+
+    line: Bits
+    gearbox: "Gearbox"
+    data: Follower
+
+    @cached_property
+    def problem(self) -> Problem:
+        """Diagrams have a set for each alarm. The first, which the others rest on, needs none."""
+        watched = [self.data.following.literal, *self.data.ahead.word]
+        return Problem(self.circuit, [FALSE, *literals(self.alarms)], watched)
+
+
+def ever_holds(signal: Signal, trace: Sequence[Inputs]) -> bool:
+    values = Simulator(Model(signal.circuit, [signal.literal]))
+    for inputs in trace:
+        values.step(inputs)
+        if values[signal.literal]:
+            return True
+    return False
+
+
+class Gearbox:
+    """Keeps the bits of a line until they make a word of another width."""
+
+    def __init__(self, circuit: Circuit, most: int, piece: int) -> None:
+        """Bits come and go in whole pieces, so each piece needs one latch to say it is there."""
+        self._piece, self._there = piece, [latch(circuit) for _ in range(most // piece)]
+        present = [there.literal for there in self._there for _ in range(piece)]
+        self.cells = [circuit.latch() for _ in present]
+        ones = list(map(circuit.both, present, self.cells))
+        self.bits = Bits(circuit, present, ones, [FALSE] * len(present))
+
+    def keep(self, bits: Bits, restart: Signal) -> None:
+        for index, there in enumerate(self._there):
+            there.becomes(bits.reaches(index * self._piece) & ~restart)
+        words.drive(bits.circuit, self.cells, bits.ones)
+
+
+def follow(given: Bits, returned: Bits, capacity: int, clear: Signal) -> Follower:
+    """Compare what is given back with what was given. At most `capacity` bits may be between."""
+    size, circuit = piece_size(given, returned), clear.circuit
+    follower, leaving = Follower(circuit, -(-capacity // size)), pieces_of(returned, size)
+    follower.watch(pieces_of(given, size), leaving, leaving.number, clear)
+    return follower

@@ -1,0 +1,38 @@
+"""A design that follows its code has the code's own faults. This shows one on the design."""
+
+from dkproof.proofs.rtl.model.claims.goals import OF_RULES
+from dkproof.proofs.rtl.model.claims.system import System
+from dkproof.proofs.rtl.traces.counterexamples import Fault, explain, frame_at, written
+from dkproof.proofs.rtl.traces.replay.judge import Event
+from dkproof.proofs.rtl.traces.replay.run import Run
+from dkproof.proofs.rtl.traces.replay.stimulus import offer
+from dkproof.spec.symbols import items_of
+
+
+def fault_of_the_code(system: System, claim: str) -> Fault | None:
+    """None unless the design, given the input that refutes the code's claim, sends that line."""
+    code, harness = system.requirements.code, system.harness
+    example = system.of_the_code(claim).counterexample
+    if code is None or example is None or system.requirements.framing.text or system.reader:
+        return None
+    spelling, width = harness.source.spellings, len(harness.wires.word)
+    letters = "".join(spelling.get(str(item), str(item)) for item in items_of(example.input))
+    run, taken, silence = Run(system), 0, 0
+    unstalled = dict.fromkeys(harness.choices, 1) | {harness.frames.skips.literal: 0}
+    while silence <= system.requirements.patience + harness.interface.reset_cycles:
+        word = letters[taken : taken + width].ljust(width, "0")
+        run.step({**unstalled, **offer(harness.source, word, last=False)})
+        now = run.judge.cycles[-1]
+        taken, silence = taken + width * now.take, 0 if now.sent else silence + 1
+        if not now.sent:
+            continue
+        frame = frame_at(run.judge.cycles)
+        if "match" in run.judge.events or now.restart:
+            return None
+        if violation := next(
+            code.violations(written(system, frame.shown), frame.sent, claim), None
+        ):
+            return explain(run, Event(OF_RULES[claim], len(run.inputs) - 1), violation)
+        if len(frame.sent) > len(example.output):
+            return None
+    return None

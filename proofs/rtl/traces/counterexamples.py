@@ -1,0 +1,178 @@
+"""A faulty run in the user's terms."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+
+from dkproof.proofs.rtl.model.claims.goals import OF_RULES, WAITS, Alarm
+from dkproof.proofs.rtl.model.claims.system import System
+from dkproof.proofs.rtl.model.manifest.wires import Cycle
+from dkproof.proofs.rtl.traces.drift import drift_after
+from dkproof.proofs.rtl.traces.replay.judge import Event
+from dkproof.proofs.rtl.traces.replay.run import Run
+from dkproof.proofs.rtl.traces.wrong_bits import Frame, expected_of, first_wrong_bit
+from dkproof.runtime.processes import OutOfTime
+from dkproof.spec.claims import Counterexample
+from dkproof.spec.rules import Violation
+
+_OWING = (Alarm.NO_SEND, Alarm.NO_DRAIN, Alarm.EARLY_END, Alarm.NO_END, Alarm.NO_VALID)
+
+
+@dataclass(frozen=True)
+class Fault:
+    run: Run
+    event: Event
+    frame: Frame
+    sentence: str
+    example: Counterexample
+    violation: Violation | None = None
+
+    @property
+    def stimulus(self) -> list[tuple[str, bool]]:
+        """Each word that is offered, and whether it is a frame's last."""
+        cycles, words, fresh = self.run.judge.cycles[: self.event.cycle + 1], [], True
+        for cycle in cycles:
+            if cycle.port_offered and fresh:
+                words.append((cycle.word, bool(cycle.port_last)))
+            fresh = bool(cycle.port_take or not cycle.port_offered)
+        # These were added to show that a bit was sent too soon.
+        added, width = self.frame.shown[len(frame_at(cycles).shown) :], len(cycles[0].word)
+        for start in range(0, len(added), width):
+            last = self.frame.complete and start + width == len(added)
+            words.append((added[start : start + width], last))
+        return words
+
+    @property
+    def onset(self) -> int:
+        """The cycle of the fault, or the first cycle of a wait that lasts too long."""
+        return _onset(self.event, self.run.system)
+
+
+def _onset(event: Event, system: System) -> int:
+    return event.cycle - system.requirements.patience * (event.alarm in WAITS)
+
+
+def frame_at(cycles: list[Cycle]) -> Frame:
+    """The frame that is being watched in the last of these cycles."""
+    frame, ended, fresh = Frame(), 0, True
+    for cycle in cycles:
+        if fresh:
+            frame = Frame(number=ended)
+        if cycle.offered and frame.taken == len(frame.shown):
+            frame.shown, frame.complete = frame.shown + cycle.word, bool(cycle.last)
+        frame.taken += len(cycle.word) * cycle.take
+        frame.sent += cycle.sent
+        ended += cycle.port_take and cycle.port_last
+        fresh = bool(cycle.restart or not cycle.active)
+    return frame
+
+
+def written(system: System, letters: str) -> str:
+    """With each control symbol as `<NAME>`. A value that is no symbol's is given in hex."""
+    if not letters.strip("01"):
+        return letters
+    harness, decoding = system.harness, system.requirements.decoding
+    names = {spelling: name for name, spelling in system.words.spellings.items()}
+    width = harness.out_lane_width if decoding else harness.source.lane_width
+
+    def name(found: re.Match[str]) -> str:
+        bits = found[0].replace("o", "0").replace("i", "1")
+        value = int(bits[::-1] if harness.interface.output.lsb_first else bits, 2)
+        return f"<{names.get(found[0], hex(value))}>"
+
+    return re.sub(f"[oi]{{1,{width}}}", name, letters)
+
+
+def explain(run: Run, event: Event, violation: Violation | None = None) -> Fault | None:
+    """None if no input can be found for which the bits that were sent are wrong."""
+    system, alarm = run.system, event.alarm
+    if alarm is Alarm.STRAY_END and run.judge.stray_end is not None:
+        # The rest of the run only shows that out.until is a pulse.
+        event = Event(alarm, run.judge.stray_end)
+    cycles = run.judge.cycles[: _onset(event, system) + 1]
+    frame, breaks_rule = frame_at(cycles), alarm in OF_RULES.values()
+    mark = None
+    if cycles[-1].overcounts and (breaks_rule or alarm is Alarm.WRONG_BIT):
+        sentence = "out.count is more than out.data has bits"
+    elif breaks_rule:
+        violation = violation or _first_violation(system, alarm.goal, frame.sent)
+        sentence, mark = violation.text, violation.span
+    elif alarm is Alarm.WRONG_BIT:
+        if (place := first_wrong_bit(system, frame)) is None:
+            return None
+        sentence, mark = _about_bit(system, frame, place)
+    else:
+        sentence = _about_timing(run, alarm, cycles, frame)
+    letters = None if breaks_rule else expected_of(system, frame)
+    sent, expected = written(system, frame.sent), letters and written(system, letters)
+    if alarm in _OWING and len(expected or "") > len(sent):
+        mark = len(sent), len(expected or "")
+    interface = system.harness.interface
+    details: dict[str, object] = {"cycle": len(cycles) - 1 - interface.reset_cycles}
+    details |= {"frame": frame.number + 1} if interface.input.repeats else {}
+    with suppress(OutOfTime):
+        if alarm.goal == "balance" and (drift := drift_after(system, run.inputs[: len(cycles)])):
+            details["lead_in"] = written(system, drift.lead_in) or "(empty)"
+            details |= {"loop": written(system, drift.loop), "drift": drift.gain}
+    example = Counterexample(
+        written(system, frame.shown),
+        sent,
+        expected,
+        mark=mark,
+        decoding=system.requirements.decoding,
+        details=details,
+    )
+    return Fault(run, event, frame, sentence, example, violation)
+
+
+def _first_violation(system: System, claim: str, line: str) -> Violation:
+    requirements = system.requirements
+    rules = [r for r in requirements.rules if not requirements.depends_on_symbols(r)]
+    found = [next(rule.violations(line), None) for rule in rules if rule.claim == claim]
+    return min(filter(None, found), key=lambda violation: violation.span[1])
+
+
+def _about_bit(system: System, frame: Frame, place: int) -> tuple[str, tuple[int, int]]:
+    """The sentence, and the slice to mark of the output as it is written."""
+    expected = expected_of(system, frame) or ""
+    # A control symbol is shown whole.
+    lane, before = system.harness.out_lane_width, frame.sent[:place]
+    first = place - (len(before) - len(before.rstrip("oi"))) % lane
+    got, due = (
+        written(system, text[first : first + (lane if text[first : first + 1] in "oi" else 1)])
+        for text in (frame.sent, expected)
+    )
+    bit = f"{'data' if system.requirements.decoding else 'channel'} bit {first}"
+    start = len(written(system, frame.sent[:first]))
+    fault = (
+        f"{got}, but the code gives {due}" if due else "sent after the frame's output is complete"
+    )
+    return f"{bit} is {fault}", (start, start + len(got))
+
+
+def _about_timing(run: Run, alarm: Alarm, cycles: list[Cycle], frame: Frame) -> str:
+    system, now = run.system, cycles[-1]
+    span = "for ever" if run.period else f"for more than {system.requirements.patience:,} cycles"
+    owed = "bits are owed" if system.requirements.code else "input remains"
+    nothing = "none of them" if system.reader else "nothing"
+    has_until = system.harness.interface.has_until
+    no_end = "out.until stays low" if has_until else "the last bits stay unsent"
+    remains = "input remains" if now.closing and not frame.complete else owed
+    change = "the word or one of its flags changes" if now.port_valid else "out.valid falls"
+    unended = ", and the frame does not end," if has_until and now.ended else ""
+    misplaced = "high with a legal word" if now.error else "low with the illegal word"
+    return {
+        Alarm.NO_TAKE: f"the design stops taking input, {span}",
+        Alarm.NO_SEND: f"{owed}, but the design sends {nothing}, {span}",
+        Alarm.NO_DRAIN: f"a whole word is owed, but with no more input it stays unsent {span}",
+        Alarm.NO_CLOSE: f"the frame's last word is taken, but out.until stays low {span}",
+        Alarm.EARLY_END: f"out.until is high while {remains}",
+        Alarm.STRAY_END: "out.until pulses, though no frame is at its end",
+        Alarm.NO_END: f"the frame's last word is taken, but {no_end} {span}",
+        Alarm.UNSTABLE: f"{change} before out.ready has taken the word",
+        Alarm.NO_VALID: f"out.valid stays low{unended} while out.ready is low, {span}",
+        Alarm.FALSE_ERROR: "out.error is high, though the input is legal",
+        Alarm.NO_ERROR: f"the input is illegal, but out.error stays low {span}",
+        Alarm.MISSED_ERROR: "the frame is illegal, but it ends with out.error still low",
+        Alarm.MISPLACED_ERROR: f"out.error is {misplaced}",
+    }[alarm]

@@ -1,0 +1,95 @@
+"""A run of the netlist in its harness, with the judge beside it."""
+
+from collections.abc import Collection, Iterable
+from random import Random
+
+from dkproof.proofs.rtl.circuit.bit_queue import Bits
+from dkproof.proofs.rtl.circuit.model import Inputs, Simulator
+from dkproof.proofs.rtl.model.claims.goals import WAITS
+from dkproof.proofs.rtl.model.claims.system import System
+from dkproof.proofs.rtl.model.manifest.wires import FLAGS, Cycle, Streams
+from dkproof.proofs.rtl.traces.replay.judge import Judge
+from dkproof.proofs.rtl.traces.replay.stimulus import offer, random_word
+
+
+class Run:
+    def __init__(self, system: System) -> None:
+        self.system, self._simulator = system, Simulator(system.model)
+        self.judge = Judge(system)
+        self.inputs: list[Inputs] = []
+        self.period = 0
+        """If it is not 0, the run ended in a loop of so many cycles, and can wait for ever."""
+        self._visits: dict[tuple[bytes, int], int] = {}
+        self._flags: list[int] = [getattr(system.harness.wires, name).literal for name in FLAGS]
+
+    def step(self, inputs: Inputs) -> None:
+        wires, simulator = self.system.harness.wires, self._simulator
+        simulator.step(inputs)
+        word, shown = self._text(wires.word), self._text(wires.shown)
+        sent = shown if simulator[wires.sent.present[0]] else ""
+        self._record(inputs, Streams(word, shown, sent, *map(simulator.__getitem__, self._flags)))
+
+    @property
+    def state(self) -> bytes:
+        """Of every latch that can bear on the streams."""
+        return self._simulator.state
+
+    def _text(self, bits: Bits) -> str:
+        value = self._simulator.__getitem__
+        places = zip(*bits.parts, strict=True)
+        return "".join(["01oi"[value(a) + 2 * value(b)] for there, a, b in places if value(there)])
+
+    def _record(self, inputs: Inputs, cycle: Cycle) -> None:
+        self.system.check_time()
+        self.inputs.append(inputs)
+        self.judge.observe(cycle)
+
+    def replay(self, trace: Iterable[Inputs], goals: Collection[str]) -> None:
+        """Follow a trace. If it decides none of these goals, see how its last waits go on."""
+        for inputs in trace:
+            if self._decides(inputs, goals):
+                return
+        self.linger(goals)
+
+    def linger(self, goals: Collection[str]) -> None:
+        """Go on for as long as one of these goals is kept waiting.
+
+        Nothing stalls, except for a gap or a refusal that the longest wait has already seen.
+        """
+        start, random, harness = len(self.inputs), Random(0), self.system.harness
+        given = self.inputs[start - max(self._waited(goals), 0) :]
+        steady = dict.fromkeys(harness.anys, 1)
+        for choice in harness.source.offers, harness.accepts:
+            steady[choice.literal] = int(all(inputs.get(choice.literal) for inputs in given))
+        while not self.period and self._waited(goals) >= len(self.inputs) - start:
+            if self._decides({**self.inputs[-1], **steady, **self._word(random, 0, False)}, goals):
+                return
+
+    def _waited(self, goals: Collection[str]) -> int:
+        return max((self.judge.waits[a] for a in WAITS if a.goal in goals), default=-1)
+
+    def _decides(self, inputs: Inputs, goals: Collection[str]) -> bool:
+        self.step(inputs)
+        now, place = len(self.inputs), (self.state, self.judge.state)
+        period = now - self._visits.get(place, now)
+        self._visits[place] = now
+        if 0 < period <= self._waited(goals):
+            self.period = period
+            # The netlist is back where it was, so the same inputs give the same cycles again.
+            while not self.judge.events.keys() & goals and self._waited(goals) >= period:
+                self._record(self.inputs[-period], self.judge.cycles[-period])
+        return bool(self.period or self.judge.events.keys() & goals)
+
+    def wander(self, random: Random, ones: float, unstalled: float, ends: bool) -> None:
+        """One cycle of random inputs. The data is legal, and these are the odds of a 1."""
+        harness, free = self.system.harness, self.system.model.inputs
+        noise = random.getrandbits(len(free))
+        inputs = {literal: noise >> at & 1 for at, literal in enumerate(free)}
+        inputs |= {literal: int(random.random() < unstalled) for literal in harness.choices}
+        if harness.interface.overlapping:
+            inputs[harness.frames.skips.literal] = int(random.random() > unstalled)
+        self.step({**inputs, **self._word(random, ones, ends)})
+
+    def _word(self, random: Random, ones: float, ends: bool) -> Inputs:
+        word = random_word(self.system, self.judge.state, random, ones, ends)
+        return offer(self.system.harness.source, *word)

@@ -1,0 +1,166 @@
+"""A testbench that shows a fault on the user's own source, in an ordinary simulator."""
+
+import shlex
+from collections.abc import Iterator
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from dkproof.proofs.rtl.frontend.sources import Sources
+from dkproof.proofs.rtl.model.claims.goals import OF_RULES, Alarm
+from dkproof.proofs.rtl.model.manifest.description import reordered
+from dkproof.proofs.rtl.model.manifest.harness import Harness
+from dkproof.proofs.rtl.traces.counterexamples import Fault, frame_at
+from dkproof.proofs.rtl.traces.verilog_text import Translator, escaped, inside
+from dkproof.proofs.rtl.traces.wrong_bits import expected_of
+
+MARK = "Written by dkproof rtl prove"
+_TOP = "dkproof_testbench"
+_VALUES, _FLAGS = str.maketrans("oi", "01"), str.maketrans("01oi", "0011")
+
+_SILENT = "(sending && out_count != 0) !== 1"
+# The design is at fault if this holds in every cycle from the fault's onset to its end.
+_SYMPTOMS = {
+    **dict.fromkeys([*OF_RULES.values(), Alarm.WRONG_BIT], "faulty"),
+    Alarm.NO_TAKE: "take !== 1",
+    Alarm.NO_SEND: _SILENT,
+    Alarm.NO_DRAIN: f"{_SILENT} && bits_sent < EXPECTED_BITS",
+    Alarm.EARLY_END: "out_until !== 0 && (bits_sent < EXPECTED_BITS || !ended)",
+    Alarm.NO_END: f"out_until !== 1 && frames_out <= FRAME && ({_SILENT} || EXPECTED_BITS == 0)",
+    Alarm.STRAY_END: "out_until !== 0 && closing !== 1",
+    Alarm.NO_CLOSE: "out_until !== 1 && frames_out <= FRAME",
+    Alarm.UNSTABLE: "stalled && shown !== shown_before",
+    Alarm.NO_VALID: "out_valid !== 1 && !(ended && frames_out > FRAME)",
+    Alarm.FALSE_ERROR: "out_error !== 0",
+    Alarm.NO_ERROR: "raised !== 1",
+    Alarm.MISSED_ERROR: "restart !== 0 && flagged !== 1",
+}
+# Where the design has a choice of lines, it is at fault if it makes the same choices again.
+_SYMPTOMS_OF_A_LINE = {
+    **dict.fromkeys([Alarm.NO_SEND, Alarm.NO_DRAIN], "!deviated"),
+    Alarm.EARLY_END: "out_until !== 0 && !deviated",
+    Alarm.NO_END: "out_until !== 1 && !deviated",
+}
+
+
+def testbench(fault: Fault, sources: Sources) -> str:
+    system = fault.run.system
+    harness, interface = system.harness, system.harness.interface
+    verilog, evaluator, ports = Translator(harness), harness.evaluator, harness.netlist.ports
+    loader = FileSystemLoader(Path(__file__).with_name("templates"))
+    environment = Environment(
+        loader=loader, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {
+        "escaped": escaped,
+        "values": lambda letters: letters.translate(_VALUES),
+        "flags": lambda letters: letters.translate(_FLAGS),
+    }
+    drives = {port: verilog(tree) for port, tree in interface.drives.items()}
+    handshakes = {interface.input.valid: "offered", interface.output.ready: "accepts"}
+    drives |= {port: name for port, name in handshakes.items() if port}
+    check, line = _check(fault), frame_at(fault.run.judge.cycles[: fault.event.cycle + 1]).sent
+    page = environment.get_template("testbench.v.j2").render(
+        name=_TOP,
+        fault=fault,
+        harness=harness,
+        interface=interface,
+        output=interface.output,
+        requirements=system.requirements,
+        sources=sources,
+        verilog=verilog,
+        symptom=_symptom(fault),
+        check=check,
+        expected=line if check == "line" else expected_of(system, fault.frame) or "",
+        drives=[(port, len(ports[port].bits), value) for port, value in drives.items()],
+        choices=[(verilog.registers[tree], len(bits)) for tree, bits in evaluator.choices.items()],
+        delays=[
+            (verilog.registers[tree], len(stages[0]), len(stages), verilog(tree.operands[0]))
+            for tree, stages in evaluator.delays.items()
+        ],
+        words=_trimmed([_offer(harness, *word) for word in fault.stimulus] or ["0"]),
+        rows=_trimmed(list(_rows(fault))),
+        starts=_starts(harness, fault),
+    )
+    return page + "\n"
+
+
+def _check(fault: Fault) -> str:
+    """How the testbench judges the bits: by their runs, the right bits, or the faulty line."""
+    system, alarm, violation = fault.run.system, fault.event.alarm, fault.violation
+    if violation:
+        has_marks = system.requirements.code and system.requirements.code.marks
+        return "runs" if violation.kind.startswith("run-") and not has_marks else "line"
+    return "line" if system.reader else "bits" if alarm is Alarm.WRONG_BIT else ""
+
+
+def _symptom(fault: Fault) -> str:
+    alarm = fault.event.alarm
+    if alarm is Alarm.MISPLACED_ERROR:
+        return (
+            f"sending !== 0 && out_error !== {1 - fault.run.judge.cycles[fault.event.cycle].error}"
+        )
+    return (_SYMPTOMS | (_SYMPTOMS_OF_A_LINE if fault.run.system.reader else {}))[alarm]
+
+
+def icarus_command(harness: Harness, sources: Sources, bench: Path) -> str:
+    program = str(bench.with_suffix(".vvp"))
+    compiler = ["iverilog", f"-g{harness.netlist.edition}", "-grelative-include", "-DSYNTHESIS"]
+    compiler += ["-s", _TOP, "-o", program]
+    compiler += [f"-D{name}={text}" for name, text in sources.defines.items()]
+    compiler += [f"-I{folder}" for folder in sources.include_folders]
+    compiler += [_as_path(path) for path in (bench, *sources.files)]
+    return f"{shlex.join(compiler)} && {shlex.join(['vvp', _as_path(Path(program))])}"
+
+
+def _as_path(path: Path) -> str:
+    return f"./{path}" if str(path).startswith(("-", "+")) else str(path)
+
+
+def _offer(harness: Harness, word: str, last: int) -> str:
+    """`last`, the control flags and the word, as the ports hold them."""
+    stream = harness.interface.input
+    on_port = "".join(reordered(word, stream, stream.lanes))[::-1]
+    controls = on_port.translate(_FLAGS)[:: harness.source.lane_width]
+    return f"{last:d}_{controls}_{on_port.translate(_VALUES)}"
+
+
+def _rows(fault: Fault) -> Iterator[str]:
+    """For each cycle, both handshakes' choices, the noise if there is no offer, and each `any`."""
+    harness = fault.run.system.harness
+    source, has_valid = harness.source, harness.interface.input.valid is not None
+    for inputs, cycle in zip(
+        fault.run.inputs[: fault.event.cycle + 1], fault.run.judge.cycles, strict=False
+    ):
+        offers = inputs.get(source.offers.literal, 0) if has_valid else 1
+        last = inputs.get(source.fresh[0].literal, 0) and has_valid
+        noise = ("0" * len(cycle.word), 0) if cycle.port_offered else (cycle.word, last)
+        anys = (
+            "".join(str(inputs.get(bit, 0)) for bit in reversed(bits))
+            for bits in harness.evaluator.choices.values()
+        )
+        yield "_".join([f"{offers}{cycle.out_ready}", _offer(harness, *noise), *anys])
+
+
+def _trimmed(rows: list[str]) -> list[str]:
+    """The testbench repeats the last row."""
+    while len(rows) > 1 and rows[-1] == rows[-2]:
+        rows.pop()
+    return rows
+
+
+def _starts(harness: Harness, fault: Fault) -> list[tuple[str, str]]:
+    """The values that the run gives to flip-flops which have no initial value."""
+    netlist, first = harness.netlist, fault.run.inputs[0]
+    values = {bit: str(first.get(literal, 0)) for bit, literal in harness.lowering.unset.items()}
+    starts = []
+    for name in sorted({netlist.owners[bit][0] for bit in values if bit in netlist.owners}):
+        signal = netlist.signals[name]
+        if all(bit in values for bit in signal.bits):
+            starts.append((inside(name), "".join(values[bit] for bit in reversed(signal.bits))))
+        else:
+            places = zip(signal.indices, signal.bits, strict=True)
+            starts += [
+                (f"{inside(name)}[{at}]", values[bit]) for at, bit in places if bit in values
+            ]
+    return starts

@@ -1,0 +1,294 @@
+"""VHDL: GHDL's cells, the guard by co-simulation, messages, and the testbench."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from rtl_designs import prove, replay
+
+from dkproof import InputError
+from dkproof.proofs.rtl.frontend.child import read
+from dkproof.proofs.rtl.frontend.simulation import Simulation
+from dkproof.proofs.rtl.frontend.sources import Sources
+from dkproof.proofs.rtl.frontend.vhdl import dump, flattening
+
+needs_ghdl = pytest.mark.skipif(not shutil.which("ghdl"), reason="GHDL is not installed")
+
+CONTEXT = "library ieee; use ieee.std_logic_1164.all; use ieee.numeric_std.all;"
+PORTS = "clk : in std_logic; a, b : in signed(3 downto 0); y : out signed(3 downto 0)"
+
+STUFFER = f"""-- Stuffs a zero after RUN ones. Déjà vu – ünïcode.
+{CONTEXT} library codes; use codes.Limits.all;
+entity Stuffer is
+  generic (RUN : count := 5; Fault : boolean := false);
+  port (Clk, Rst, Din : in std_logic; Line : out std_logic_vector(1 to 2));
+end;
+architecture rtl of stuffer is
+  type phase is (Data, Stuff);
+  signal State : phase;
+  signal ones : count;
+begin
+  state <= stuff when ones = run else data;
+  line <= '1' & din when state = data else (2 => '1', 1 => '0') when fault else "00";
+  process (clk) begin
+    if rising_edge(clk) then
+      if rst = '1' or state = stuff or din = '0' then ones <= 0; else ones <= ones + 1; end if;
+    end if;
+  end process;
+end;
+"""
+PACKAGE = "package limits is subtype count is integer range 0 to 7; end;"
+MANIFEST = """
+sources = ["stuffer.vhd", "limits.vhdl"]
+top = "STUFFER"
+parameters = { run = 6, FAULT = WHETHER }
+code = "usb"
+clock = "CLK"
+drive = { rst = "reset" }
+in = { data = "DIN", when = "READY" }
+out = { data = "LINE[2]" }
+"""
+
+
+def netlist(folder, statements, declarations="", ports=PORTS, before="", **options):
+    """The statements are line 2."""
+    path = folder / "top.vhd"
+    path.write_text(
+        f"{before} {CONTEXT} {'use work.p.all;' if 'package p' in before else ''} "
+        f"entity top is port ({ports}); end; architecture rtl of top is {declarations} begin\n"
+        f"{statements}\nend;"
+    )
+    return read(Sources((path,), **options), folder)
+
+
+def stuffer(folder, fault, ready):
+    (folder / "stuffer.vhd").write_text(STUFFER, "utf-8")
+    (folder / "limits.vhdl").write_text(PACKAGE, "utf-16")
+    (folder / "top.toml").write_text(MANIFEST.replace("WHETHER", fault).replace("READY", ready))
+    return folder / "top.toml"
+
+
+@needs_ghdl
+def test_files_in_any_order_and_names_in_any_case(tmp_path):
+    assert prove(stuffer(tmp_path, "false", "STATE == DATA")).verdict == "proved"
+
+
+@needs_ghdl
+def test_the_testbench_fails_on_the_source_until_it_is_mended(tmp_path):
+    claim = prove(stuffer(tmp_path, "true", "line[1]"))["match"]
+    assert claim.verdict == "refuted"
+    (tmp_path / "limits.vhdl").write_text(PACKAGE)
+    done = replay(claim, tmp_path)
+    assert done.returncode == 1
+    assert "FAIL at cycle 6" in done.stdout
+    (tmp_path / "stuffer.vhd").write_text(STUFFER.replace("2 => '1'", "2 => '0'"), "utf-8")
+    done = replay(claim, tmp_path)
+    assert (done.returncode, done.stdout[:4]) == (0, "PASS")
+
+
+@needs_ghdl
+def test_signed_operations_that_ghdl_misprints(tmp_path):
+    expected = {
+        "a / d": lambda a, d: int(a / d),
+        "a mod d": lambda a, d: a % d,
+        "a rem d": lambda a, d: a - d * int(a / d),
+        "abs a": lambda a, d: abs(a),
+        "shift_right(a, to_integer(unsigned(d(1 downto 0))))": lambda a, d: a >> d % 4,
+        "signed(rotate_left(unsigned(a), 1))": lambda a, d: a << 1 | (a < 0),
+        "a when a < d else d": min,
+    }
+    names = [f"y{number}" for number in range(len(expected))]
+    statements = " ".join(f"{y} <= {text};" for y, text in zip(names, expected, strict=True))
+    ports = f"a, b : in signed(3 downto 0); {', '.join(names)} : out signed(3 downto 0)"
+    design = netlist(
+        tmp_path, f"d <= b(3 downto 1) & '1'; {statements}", "signal d : signed(3 downto 0);", ports
+    )
+    pairs = [(a, d) for a in range(-8, 8) for d in range(-7, 8, 2)]
+    seen = Simulation(design, None, names).run({"a": a % 16, "b": d % 16} for a, d in pairs)
+    assert list(seen) == [[f"{f(a, d) % 16:04b}" for f in expected.values()] for a, d in pairs]
+
+
+@needs_ghdl
+def test_numeric_std_where_ghdl_synthesises_it_otherwise(tmp_path):
+    """Random input never finds the key, so the guard cannot see these."""
+    expected = {
+        "unsigned(a) = 20": lambda a, n: False,
+        "a < 9": lambda a, n: True,
+        "unsigned(a) >= n + 2": lambda a, n: a % 16 >= n + 2,
+        "a /= 8 - n": lambda a, n: a != 8 - n,
+        "unsigned(a) = to_unsigned(n, 4)": lambda a, n: a % 16 == n % 16,
+        "\tresize(a, 2) < 0": lambda a, n: a < 0,
+        "to_signed(n, 2) < 0": lambda a, n: n % 4 > 1,
+    }
+    names = [f"y{number}" for number in range(len(expected))]
+    pairs = zip(names, expected, strict=True)
+    statements = " ".join(f'{y} <= key = x"5EED5EED" and {text};' for y, text in pairs)
+    ports = (
+        "key : in bit_vector(31 downto 0); a : in signed(3 downto 0); "
+        f"n : in natural range 0 to 31; {', '.join(names)} : out boolean"
+    )
+    design = netlist(tmp_path, statements, "", ports)
+    inputs = [(a, n) for a in range(-8, 8) for n in range(32)]
+    rows = ({"key": 0x5EED5EED, "a": a % 16, "n": n} for a, n in inputs)
+    assert list(Simulation(design, None, names).run(rows)) == [
+        [str(int(f(a, n))) for f in expected.values()] for a, n in inputs
+    ]
+
+
+@needs_ghdl
+def test_synopsys_packages_do_cut_an_integer_and_a_vendor_library_may_be_named(tmp_path):
+    before = (
+        "library ieee; use ieee.std_logic_signed.all; library UNISIM; use unisim.vcomponents.all;"
+    )
+    ports = "a : in std_logic_vector(3 downto 0); y : out boolean"
+    design = netlist(tmp_path, "y <= a = 20;", "", ports, before)
+    assert list(Simulation(design, None, ["y"]).run([{"a": 4}, {"a": 5}])) == [["1"], ["0"]]
+
+
+@needs_ghdl
+def test_a_case_is_no_latch_if_only_meta_values_are_left_to_others(tmp_path):
+    case = (
+        'process (all) begin case a(1 downto 0) is when "00" | "01" => y <= a; when "10" => y <= b;'
+        " LAST when others => null; end case; end process;"
+    )
+    design = netlist(tmp_path, case.replace("LAST", 'when "11" => y <= x"0";'))
+    rows = [{"a": a, "b": 9} for a in range(4, 8)]
+    assert [int(y, 2) for (y,) in Simulation(design, None, ["y"]).run(rows)] == [4, 5, 9, 0]
+    with pytest.raises(InputError, match=r"latch.* y \(.*top.vhd:1"):
+        netlist(tmp_path, case.replace("LAST", ""))
+
+
+@needs_ghdl
+def test_a_netlist_in_another_form_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(dump, "_nets", lambda text: [])
+    with pytest.raises(InputError, match="in a form that is not known here"):
+        netlist(tmp_path, "y <= a;")
+
+
+@needs_ghdl
+def test_memories_and_ports_of_other_types(tmp_path):
+    package = (
+        f"{CONTEXT} package p is type mode is (keep, store, clear); "
+        "type request is record what : mode; at : natural range 0 to 5; end record; end;"
+    )
+    declarations = (
+        "type words is array (0 to 5) of bit_vector(39 downto 0); "
+        "signal ram : words := (2 => x\"F000000001\", others => (others => '0'));"
+    )
+    statements = (
+        "process (clk) begin if clk'event and clk = '0' then q <= ram(r.at); "
+        "if r.what = store then ram(r.at) <= d; end if; end if; end process; "
+        "n <= -r.at; z <= ram(r.at) /= d;"
+    )
+    ports = (
+        "clk : in bit; r : in request; d : in bit_vector(0 to 39); "
+        "q : out bit_vector(39 downto 0); n : out integer range -5 to 0; z : out boolean"
+    )
+    design = netlist(tmp_path, statements, declarations, ports, package)
+    rows = [{"r.what": what, "r.at": 2, "d": 6} for what in (0, 1, 0, 0)]
+    old, new = f"{0xF000000001:040b}", f"{6:040b}"
+    assert list(Simulation(design, "clk", ["q", "n", "z"]).run(rows))[1:] == [
+        [old, "1110", "1"],
+        [old, "1110", "0"],
+        [new, "1110", "0"],
+    ]
+    assert design.ports["d"].indices == range(39, -1, -1)
+
+
+@needs_ghdl
+def test_integers_and_enums_deep_in_a_port(tmp_path):
+    package = (
+        "package p is type mode is (keep, store, clear); "
+        "type item is record what : mode; up : natural range 0 to 8; "
+        "down : integer range -5 to 2; wide : integer range -1 to 4; end record; "
+        "type items is array (0 to 1) of item; end;"
+    )
+    ports = "i : in items; o : out item; n : out integer range -8 to 7"
+    design = netlist(tmp_path, "o <= i(1); n <= i(0).down;", "", ports, package)
+    widths = {name: len(port.bits) for name, port in design.ports.items()}
+    assert widths == {"i": 28, "o.what": 2, "o.up": 4, "o.down": 4, "o.wide": 4, "n": 4}
+    assert design.simulation_differs == []
+
+
+@needs_ghdl
+def test_an_entity_that_is_declared_twice(tmp_path):
+    with pytest.raises(InputError, match=r"top.vhd:3: the entity top is also .*top.vhd:1"):
+        netlist(tmp_path, "y <= a;", before="entity top is end; /* \n */ -- \n")
+
+
+@needs_ghdl
+def test_a_note_is_not_taken_for_the_error(tmp_path):
+    noisy = 'function f return natural is begin report "hello"; return 9; end; '
+    with pytest.raises(InputError, match=r"top.vhd:2: "):
+        netlist(tmp_path, "y <= (others => a(k));", noisy + "constant k : natural := f;")
+
+
+@needs_ghdl
+def test_vhdl_93_and_hidden_regions(tmp_path):
+    statements = "force <= a; y <= force;\n-- pragma translate_off\ny <= b;\n--pragma translate_on"
+    assert netlist(tmp_path, statements, "signal force : signed(3 downto 0);").edition == "93c"
+
+
+@needs_ghdl
+def test_the_guard_finds_a_fault_in_the_translation(tmp_path, monkeypatch):
+    right = flattening.compute
+    monkeypatch.setattr(flattening, "compute", lambda g, cell, words: right(g, cell, words[::-1]))
+    with pytest.raises(InputError, match=r"y \(.*top.vhd:1\) is [01]+ in GHDL's simulation"):
+        netlist(tmp_path, "y <= a - b;")
+
+
+@needs_ghdl
+def test_a_range_that_input_can_leave_is_reported(tmp_path):
+    statements = "process (clk) begin if rising_edge(clk) then n <= n + 1; end if; end process;"
+    design = netlist(
+        tmp_path, f"{statements} y <= to_signed(n, 4);", "signal n : natural range 0 to 5 := 0;"
+    )
+    assert "top.vhd:2" in design.simulation_differs[0]
+
+
+@needs_ghdl
+@pytest.mark.parametrize(
+    ("statements", "declarations", "message"),
+    [
+        ("y <= ;", "", "top.vhd:2: "),
+        ("y <= c;", "", 'top.vhd:2: no declaration for "c"'),
+        ("y <= a when b = 0;", "", r"top.vhd:2: a latch|a latch .* y \(.*top.vhd:1"),
+        (
+            'process (all) begin case? a is when "1---" => y <= b; when others => y <= a; '
+            "end case?; end process;",
+            "",
+            r"top.vhd:2: GHDL drops a choice of case\?",
+        ),
+        ("process (all) begin y <= c; y <= d; end process;", "", 'no declaration for "c"'),
+        ("y <= a; y <= b;", "", r"top.vhd:\d: "),
+        (
+            "u : pll port map (y(0));",
+            "component pll port (q : out std_logic); end component;",
+            "black box",
+        ),
+        ("process (a) begin y <= a + b; end process;", "", "sensitivity list"),
+    ],
+)
+def test_an_error_gives_the_users_file_and_line(statements, declarations, message, tmp_path):
+    with pytest.raises(InputError, match=message) as caught:
+        netlist(tmp_path, statements, declarations)
+    assert "dkproof_" not in str(caught.value)
+
+
+@needs_ghdl
+def test_a_misspelt_top_or_generic(tmp_path):
+    with pytest.raises(InputError, match="no entity 'tip'; did you mean top"):
+        netlist(tmp_path, "y <= a;", top="tip")
+    with pytest.raises(InputError, match=r"parameters\.N: top has no such generic"):
+        netlist(tmp_path, "y <= a;", parameters={"N": "1"})
+
+
+def test_without_ghdl_the_error_says_how_to_install_it(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(InputError, match="apt install ghdl"):
+        netlist(tmp_path, "y <= a;")
+
+
+def test_a_design_is_in_one_language():
+    with pytest.raises(InputError, match="different languages"):
+        Sources((Path("a.v"), Path("b.VHD")))
