@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dkproof.proofs.rtl.kernel.certificates.obligation import Proof
 from dkproof.proofs.rtl.kernel.verdicts import proved, why_vacuous
-from dkproof.proofs.rtl.model.claims.goals import SIGNS_OF_LIFE, witness_of
+from dkproof.proofs.rtl.model.claims.goals import COVERS, cover_of
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.reader import Manifest
 from dkproof.proofs.rtl.search.answers import DeadEnd
@@ -33,7 +33,7 @@ def decide(
     """The claims come in as unknown, and those that run out of time stay so."""
     requirements = system.requirements
     indirect = {rule.claim for rule in requirements.rules if requirements.depends_on_symbols(rule)}
-    goals = {goal for claim in claims for goal in (claim.id, witness_of(claim.id))}
+    goals = {goal for claim in claims for goal in (claim.id, cover_of(claim.id))}
     goals |= {"match"} if goals & indirect else set()
 
     def report(outcomes: Mapping[str, Outcome]) -> None:
@@ -61,7 +61,7 @@ def decide(
 def _decided(
     claim: Claim, system: System, search: Search, indirect: bool
 ) -> Claim | tuple[Fault, float]:
-    """An `indirect` claim has no alarm of its own, and follows from `match` and from the code."""
+    """An `indirect` claim has no bad state, and follows from `match` and from the code."""
     outcomes = search.outcomes
     evidence = {goal: outcome.evidence for goal, outcome in outcomes.items()}
     own, seconds = outcomes.get(claim.id, (None, claim.seconds))
@@ -80,12 +80,10 @@ def _decided(
                 return fault, seconds
         reason = "match is not proved" if claim.id in system.inherited else "the code breaks it"
         return replace(claim, note=f"it can only follow from match and from the code, and {reason}")
-    ends = (own, evidence.get(witness_of(claim.id)))
+    ends = (own, evidence.get(cover_of(claim.id)))
     stuck = next((end for end in ends if isinstance(end, DeadEnd)), None)
     note = stuck.reason if stuck else claim.note
-    refuted = any(
-        isinstance(evidence[goal], Run) for goal in evidence.keys() - SIGNS_OF_LIFE.keys()
-    )
+    refuted = any(isinstance(evidence[goal], Run) for goal in evidence.keys() - COVERS.keys())
     return replace(claim, note=note if refuted else f"{note}\n{search.advice(claim.id)}")
 
 

@@ -14,16 +14,16 @@ from dkproof.proofs.rtl.kernel.certificates.problem import Invariant, Problem
 from dkproof.proofs.rtl.kernel.verdicts import proved_of_product
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.products.block_decoder import BlockDecoder
-from dkproof.proofs.rtl.model.products.decodable import Twins, TwinSizes
+from dkproof.proofs.rtl.model.products.decodable import SelfComposition, TwinSizes
 from dkproof.proofs.rtl.model.products.product import Pipeline, Product, ever_holds
 from dkproof.proofs.rtl.model.products.round_trip import Link, LinkSizes, RoundTrip
-from dkproof.proofs.rtl.model.products.witnesses import Lasso, Loops, collide, failed_trip
 from dkproof.proofs.rtl.search.answers import DeadEnd, Trace
-from dkproof.proofs.rtl.search.engines import settle, wander
+from dkproof.proofs.rtl.search.engines import settle, simulate_randomly
 from dkproof.proofs.rtl.search.merging import merging_runs
 from dkproof.proofs.rtl.search.pipelines import Stages
 from dkproof.proofs.rtl.search.registers import words_of
 from dkproof.proofs.rtl.traces.products import Shown, show_collision, show_trip
+from dkproof.proofs.rtl.traces.replay.products import Lasso, Loops, collide, failed_trip
 from dkproof.proofs.rtl.traces.replay.run import Run
 from dkproof.proofs.rtl.traces.replay.stimulus import offer
 from dkproof.runtime.processes import Job, OutOfTime
@@ -48,12 +48,12 @@ def decide_decodable(claim: Claim, system: System, job: Job, traces: Path | None
             return _refuted(claim, show_collision(system.harness, *pair, traces))
         sizes = TwinSizes(lead=3, look_ahead=3)
         while max(sizes) < MAX_SIZE:
-            twins = Twins(system.harness, sizes)
-            if isinstance(found := _search(claim, twins, job), Claim):
+            composition = SelfComposition(system.harness, sizes)
+            if isinstance(found := _search(claim, composition, job), Claim):
                 return found
-            if pair := _collision(system, [copy.share_of(found) for copy in twins.copies]):
+            if pair := _collision(system, [copy.share_of(found) for copy in composition.copies]):
                 return _refuted(claim, show_collision(system.harness, *pair, traces))
-            size = "lead" if ever_holds(twins.overflow, found) else "look_ahead"
+            size = "lead" if ever_holds(composition.overflow, found) else "look_ahead"
             sizes = sizes._replace(**{size: 2 * getattr(sizes, size) + 1})
         return replace(claim, note=f"two inputs can share {MAX_SIZE:,} words of the line and more")
 
@@ -149,16 +149,14 @@ def _timed(claim: Claim, decide: Callable[[], Claim]) -> Claim:
 def _search(
     claim: Claim, product: Product, job: Job, stages: Stages | None = None
 ) -> Claim | Sequence[Inputs]:
-    """A trace to an alarm, or else the claim with its verdict."""
-    witness = _witness(product, job)
+    """A trace to a bad state, or else the claim with its verdict."""
+    cover = _cover(product, job)
 
     def judge(invariant: Invariant) -> Claim | None:
-        if isinstance(witness, DeadEnd):
+        if isinstance(cover, DeadEnd):
             accepted = product.problem.accepts(invariant, job.seconds_left)
-            return replace(claim, note=witness.reason) if accepted else None
-        return (
-            proved_of_product(claim, product, invariant, witness.cycles, job.seconds_left) or None
-        )
+            return replace(claim, note=cover.reason) if accepted else None
+        return proved_of_product(claim, product, invariant, cover.cycles, job.seconds_left) or None
 
     found = settle(job, product.problem, judge, stages)
     if isinstance(found, DeadEnd):
@@ -168,15 +166,15 @@ def _search(
 
 def _stages(pipeline: Pipeline, registers: Sequence[Word]) -> Stages:
     data = pipeline.data
-    timing = [pipeline.alarms[0].literal, data.following.literal, *data.ahead.word]
+    timing = [pipeline.bad_states[0].literal, data.following.literal, *data.ahead.word]
     latches = [[x & ~1 for x in word if x & ~1 in pipeline.circuit.next_of] for word in registers]
     return Stages(timing, pipeline.line.ones, pipeline.gearbox.cells, latches)
 
 
-def _witness(product: Product, job: Job) -> Trace | DeadEnd:
-    problem = Problem(product.circuit, [product.witness.literal])
+def _cover(product: Product, job: Job) -> Trace | DeadEnd:
+    problem = Problem(product.circuit, [product.cover.literal])
     mute = DeadEnd((), "the design never sends a bit, so there is nothing to judge")
-    return wander(problem.model, problem.alarm, rounds=1) or settle(
+    return simulate_randomly(problem.model, problem.bad, rounds=1) or settle(
         job, problem, lambda found: mute if problem.accepts(found, job.seconds_left) else None
     )
 

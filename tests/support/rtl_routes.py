@@ -28,7 +28,7 @@ def system_of(path):
 
 
 def use_only(monkeypatch, buffer, engine, cut=False, goals=EVERY_GOAL):
-    """The first sample still shows the signs of life, and no longer any fault."""
+    """The first sample still shows the the covers, and no longer any fault."""
     route = Route(frozenset(goals), buffer, engine, 0, cut=cut)
     monkeypatch.setattr(portfolio, "routes", lambda system, sample: [route])
     monkeypatch.setattr(portfolio, "_GRACE_SECONDS", 1000)

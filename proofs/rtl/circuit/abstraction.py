@@ -1,6 +1,6 @@
 """The changes that a search may ask for in a circuit. After each, it can still do all that it did.
 
-So an alarm that cannot go off in the changed circuit cannot go off in the true one.
+So a bad state that cannot be reached in the changed circuit cannot be reached in the true one.
 """
 
 from collections.abc import Collection, Sequence
@@ -10,7 +10,7 @@ from dkproof.proofs.rtl.circuit import words
 from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE, Circuit, Word
 
 
-class Spotlight(NamedTuple):
+class MemoryAbstraction(NamedTuple):
     """Of a memory's rows only one keeps its value, and the others may read as anything."""
 
     rows: Sequence[Word]
@@ -25,7 +25,7 @@ class Abstraction(NamedTuple):
     """A fork with more gates and latches, which may watch the others and cannot affect them."""
     freed: Collection[int] = ()
     """Gates and latches that may have any value in each cycle."""
-    spotlight: Spotlight | None = None
+    memory_abstraction: MemoryAbstraction | None = None
     any_gaps: bool = False
     """The words at a cut may come at any time."""
 
@@ -39,8 +39,8 @@ def abstracted(original: Circuit, abstraction: Abstraction) -> Circuit:
     circuit = original.fork()
     if abstraction.extended:
         _extend(circuit, abstraction.extended)
-    if abstraction.spotlight:
-        _keep_one_row(circuit, *abstraction.spotlight)
+    if abstraction.memory_abstraction:
+        _keep_one_row(circuit, *abstraction.memory_abstraction)
     for literal in abstraction.freed:
         stand_in(circuit, literal, circuit.free())
     return circuit

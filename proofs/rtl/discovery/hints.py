@@ -57,7 +57,7 @@ def _right_bits(system: System) -> str | None:
     for ones, unstalled in (0.5, 1.0), (0.1, 1.0), (0.9, 0.7):
         bits = silence = 0
         while bits < _BITS_A_PHASE:
-            run.wander(random, ones, unstalled, ends=False)
+            run.simulate_randomly(random, ones, unstalled, ends=False)
             sent = len(run.judge.cycles[-1].sent)
             bits, silence = bits + sent, 0 if sent else silence + 1
             if "match" in run.judge.events or silence > _LONGEST_SILENCE:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from dkproof.proofs.rtl.circuit.model import Inputs
 from dkproof.proofs.rtl.kernel.certificates.obligation import Proof
 from dkproof.proofs.rtl.kernel.certificates.problem import Invariant
-from dkproof.proofs.rtl.model.claims.goals import SIGNS_OF_LIFE, witness_of
+from dkproof.proofs.rtl.model.claims.goals import COVERS, cover_of
 from dkproof.proofs.rtl.model.products.product import Product, ever_holds
 from dkproof.proofs.rtl.traces.replay.run import Run
 from dkproof.spec.claims import Claim, Verdict
@@ -16,8 +16,8 @@ _REST_ON_MATCH = ("progress", "ending", "handshake")
 
 def proved(claim: Claim, evidence: Mapping[str, object], coded: bool) -> Claim | None:
     """A claim is proved by a proof of its goal, and a run in which there is something to judge."""
-    proof, witness = evidence.get(claim.id), evidence.get(witness_of(claim.id))
-    if not (isinstance(witness, Run) and witness_of(claim.id) in witness.judge.events):
+    proof, cover = evidence.get(claim.id), evidence.get(cover_of(claim.id))
+    if not (isinstance(cover, Run) and cover_of(claim.id) in cover.judge.events):
         return None
     if not _proves(proof, claim.id):
         return None
@@ -31,11 +31,11 @@ def proved_of_product(
     claim: Claim,
     product: Product,
     invariant: Invariant,
-    witness: Sequence[Inputs],
+    cover: Sequence[Inputs],
     seconds_left: Callable[[], float],
 ) -> Claim:
-    """The same for `decodable` and `round-trip`. Invariant and witness must both be accepted."""
-    reached = ever_holds(product.witness, witness)
+    """The same for `decodable` and `round-trip`. Invariant and cover must both be accepted."""
+    reached = ever_holds(product.cover, cover)
     if claim.id == product.goal and reached and product.problem.accepts(invariant, seconds_left):
         return replace(claim, verdict=Verdict.PROVED, method="invariant", note="")
     return replace(claim, note="the search gave an invariant that the kernel does not accept")
@@ -43,9 +43,9 @@ def proved_of_product(
 
 def why_vacuous(claim: Claim, evidence: Mapping[str, object]) -> str:
     """Nothing, unless it is proved that the claim has nothing to judge."""
-    goal = witness_of(claim.id)
+    goal = cover_of(claim.id)
     vacuous = _proves(evidence.get(goal), goal)
-    return f"{SIGNS_OF_LIFE[goal]}, so there is nothing to judge" if vacuous else ""
+    return f"{COVERS[goal]}, so there is nothing to judge" if vacuous else ""
 
 
 def _proves(evidence: object, goal: str) -> bool:

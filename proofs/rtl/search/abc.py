@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from dkproof.proofs.rtl.circuit.model import Model
-from dkproof.proofs.rtl.kernel.certificates.regions import Cube, Region
+from dkproof.proofs.rtl.kernel.certificates.clauses import ClausalInvariant, Cube
 from dkproof.proofs.rtl.search.answers import Trace
 from dkproof.runtime.processes import Job, yosys_folder
 
@@ -20,16 +20,18 @@ _FINISHED_FRAME = re.compile(r"^ *(\d+) [:+]", re.MULTILINE)
 _CONFLICTS_A_CYCLE = 20_000
 
 
-def pdr(job: Job, model: Model, alarm: int) -> Generator[int, None, Trace | list[Region]]:
-    """Property-directed reachability. It yields the cycles that it has found free of the alarm."""
-    folder = yield from _call(job, model, alarm, "pdr -v -F 1000000 -d -I invariant.pla")
-    return _trace(folder, model) or [Region((), _invariant(folder, model), successors=[0])]
+def pdr(job: Job, model: Model, bad: int) -> Generator[int, None, Trace | list[ClausalInvariant]]:
+    """IC3, or property-directed reachability. It yields the depth that it has found safe."""
+    folder = yield from _call(job, model, bad, "pdr -v -F 1000000 -d -I invariant.pla")
+    return _trace(folder, model) or [
+        ClausalInvariant((), _invariant(folder, model), successors=[0])
+    ]
 
 
-def bmc(job: Job, model: Model, alarm: int, cycles: int = 0) -> Generator[int, None, Trace | None]:
+def bmc(job: Job, model: Model, bad: int, cycles: int = 0) -> Generator[int, None, Trace | None]:
     """A shortest trace. Given cycles, it looks no further, and gives up where it is hard."""
     limits = f" -F {cycles} -C {_CONFLICTS_A_CYCLE} -T 1" if cycles else ""
-    folder = yield from _call(job, model, alarm, f"bmc3 -v{limits}")
+    folder = yield from _call(job, model, bad, f"bmc3 -v{limits}")
     return _trace(folder, model)
 
 
@@ -43,9 +45,9 @@ def finished(engine: Generator[object, None, Result]) -> Result:
             return result
 
 
-def _call(job: Job, model: Model, alarm: int, command: str) -> Generator[int, None, Path]:
+def _call(job: Job, model: Model, bad: int, command: str) -> Generator[int, None, Path]:
     folder = job.new_folder()
-    (folder / "model.aig").write_bytes(model.aiger(alarm))
+    (folder / "model.aig").write_bytes(model.aiger(bad))
     # ABC's own limit ends it even if this process is killed outright.
     name, _, options = command.partition(" ")
     steps = ["read_aiger model.aig", *[_REWRITE] * (len(model.gates) < _MOST_GATES_TO_REWRITE)]

@@ -8,7 +8,7 @@ from dkproof.proofs.rtl.circuit.model import Inputs
 
 @dataclass(frozen=True)
 class Trace:
-    """Inputs that are said to raise an alarm in their last cycle."""
+    """Inputs that are said to reach a bad state in their last cycle."""
 
     cycles: Sequence[Inputs]
 

@@ -10,7 +10,7 @@ from dkproof.proofs.rtl.kernel.certificates.induction import Induction
 from dkproof.proofs.rtl.kernel.certificates.obligation import Obligation, Proof
 from dkproof.proofs.rtl.kernel.certificates.problem import Problem
 from dkproof.proofs.rtl.model.claims.cut import Cut
-from dkproof.proofs.rtl.model.claims.goals import WAITS, Alarm
+from dkproof.proofs.rtl.model.claims.goals import WAITS, BadState
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.search import abc
 from dkproof.proofs.rtl.search.answers import DeadEnd, Depth, Trace, Urgency
@@ -116,7 +116,9 @@ class _Attempt:
             yield proof
 
     def _failed(self, part: Part) -> bool:
-        refuted = "match" not in self._unsettled and not self._obligation.is_closed(Alarm.WRONG_BIT)
+        refuted = "match" not in self._unsettled and not self._obligation.is_closed(
+            BadState.WRONG_BIT
+        )
         return refuted or (part.essential and bool(self._open(part)))
 
     def _settle(self, goals: Collection[str]) -> None:
@@ -129,15 +131,19 @@ class _Attempt:
         rests = obligation.rests_on_match
         needs_buffer = rests or (bool(self._goals & {"match", "ending"}) and not self._outgrown)
 
-        def matters(alarm: Alarm | int) -> bool:
-            if obligation.is_closed(alarm):
+        def matters(bad: BadState | int) -> bool:
+            if obligation.is_closed(bad):
                 return False
-            if isinstance(alarm, Alarm):
-                return alarm.goal in self._goals or (alarm is Alarm.WRONG_BIT and rests)
-            return needs_buffer or alarm != obligation.overflow
+            if isinstance(bad, BadState):
+                return bad.goal in self._goals or (bad is BadState.WRONG_BIT and rests)
+            return needs_buffer or bad != obligation.overflow
 
         groups = [
-            [obligation.alarms[x] if isinstance(x, Alarm) else x for x in group if matters(x)]
+            [
+                obligation.bad_states[x] if isinstance(x, BadState) else x
+                for x in group
+                if matters(x)
+            ]
             for group in part.groups
         ]
         return groups if any(groups) else []
@@ -145,7 +151,7 @@ class _Attempt:
     def _close(self, part: Part) -> Generator[Finding, None, bool]:
         while groups := self._open(part):
             if self._route.staged and part.engine is Engine.DIAGRAMS:
-                # The first alarm would be sought with any data in the stages.
+                # The first bad state would be sought with any data in the stages.
                 groups = [[], *groups]
             control = [bit for word in part.control for bit in word]
             prune = part.engine is Engine.STATES
@@ -171,21 +177,26 @@ class _Attempt:
         return False
 
     def _ask(self, part: Part, problem: Problem, control: Word) -> Generator[Finding, None, Answer]:
-        model, alarm = problem.model, problem.alarm
+        model, bad = problem.model, problem.bad
         if part.engine is Engine.INDUCTION:
             return Induction(_INDUCTION_CYCLES)
         if part.engine is Engine.DIAGRAMS and self._route.staged:
-            harness, timing = self._system.harness, [problem.alarms[1], *control]
+            harness, timing = self._system.harness, [problem.bad_states[1], *control]
             stages = Stages(timing, harness.wires.sent.ones, (), words_of(harness))
-            return by_stages(model, problem.alarms, stages)
+            return by_stages(model, problem.bad_states, stages)
         if part.engine is Engine.DIAGRAMS:
             numbers = [*self._numbers(), *(word for word in part.control if len(word) > 1)]
-            flags, ring = self._system.harness.lowering.latches, bool(part.abstraction.spotlight)
-            return reach(model, problem.alarms, Hints(control, numbers, flags, ring, part.regroups))
+            flags, ring = (
+                self._system.harness.lowering.latches,
+                bool(part.abstraction.memory_abstraction),
+            )
+            return reach(
+                model, problem.bad_states, Hints(control, numbers, flags, ring, part.regroups)
+            )
         if part.engine is Engine.STATES:
             return self._explore(problem)
-        engine = (abc.pdr if part.engine is Engine.PDR else abc.bmc)(self._job, model, alarm)
-        goals = {x.goal for group in part.groups for x in group if isinstance(x, Alarm)}
+        engine = (abc.pdr if part.engine is Engine.PDR else abc.bmc)(self._job, model, bad)
+        goals = {x.goal for group in part.groups for x in group if isinstance(x, BadState)}
         while True:
             try:
                 cycles = next(engine)
@@ -197,8 +208,8 @@ class _Attempt:
 
     def _numbers(self) -> list[Word]:
         seen = self._obligation.checker.comparison
-        followers = seen.follower, seen.passage and seen.passage.follower
-        counts = [follower.count.word for follower in followers if follower]
+        scoreboards = seen.scoreboard, seen.passage and seen.passage.scoreboard
+        counts = [scoreboard.count.word for scoreboard in scoreboards if scoreboard]
         registers = [word for word in registers_of(self._system.harness).values() if len(word) > 1]
         return [*registers, *counts, *self._obligation.checker.timers]
 
@@ -222,8 +233,8 @@ class _Attempt:
             words = _behind(problem.model, passage.stand_ins.values())
             data = [*checker.comparison.buffered, *words]
         roles = Roles(choices, data, design, passive, checker.timers)
-        liveness = None if passage else partial(StaleData, harness, problem.model)
-        return Explorer(problem.model, problem.alarm, roles, liveness).search()
+        live_data = None if passage else partial(StaleData, harness, problem.model)
+        return Explorer(problem.model, problem.bad, roles, live_data).search()
 
     def _grow(
         self, part: Part, problem: Problem, groups: list[list[int]], trace: Trace, run: Run
@@ -233,7 +244,7 @@ class _Attempt:
         for inputs in trace.cycles:
             values.step(inputs)
         raised = {literal for group in groups for literal in group if values[literal]}
-        alarms = [alarm for alarm, literal in obligation.alarms.items() if literal in raised]
+        bad_states = [bad for bad, literal in obligation.bad_states.items() if literal in raised]
         if obligation.overflow in raised:
             # A design that takes input and sends nothing would fill any buffer.
             run.linger({"progress"})
@@ -244,12 +255,14 @@ class _Attempt:
                 raise _Enlarged
             self._outgrown = True
             return not obligation.rests_on_match
-        slow = [a for a in alarms if a in WAITS and self._sizing.wait_longer(a, run.judge.extremes)]
-        for alarm in slow:
-            obligation.wait(alarm, self._sizing.waits[alarm])
+        slow = [
+            a for a in bad_states if a in WAITS and self._sizing.wait_longer(a, run.judge.extremes)
+        ]
+        for bad in slow:
+            obligation.wait(bad, self._sizing.waits[bad])
         if part.abstraction.freed:
             return bool(slow)
-        doubtful = {alarm.goal for alarm in alarms} - {"match"}
+        doubtful = {bad.goal for bad in bad_states} - {"match"}
         if doubtful and not slow:
             self._goals.difference_update(doubtful)
             yield DeadEnd(doubtful, _UNCONFIRMED)

@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from dkproof.proofs.rtl.circuit.model import Inputs
 from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.circuit.simulator import RandomSimulator
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.products.block_decoder import Table, Tables
-from dkproof.proofs.rtl.search.swarm import Swarm
 from dkproof.proofs.rtl.search.traffic import NEVER, Traffic, ports
 from dkproof.proofs.rtl.traces.replay.run import Run
 
@@ -49,10 +49,13 @@ class Learner:
 
     def add(self, trace: Sequence[Inputs]) -> None:
         """A run that the tables got wrong."""
-        swarm, seen = Swarm(self._system.model, 1, watched := _watched(self._system)), []
+        simulator, seen = (
+            RandomSimulator(self._system.model, 1, watched := _watched(self._system)),
+            [],
+        )
         for inputs in trace:
-            swarm.step(inputs)
-            seen.append(_bits(swarm, watched)[:, 0])
+            simulator.step(inputs)
+            seen.append(_bits(simulator, watched)[:, 0])
         self._runs.insert(0, _streams(np.array(seen), len(self._system.harness.wires.word)))
 
     def tables(self) -> Tables | None:
@@ -86,15 +89,15 @@ class Learner:
         """Random traffic, and then none, in which the line holds nothing but fill."""
         system, harness = self._system, self._system.harness
         watched, width, seen = _watched(system), len(harness.wires.word), []
-        swarm = Swarm(system.model, _RUNS, [*watched, *ports(system)])
-        traffic = Traffic(system, swarm, 0, {harness.source.fresh[0].literal: NEVER})
+        simulator = RandomSimulator(system.model, _RUNS, [*watched, *ports(system)])
+        traffic = Traffic(system, simulator, 0, {harness.source.fresh[0].literal: NEVER})
         for cycle in range(cycles + cycles // 3):
             system.check_time()
             if cycle < cycles:
                 traffic.step()
             else:
-                swarm.step({harness.accepts.literal: swarm.everyone})
-            seen.append(_bits(swarm, watched))
+                simulator.step({harness.accepts.literal: simulator.everyone})
+            seen.append(_bits(simulator, watched))
         for run in np.array(seen).transpose(2, 0, 1):
             self._runs.append(streams := _streams(run, width))
             drained = _streams(run[: cycles + cycles // 4], width)
@@ -126,7 +129,7 @@ def _pace(system: System) -> tuple[int, int, int]:
     """A block's channel bits and data bits, and the cycles that a sample needs. 0 if in doubt."""
     run, random, takes, wires = Run(system), Random(0), list[int](), system.harness.wires
     while len(takes) < 2 * _PACED_WORDS and len(run.inputs) < _MOST_CYCLES // 4:
-        run.wander(random, 0.5, 1, ends=False)
+        run.simulate_randomly(random, 0.5, 1, ends=False)
         takes += [len(run.inputs)] * run.judge.cycles[-1].port_take
     if len(takes) < 2 * _PACED_WORDS:
         return 0, 0, 0
@@ -147,10 +150,10 @@ def _watched(system: System) -> list[int]:
     return [*moves, *wires.word.ones, *wires.shown.present, *wires.shown.ones]
 
 
-def _bits(swarm: Swarm, watched: Iterable[int]) -> Array:
+def _bits(simulator: RandomSimulator, watched: Iterable[int]) -> Array:
     """For each of these literals, its value in each run."""
-    size = -(-swarm.runs // 8)
-    packed = b"".join(swarm[literal].to_bytes(size, "little") for literal in watched)
+    size = -(-simulator.runs // 8)
+    packed = b"".join(simulator[literal].to_bytes(size, "little") for literal in watched)
     return np.unpackbits(np.frombuffer(packed, np.uint8), bitorder="little").reshape(-1, 8 * size)
 
 

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from dkproof.proofs.rtl.circuit.circuit import Word
 from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.circuit.simulator import RandomSimulator
 from dkproof.proofs.rtl.model.claims.cut import Cut
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.search.cones import masks_read, sources_under
 from dkproof.proofs.rtl.search.memories import memory_cells
-from dkproof.proofs.rtl.search.swarm import Swarm
 from dkproof.proofs.rtl.search.traffic import Traffic
 
 _RUNS = 8
@@ -43,30 +43,30 @@ class _Watch:
     def __init__(self, system: System) -> None:
         self._system, self._model = system, system.model
         harness, model, wires = system.harness, system.model, system.harness.wires
-        source, swarm = harness.source, Swarm(model, _RUNS, model.nodes)
+        source, simulator = harness.source, RandomSimulator(model, _RUNS, model.nodes)
         last, first_bit = literals(source.fresh[:2])
         odds = dict.fromkeys(harness.choices, (16, 16, 14, 14, 12, 8, 8, 6))
         traffic = Traffic(
-            system, swarm, 0, odds | {first_bit: (8,) * 8, last: (0, 0, 0, 0, 1, 1, 1, 1)}
+            system, simulator, 0, odds | {first_bit: (8,) * 8, last: (0, 0, 0, 0, 1, 1, 1, 1)}
         )
         self._lanes = [*wires.word.ones, *(literals(source.controls) if source.spellings else [])]
         self._lanes += [wires.last.literal] * harness.interface.framed
         rows, sent, known = [], 0, [wires.take.literal, *self._lanes]
         wanted = _RUNS * _WORDS * max(1, 2 * len(wires.word) // len(wires.sent))
-        while (sent < wanted or swarm.cycle < _FEWEST_CYCLES) and (
-            swarm.cycle * model.size < _MOST_VALUES
+        while (sent < wanted or simulator.cycle < _FEWEST_CYCLES) and (
+            simulator.cycle * model.size < _MOST_VALUES
         ):
             traffic.step()
-            sent += swarm[wires.sent.present[0]].bit_count()
-            if swarm.cycle > max(1, harness.interface.reset_cycles):
-                rows.append(bytes([*swarm.values[::2], *map(swarm.__getitem__, known)]))
+            sent += simulator[wires.sent.present[0]].bit_count()
+            if simulator.cycle > max(1, harness.interface.reset_cycles):
+                rows.append(bytes([*simulator.values[::2], *map(simulator.__getitem__, known)]))
         table = np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), model.size + len(known))
         self._values, self._take = table[:, : model.size], table[:, model.size]
         self._words = [
             table[_run(self._take, run), model.size + 1 :] >> run & 1 for run in range(_RUNS)
         ]
         self._taken = _counts(self._take)
-        self._computed = swarm.computed
+        self._computed = simulator.computed
         self._cells = masks_read(model, map(model.__getitem__, memory_cells(system, model)))
 
     def passing_signals(self) -> Iterator[tuple[list[Word], Bytes]]:

@@ -1,4 +1,4 @@
-"""A race between the engines that need to know nothing of a circuit but its alarms."""
+"""A race between the engines that need to know nothing of a circuit but its bad states."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -7,6 +7,7 @@ from random import Random
 from typing import Any, TypeVar, cast
 
 from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.circuit.simulator import RandomSimulator
 from dkproof.proofs.rtl.kernel.certificates.induction import Induction
 from dkproof.proofs.rtl.kernel.certificates.problem import Invariant, Problem
 from dkproof.proofs.rtl.search import abc
@@ -16,7 +17,6 @@ from dkproof.proofs.rtl.search.pipelines import Stages, by_stages, data_steers
 from dkproof.proofs.rtl.search.reachability import reach
 from dkproof.proofs.rtl.search.scheduler import Runner, take_turn
 from dkproof.proofs.rtl.search.shortening import polished
-from dkproof.proofs.rtl.search.swarm import Swarm
 from dkproof.runtime.processes import Job, OutOfTime
 
 Answer = Trace | Invariant | None
@@ -34,33 +34,33 @@ def settle(
     judge: Callable[[Invariant], Judged | None],
     stages: Stages | None = None,
 ) -> Trace | Judged | DeadEnd:
-    """A short trace to an alarm, or what `judge` makes of the first invariant that it accepts."""
-    model, alarm = problem.model, problem.alarm
+    """A short trace to a bad state, or what `judge` makes of the first accepted invariant."""
+    model, bad = problem.model, problem.bad
 
     def work(engine: Callable[[], Answer]) -> Iterator[Any]:
         answer = engine()
         if isinstance(answer, Trace):
             yield Urgency(True)
-            yield polished(job, model, alarm, answer)
+            yield polished(job, model, bad, answer)
         elif answer is not None and (judged := judge(answer)) is not None:
             yield judged
 
     hints = Hints(stages.timing if stages else ())
-    sifted = partial(work, lambda: reach(model, problem.alarms, hints))
+    sifted = partial(work, lambda: reach(model, problem.bad_states, hints))
     provers = [Runner(sifted, 0)]
     if stages:
-        staged = partial(work, partial(by_stages, model, problem.alarms, stages))
+        staged = partial(work, partial(by_stages, model, problem.bad_states, stages))
         # In a stuffer the data sets the timing, and the two must be taken forwards together.
         stuffs = len(stages.line) <= _NARROW and data_steers(model, stages)
         first, second = (sifted, staged) if stuffs else (staged, sifted)
         provers = [Runner(first, 0, favourite=True), Runner(second, 1)]
     provers += [
-        Runner(partial(work, lambda: abc.finished(abc.pdr(job, model, alarm))), 0),
+        Runner(partial(work, lambda: abc.finished(abc.pdr(job, model, bad))), 0),
         *(Runner(partial(work, partial(Induction, cycles)), cycles / 2) for cycles in (2, 8)),
     ]
     hunters = [
-        Runner(partial(work, lambda: abc.finished(abc.bmc(job, model, alarm))), 1),
-        Runner(partial(work, partial(wander, model, alarm)), 0.5),
+        Runner(partial(work, lambda: abc.finished(abc.bmc(job, model, bad))), 1),
+        Runner(partial(work, partial(simulate_randomly, model, bad)), 0.5),
     ]
     try:
         while not all(runner.ended for runner in provers):
@@ -80,15 +80,15 @@ def _failure(runners: list[Runner[Any]]) -> str:
     return next((f"a search failed: {text.splitlines()[-1]}" for text in tracebacks if text), "")
 
 
-def wander(model: Model, alarm: int, rounds: int | None = None) -> Trace | None:
+def simulate_randomly(model: Model, bad: int, rounds: int | None = None) -> Trace | None:
     """Random runs, which are twice as long in each round."""
-    swarm, random = Swarm(model, _RUNS, [alarm]), Random(0)
+    simulator, random = RandomSimulator(model, _RUNS, [bad]), Random(0)
     for round_number in count() if rounds is None else range(rounds):
-        swarm.restart()
+        simulator.restart()
         cycles: list[dict[int, int]] = []
-        while swarm.cycle < min(_FIRST_RUN << min(round_number, 16), _LONGEST_RUN):
-            cycles.append({literal: random.getrandbits(_RUNS) for literal in swarm.inputs})
-            swarm.step(cycles[-1])
-            if run := swarm[alarm].bit_length():
+        while simulator.cycle < min(_FIRST_RUN << min(round_number, 16), _LONGEST_RUN):
+            cycles.append({literal: random.getrandbits(_RUNS) for literal in simulator.inputs})
+            simulator.step(cycles[-1])
+            if run := simulator[bad].bit_length():
                 return Trace([{x: runs >> run - 1 & 1 for x, runs in c.items()} for c in cycles])
     return None

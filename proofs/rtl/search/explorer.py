@@ -10,7 +10,7 @@ import numpy as np
 
 from dkproof.proofs.rtl.circuit.circuit import Word
 from dkproof.proofs.rtl.circuit.model import Inputs, Model
-from dkproof.proofs.rtl.kernel.certificates.regions import Cube, Region
+from dkproof.proofs.rtl.kernel.certificates.clauses import ClausalInvariant, Cube
 from dkproof.proofs.rtl.search.answers import Trace
 from dkproof.proofs.rtl.search.stale_data import StaleData
 from dkproof.proofs.rtl.search.state_table import Move, State, StateTable, Union
@@ -27,11 +27,11 @@ class Explorer:
     def __init__(
         self,
         model: Model,
-        alarm: int,
+        bad: int,
         roles: Roles,
-        liveness: Callable[[], StaleData] | None = None,
+        live_data: Callable[[], StaleData] | None = None,
     ) -> None:
-        self._model, self._alarm, self._roles, self._liveness = model, alarm, roles, liveness
+        self._model, self._bad, self._roles, self._live_data = model, bad, roles, live_data
         self._latches = [latch for latch, _ in model.latches]
         self._timers = [[model[bit] for bit in word] for word in roles.timers if word[0] in model]
         self._weights = np.zeros((len(self._latches), len(self._timers)), np.int32)
@@ -41,11 +41,11 @@ class Explorer:
         self._stale: StaleData | None = None
         self._fault: Move | None = None
 
-    def search(self) -> list[Region] | Trace | None:
+    def search(self) -> list[ClausalInvariant] | Trace | None:
         """None if there are too many states."""
         if not SymbolicStep.fits(self._model):
             return None
-        self._step = step = SymbolicStep(self._model, self._alarm, self._roles)
+        self._step = step = SymbolicStep(self._model, self._bad, self._roles)
         self._arrivals: dict[bytes, State] = {}
         self._table = table = StateTable(step)
         table.add(State(np.zeros(len(self._latches), np.int32), (0,) * len(self._timers), None))
@@ -67,8 +67,8 @@ class Explorer:
                 return Trace(self._trace())
             if max(len(self._arrivals), len(cases)) > most:
                 return None
-            if self._liveness and len(self._arrivals) > _MANY_STATES:
-                self._stale, self._liveness = self._liveness(), None
+            if self._live_data and len(self._arrivals) > _MANY_STATES:
+                self._stale, self._live_data = self._live_data(), None
                 if self._stale:
                     return self.search()
         return self._regions()
@@ -84,12 +84,12 @@ class Explorer:
         # A zero hides the latch from the renaming, and from the search for a trace.
         results[:, 1:] = np.where(stale, 0, results[:, 1:])
         named = np.where(stale, self._step.of_latches, self._step.renamed(results[:, 1:]))
-        alarms = results[:, 0].tolist()
+        bad_states = results[:, 0].tolist()
         for index, origin in enumerate(origins):
             key = named[index].tobytes()
-            if alarms[index] or key not in self._arrivals:
+            if bad_states[index] or key not in self._arrivals:
                 move = Move(origin, cases[index].copy(), results[index, 1:].copy())
-                if alarms[index]:
+                if bad_states[index]:
                     self._fault = move
                     return
                 timers = tuple((named[index] @ self._weights).tolist())
@@ -97,7 +97,7 @@ class Explorer:
                 self._table.add(self._arrivals[key])
             origin.successors.add(self._arrivals[key])
 
-    def _regions(self) -> list[Region]:
+    def _regions(self) -> list[ClausalInvariant]:
         number = {state: index for index, state in enumerate(self._table)}
         timed = {latch for timer in self._timers for latch in timer}
         regions = []
@@ -105,9 +105,9 @@ class Explorer:
             pairs = zip(self._latches, self._step.literals(state.values), strict=True)
             limits = zip(self._timers, state.timers, strict=True)
             regions.append(
-                Region(
-                    ties=[(a, b) for a, b in pairs if a != b and a not in timed],
-                    barred=[cube for limit in limits for cube in _above(*limit)],
+                ClausalInvariant(
+                    equalities=[(a, b) for a, b in pairs if a != b and a not in timed],
+                    blocked_cubes=[cube for limit in limits for cube in _above(*limit)],
                     successors={number[successor.cover()] for successor in state.successors},
                 )
             )

@@ -29,11 +29,11 @@ class Forwards:
         space = self._space
         return Image(space, self._start, clusters_of(space, self._start))(space.manager.true)
 
-    def trace_to(self, alarm: Function, alarmed: Function) -> list[Inputs] | None:
-        """If there is none, `reached` is complete. `alarmed` is the alarm, for some input."""
+    def trace_to(self, bad: Function, failing: Function) -> list[Inputs] | None:
+        """If there is none, `reached` is complete. `alarmed` is the bad state, for some input."""
         for depth, fresh in enumerate(self._rings(), 1):
-            if not fresh <= ~alarmed:
-                return self._trace_back(list(islice(self._rings(), depth)), alarm)
+            if not fresh <= ~failing:
+                return self._trace_back(list(islice(self._rings(), depth)), bad)
         return None
 
     def _rings(self) -> Iterator[Function]:

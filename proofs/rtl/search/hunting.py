@@ -5,14 +5,14 @@ from itertools import count
 
 from dkproof.proofs.rtl.circuit.circuit import TooManyGates
 from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.circuit.simulator import RandomSimulator
 from dkproof.proofs.rtl.kernel.certificates.obligation import Obligation
 from dkproof.proofs.rtl.model.claims.alignment import Buffer
-from dkproof.proofs.rtl.model.claims.goals import SIGNS_OF_LIFE, WAITS, Alarm
+from dkproof.proofs.rtl.model.claims.goals import COVERS, WAITS, BadState
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.search.answers import Trace, Urgency
 from dkproof.proofs.rtl.search.shortening import polished
 from dkproof.proofs.rtl.search.sizing import Sizing
-from dkproof.proofs.rtl.search.swarm import Swarm
 from dkproof.proofs.rtl.search.traffic import Traffic, ports
 from dkproof.proofs.rtl.traces.replay.judge import Extremes
 from dkproof.proofs.rtl.traces.replay.run import Run
@@ -35,39 +35,41 @@ def hunt(
         obligation = Obligation(system, Sizing(system, buffer, sample, _SLACK).sizes, left)
     except TooManyGates:
         return
-    alarms = {x: alarm.goal for alarm, x in obligation.alarms.items() if x and alarm.goal in left}
+    bad_states = {x: bad.goal for bad, x in obligation.bad_states.items() if x and bad.goal in left}
     if "match" in left:
-        alarms[obligation.checker.circuit.some(obligation.premises)] = "match"
-    watched = [*alarms, *ports(system)]
-    swarm = Swarm(Model(obligation.checker.circuit, watched), _RUNS, watched)
-    length = max(_FIRST_CYCLES, _FIRST_WORDS * sample.waits[Alarm.NO_TAKE])
+        bad_states[obligation.checker.circuit.some(obligation.side_conditions)] = "match"
+    watched = [*bad_states, *ports(system)]
+    simulator = RandomSimulator(Model(obligation.checker.circuit, watched), _RUNS, watched)
+    length = max(_FIRST_CYCLES, _FIRST_WORDS * sample.waits[BadState.NO_TAKE])
     for seed in count():
-        swarm.restart()
-        traffic, kept = Traffic(system, swarm, seed), list[dict[int, int]]()
-        while alarms and swarm.cycle < min(length << min(seed, 16), _MOST_CYCLES):
+        simulator.restart()
+        traffic, kept = Traffic(system, simulator, seed), list[dict[int, int]]()
+        while bad_states and simulator.cycle < min(length << min(seed, 16), _MOST_CYCLES):
             inputs = traffic.step()
-            if swarm.cycle * len(inputs) < _MOST_KEPT_VALUES or not kept:
+            if simulator.cycle * len(inputs) < _MOST_KEPT_VALUES or not kept:
                 kept.append(inputs)
-            if raised := next((alarm for alarm in alarms if swarm[alarm]), None):
+            if raised := next((bad for bad in bad_states if simulator[bad]), None):
                 yield Urgency(True)
-                run = replayed(system, _trace(system, swarm, seed, kept, raised), left)
+                run = replayed(system, _trace(system, simulator, seed, kept, raised), left)
                 if run.judge.events.keys() & left:
                     yield presentable(job, obligation, run, left)
                     left -= run.judge.events.keys()
                 yield Urgency(False)
-                alarms = {x: goal for x, goal in alarms.items() if x != raised and goal in left}
-        if not alarms:
+                bad_states = {
+                    x: goal for x, goal in bad_states.items() if x != raised and goal in left
+                }
+        if not bad_states:
             return
 
 
 def _trace(
-    system: System, swarm: Swarm, seed: int, kept: list[dict[int, int]], alarm: int
+    system: System, simulator: RandomSimulator, seed: int, kept: list[dict[int, int]], bad: int
 ) -> Trace:
     """A run too long to be kept is made again from its seed."""
-    run, cycles = swarm[alarm].bit_length() - 1, iter(kept)
-    if len(kept) < swarm.cycle:
-        traffic = Traffic(system, swarm.twin(), seed)
-        cycles = (traffic.step() for _ in range(swarm.cycle))
+    run, cycles = simulator[bad].bit_length() - 1, iter(kept)
+    if len(kept) < simulator.cycle:
+        traffic = Traffic(system, simulator.twin(), seed)
+        cycles = (traffic.step() for _ in range(simulator.cycle))
     return Trace([{x: 1 for x, runs in inputs.items() if runs >> run & 1} for inputs in cycles])
 
 
@@ -81,12 +83,12 @@ def presentable(job: Job, obligation: Obligation, run: Run, goals: Collection[st
     """The inputs of a run that refutes one of the goals, shortened if they still refute it then."""
     events = {goal: event for goal, event in run.judge.events.items() if goal in goals}
     goal, found = min(events, key=lambda goal: (goal != "match", goal)), Trace(run.inputs)
-    if goal in SIGNS_OF_LIFE or events[goal].alarm in WAITS or len(run.inputs) > _LONGEST_SHORTENED:
+    if goal in COVERS or events[goal].bad in WAITS or len(run.inputs) > _LONGEST_SHORTENED:
         return found
     circuit, harness = obligation.checker.circuit, run.system.harness
-    lanes = obligation.premises if goal == "match" else []
-    alarm = circuit.some([obligation.alarms[events[goal].alarm], *lanes])
+    lanes = obligation.side_conditions if goal == "match" else []
+    bad = circuit.some([obligation.bad_states[events[goal].bad], *lanes])
     beat, skips = harness.wires.port_take.literal, harness.frames.skips.literal
     high = [choice for choice in harness.choices if choice != skips]
-    short = polished(job, Model(circuit, [alarm, beat]), alarm, found, high, beat)
+    short = polished(job, Model(circuit, [bad, beat]), bad, found, high, beat)
     return short if goal in replayed(run.system, short, goals).judge.events else found

@@ -8,14 +8,14 @@ from random import Random
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.circuit import words
-from dkproof.proofs.rtl.circuit.abstraction import Spotlight
+from dkproof.proofs.rtl.circuit.abstraction import MemoryAbstraction
 from dkproof.proofs.rtl.circuit.circuit import Circuit, Word
 from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.circuit.signals import literals
-from dkproof.proofs.rtl.model.claims.follower import Follower
+from dkproof.proofs.rtl.circuit.simulator import RandomSimulator
+from dkproof.proofs.rtl.model.claims.scoreboard import SymbolicScoreboard
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.search.cones import masks_read
-from dkproof.proofs.rtl.search.swarm import Swarm
 from dkproof.proofs.rtl.search.traffic import ALWAYS, EVEN, NEVER, Traffic, ports
 
 _FEWEST_ROWS = 4
@@ -25,7 +25,7 @@ _IDLE_CYCLES = 5000
 
 
 class Focus(NamedTuple):
-    spotlight: Spotlight
+    memory_abstraction: MemoryAbstraction
     counters: list[Word]
 
 
@@ -47,26 +47,26 @@ def _lanes(system: System) -> list[list[int]]:
     likely = [lane for lane in lanes.values() if len(lane) >= _FEWEST_ROWS]
     if not likely:
         return []
-    swarm = Swarm(model, _SAMPLES, ())
+    simulator = RandomSimulator(model, _SAMPLES, ())
     # The bits of a coded word look the same, but are all written at once.
-    rows = (lane for lane in likely if _written_apart(swarm, lane))
+    rows = (lane for lane in likely if _written_apart(simulator, lane))
     return [[model.nodes[model.latches[index][0] >> 1] for index in lane] for lane in rows]
 
 
-def _written_apart(swarm: Swarm, lane: list[int]) -> bool:
+def _written_apart(simulator: RandomSimulator, lane: list[int]) -> bool:
     """From random states, whether these latches take a new value in different ones, or in none."""
     random, following = Random(0), []
-    swarm.cycle = 1
-    state = [random.getrandbits(_SAMPLES) for _ in swarm.state]
-    inputs = {literal: random.getrandbits(_SAMPLES) for literal in swarm.inputs}
-    for value in 0, swarm.everyone:
-        swarm.state = state.copy()
+    simulator.cycle = 1
+    state = [random.getrandbits(_SAMPLES) for _ in simulator.state]
+    inputs = {literal: random.getrandbits(_SAMPLES) for literal in simulator.inputs}
+    for value in 0, simulator.everyone:
+        simulator.state = state.copy()
         for index in lane:
-            swarm.state[index] = value
-        swarm.step(inputs)
-        following.append([swarm.state[index] for index in lane])
+            simulator.state[index] = value
+        simulator.step(inputs)
+        following.append([simulator.state[index] for index in lane])
     holds = set(map(xor, *following))
-    return len(holds) >= _FEWEST_ROWS or swarm.everyone in holds
+    return len(holds) >= _FEWEST_ROWS or simulator.everyone in holds
 
 
 def rows_in_order(system: System, cells: list[int]) -> list[list[int]]:
@@ -75,7 +75,7 @@ def rows_in_order(system: System, cells: list[int]) -> list[list[int]]:
     Two runs with the same inputs start with opposite cells, and agree on those that are written.
     """
     harness, model = system.harness, system.model
-    pair, leader = Swarm(model, 2, ()), Swarm(model, 1, ports(system))
+    pair, leader = RandomSimulator(model, 2, ()), RandomSimulator(model, 1, ports(system))
     last, first_bit = literals(harness.source.fresh[:2])
     odds = dict.fromkeys(harness.choices, ALWAYS) | {last: NEVER, first_bit: EVEN}
     traffic = Traffic(system, leader, 0, odds)
@@ -101,11 +101,11 @@ def rows_in_order(system: System, cells: list[int]) -> list[list[int]]:
     return [row for row in rows if len(row) == usual]
 
 
-def focus(circuit: Circuit, follower: Follower, rows: list[list[int]]) -> Focus | None:
+def focus(circuit: Circuit, scoreboard: SymbolicScoreboard, rows: list[list[int]]) -> Focus | None:
     """Adds a count of the arrivals. A FIFO fills its rows in turn, so that names the row."""
     if len(rows) < _FEWEST_ROWS:
         return None
-    to_a_row = max(1, len(rows[0]) // max(1, len(follower.changed)))
+    to_a_row = max(1, len(rows[0]) // max(1, len(scoreboard.changed)))
     lap = len(rows) * to_a_row
     arrived, number = words.register(circuit, lap - 1), words.register(circuit, len(rows) - 1)
 
@@ -116,9 +116,9 @@ def focus(circuit: Circuit, follower: Follower, rows: list[list[int]]) -> Focus 
             circuit, words.less(circuit, total, words.constant(lap)), total, wrapped
         )
 
-    words.drive(circuit, arrived, later(follower.arrivals))
-    place = words.resized(later(follower.slot), len(arrived))
+    words.drive(circuit, arrived, later(scoreboard.arrivals))
+    place = words.resized(later(scoreboard.slot), len(arrived))
     table = [words.constant(piece // to_a_row, len(number)) for piece in range(lap)]
     row = words.select(circuit, table, place)
-    words.drive(circuit, number, words.choose(circuit, follower.following.literal, number, row))
-    return Focus(Spotlight(rows, number), [arrived, number])
+    words.drive(circuit, number, words.choose(circuit, scoreboard.following.literal, number, row))
+    return Focus(MemoryAbstraction(rows, number), [arrived, number])

@@ -28,11 +28,11 @@ def merging_runs(system: System, job: Job) -> list[list[Inputs]] | None:
     parted = ~a.bits(wires.shown).equals(b.bits(wires.shown))
     parted |= a[wires.port_take] ^ b[wires.port_take]
     state = signals(harness.circuit, [model.nodes[latch >> 1] for latch, _ in model.latches])
-    alarm = differs.earlier() & ~parted.earlier() & ~some(circuit, (a[x] ^ b[x] for x in state))
+    bad = differs.earlier() & ~parted.earlier() & ~some(circuit, (a[x] ^ b[x] for x in state))
     for copy in copies:
         copy.close(stepped=constant(circuit, True))
-    pair = Model(circuit, [alarm.literal])
-    if (trace := abc.finished(abc.bmc(job, pair, alarm.literal, _MOST_CYCLES))) is None:
+    pair = Model(circuit, [bad.literal])
+    if (trace := abc.finished(abc.bmc(job, pair, bad.literal, _MOST_CYCLES))) is None:
         return None
-    trace = polished(job, pair, alarm.literal, trace)
+    trace = polished(job, pair, bad.literal, trace)
     return [copy.share_of(trace.cycles) for copy in copies]

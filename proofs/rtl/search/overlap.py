@@ -19,8 +19,8 @@ def simplest_harness(harness: Harness, job: Job) -> Harness:
     seconds = min(_MOST_SECONDS, _MOST_SHARE * job.seconds_left())
     with suppress(OutOfTime), open_job(seconds) as brief:
 
-        def search(circuit: Circuit, alarm: int) -> Invariant | None:
-            problem = Problem(circuit, [alarm])
+        def search(circuit: Circuit, bad: int) -> Invariant | None:
+            problem = Problem(circuit, [bad])
 
             def likely(found: Invariant) -> Invariant | None:
                 # An induction is only a guess. The others are left to the kernel's one check.

@@ -9,8 +9,8 @@ from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.circuit.signals import literals
 from dkproof.proofs.rtl.kernel.certificates.obligation import Obligation
 from dkproof.proofs.rtl.model.claims.cut import Cut
-from dkproof.proofs.rtl.model.claims.follower import Follower
-from dkproof.proofs.rtl.model.claims.goals import WAITS, Alarm
+from dkproof.proofs.rtl.model.claims.goals import WAITS, BadState
+from dkproof.proofs.rtl.model.claims.scoreboard import SymbolicScoreboard
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.search.cones import masks_read, sources_under
 from dkproof.proofs.rtl.search.memories import focus, memory_cells, rows_in_order
@@ -20,11 +20,11 @@ _MOST_STATE_LATCHES = 56
 
 
 class Part(NamedTuple):
-    """It is passed over if an earlier part has closed its alarms, so a later one is a fallback."""
+    """It is skipped if earlier parts have closed its bad states, so a later one is a fallback."""
 
     engine: Engine
-    groups: Sequence[Sequence[Alarm | int]]
-    """Alarms, or literals of the checker."""
+    groups: Sequence[Sequence[BadState | int]]
+    """Bad states, or literals of the checker."""
     abstraction: Abstraction = Abstraction()
     control: Sequence[Word] = ()
     """Signals whose latches a search by diagrams takes forwards."""
@@ -40,76 +40,80 @@ def parts_of(
     """`goals` may shrink between the parts."""
     seen = obligation.checker.comparison
 
-    def alarms_of(names: Collection[str]) -> list[Alarm]:
-        return [alarm for alarm in obligation.alarms if alarm.goal in names]
+    def bad_states_of(names: Collection[str]) -> list[BadState]:
+        return [bad for bad in obligation.bad_states if bad.goal in names]
 
-    core: list[Alarm | int] = [Alarm.WRONG_BIT, obligation.overflow]
+    core: list[BadState | int] = [BadState.WRONG_BIT, obligation.overflow]
     buffered = memory_cells(system, system.model)
     # A coder that cannot bear gaps in its input needs the buffer's own timing.
     timings = [*[Abstraction(any_gaps=True)] * bool(cut and buffered), Abstraction()]
-    if seen.follower:
-        yield from _following(system, obligation, seen.follower, core, obligation.premises, timings)
+    if seen.scoreboard:
+        yield from _following(
+            system, obligation, seen.scoreboard, core, obligation.side_conditions, timings
+        )
     elif cut and buffered:
         for timing in timings:
             yield Part(route.engine, [core], timing, essential=timing is timings[-1])
     elif cut or {"match", "ending"}.intersection(goals):
-        together = set(alarms_of({"match", "ending", *route.riders})) - {Alarm.UNSTABLE}
+        together = set(bad_states_of({"match", "ending", *route.riders})) - {BadState.UNSTABLE}
         yield Part(route.engine, [[*together, obligation.overflow]], essential=True)
     if cut and seen.passage:
-        disorder, *lanes = literals(seen.passage.premises)
+        disorder, *lanes = literals(seen.passage.side_conditions)
         alone = [Abstraction(freed=latches) for latches in _consumers(system, cut)]
-        yield from _following(system, obligation, seen.passage.follower, [disorder], lanes, alone)
+        yield from _following(system, obligation, seen.passage.scoreboard, [disorder], lanes, alone)
     by_diagrams = route.engine is Engine.DIAGRAMS or bool(cut and buffered)
     if "handshake" in goals:
-        yield Part(Engine.INDUCTION, [[Alarm.UNSTABLE]])
+        yield Part(Engine.INDUCTION, [[BadState.UNSTABLE]])
     # Most of these claims hold whatever a memory gives.
     blind = [_readers(system, buffered), buffered] if buffered and not cut else []
     for loose in (Abstraction(freed=latches) for latches in [*blind, ()]):
         if by_diagrams:
             # Each wait has a counter, and in one forward search their values would multiply.
-            alarms = [alarm for alarm in alarms_of(goals) if alarm is not Alarm.UNSTABLE]
-            waits = [[alarm] for alarm in alarms if alarm in WAITS]
-            waiting = [[obligation.checker.waiting[alarm].literal] for (alarm,) in waits]
-            others = [alarm for alarm in alarms if alarm not in WAITS]
+            bad_states = [bad for bad in bad_states_of(goals) if bad is not BadState.UNSTABLE]
+            waits = [[bad] for bad in bad_states if bad in WAITS]
+            waiting = [[obligation.checker.waiting[bad].literal] for (bad,) in waits]
+            others = [bad for bad in bad_states if bad not in WAITS]
             yield Part(Engine.DIAGRAMS, [others, *waits], loose, waiting)
         else:
-            yield from (Part(route.engine, [alarms_of({goal})], loose) for goal in sorted(goals))
+            yield from (
+                Part(route.engine, [bad_states_of({goal})], loose) for goal in sorted(goals)
+            )
     if by_diagrams and "handshake" in goals:
-        yield Part(Engine.PDR, [alarms_of({"handshake"})])
+        yield Part(Engine.PDR, [bad_states_of({"handshake"})])
 
 
 def _following(
     system: System,
     obligation: Obligation,
-    follower: Follower,
-    timing: Sequence[Alarm | int],
+    scoreboard: SymbolicScoreboard,
+    timing: Sequence[BadState | int],
     lanes: Word,
     abstractions: Sequence[Abstraction],
 ) -> Iterator[Part]:
     """The abstractions keep ever more of the design."""
-    coded = follower is obligation.checker.comparison.follower
+    coded = scoreboard is obligation.checker.comparison.scoreboard
     groups = [timing, *([lane] for lane in lanes)]
-    control = [[follower.following.literal], follower.ahead.word]
+    control = [[scoreboard.following.literal], scoreboard.ahead.word]
     model = obligation.part([lanes], abstractions[0]).model
     cells = memory_cells(system, model)
     # A memory whose words steer the timing lies in front of the coder, and must be kept whole.
     paced = obligation.part(
-        [[x for x in timing if not isinstance(x, Alarm)]], abstractions[0]
+        [[x for x in timing if not isinstance(x, BadState)]], abstractions[0]
     ).model
     cells = [cell for cell in cells if cell not in paced]
     extended = obligation.checker.circuit.fork()
-    if cells and (found := focus(extended, follower, rows_in_order(system, cells))):
-        coder = _coder_state(model, cells, follower.entering) if coded else []
+    if cells and (found := focus(extended, scoreboard, rows_in_order(system, cells))):
+        coder = _coder_state(model, cells, scoreboard.entering) if coded else []
         readers = {latch for latch in _readers(system, cells) if latch in model}
         for abstraction in abstractions:
             # A register that reads the rows would share all their inputs with the kept one.
             loads = bool(readers.difference(cells, abstraction.freed))
-            spotlight = found.spotlight._replace(next_apart=loads)
-            lit = abstraction._replace(extended=extended, spotlight=spotlight)
+            memory_abstraction = found.memory_abstraction._replace(next_apart=loads)
+            lit = abstraction._replace(extended=extended, memory_abstraction=memory_abstraction)
             yield Part(Engine.DIAGRAMS, groups, lit, [*control, *found.counters, *coder])
     for abstraction in abstractions:
         last = abstraction is abstractions[-1]
-        yield Part(Engine.DIAGRAMS, groups, abstraction, control, last, bool(follower.slot))
+        yield Part(Engine.DIAGRAMS, groups, abstraction, control, last, bool(scoreboard.slot))
 
 
 def _coder_state(model: Model, cells: Word, entering: Word) -> Sequence[Word]:

@@ -38,9 +38,9 @@ class Stages(NamedTuple):
     registers: Sequence[Word]
 
 
-def by_stages(model: Model, alarms: Word, stages: Stages) -> Diagrams | Trace | None:
-    """The first alarm must be the constant 0."""
-    return answer_of(lambda: PipelineSearch(model, alarms, stages).answer())
+def by_stages(model: Model, bad_states: Word, stages: Stages) -> Diagrams | Trace | None:
+    """The first bad state must be the constant 0."""
+    return answer_of(lambda: PipelineSearch(model, bad_states, stages).answer())
 
 
 def data_steers(model: Model, stages: Stages) -> bool:
@@ -54,12 +54,12 @@ def _data_in(model: Model, stages: Stages) -> set[int]:
 
 
 class PipelineSearch(DiagramSearch):
-    """The steering latches are taken forwards with any data, and the alarms backwards."""
+    """The steering latches are taken forwards with any data, and the bad states backwards."""
 
-    def __init__(self, model: Model, alarms: Word, stages: Stages) -> None:
+    def __init__(self, model: Model, bad_states: Word, stages: Stages) -> None:
         timing = [model[x] for x in stages.timing if x in model]
         near = sources_under(model, timing, _data_in(model, stages))
-        self._model, self._alarms = model, [model[alarm] for alarm in alarms]
+        self._model, self._bad_states = model, [model[bad] for bad in bad_states]
         self._space = space = Space(model)
         self._manager = manager = space.manager
         self._latches = {latch for latch, _ in model.latches[1:]}
@@ -68,7 +68,7 @@ class PipelineSearch(DiagramSearch):
         rank = ranks(model, sources_under(model, near), Hints())
         for source in sorted(near, key=rank.__getitem__):
             manager.declare(f"{source}", *[f"{source}'"] * (source in self._latches))
-        data = [x for x in sources_under(model, [*self._alarms[::-1], *near]) if x not in near]
+        data = [x for x in sources_under(model, [*self._bad_states[::-1], *near]) if x not in near]
         manager.declare(*map(str, _in_stages(model, stages, data)))
         latches = self._latches.intersection([*near, *data])
         self._step = space.step(sorted(latches), space.later_cycles)
@@ -81,11 +81,11 @@ class PipelineSearch(DiagramSearch):
     def _lanes(self) -> Iterator[tuple[Function, ...] | list[Inputs]]:
         space = self._space
         self._before = Cases(space, self._reached, self._control)
-        for literal in self._alarms[1:]:
-            (alarm,) = space.signals([literal], space.later_cycles)
+        for literal in self._bad_states[1:]:
+            (bad,) = space.signals([literal], space.later_cycles)
             rings: list[Function] = []
-            bad = self._closure(cudd().and_exists(alarm, self._reached, self._inputs()), rings)
-            yield self._trace_on(rings, literal) if bad is None else (~bad,)
+            doomed = self._closure(cudd().and_exists(bad, self._reached, self._inputs()), rings)
+            yield self._trace_on(rings, literal) if doomed is None else (~doomed,)
 
 
 def _in_stages(model: Model, stages: Stages, data: Sequence[int]) -> list[int]:

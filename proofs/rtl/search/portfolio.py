@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from dkproof.proofs.rtl.kernel.certificates.obligation import Proof, with_inherited
 from dkproof.proofs.rtl.model.claims.alignment import Buffer
-from dkproof.proofs.rtl.model.claims.goals import OF_RULES, SIGNS_OF_LIFE, WAITS
+from dkproof.proofs.rtl.model.claims.goals import COVERS, OF_RULES, WAITS
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.search.advice import advice
 from dkproof.proofs.rtl.search.answers import DeadEnd, Depth, Trace
@@ -63,7 +63,7 @@ class Search:
             sample = first_sample(self._system)
             # Its wrong bits are left to the engines, whose traces are shorter.
             for goal, event in sample.judge.events.items():
-                if goal in SIGNS_OF_LIFE or event.alarm in WAITS:
+                if goal in COVERS or event.bad in WAITS:
                     self._settle([goal], sample)
             self._sampled = self._elapsed()
             for route in routes(self._system, sample):
@@ -102,7 +102,7 @@ class Search:
         faults = [
             outcome.seconds
             for goal, outcome in self.outcomes.items()
-            if isinstance(outcome.evidence, Run) and goal not in SIGNS_OF_LIFE
+            if isinstance(outcome.evidence, Run) and goal not in COVERS
         ]
         if faults and self._elapsed() - min(faults) > _grace(min(faults)):
             self._settle(self._goals, DeadEnd((), "left open, since another claim is refuted"))
@@ -170,7 +170,7 @@ class Search:
             proof = with_inherited(self._system, finding)
             self._settle(proof.goals, proof)
             if "sends" in proof.goals:
-                self._settle({*OF_RULES, "match"}, DeadEnd((), SIGNS_OF_LIFE["sends"]))
+                self._settle({*OF_RULES, "match"}, DeadEnd((), COVERS["sends"]))
         elif isinstance(finding, DeadEnd):
             self._reasons |= dict.fromkeys(finding.goals, finding.reason)
             if not entry.route.cut:

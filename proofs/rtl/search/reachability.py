@@ -1,4 +1,4 @@
-"""Search by binary decision diagrams: forwards from the start, or backwards from an alarm.
+"""Search by binary decision diagrams: forwards from the start, or backwards from a bad state.
 
 Forwards suits control logic. Backwards suits data on its way through registers, since it never
 asks what the other registers hold. Like every engine's, its answers are checked.
@@ -36,13 +36,13 @@ _MOST_STATE_LATCHES = 32
 _FEW_RINGS = 4
 
 
-def reach(model: Model, alarms: Word, hints: Hints = Hints()) -> Diagrams | Trace | None:  # noqa: B008
+def reach(model: Model, bad_states: Word, hints: Hints = Hints()) -> Diagrams | Trace | None:  # noqa: B008
     """An invariant or a trace, or None if there is no CUDD or the diagrams outgrow their memory.
 
-    The first alarm is sought forwards, and each of the others alone among the states so found.
+    The first bad state is sought forwards, and each of the others alone among the states so found.
     """
     forwards = hints.ring or hints.regroups
-    return answer_of(lambda: DiagramSearch(model, alarms, hints).answer(forwards))
+    return answer_of(lambda: DiagramSearch(model, bad_states, hints).answer(forwards))
 
 
 def answer_of(search: Callable[[], Diagrams | list[Inputs]]) -> Diagrams | Trace | None:
@@ -61,17 +61,17 @@ class DiagramSearch:
     _before: Preimage | Cases
     _backwards: Clusters = ()
 
-    def __init__(self, model: Model, alarms: Word, hints: Hints) -> None:
-        self._model, self._alarms = model, [model[alarm] for alarm in alarms]
+    def __init__(self, model: Model, bad_states: Word, hints: Hints) -> None:
+        self._model, self._bad_states = model, [model[bad] for bad in bad_states]
         self._space = space = Space(model)
         self._manager = manager = space.manager
         self._latches = {latch for latch, _ in model.latches[1:]}
         roots = [
-            self._alarms[0],
+            self._bad_states[0],
             *(model[literal] for literal in hints.control if literal in model),
         ]
         self._near = sources_under(model, roots)
-        self._cones = [sources_under(model, [alarm], self._near) for alarm in self._alarms[1:]]
+        self._cones = [sources_under(model, [bad], self._near) for bad in self._bad_states[1:]]
         # What most lanes depend on is the coder's state, and few of its values can occur.
         lanes = Counter(source for cone in self._cones for source in cone)
         shared = [x for x in sorted(self._latches) if lanes[x] > max(1, len(self._cones) / 2)]
@@ -82,7 +82,7 @@ class DiagramSearch:
         self._control = [source for source in self._near if source in self._latches]
         counting = {model[bit & ~1] for word in hints.numbers for bit in word if bit in model}
         self._counters = {str(latch) for latch in self._control if latch in counting}
-        self._ranks = ranks(model, sources_under(model, [*roots, *self._alarms]), hints)
+        self._ranks = ranks(model, sources_under(model, [*roots, *self._bad_states]), hints)
         for source in sorted(self._near, key=self._ranks.__getitem__):
             manager.declare(f"{source}", *[f"{source}'"] * (source in self._latches))
         manager.group({f"{latch}": 2 for latch in self._control})
@@ -93,12 +93,12 @@ class DiagramSearch:
 
     def answer(self, forwards: bool) -> Diagrams | list[Inputs]:
         space, self._reached = self._space, self._manager.false
-        for alarm in space.signals(self._alarms, space.first_cycle):
-            if alarm != self._manager.false:
-                return [picked(self._model, alarm)]
-        (alarm,) = space.signals(self._alarms[:1], space.later_cycles)
+        for bad in space.signals(self._bad_states, space.first_cycle):
+            if bad != self._manager.false:
+                return [picked(self._model, bad)]
+        (bad,) = space.signals(self._bad_states[:1], space.later_cycles)
         control = self._forwards(self._control)
-        if trace := control.trace_to(alarm, self._manager.exist(self._inputs(), alarm)):
+        if trace := control.trace_to(bad, self._manager.exist(self._inputs(), bad)):
             return trace
         self._reached, self._ahead = control.reached, list[Clusters]()
         sets = [(self._reached,)]
@@ -123,30 +123,30 @@ class DiagramSearch:
         space, manager = self._space, self._manager
         readers = Counter(source for cone in self._cones for source in cone)
         solved: dict[int, tuple[list[int], Function]] = {}
-        for literal, cone in zip(self._alarms[1:], self._cones, strict=True):
+        for literal, cone in zip(self._bad_states[1:], self._cones, strict=True):
             data = [source for source in cone if source in self._latches]
             own = [source for source in data if readers[source] == 1]
-            twins, known = solved.get(len(own), ([], None))
+            composition, known = solved.get(len(own), ([], None))
             manager.configure(reordering=known is None)
-            for latch, twin in zip(own, twins, strict=False):
+            for latch, twin in zip(own, composition, strict=False):
                 self._declare(latch, manager.level_of_var(f"{twin}'") + 1)
             for source in sorted(cone, key=self._ranks.__getitem__):
                 self._declare(source, len(manager.vars))
             lane = self._forwards([*self._control, *data])
-            (alarm,) = space.signals([literal], space.later_cycles)
-            alarmed = cudd().and_exists(alarm, self._reached, self._inputs())
+            (bad,) = space.signals([literal], space.later_cycles)
+            failing = cudd().and_exists(bad, self._reached, self._inputs())
             # A wrong bit in the row may be as bad whatever the counters say.
-            guesses = [~manager.exist(self._counters, alarmed)]
+            guesses = [~manager.exist(self._counters, failing)]
             if known is not None:
-                like = _renamed(known, twins, own)
+                like = _renamed(known, composition, own)
                 guesses.append(manager.exist(like.support - set(map(str, lane.latches)), like))
             for good in guesses:
                 inside = good & self._reached
-                if alarmed <= ~good and not self._starts_in(~good) and lane.image(inside) <= good:
+                if failing <= ~good and not self._starts_in(~good) and lane.image(inside) <= good:
                     break
             else:
                 manager.configure(reordering=True)
-                if trace := lane.trace_to(alarm, alarmed):
+                if trace := lane.trace_to(bad, failing):
                     yield trace
                     return
                 good = cudd().restrict(lane.reached, self._reached)
@@ -162,7 +162,7 @@ class DiagramSearch:
                 self._manager.group({str(source): 2})
 
     def _lanes(self) -> Iterator[tuple[Function, ...] | list[Inputs]]:
-        """For each further alarm, the states that never lead to it, or else a trace."""
+        """For each further bad state, the states that never lead to it, or else a trace."""
         space, manager = self._space, self._manager
         cones = self._cones
         readers = Counter(source for cone in cones for source in cone)
@@ -171,7 +171,7 @@ class DiagramSearch:
         self._before = Preimage(space, self._reached, control, self._backwards)
         alike = True
         solved: dict[int, tuple[list[int], Function]] = {}
-        for literal, cone in zip(self._alarms[1:], cones, strict=True):
+        for literal, cone in zip(self._bad_states[1:], cones, strict=True):
             own = [source for source in cone if readers[source] == 1 and source in self._latches]
             guess = self._like(own, *solved[len(own)]) if alike and len(own) in solved else None
             # An order that suited one lane suits its like, and looking for a better costs more.
@@ -183,20 +183,20 @@ class DiagramSearch:
                     manager.insert_var(str(source), 0 if on_top else len(manager.vars))
             data = [source for source in cone if source in self._latches]
             self._step |= space.step(set(data) - self._step.keys(), space.later_cycles)
-            (alarm,) = space.signals([literal], space.later_cycles)
-            alarmed = cudd().and_exists(alarm, self._reached, self._inputs())
+            (bad,) = space.signals([literal], space.later_cycles)
+            failing = cudd().and_exists(bad, self._reached, self._inputs())
             rings: list[Function] = []
-            if guess is None or (bad := self._closure(alarmed | guess, rings)) is None:
+            if guess is None or (doomed := self._closure(failing | guess, rings)) is None:
                 manager.configure(reordering=True)
                 alike &= guess is None or len(own) not in solved
                 rings.clear()
-                if (bad := self._closure(alarmed, rings)) is None:
+                if (doomed := self._closure(failing, rings)) is None:
                     yield self._trace_on(rings, literal)
                     return
             shared = {str(latch) for latch in data} - set(map(str, own))
-            solved[len(own)] = own, manager.forall(shared, bad)
+            solved[len(own)] = own, manager.forall(shared, doomed)
             # Together, the stages of a short pipeline would multiply in the kernel's step.
-            yield tuple(~ring for ring in rings) if len(rings) <= _FEW_RINGS else (~bad,)
+            yield tuple(~ring for ring in rings) if len(rings) <= _FEW_RINGS else (~doomed,)
 
     def _place(self, stages: list[int]) -> None:
         """A stage's data belongs beside the flag that says it is full, and the rest on top."""
@@ -226,24 +226,24 @@ class DiagramSearch:
             bad |= fresh
         return cudd().restrict(bad, self._reached)
 
-    def _like(self, own: list[int], twins: list[int], bad: Function) -> Function:
+    def _like(self, own: list[int], composition: list[int], bad: Function) -> Function:
         """A word's lanes are mostly alike, so one's order and answer are a guess at another's."""
-        for latch, twin in zip(own, twins, strict=True):
+        for latch, twin in zip(own, composition, strict=True):
             self._manager.insert_var(str(latch), self._manager.level_of_var(str(twin)) + 1)
-        return _renamed(bad, twins, own)
+        return _renamed(bad, composition, own)
 
     def _starts_in(self, states: Function) -> bool:
         space, latches = self._space, set(map(int, states.support))
         self._start |= space.step(latches - self._start.keys(), space.first_cycle)
         return bool(space.entering(states, self._start) != self._manager.false)
 
-    def _trace_on(self, rings: list[Function], alarm: int) -> list[Inputs]:
+    def _trace_on(self, rings: list[Function], bad: int) -> list[Inputs]:
         model, space, simulator = self._model, self._space, Simulator(self._model)
         trace: list[Inputs] = []
         for ring in [*reversed(rings), None]:
             now = Folded(model, dict(zip(space.following, simulator.state, strict=True)))
             if ring is None:
-                (wanted,) = space.signals([alarm], now)
+                (wanted,) = space.signals([bad], now)
             else:
                 wanted = space.entering(ring, space.step(map(int, ring.support), now))
             trace.append(picked(model, wanted))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.model.claims.alignment import Buffer
-from dkproof.proofs.rtl.model.claims.goals import OF_RULES, SIGNS_OF_LIFE, Alarm
+from dkproof.proofs.rtl.model.claims.goals import COVERS, OF_RULES, BadState
 from dkproof.proofs.rtl.model.claims.one_word import piece_size
 from dkproof.proofs.rtl.model.claims.skew import walk_for
 from dkproof.proofs.rtl.model.claims.system import System
@@ -14,7 +14,7 @@ from dkproof.proofs.rtl.model.manifest.wires import wires_on
 from dkproof.proofs.rtl.search.memories import memory_cells
 from dkproof.proofs.rtl.traces.replay.run import Run
 
-EVERY_GOAL = frozenset(alarm.goal for alarm in Alarm)
+EVERY_GOAL = frozenset(bad.goal for bad in BadState)
 _SLOW_CYCLES = 16
 """From so many cycles between bits on, a list of states grows long."""
 _MANY_STATES = 100
@@ -71,7 +71,7 @@ class _Shape:
         # Only a buffer can tell a design that owes nothing from one that is stuck.
         may_rest = interface.input.valid or (interface.framed and not interface.has_until)
         self.needs_buffer = bool(system.requirements.code and (may_rest or system.reader))
-        self.faulty = bool(sample.judge.events.keys() - SIGNS_OF_LIFE.keys())
+        self.faulty = bool(sample.judge.events.keys() - COVERS.keys())
 
 
 def _word_for_word(system: System) -> bool:

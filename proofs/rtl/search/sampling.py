@@ -1,4 +1,4 @@
-"""A first random run. It sizes the checker, and shows signs of life."""
+"""A first random run. It sizes the checker, and shows the covers."""
 
 from random import Random
 
@@ -16,15 +16,15 @@ def first_sample(system: System) -> Run:
     """A short run: sparse data and dense data at full speed, then stalls, then the frame's end."""
     run, random = Run(system), Random(0)
     for _ in range(system.harness.interface.reset_cycles):
-        run.wander(random, 0.5, 1, ends=False)
+        run.simulate_randomly(random, 0.5, 1, ends=False)
     phases = [(0.0, 1.0, False), (1.0, 1.0, False), (0.5, 0.6, False)]
     for ones, unstalled, ends in phases + [(0.5, 1.0, True)] * system.harness.interface.framed:
         words = 0
         for cycle in range(_LONGEST_PHASE):
-            run.wander(random, ones, unstalled, ends)
+            run.simulate_randomly(random, ones, unstalled, ends)
             if _LONG_WAIT in run.judge.waits.values():
-                run.linger({alarm.goal for alarm in WAITS} - run.judge.events.keys())
-            if run.period or any(event.alarm in WAITS for event in run.judge.events.values()):
+                run.linger({bad.goal for bad in WAITS} - run.judge.events.keys())
+            if run.period or any(event.bad in WAITS for event in run.judge.events.values()):
                 return run
             latest = run.judge.cycles[-1]
             words += latest.take

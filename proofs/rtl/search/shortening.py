@@ -1,6 +1,6 @@
 """Making a trace easy to read: first the fewest cycles, then the plainest inputs.
 
-A swarm tries a thousand changes at once. The effort is counted in gates, and so is the same on
+A simulator tries a thousand changes at once. The effort is counted in gates, and so is the same on
 every machine.
 """
 
@@ -9,9 +9,9 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
 from dkproof.proofs.rtl.circuit.circuit import FALSE
 from dkproof.proofs.rtl.circuit.model import Inputs, Model
+from dkproof.proofs.rtl.circuit.simulator import RandomSimulator
 from dkproof.proofs.rtl.search import abc
 from dkproof.proofs.rtl.search.answers import Trace
-from dkproof.proofs.rtl.search.swarm import Swarm
 from dkproof.runtime.processes import Job
 
 _RUNS = 512
@@ -26,19 +26,23 @@ Ones = list[set[int]]
 
 
 def polished(
-    job: Job, model: Model, alarm: int, trace: Trace, high: Collection[int] = (), beat: int = FALSE
+    job: Job, model: Model, bad: int, trace: Trace, high: Collection[int] = (), beat: int = FALSE
 ) -> Trace:
     """The plain value is 1 for the `high` inputs, and 0 for others. `beat` marks a word taken."""
-    shortening = _Shortening(model, alarm, high, beat)
+    shortening = _Shortening(model, bad, high, beat)
     cycles: Sequence[Inputs] = shortening.shorter(trace.cycles)
     if 1 < len(cycles) <= _MOST_CYCLES_FOR_ABC:
-        cycles = (abc.finished(abc.bmc(job, model, alarm, len(cycles) - 1)) or Trace(cycles)).cycles
+        cycles = (abc.finished(abc.bmc(job, model, bad, len(cycles) - 1)) or Trace(cycles)).cycles
     return Trace(shortening.plainer(cycles))
 
 
 class _Shortening:
-    def __init__(self, model: Model, alarm: int, high: Collection[int], beat: int) -> None:
-        self._swarm, self._alarm, self._beat = Swarm(model, _RUNS, [alarm, beat]), alarm, beat
+    def __init__(self, model: Model, bad: int, high: Collection[int], beat: int) -> None:
+        self._simulator, self._bad, self._beat = (
+            RandomSimulator(model, _RUNS, [bad, beat]),
+            bad,
+            beat,
+        )
         self._high, self._budget = set(high), _MOST_GATE_STEPS
 
     def shorter(self, trace: Sequence[Inputs]) -> list[Inputs]:
@@ -46,7 +50,7 @@ class _Shortening:
         ones = _ones(trace)
         while self._affords(ones):
             cuts = list(self._stretches(ones))[:_RUNS]
-            found = self._first_alarm(self._without(ones, cuts), len(ones) - 1, len(cuts))
+            found = self._first_bad_state(self._without(ones, cuts), len(ones) - 1, len(cuts))
             if found is None:
                 break
             (start, size), length = cuts[found[0]], found[1]
@@ -63,7 +67,9 @@ class _Shortening:
             alone = self._still_raised(ones, groups, lambda n: 1 << n)
             groups = [group for n, group in enumerate(groups) if alone >> n & 1]
             # Run n makes all the changes up to the n-th, and the longest row that works is kept.
-            together = self._still_raised(ones, groups, lambda n: self._swarm.everyone >> n << n)
+            together = self._still_raised(
+                ones, groups, lambda n: self._simulator.everyone >> n << n
+            )
             kept = (together & (1 << len(groups)) - 1).bit_length()
             for cycle, literal in (change for group in groups[:kept] for change in group):
                 ones[cycle] ^= {literal}
@@ -71,13 +77,13 @@ class _Shortening:
         return [dict.fromkeys(cycle, 1) for cycle in ones]
 
     def _affords(self, ones: Ones) -> bool:
-        self._budget -= 2 * len(ones) * (self._swarm.gates + _GATES_A_CYCLE)
+        self._budget -= 2 * len(ones) * (self._simulator.gates + _GATES_A_CYCLE)
         return self._budget > 0
 
     def _stretches(self, ones: Ones) -> Iterator[tuple[int, int]]:
         """A design that counts its cycles needs whole words cut out, so those come first."""
-        plain = self._simulate(dict.fromkeys(cycle, self._swarm.everyone) for cycle in ones)
-        beats = [cycle for cycle, _ in enumerate(plain) if self._swarm[self._beat]]
+        plain = self._simulate(dict.fromkeys(cycle, self._simulator.everyone) for cycle in ones)
+        beats = [cycle for cycle, _ in enumerate(plain) if self._simulator[self._beat]]
         powers = [1 << n for n in range(len(ones).bit_length())]
         sizes = [*(beats[n] - beats[0] for n in powers[:8] if n < len(beats)), 1, 3, *powers]
         for size in dict.fromkeys(sizes):
@@ -86,7 +92,7 @@ class _Shortening:
 
     def _without(self, ones: Ones, cuts: list[tuple[int, int]]) -> Iterator[dict[int, int]]:
         shifted: dict[int, int] = defaultdict(int)
-        starting, unshifted = defaultdict(list), self._swarm.everyone
+        starting, unshifted = defaultdict(list), self._simulator.everyone
         for run, (start, size) in enumerate(cuts):
             starting[start].append((run, size))
         for cycle in range(len(ones)):
@@ -99,10 +105,10 @@ class _Shortening:
                     inputs[literal] |= runs
             yield inputs
 
-    def _first_alarm(
+    def _first_bad_state(
         self, cycles: Iterable[Inputs], most: int, runs: int
     ) -> tuple[int, int] | None:
-        """The run that raises the alarm first, and its length."""
+        """The run that reaches the bad state first, and its length."""
         for length, raised in zip(range(1, most + 1), self._simulate(cycles), strict=False):
             if raised := raised & (1 << runs) - 1:
                 return raised.bit_length() - 1, length
@@ -111,17 +117,17 @@ class _Shortening:
     def _still_raised(
         self, ones: Ones, groups: list[list[tuple[int, int]]], runs_of: Callable[[int], int]
     ) -> int:
-        cycles = [dict.fromkeys(cycle, self._swarm.everyone) for cycle in ones]
+        cycles = [dict.fromkeys(cycle, self._simulator.everyone) for cycle in ones]
         for number, group in enumerate(groups):
             for cycle, literal in group:
                 cycles[cycle][literal] = cycles[cycle].get(literal, 0) ^ runs_of(number)
         return [*self._simulate(cycles)][-1]
 
     def _simulate(self, cycles: Iterable[Inputs]) -> Iterator[int]:
-        self._swarm.restart()
+        self._simulator.restart()
         for inputs in cycles:
-            self._swarm.step(inputs)
-            yield self._swarm[self._alarm]
+            self._simulator.step(inputs)
+            yield self._simulator[self._bad]
 
 
 def _ones(trace: Sequence[Inputs]) -> Ones:

@@ -2,7 +2,7 @@
 
 from dkproof.proofs.rtl.model.claims.alignment import Buffer, Sizes
 from dkproof.proofs.rtl.model.claims.cut import Cut
-from dkproof.proofs.rtl.model.claims.goals import WAITS, Alarm
+from dkproof.proofs.rtl.model.claims.goals import WAITS, BadState
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.search.memories import memory_cells
 from dkproof.proofs.rtl.traces.replay.judge import Extremes
@@ -33,12 +33,10 @@ class Sizing:
                 stored + 2 * sample.output_lag + max(burst, len(system.harness.wires.sent))
             )
             self._most += (len(system.harness.lowering.latches) + 2 * width) * max(4, burst)
-        waits = {alarm: self._wait(alarm, sample) for alarm in WAITS}
+        waits = {bad: self._wait(bad, sample) for bad in WAITS}
         # The sample's input is legal, so it says nothing of the error flag.
-        waits[Alarm.NO_ERROR] = max(waits.values())
-        self.waits = {
-            alarm: self._bound(slack * wait + slack // 2) for alarm, wait in waits.items()
-        }
+        waits[BadState.NO_ERROR] = max(waits.values())
+        self.waits = {bad: self._bound(slack * wait + slack // 2) for bad, wait in waits.items()}
 
     @property
     def sizes(self) -> Sizes:
@@ -48,22 +46,22 @@ class Sizing:
         reads_late = self._buffer in (Buffer.INPUT, Buffer.UNCHECKED_INPUT)
         return most.input_lag if reads_late else most.output_lag
 
-    def _wait(self, alarm: Alarm, most: Extremes) -> int:
+    def _wait(self, bad: BadState, most: Extremes) -> int:
         # A run that hung says nothing of the waits that the other claims need.
         if max(most.waits.values()) > self._system.requirements.patience:
             return 0
-        blind = alarm is Alarm.NO_SEND and self._buffer not in (Buffer.OUTPUT, Buffer.ONE_WORD)
-        return most.silence if blind else most.waits[alarm]
+        blind = bad is BadState.NO_SEND and self._buffer not in (Buffer.OUTPUT, Buffer.ONE_WORD)
+        return most.silence if blind else most.waits[bad]
 
     def _bound(self, wait: int) -> int:
         """The next number that fills a counter, since that costs no more than a smaller one."""
         return min((1 << (wait + 1).bit_length()) - 1, self._system.requirements.patience)
 
-    def wait_longer(self, alarm: Alarm, seen: Extremes) -> bool:
+    def wait_longer(self, bad: BadState, seen: Extremes) -> bool:
         """False if the bound is the patience already."""
-        before = self.waits[alarm]
-        self.waits[alarm] = self._bound(max(before, self._wait(alarm, seen)))
-        return self.waits[alarm] > before
+        before = self.waits[bad]
+        self.waits[bad] = self._bound(max(before, self._wait(bad, seen)))
+        return self.waits[bad] > before
 
     def hold_more(self, seen: Extremes) -> bool:
         """False if the buffer may grow no further."""

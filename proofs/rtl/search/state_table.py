@@ -109,8 +109,8 @@ class StateTable:
         return self._groups.setdefault(state.values[~self._carries_data].tobytes(), [])
 
     def _twin(self, state: State, group: list[State]) -> State | None:
-        twins = [known for known in group if state.is_twin(known, self._design)]
-        return min(twins, key=lambda twin: (state.ones ^ twin.ones).bit_count(), default=None)
+        composition = [known for known in group if state.is_twin(known, self._design)]
+        return min(composition, key=lambda twin: (state.ones ^ twin.ones).bit_count(), default=None)
 
     def _union(self, a: State, b: State) -> State:
         latches = np.flatnonzero(a.values != b.values)

@@ -56,7 +56,7 @@ class SymbolicStep:
     def fits(model: Model) -> bool:
         return len(model.inputs) + len(model.latches) <= _MAX_VARIABLES
 
-    def __init__(self, model: Model, alarm: int, roles: Roles) -> None:
+    def __init__(self, model: Model, bad: int, roles: Roles) -> None:
         latches = [latch for latch, _ in model.latches]
         controls, data, design, passive = (
             [model[x & ~1] for x in role if x in model and model[x & ~1] <= latches[-1]]
@@ -73,7 +73,7 @@ class SymbolicStep:
         self._keeps_variables = np.isin([0, *latches], first)
         self._shift = (4 * len(order) + 3).bit_length()
         self._table = _and_table(1 << self._shift, self._last_control)
-        self._arrange(model, [model[alarm], *(following for _, following in model.latches)])
+        self._arrange(model, [model[bad], *(following for _, following in model.latches)])
 
     def _arrange(self, model: Model, outputs: list[int]) -> None:
         """Gates of one depth stand side by side, so that a few array operations evaluate them."""
@@ -97,7 +97,7 @@ class SymbolicStep:
         return np.hstack([np.tile(self._of_inputs, (len(latches), 1)), latches])
 
     def __call__(self, cases: Values) -> tuple[Values, NDArray[np.bool_], list[Values]]:
-        """The alarm and next latches, which cases are clear, and the two halves of the others."""
+        """The bad state and next latches, the clear cases, and the two halves of the others."""
         results = self._evaluate(cases)
         # What undefined start values make of a register is as good as undefined. Trying each of
         # them would cost a state for every word that the register can hold.

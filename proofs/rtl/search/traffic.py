@@ -1,4 +1,4 @@
-"""Random inputs for a swarm. Each run has odds of its own for its data, its stalls and its frames.
+"""Random inputs for a simulator. Each run has its own odds for data, stalls and frames.
 
 So some runs fill every buffer and some starve it, and some send only zeros or only ones.
 """
@@ -8,9 +8,9 @@ from collections.abc import Mapping, Sequence
 from random import Random
 
 from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.circuit.simulator import RandomSimulator
 from dkproof.proofs.rtl.model.claims.reference import Reference
 from dkproof.proofs.rtl.model.claims.system import System
-from dkproof.proofs.rtl.search.swarm import Swarm
 
 Sixteenths = Sequence[int]
 """Eight odds, of which each run draws one."""
@@ -23,33 +23,37 @@ _SHORTEST_PHASE = 24
 
 
 def ports(system: System) -> list[int]:
-    """What a swarm must watch for `Traffic`."""
+    """What a simulator must watch for `Traffic`."""
     wires = system.harness.wires
     return literals([wires.port_offered, wires.port_take])
 
 
 class Traffic:
     def __init__(
-        self, system: System, swarm: Swarm, seed: int, odds: Mapping[int, Sixteenths] | None = None
+        self,
+        system: System,
+        simulator: RandomSimulator,
+        seed: int,
+        odds: Mapping[int, Sixteenths] | None = None,
     ) -> None:
         """A decoder gets legal words. `odds` overrides those of some inputs."""
-        self._swarm, self._random = swarm, Random(seed)
+        self._simulator, self._random = simulator, Random(seed)
         self._offered, self._take = ports(system)
         self._last, *word = literals(system.harness.source.fresh)
         self._word = word[: len(system.harness.source.word)]
         self._reference = system.acceptor
-        self._states, self._holding = {0: swarm.everyone}, 0
+        self._states, self._holding = {0: simulator.everyone}, 0
         kinds = {self._last: _ENDS, **dict.fromkeys(system.harness.choices, _CHOICES)}
         self._odds = {literal: [0] * 5 for literal in (*kinds, *(odds or ()))}
         self._odds |= dict.fromkeys(self._word, data := [0] * 5)
         given = {**kinds, **(odds or {})}
         self._draws = [(self._odds[x], kind) for x, kind in given.items() if x not in self._word]
         self._draws.append((data, given.get(self._word[0], _DATA)))
-        self._draw_odds(swarm.everyone)
+        self._draw_odds(simulator.everyone)
         self._restless, self._phase_end = self._noise(), _SHORTEST_PHASE
 
     def _noise(self) -> int:
-        return self._random.getrandbits(self._swarm.runs)
+        return self._random.getrandbits(self._simulator.runs)
 
     def _draw_odds(self, runs: int) -> None:
         """Each of the odds is a binary number, with a mask of the runs for each of its digits."""
@@ -74,19 +78,21 @@ class Traffic:
         return value | always
 
     def step(self) -> dict[int, int]:
-        """Give the swarm a cycle's inputs, and return them."""
-        swarm = self._swarm
-        if swarm.cycle == self._phase_end:
+        """Give the simulator a cycle's inputs, and return them."""
+        simulator = self._simulator
+        if simulator.cycle == self._phase_end:
             self._draw_odds(self._restless)
-            self._phase_end += self._random.randint(_SHORTEST_PHASE, _SHORTEST_PHASE + swarm.cycle)
-        inputs = {literal: self._value(literal) for literal in swarm.inputs}
+            self._phase_end += self._random.randint(
+                _SHORTEST_PHASE, _SHORTEST_PHASE + simulator.cycle
+            )
+        inputs = {literal: self._value(literal) for literal in simulator.inputs}
         if self._reference is None:
-            swarm.step(inputs)
+            simulator.step(inputs)
             return inputs
         after = self._make_legal(self._reference, inputs)
-        swarm.step(inputs)
-        new = swarm[self._offered] & ~self._holding
-        self._holding = swarm[self._offered] & ~swarm[self._take]
+        simulator.step(inputs)
+        new = simulator[self._offered] & ~self._holding
+        self._holding = simulator[self._offered] & ~simulator[self._take]
         merged = {
             s: self._states.get(s, 0) & ~new | after.get(s, 0) & new for s in self._states | after
         }

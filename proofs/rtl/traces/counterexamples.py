@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 
-from dkproof.proofs.rtl.model.claims.goals import OF_RULES, WAITS, Alarm
+from dkproof.proofs.rtl.model.claims.goals import OF_RULES, WAITS, BadState
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.wires import Cycle
 from dkproof.proofs.rtl.traces.drift import drift_after
@@ -15,7 +15,13 @@ from dkproof.runtime.processes import OutOfTime
 from dkproof.spec.claims import Counterexample
 from dkproof.spec.rules import Violation
 
-_OWING = (Alarm.NO_SEND, Alarm.NO_DRAIN, Alarm.EARLY_END, Alarm.NO_END, Alarm.NO_VALID)
+_OWING = (
+    BadState.NO_SEND,
+    BadState.NO_DRAIN,
+    BadState.EARLY_END,
+    BadState.NO_END,
+    BadState.NO_VALID,
+)
 
 
 @dataclass(frozen=True)
@@ -49,7 +55,7 @@ class Fault:
 
 
 def _onset(event: Event, system: System) -> int:
-    return event.cycle - system.requirements.patience * (event.alarm in WAITS)
+    return event.cycle - system.requirements.patience * (event.bad in WAITS)
 
 
 def frame_at(cycles: list[Cycle]) -> Frame:
@@ -85,33 +91,33 @@ def written(system: System, letters: str) -> str:
 
 def explain(run: Run, event: Event, violation: Violation | None = None) -> Fault | None:
     """None if no input can be found for which the bits that were sent are wrong."""
-    system, alarm = run.system, event.alarm
-    if alarm is Alarm.STRAY_END and run.judge.stray_end is not None:
+    system, bad = run.system, event.bad
+    if bad is BadState.STRAY_END and run.judge.stray_end is not None:
         # The rest of the run only shows that out.until is a pulse.
-        event = Event(alarm, run.judge.stray_end)
+        event = Event(bad, run.judge.stray_end)
     cycles = run.judge.cycles[: _onset(event, system) + 1]
-    frame, breaks_rule = frame_at(cycles), alarm in OF_RULES.values()
+    frame, breaks_rule = frame_at(cycles), bad in OF_RULES.values()
     mark = None
-    if cycles[-1].overcounts and (breaks_rule or alarm is Alarm.WRONG_BIT):
+    if cycles[-1].overcounts and (breaks_rule or bad is BadState.WRONG_BIT):
         sentence = "out.count is more than out.data has bits"
     elif breaks_rule:
-        violation = violation or _first_violation(system, alarm.goal, frame.sent)
+        violation = violation or _first_violation(system, bad.goal, frame.sent)
         sentence, mark = violation.text, violation.span
-    elif alarm is Alarm.WRONG_BIT:
+    elif bad is BadState.WRONG_BIT:
         if (place := first_wrong_bit(system, frame)) is None:
             return None
         sentence, mark = _about_bit(system, frame, place)
     else:
-        sentence = _about_timing(run, alarm, cycles, frame)
+        sentence = _about_timing(run, bad, cycles, frame)
     letters = None if breaks_rule else expected_of(system, frame)
     sent, expected = written(system, frame.sent), letters and written(system, letters)
-    if alarm in _OWING and len(expected or "") > len(sent):
+    if bad in _OWING and len(expected or "") > len(sent):
         mark = len(sent), len(expected or "")
     interface = system.harness.interface
     details: dict[str, object] = {"cycle": len(cycles) - 1 - interface.reset_cycles}
     details |= {"frame": frame.number + 1} if interface.input.repeats else {}
     with suppress(OutOfTime):
-        if alarm.goal == "balance" and (drift := drift_after(system, run.inputs[: len(cycles)])):
+        if bad.goal == "balance" and (drift := drift_after(system, run.inputs[: len(cycles)])):
             details["lead_in"] = written(system, drift.lead_in) or "(empty)"
             details |= {"loop": written(system, drift.loop), "drift": drift.gain}
     example = Counterexample(
@@ -150,7 +156,7 @@ def _about_bit(system: System, frame: Frame, place: int) -> tuple[str, tuple[int
     return f"{bit} is {fault}", (start, start + len(got))
 
 
-def _about_timing(run: Run, alarm: Alarm, cycles: list[Cycle], frame: Frame) -> str:
+def _about_timing(run: Run, bad: BadState, cycles: list[Cycle], frame: Frame) -> str:
     system, now = run.system, cycles[-1]
     span = "for ever" if run.period else f"for more than {system.requirements.patience:,} cycles"
     owed = "bits are owed" if system.requirements.code else "input remains"
@@ -162,17 +168,17 @@ def _about_timing(run: Run, alarm: Alarm, cycles: list[Cycle], frame: Frame) -> 
     unended = ", and the frame does not end," if has_until and now.ended else ""
     misplaced = "high with a legal word" if now.error else "low with the illegal word"
     return {
-        Alarm.NO_TAKE: f"the design stops taking input, {span}",
-        Alarm.NO_SEND: f"{owed}, but the design sends {nothing}, {span}",
-        Alarm.NO_DRAIN: f"a whole word is owed, but with no more input it stays unsent {span}",
-        Alarm.NO_CLOSE: f"the frame's last word is taken, but out.until stays low {span}",
-        Alarm.EARLY_END: f"out.until is high while {remains}",
-        Alarm.STRAY_END: "out.until pulses, though no frame is at its end",
-        Alarm.NO_END: f"the frame's last word is taken, but {no_end} {span}",
-        Alarm.UNSTABLE: f"{change} before out.ready has taken the word",
-        Alarm.NO_VALID: f"out.valid stays low{unended} while out.ready is low, {span}",
-        Alarm.FALSE_ERROR: "out.error is high, though the input is legal",
-        Alarm.NO_ERROR: f"the input is illegal, but out.error stays low {span}",
-        Alarm.MISSED_ERROR: "the frame is illegal, but it ends with out.error still low",
-        Alarm.MISPLACED_ERROR: f"out.error is {misplaced}",
-    }[alarm]
+        BadState.NO_TAKE: f"the design stops taking input, {span}",
+        BadState.NO_SEND: f"{owed}, but the design sends {nothing}, {span}",
+        BadState.NO_DRAIN: f"a whole word is owed, but with no more input it stays unsent {span}",
+        BadState.NO_CLOSE: f"the frame's last word is taken, but out.until stays low {span}",
+        BadState.EARLY_END: f"out.until is high while {remains}",
+        BadState.STRAY_END: "out.until pulses, though no frame is at its end",
+        BadState.NO_END: f"the frame's last word is taken, but {no_end} {span}",
+        BadState.UNSTABLE: f"{change} before out.ready has taken the word",
+        BadState.NO_VALID: f"out.valid stays low{unended} while out.ready is low, {span}",
+        BadState.FALSE_ERROR: "out.error is high, though the input is legal",
+        BadState.NO_ERROR: f"the input is illegal, but out.error stays low {span}",
+        BadState.MISSED_ERROR: "the frame is illegal, but it ends with out.error still low",
+        BadState.MISPLACED_ERROR: f"out.error is {misplaced}",
+    }[bad]

@@ -18,7 +18,7 @@ _WAIT_SHOWN = 64
 
 def with_files(fault: Fault, sources: Sources, folder: Path) -> Counterexample:
     """Write the waveform and the testbench. A folder that cannot take them changes no verdict."""
-    harness, example, claim = fault.run.system.harness, fault.example, fault.event.alarm.goal
+    harness, example, claim = fault.run.system.harness, fault.example, fault.event.bad.goal
     sources = replace(sources, defines=harness.netlist.defines)
     is_vhdl = harness.netlist.language == "vhdl"
     wave, bench = folder / f"{claim}.vcd", folder / f"{claim}_tb.{'vhd' if is_vhdl else 'v'}"

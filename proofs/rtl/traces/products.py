@@ -10,7 +10,7 @@ from dkproof.impl.output.overwriting import require_replaceable
 from dkproof.proofs.rtl.circuit.model import Inputs
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.products.round_trip import Link
-from dkproof.proofs.rtl.model.products.witnesses import Endless, Lasso, Trip
+from dkproof.proofs.rtl.traces.replay.products import Endless, Lasso, Trip
 from dkproof.proofs.rtl.traces.replay.run import Run
 from dkproof.proofs.rtl.traces.vcd import vcd
 from dkproof.runtime.errors import InputError

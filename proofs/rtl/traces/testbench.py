@@ -7,7 +7,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from dkproof.proofs.rtl.frontend.sources import Sources
-from dkproof.proofs.rtl.model.claims.goals import OF_RULES, Alarm
+from dkproof.proofs.rtl.model.claims.goals import OF_RULES, BadState
 from dkproof.proofs.rtl.model.manifest.description import reordered
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.traces.counterexamples import Fault, frame_at
@@ -21,25 +21,25 @@ _VALUES, _FLAGS = str.maketrans("oi", "01"), str.maketrans("01oi", "0011")
 _SILENT = "(sending && out_count != 0) !== 1"
 # The design is at fault if this holds in every cycle from the fault's onset to its end.
 _SYMPTOMS = {
-    **dict.fromkeys([*OF_RULES.values(), Alarm.WRONG_BIT], "faulty"),
-    Alarm.NO_TAKE: "take !== 1",
-    Alarm.NO_SEND: _SILENT,
-    Alarm.NO_DRAIN: f"{_SILENT} && bits_sent < EXPECTED_BITS",
-    Alarm.EARLY_END: "out_until !== 0 && (bits_sent < EXPECTED_BITS || !ended)",
-    Alarm.NO_END: f"out_until !== 1 && frames_out <= FRAME && ({_SILENT} || EXPECTED_BITS == 0)",
-    Alarm.STRAY_END: "out_until !== 0 && closing !== 1",
-    Alarm.NO_CLOSE: "out_until !== 1 && frames_out <= FRAME",
-    Alarm.UNSTABLE: "stalled && shown !== shown_before",
-    Alarm.NO_VALID: "out_valid !== 1 && !(ended && frames_out > FRAME)",
-    Alarm.FALSE_ERROR: "out_error !== 0",
-    Alarm.NO_ERROR: "raised !== 1",
-    Alarm.MISSED_ERROR: "restart !== 0 && flagged !== 1",
+    **dict.fromkeys([*OF_RULES.values(), BadState.WRONG_BIT], "faulty"),
+    BadState.NO_TAKE: "take !== 1",
+    BadState.NO_SEND: _SILENT,
+    BadState.NO_DRAIN: f"{_SILENT} && bits_sent < EXPECTED_BITS",
+    BadState.EARLY_END: "out_until !== 0 && (bits_sent < EXPECTED_BITS || !ended)",
+    BadState.NO_END: f"out_until !== 1 && frames_out <= FRAME && ({_SILENT} || EXPECTED_BITS == 0)",
+    BadState.STRAY_END: "out_until !== 0 && closing !== 1",
+    BadState.NO_CLOSE: "out_until !== 1 && frames_out <= FRAME",
+    BadState.UNSTABLE: "stalled && shown !== shown_before",
+    BadState.NO_VALID: "out_valid !== 1 && !(ended && frames_out > FRAME)",
+    BadState.FALSE_ERROR: "out_error !== 0",
+    BadState.NO_ERROR: "raised !== 1",
+    BadState.MISSED_ERROR: "restart !== 0 && flagged !== 1",
 }
 # Where the design has a choice of lines, it is at fault if it makes the same choices again.
 _SYMPTOMS_OF_A_LINE = {
-    **dict.fromkeys([Alarm.NO_SEND, Alarm.NO_DRAIN], "!deviated"),
-    Alarm.EARLY_END: "out_until !== 0 && !deviated",
-    Alarm.NO_END: "out_until !== 1 && !deviated",
+    **dict.fromkeys([BadState.NO_SEND, BadState.NO_DRAIN], "!deviated"),
+    BadState.EARLY_END: "out_until !== 0 && !deviated",
+    BadState.NO_END: "out_until !== 1 && !deviated",
 }
 
 
@@ -87,20 +87,20 @@ def testbench(fault: Fault, sources: Sources) -> str:
 
 def _check(fault: Fault) -> str:
     """How the testbench judges the bits: by their runs, the right bits, or the faulty line."""
-    system, alarm, violation = fault.run.system, fault.event.alarm, fault.violation
+    system, bad, violation = fault.run.system, fault.event.bad, fault.violation
     if violation:
         has_marks = system.requirements.code and system.requirements.code.marks
         return "runs" if violation.kind.startswith("run-") and not has_marks else "line"
-    return "line" if system.reader else "bits" if alarm is Alarm.WRONG_BIT else ""
+    return "line" if system.reader else "bits" if bad is BadState.WRONG_BIT else ""
 
 
 def _symptom(fault: Fault) -> str:
-    alarm = fault.event.alarm
-    if alarm is Alarm.MISPLACED_ERROR:
+    bad = fault.event.bad
+    if bad is BadState.MISPLACED_ERROR:
         return (
             f"sending !== 0 && out_error !== {1 - fault.run.judge.cycles[fault.event.cycle].error}"
         )
-    return (_SYMPTOMS | (_SYMPTOMS_OF_A_LINE if fault.run.system.reader else {}))[alarm]
+    return (_SYMPTOMS | (_SYMPTOMS_OF_A_LINE if fault.run.system.reader else {}))[bad]
 
 
 def icarus_command(harness: Harness, sources: Sources, bench: Path) -> str:

@@ -30,7 +30,7 @@ class Diagrams(NamedTuple):
     nodes: Sequence[tuple[int, int, int]]
     """A latch, and what follows if it is 1 and if it is 0. Node n is 2n + 2, and 0 is no state."""
     sets: Sequence[Sequence[int]]
-    """One for each alarm, as what some diagrams have in common. Each is stepped by itself."""
+    """One for each bad state, as what some diagrams have in common. Each is stepped by itself."""
     forwards: Clusters
     """The latches of the first set."""
     backwards: Clusters
@@ -184,10 +184,10 @@ class Cases:
         return before
 
 
-def check_diagrams(model: Model, alarms: Sequence[int], diagrams: Diagrams) -> bool:
-    """The first step must lead into every set, no later one out of any, and none raise an alarm.
+def check_diagrams(model: Model, bad_states: Sequence[int], diagrams: Diagrams) -> bool:
+    """The first step must lead into every set, no later one out of any, and none reach a bad state.
 
-    A set, and its alarm, are checked from the states that are in that set and in the first.
+    A set, and its bad state, are checked from the states that are in that set and in the first.
     """
     space, latches = Space(model), {latch for latch, _, _ in diagrams.nodes}
     clusters = chain(diagrams.forwards, diagrams.backwards, *diagrams.ahead)
@@ -207,10 +207,12 @@ def check_diagrams(model: Model, alarms: Sequence[int], diagrams: Diagrams) -> b
     factors = [[states(literal) for literal in literals] for literals in diagrams.sets]
     first, *_ = sets = [reduce(and_, each, manager.true) for each in factors]
     start, step = (space.step(latches.union(stepped), cycle) for cycle in space.cycles)
-    at_once, later = (space.signals([model[x] for x in alarms], cycle) for cycle in space.cycles)
+    at_once, later = (
+        space.signals([model[x] for x in bad_states], cycle) for cycle in space.cycles
+    )
     if not (
-        all(alarm == manager.false for alarm in at_once)
-        and all(first & inside <= ~alarm for inside, alarm in zip(sets, later, strict=True))
+        all(bad == manager.false for bad in at_once)
+        and all(first & inside <= ~bad for inside, bad in zip(sets, later, strict=True))
         and all(space.entering(inside, start) == manager.true for inside in sets)
         and Image(space, step, diagrams.forwards)(first) <= first
     ):

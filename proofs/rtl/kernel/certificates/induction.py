@@ -1,6 +1,6 @@
-"""Z3's check of an alarm by induction over a few cycles.
+"""Z3's check of a bad state by induction over a few cycles.
 
-If it cannot go off in the first n cycles, nor after any n quiet cycles from any state at all, then
+If it is not reached in the first n cycles, nor after any n quiet cycles from any state, then
 it never can.
 """
 
@@ -9,16 +9,14 @@ from typing import NamedTuple
 
 from dkproof.proofs.rtl.circuit.circuit import FALSE, Circuit
 from dkproof.proofs.rtl.circuit.model import Model
-from dkproof.proofs.rtl.kernel.certificates.regions import Query, gate_clauses
+from dkproof.proofs.rtl.kernel.certificates.clauses import Query, gate_clauses
 
 
 class Induction(NamedTuple):
     cycles: int
 
 
-def check_induction(
-    model: Model, alarm: int, cycles: int, seconds_left: Callable[[], float]
-) -> bool:
+def check_induction(model: Model, bad: int, cycles: int, seconds_left: Callable[[], float]) -> bool:
     for from_start in False, True:
         unrolled = Circuit()
         state = [FALSE if from_start else unrolled.free() for _ in model.latches]
@@ -27,7 +25,7 @@ def check_induction(
             values = [FALSE, *(unrolled.free() for _ in model.inputs), *state]
             for _, a, b in model.gates:
                 values.append(unrolled.both(values[a >> 1] ^ a & 1, values[b >> 1] ^ b & 1))
-            raised.append(values[model[alarm] >> 1] ^ alarm & 1)
+            raised.append(values[model[bad] >> 1] ^ bad & 1)
             state = [values[to >> 1] ^ to & 1 for _, to in model.latches]
         earlier = unrolled.some(raised[:-1])
         fault = earlier if from_start else unrolled.both(earlier ^ 1, raised[-1])

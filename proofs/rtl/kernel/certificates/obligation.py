@@ -14,7 +14,7 @@ from dkproof.proofs.rtl.circuit.signals import literals
 from dkproof.proofs.rtl.kernel.certificates.problem import Invariant, Problem
 from dkproof.proofs.rtl.model.claims.alignment import Buffer, Sizes
 from dkproof.proofs.rtl.model.claims.checker import Checker
-from dkproof.proofs.rtl.model.claims.goals import Alarm
+from dkproof.proofs.rtl.model.claims.goals import BadState
 from dkproof.proofs.rtl.model.claims.system import System
 
 _NEED_A_BUFFER = {"match", "ending"}
@@ -23,7 +23,7 @@ _INEXACT = Buffer.UNCHECKED_INPUT, Buffer.ONE_WORD
 
 @dataclass(frozen=True)
 class Proof:
-    """No alarm of these goals can ever go off."""
+    """No bad state of these goals can ever be reached."""
 
     goals: frozenset[str]
     method: str
@@ -36,36 +36,36 @@ def with_inherited(system: System, proof: Proof) -> Proof:
 
 
 class Obligation:
-    """The alarms that must never go off, if the goals are to hold. They are closed part by part.
+    """The bad states that the goals need to be unreachable. They are closed part by part.
 
-    A search chooses the sizes, the parts and their abstractions. No choice can close an alarm that
-    can go off.
+    A search chooses the sizes, parts and abstractions. No choice can close a bad state that
+    can be reached.
     """
 
     def __init__(self, system: System, sizes: Sizes, goals: Collection[str]) -> None:
         self.checker = checker = Checker(system, sizes)
-        self.alarms = {
-            alarm: signal.literal
+        self.bad_states = {
+            bad: signal.literal
             for goal in sorted({*goals, "match"})
-            for alarm, signal in checker.alarms_of(goal).items()
+            for bad, signal in checker.bad_states_of(goal).items()
         }
         self.overflow, self._buffer = checker.overflow.literal, sizes.buffer
-        self._goals = {alarm.goal for alarm in self.alarms}.intersection(goals)
+        self._goals = {bad.goal for bad in self.bad_states}.intersection(goals)
         passage = checker.comparison.passage
-        self._of_cut = set(literals(passage.premises if passage else ())) - {FALSE}
+        self._of_cut = set(literals(passage.side_conditions if passage else ())) - {FALSE}
         self.rests_on_match = sizes.buffer in _INEXACT or passage is not None
         """The checker may see a wrong bit where there is none, and would misjudge what follows."""
-        self.premises = literals(checker.comparison.premises)
-        self._settled = {alarm.goal: checker.settled(alarm.goal).literal for alarm in self.alarms}
+        self.side_conditions = literals(checker.comparison.side_conditions)
+        self._settled = {bad.goal: checker.settled(bad.goal).literal for bad in self.bad_states}
         self._parts: dict[Problem, set[int]] = {}
         self._closed = {FALSE}
 
-    def wait(self, alarm: Alarm, cycles: int) -> None:
+    def wait(self, bad: BadState, cycles: int) -> None:
         """Give a wait another bound. Any bound will do, since none counts beyond the patience."""
-        self.alarms[alarm] = self.checker.wait(alarm, cycles).literal
+        self.bad_states[bad] = self.checker.wait(bad, cycles).literal
 
-    def is_closed(self, alarm: Alarm | int) -> bool:
-        return (self.alarms[alarm] if isinstance(alarm, Alarm) else alarm) in self._closed
+    def is_closed(self, bad: BadState | int) -> bool:
+        return (self.bad_states[bad] if isinstance(bad, BadState) else bad) in self._closed
 
     def part(
         self,
@@ -74,9 +74,9 @@ class Obligation:
         watched: Word = (),
         prune: bool = False,
     ) -> Problem:
-        """A problem with an alarm for each group, in which those that are closed are constant.
+        """A problem with a bad state for each group, in which those that are closed are constant.
 
-        `prune` ends a run once none of its alarms can go off any more, which saves states.
+        `prune` ends a run once none of its bad states can be reached any more, which saves states.
         """
         circuit = abstracted(self.checker.circuit, abstraction)
         covered = {literal for group in groups for literal in group}
@@ -93,7 +93,7 @@ class Obligation:
         for literal in lemmas - {FALSE}:
             stand_in(circuit, literal, FALSE)
         if prune:
-            goals = {literal: alarm.goal for alarm, literal in self.alarms.items()}
+            goals = {literal: bad.goal for bad, literal in self.bad_states.items()}
             goals[self.overflow] = "match"
             ends = (self._settled.get(goals.get(x, ""), FALSE) for x in covered - self._closed)
             circuit.start_again(circuit.all(*ends))
@@ -109,14 +109,19 @@ class Obligation:
         return accepted
 
     def proof(self, method: str) -> Proof:
-        """Of those goals that need no alarm that is still open."""
+        """Of those goals that need no bad state that is still open."""
         return Proof(frozenset(filter(self._holds, self._goals)), method)
 
     def _holds(self, goal: str) -> bool:
-        needed = [literal for alarm, literal in self.alarms.items() if alarm.goal == goal]
+        needed = [literal for bad, literal in self.bad_states.items() if bad.goal == goal]
         if goal in _NEED_A_BUFFER:
             needed.append(self.overflow)
         if self.rests_on_match:
-            needed += [self.alarms[Alarm.WRONG_BIT], self.overflow, *self.premises, *self._of_cut]
+            needed += [
+                self.bad_states[BadState.WRONG_BIT],
+                self.overflow,
+                *self.side_conditions,
+                *self._of_cut,
+            ]
         unfit = Buffer.NONE if goal in _NEED_A_BUFFER else Buffer.UNCHECKED_INPUT
         return self._buffer is not unfit and self._closed.issuperset(needed)

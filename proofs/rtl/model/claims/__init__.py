@@ -1,1 +1,1 @@
-"""The claims, as a circuit of alarms around the harness."""
+"""The claims, as a circuit of bad states around the harness."""

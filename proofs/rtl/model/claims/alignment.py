@@ -7,7 +7,7 @@ from functools import partial
 
 from dkproof.proofs.rtl.model.claims import skew
 from dkproof.proofs.rtl.model.claims.cut import Cut, behind
-from dkproof.proofs.rtl.model.claims.goals import Alarm
+from dkproof.proofs.rtl.model.claims.goals import BadState
 from dkproof.proofs.rtl.model.claims.one_word import follow_output
 from dkproof.proofs.rtl.model.claims.read_back import read_back
 from dkproof.proofs.rtl.model.claims.system import System
@@ -25,11 +25,11 @@ class Buffer(Enum):
 
 @dataclass(frozen=True)
 class Sizes:
-    """Guesses. One that is too small raises an alarm of its own."""
+    """Guesses. One that is too small reaches a bad state of its own."""
 
     buffer: Buffer
     capacity: int
-    waits: Mapping[Alarm, int]
+    waits: Mapping[BadState, int]
     """A bound below the patience is a stronger claim, and quicker to prove."""
     cut: Cut | None = None
     """Where the reference reads the input, if not at the port."""

@@ -1,9 +1,9 @@
-"""The claims as a circuit around the harness: each alarm is a signal that must never be true."""
+"""The claims as monitors on the harness. A bad state is a signal that must never be true."""
 
 from dkproof.proofs.rtl.circuit.circuit import Word
 from dkproof.proofs.rtl.circuit.signals import Number, Signal, constant, literals, some
 from dkproof.proofs.rtl.model.claims.alignment import Sizes, compare
-from dkproof.proofs.rtl.model.claims.goals import OF_RULES, WAITS, Alarm
+from dkproof.proofs.rtl.model.claims.goals import OF_RULES, WAITS, BadState
 from dkproof.proofs.rtl.model.claims.monitors import breaks
 from dkproof.proofs.rtl.model.claims.skew import Comparison, walk_for
 from dkproof.proofs.rtl.model.claims.system import System
@@ -30,37 +30,37 @@ class Checker:
         self.overflow = overflow & ~wrong.ever()
         """The buffer is too small. From then on no wrong bit is seen, and bits count as owed."""
         of_errors, unanswered = self._of_errors(seen.illegal)
-        self.alarms = {
-            Alarm.WRONG_BIT: wrong,
+        self.bad_states = {
+            BadState.WRONG_BIT: wrong,
             **self._of_flow(seen, unanswered),
-            Alarm.STRAY_END: self._stray_end(),
+            BadState.STRAY_END: self._stray_end(),
             **of_errors,
-            Alarm.BIT_SENT: legal & wires.sent.reaches(0),
-            Alarm.FRAME_TAKEN: legal & wires.take & wires.last,
+            BadState.BIT_SENT: legal & wires.sent.reaches(0),
+            BadState.FRAME_TAKEN: legal & wires.take & wires.last,
         }
         self.timers: list[Word] = []
-        self.waiting = {alarm: self.alarms[alarm] for alarm in WAITS}
-        for alarm in WAITS:
-            self.wait(alarm, sizes.waits[alarm])
+        self.waiting = {bad: self.bad_states[bad] for bad in WAITS}
+        for bad in WAITS:
+            self.wait(bad, sizes.waits[bad])
         source = system.harness.source
         fresh, held = literals(source.fresh), literals(source.held)
         self.data = [fresh[0], held[0], *seen.buffered, *held[1:], *fresh[1:]]
         """The inputs and latches that may carry input, in the order in which a design reads it."""
 
-    def wait(self, alarm: Alarm, cycles: int) -> Signal:
-        """The alarm goes off after a wait of more than so many cycles, or than the patience."""
-        if (waiting := self.waiting[alarm]).possible:
+    def wait(self, bad: BadState, cycles: int) -> Signal:
+        """Bad after a wait of more than so many cycles, or than the patience."""
+        if (waiting := self.waiting[bad]).possible:
             bound = min(max(0, cycles), self._system.requirements.patience)
             waited = Number.cycles_of(waiting, bound)
             self.timers.append(waited.word)
-            self.alarms[alarm] = waiting & waited.equals(bound)
-        return self.alarms[alarm]
+            self.bad_states[bad] = waiting & waited.equals(bound)
+        return self.bad_states[bad]
 
-    def alarms_of(self, goal: str) -> dict[Alarm, Signal]:
+    def bad_states_of(self, goal: str) -> dict[BadState, Signal]:
         """A rule's monitor can be large, so it is built only when its claim is sought."""
-        if goal in OF_RULES and OF_RULES[goal] not in self.alarms:
-            self.alarms[OF_RULES[goal]] = self._breaks_a_rule(goal)
-        return {alarm: signal for alarm, signal in self.alarms.items() if alarm.goal == goal}
+        if goal in OF_RULES and OF_RULES[goal] not in self.bad_states:
+            self.bad_states[OF_RULES[goal]] = self._breaks_a_rule(goal)
+        return {bad: signal for bad, signal in self.bad_states.items() if bad.goal == goal}
 
     def _breaks_a_rule(self, claim: str) -> Signal:
         wires, requirements = self.wires, self._system.requirements
@@ -71,8 +71,8 @@ class Checker:
         broken = some(self.circuit, (breaks(rule, wires.sent, wires.restart) for rule in rules))
         return broken | wires.overcounts
 
-    def _of_flow(self, seen: Comparison, unanswered: Signal) -> dict[Alarm, Signal]:
-        """The alarms of `progress`, `ending` and `handshake`."""
+    def _of_flow(self, seen: Comparison, unanswered: Signal) -> dict[BadState, Signal]:
+        """The bad states of `progress`, `ending` and `handshake`."""
         wires, interface, tracking = self.wires, self._interface, self._tracking
         legal, idle, requirements = ~seen.illegal, ~seen.advances, self._system.requirements
         # Where the line may be all fill, input that remains is no sign that data is owed.
@@ -97,14 +97,14 @@ class Checker:
         for mark in wires.port_marked, wires.port_flagged:
             changed |= mark ^ mark.before()
         return {
-            Alarm.NO_TAKE: unstalled & untaken & (legal | recovering),
-            Alarm.NO_SEND: unstalled & owed & idle,
-            Alarm.NO_DRAIN: wires.running & wires.out_ready & word_owed & idle,
-            Alarm.NO_CLOSE: unstalled & wires.ended & legal & ~wires.closing & frames_end,
-            Alarm.EARLY_END: tracking & ~self._wrong & ~self._lost & wires.until & cut_short,
-            Alarm.NO_END: unstalled & wires.ended & open_frame,
-            Alarm.UNSTABLE: stalled.before() & changed & (~wires.over | interface.input.repeats),
-            Alarm.NO_VALID: wires.running & due & ~wires.out_ready & ~wires.port_valid,
+            BadState.NO_TAKE: unstalled & untaken & (legal | recovering),
+            BadState.NO_SEND: unstalled & owed & idle,
+            BadState.NO_DRAIN: wires.running & wires.out_ready & word_owed & idle,
+            BadState.NO_CLOSE: unstalled & wires.ended & legal & ~wires.closing & frames_end,
+            BadState.EARLY_END: tracking & ~self._wrong & ~self._lost & wires.until & cut_short,
+            BadState.NO_END: unstalled & wires.ended & open_frame,
+            BadState.UNSTABLE: stalled.before() & changed & (~wires.over | interface.input.repeats),
+            BadState.NO_VALID: wires.running & due & ~wires.out_ready & ~wires.port_valid,
         }
 
     def _stray_end(self) -> Signal:
@@ -121,8 +121,8 @@ class Checker:
         falls = (self._strayed & calm & wires.port_until).before() & ~wires.port_until
         return falls & calm & ~wires.port_valid
 
-    def _of_errors(self, illegal: Signal) -> tuple[dict[Alarm, Signal], Signal]:
-        """The alarms of `rejects`, and whether the word that answers an illegal one is due."""
+    def _of_errors(self, illegal: Signal) -> tuple[dict[BadState, Signal], Signal]:
+        """The bad states of `rejects`, and whether the word that answers an illegal one is due."""
         wires, tied = self.wires, self._interface.output.error_with_word
         raised = wires.error & (wires.sent.reaches(0) | (not tied))
         unflagged = illegal & ~(illegal & raised).ever(since=wires.restart)
@@ -131,13 +131,13 @@ class Checker:
         unstalled = wires.running & wires.supplied & wires.out_ready
         excused = illegal | self._later_frame_is_illegal()
         misplaced, judging = self._misplaced_error(illegal) if tied else (self._never, self._never)
-        alarms = {
-            Alarm.FALSE_ERROR: wires.oldest & wires.error & ~excused,
-            Alarm.NO_ERROR: unstalled & awaited,
-            Alarm.MISSED_ERROR: unflagged & wires.restart,
-            Alarm.MISPLACED_ERROR: misplaced,
+        bad_states = {
+            BadState.FALSE_ERROR: wires.oldest & wires.error & ~excused,
+            BadState.NO_ERROR: unstalled & awaited,
+            BadState.MISSED_ERROR: unflagged & wires.restart,
+            BadState.MISPLACED_ERROR: misplaced,
         }
-        return alarms, awaited & judging
+        return bad_states, awaited & judging
 
     def _later_frame_is_illegal(self) -> Signal:
         wires, output = self.wires, self._interface.output
@@ -175,7 +175,7 @@ class Checker:
         return judging & (answers & (wires.error ^ culprit) | lost_count), judging
 
     def settled(self, goal: str) -> Signal:
-        """After a cycle in which this holds, no alarm of the goal can go off any more."""
+        """After a cycle in which this holds, no bad state of the goal can be reached any more."""
         wires, illegal = self.wires, self.comparison.illegal
         if self._interface.input.repeats:
             return self._never

@@ -1,6 +1,6 @@
 """A cut between a design's input buffer and its coder, so that each can be proved alone.
 
-The premises say that the words which pass the cut are those that were taken, in their order. Given
+The side conditions say that the words which pass the cut are those taken, in their order. Given
 that, the reference may as well read them at the cut, and there they may as well be any words.
 """
 
@@ -12,7 +12,7 @@ from dkproof.proofs.rtl.circuit.abstraction import BadCertificate
 from dkproof.proofs.rtl.circuit.bit_queue import Bits
 from dkproof.proofs.rtl.circuit.circuit import TRUE, Word
 from dkproof.proofs.rtl.circuit.signals import Signal, constant, free, literals, signals, some
-from dkproof.proofs.rtl.model.claims.follower import Follower, Pieces
+from dkproof.proofs.rtl.model.claims.scoreboard import Pieces, SymbolicScoreboard
 from dkproof.proofs.rtl.model.claims.skew import Comparison, Passage
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.manifest.source import Source, spells
@@ -20,7 +20,7 @@ from dkproof.proofs.rtl.model.manifest.wires import Wires
 
 
 class Cut(NamedTuple):
-    """Literals of the harness. A search guesses them, and a wrong guess fails the premises."""
+    """Literals of the harness. A search guesses them, and a wrong guess fails a side condition."""
 
     pops: Sequence[Word]
     """A word passes when all the literals of one of these hold."""
@@ -55,31 +55,31 @@ def behind(
 
     controls = literals(source.controls) if source.spellings else []
     taken = [*wires.word.ones, *controls, *[wires.last.literal] * len(marks)]
-    follower = Follower(circuit, cut.capacity)
+    scoreboard = SymbolicScoreboard(circuit, cut.capacity)
     arriving, shown = Pieces([wires.take.literal], [taken]), Pieces([shows.literal], [head])
-    follower.watch(arriving, shown, [pop.literal], clear=constant(circuit, False))
-    leftover = wires.restart & (follower.left > 0)
-    disorder = follower.underflow | follower.overflow | holding & ~shows | leftover
+    scoreboard.watch(arriving, shown, [pop.literal], clear=constant(circuit, False))
+    leftover = wires.restart & (scoreboard.left > 0)
+    disorder = scoreboard.underflow | scoreboard.overflow | holding & ~shows | leftover
 
-    is_last = (wires.ended | wires.take & wires.last) & follower.held.equals(1)
+    is_last = (wires.ended | wires.take & wires.last) & scoreboard.held.equals(1)
     flags = [flag for flag in cut.controls for _ in range(source.lane_width)]
     word = Bits(circuit, wires.word.present, cut.ones, flags or wires.word.flags)
     ended = (pop & is_last).earlier(since=wires.restart)
     at_cut = replace(wires, word=word, offered=shows, take=pop, last=shows & is_last, ended=ended)
-    seen, waiting = inner(at_cut), follower.count > 0
+    seen, waiting = inner(at_cut), scoreboard.count > 0
 
     stand_ins = dict(_any_word(cut, source, shows, holds, holding))
     stand_ins |= {last: shows.choose(is_last, free(circuit)).literal for last in marks}
     gaps = {}
     if cut.valid is not None:
-        possible = ~running | (follower.held > 0) | (not harness.interface.framed)
+        possible = ~running | (scoreboard.held > 0) | (not harness.interface.framed)
         gaps[cut.valid] = (holding | free(circuit) & possible).literal
     return replace(
         seen,
         illegal=illegal | seen.illegal,
         owed=seen.owed | waiting,
         word_owed=seen.word_owed | waiting,
-        passage=Passage(follower, [disorder, *follower.changed], stand_ins, gaps),
+        passage=Passage(scoreboard, [disorder, *scoreboard.changed], stand_ins, gaps),
     )
 
 

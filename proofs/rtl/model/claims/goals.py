@@ -1,9 +1,9 @@
-"""What a search looks for: the ways in which each claim can fail, and the witnesses."""
+"""What a search looks for: the ways in which each claim can fail, and the covers."""
 
 from enum import Enum
 
 
-class Alarm(Enum):
+class BadState(Enum):
     """An event, with the goal that it decides."""
 
     BAD_RUN = "runs", "run"
@@ -33,26 +33,26 @@ class Alarm(Enum):
 
 
 WAITS = (
-    Alarm.NO_TAKE,
-    Alarm.NO_SEND,
-    Alarm.NO_DRAIN,
-    Alarm.NO_CLOSE,
-    Alarm.NO_END,
-    Alarm.NO_VALID,
-    Alarm.NO_ERROR,
+    BadState.NO_TAKE,
+    BadState.NO_SEND,
+    BadState.NO_DRAIN,
+    BadState.NO_CLOSE,
+    BadState.NO_END,
+    BadState.NO_VALID,
+    BadState.NO_ERROR,
 )
-"""These go off when a state of waiting lasts longer than the manifest's patience."""
+"""These be reached when a state of waiting lasts longer than the manifest's patience."""
 
-OF_RULES = {"runs": Alarm.BAD_RUN, "balance": Alarm.IMBALANCE, "marks": Alarm.FALSE_MARK}
-"""For the claim of a constraint's rule, its alarm."""
+OF_RULES = {"runs": BadState.BAD_RUN, "balance": BadState.IMBALANCE, "marks": BadState.FALSE_MARK}
+"""For the claim of a constraint's rule, its bad state."""
 
-SIGNS_OF_LIFE = {
+COVERS = {
     "sends": "the design never sends a bit",
     "ends": "no frame is ever taken to its end",
 }
 """The goals that a run must reach, and what it means if none can."""
 
 
-def witness_of(claim: str) -> str:
+def cover_of(claim: str) -> str:
     """The goal that must be reached for a proof of this claim to say anything."""
     return "ends" if claim == "ending" else "sends"

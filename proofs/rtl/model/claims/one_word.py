@@ -1,7 +1,7 @@
 """The comparison that keeps one word of the reference's output, in place of all that is owed.
 
 It reads the input in the code's own timing, and so asks more than the claims do: a right design
-that is ahead of that raises an alarm.
+that is ahead of that reaches a bad state.
 """
 
 from itertools import groupby
@@ -9,8 +9,8 @@ from math import gcd
 
 from dkproof.proofs.rtl.circuit.bit_queue import Bits
 from dkproof.proofs.rtl.circuit.signals import Number
-from dkproof.proofs.rtl.model.claims.follower import Follower, Pieces
 from dkproof.proofs.rtl.model.claims.reference import Reference
+from dkproof.proofs.rtl.model.claims.scoreboard import Pieces, SymbolicScoreboard
 from dkproof.proofs.rtl.model.claims.skew import Comparison, Feeding, walk_for
 from dkproof.proofs.rtl.model.manifest.wires import Wires
 
@@ -20,24 +20,27 @@ def follow_output(wires: Wires, reference: Reference, capacity: int) -> Comparis
     assert not reference.plain.opening
     output = walk.read(wires.word, wires.last)
     size = piece_size(output, wires.sent)
-    follower, sent = Follower(circuit, -(-capacity // size)), pieces_of(wires.sent, size)
-    fed = feeding.feed(needed=follower.count < Number(circuit, sent.number))
+    scoreboard, sent = (
+        SymbolicScoreboard(circuit, -(-capacity // size)),
+        pieces_of(wires.sent, size),
+    )
+    fed = feeding.feed(needed=scoreboard.count < Number(circuit, sent.number))
     illegal = (feeding.waiting & walk.rejects).ever(since=wires.restart)
     clear = illegal | wires.restart
     walk.keep(fed, clear)
     come, values = pieces_of(output, size)
     arriving = Pieces([circuit.both(fed.literal, bit) for bit in come], values)
-    follower.watch(arriving, sent, sent.number, clear)
+    scoreboard.watch(arriving, sent, sent.number, clear)
     return Comparison(
         illegal=illegal,
-        wrong=follower.underflow,
-        overflow=follower.overflow,
-        owed=follower.count > 0,
-        word_owed=follower.count > len(sent.values) - 1,
+        wrong=scoreboard.underflow,
+        overflow=scoreboard.overflow,
+        owed=scoreboard.count > 0,
+        word_owed=scoreboard.count > len(sent.values) - 1,
         advances=wires.sent.reaches(0),
-        whole=(wires.ended | wires.take & wires.last) & follower.left.equals(0),
-        premises=[changed & ~illegal for changed in follower.changed],
-        follower=follower,
+        whole=(wires.ended | wires.take & wires.last) & scoreboard.left.equals(0),
+        side_conditions=[changed & ~illegal for changed in scoreboard.changed],
+        scoreboard=scoreboard,
     )
 
 

@@ -11,17 +11,17 @@ from typing import NamedTuple
 from dkproof.proofs.rtl.circuit.bit_queue import Bits, Store
 from dkproof.proofs.rtl.circuit.circuit import Word
 from dkproof.proofs.rtl.circuit.signals import Signal, constant, latch, literals
-from dkproof.proofs.rtl.model.claims.follower import Follower
 from dkproof.proofs.rtl.model.claims.reference import Reference
 from dkproof.proofs.rtl.model.claims.reference_logic import Walk
+from dkproof.proofs.rtl.model.claims.scoreboard import SymbolicScoreboard
 from dkproof.proofs.rtl.model.manifest.wires import Wires
 
 
 class Passage(NamedTuple):
     """The way of the input words from the port to a cut inside the design."""
 
-    follower: Follower
-    premises: Sequence[Signal]
+    scoreboard: SymbolicScoreboard
+    side_conditions: Sequence[Signal]
     """If none of these can hold, each word passes the cut once, unchanged and in its turn."""
     stand_ins: dict[int, int]
     """Then each of these literals can be given its value by the other, which knows less."""
@@ -47,9 +47,9 @@ class Comparison:
     """The frame's last word has been used, and after this cycle nothing is left to send."""
     buffered: Word = ()
     """The latches that hold bits, the oldest first."""
-    premises: Sequence[Signal] = ()
+    side_conditions: Sequence[Signal] = ()
     """Wrong bits that `wrong` leaves out. The other signals are right if these never hold."""
-    follower: Follower | None = None
+    scoreboard: SymbolicScoreboard | None = None
     passage: Passage | None = None
 
 

@@ -67,7 +67,7 @@ class BlockDecoder(Pipeline):
         skipped = Number.register(circuit, tables.skipped)
         skipping = skipped < tables.skipped
         skipped.becomes(skipped.stepped(up=counts & skipping))
-        self.witness = decodes = counts & ~skipping
+        self.cover = decodes = counts & ~skipping
         bits = [
             Lookup(circuit, [window[place].literal for place in places]).column(column)
             for places, column in tables.bits
@@ -79,4 +79,4 @@ class BlockDecoder(Pipeline):
         # A frame of free length that ends is no endless input.
         endless = ~(wires.port_last & (harness.interface.input.length is None)).ever()
         self.overflow = data.overflow & endless
-        self.alarms = [x & endless for x in (data.underflow | data.overflow, *data.changed)]
+        self.bad_states = [x & endless for x in (data.underflow | data.overflow, *data.changed)]

@@ -16,14 +16,14 @@ from dkproof.proofs.rtl.model.products.product import Product
 
 
 class TwinSizes(NamedTuple):
-    """Guesses. One that is too small raises the alarm."""
+    """Guesses. One that is too small reaches the bad state."""
 
     lead: int
     """The most words that one copy has taken beyond the other."""
     look_ahead: int
 
 
-class Twins(Product):
+class SelfComposition(Product):
     goal = "decodable"
 
     def __init__(self, harness: Harness, sizes: TwinSizes) -> None:
@@ -53,8 +53,8 @@ class Twins(Product):
         survived.becomes(survived.stepped(up=counts))
         given_up = (parted | alike).ever()
         self.overflow = ~given_up & overflow
-        self.alarms = [self.overflow | ~given_up & counts & survived.equals(sizes.look_ahead)]
-        self.witness = agrees & ~given_up
+        self.bad_states = [self.overflow | ~given_up & counts & survived.equals(sizes.look_ahead)]
+        self.cover = agrees & ~given_up
         a.close(stepped=~step_b)
         b.close(stepped=step_b)
 

@@ -9,38 +9,38 @@ from dkproof.proofs.rtl.circuit.circuit import FALSE, Circuit
 from dkproof.proofs.rtl.circuit.model import Inputs, Model, Simulator
 from dkproof.proofs.rtl.circuit.signals import Signal, latch, literals
 from dkproof.proofs.rtl.kernel.certificates.problem import Problem
-from dkproof.proofs.rtl.model.claims.follower import Follower
 from dkproof.proofs.rtl.model.claims.one_word import piece_size, pieces_of
+from dkproof.proofs.rtl.model.claims.scoreboard import SymbolicScoreboard
 
 
 class Product:
-    """A circuit around a design or two. Its goal holds if none of its alarms can go off."""
+    """A circuit around a design or two. Its goal holds if none of its bad states can be reached."""
 
     goal: str
     circuit: Circuit
-    alarms: Sequence[Signal]
-    witness: Signal
+    bad_states: Sequence[Signal]
+    cover: Signal
     """There is something to judge."""
     overflow: Signal
-    """Part of an alarm: a size was too small."""
+    """Part of a bad state: a size was too small."""
 
     @cached_property
     def problem(self) -> Problem:
-        return Problem(self.circuit, literals(self.alarms))
+        return Problem(self.circuit, literals(self.bad_states))
 
 
 class Pipeline(Product):
-    """An encoder whose line is decoded again. Its first alarm is of timing, the rest of data."""
+    """An encoder whose line is decoded again. Its first bad state is of timing, others of data."""
 
     line: Bits
     gearbox: "Gearbox"
-    data: Follower
+    data: SymbolicScoreboard
 
     @cached_property
     def problem(self) -> Problem:
-        """Diagrams have a set for each alarm. The first, which the others rest on, needs none."""
+        """Diagrams have a set for each bad state. The first, which the rest assume, needs none."""
         watched = [self.data.following.literal, *self.data.ahead.word]
-        return Problem(self.circuit, [FALSE, *literals(self.alarms)], watched)
+        return Problem(self.circuit, [FALSE, *literals(self.bad_states)], watched)
 
 
 def ever_holds(signal: Signal, trace: Sequence[Inputs]) -> bool:
@@ -69,9 +69,12 @@ class Gearbox:
         words.drive(bits.circuit, self.cells, bits.ones)
 
 
-def follow(given: Bits, returned: Bits, capacity: int, clear: Signal) -> Follower:
+def follow(given: Bits, returned: Bits, capacity: int, clear: Signal) -> SymbolicScoreboard:
     """Compare what is given back with what was given. At most `capacity` bits may be between."""
     size, circuit = piece_size(given, returned), clear.circuit
-    follower, leaving = Follower(circuit, -(-capacity // size)), pieces_of(returned, size)
-    follower.watch(pieces_of(given, size), leaving, leaving.number, clear)
-    return follower
+    scoreboard, leaving = (
+        SymbolicScoreboard(circuit, -(-capacity // size)),
+        pieces_of(returned, size),
+    )
+    scoreboard.watch(pieces_of(given, size), leaving, leaving.number, clear)
+    return scoreboard

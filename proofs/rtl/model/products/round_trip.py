@@ -23,7 +23,7 @@ from dkproof.proofs.rtl.model.products.product import Gearbox, Pipeline, follow
 
 
 class LinkSizes(NamedTuple):
-    """Guesses. One that is too small raises the alarm."""
+    """Guesses. One that is too small reaches the bad state."""
 
     capacity: int
     wait: int
@@ -117,8 +117,8 @@ class RoundTrip(Pipeline):
         faults += [_lasts(unstalled & wait, sizes.wait) for wait in waits]
         self.overflow = data.overflow & ~emptied
         error = decodes & receiver[far.error]
-        self.alarms = [some(circuit, [*faults, self.overflow]), *data.changed, error]
-        self.witness = output.reaches(0)
+        self.bad_states = [some(circuit, [*faults, self.overflow]), *data.changed, error]
+        self.cover = output.reaches(0)
         sender.close(stepped=encodes)
         receiver.close(stepped=decodes)
 

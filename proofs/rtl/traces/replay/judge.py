@@ -3,16 +3,16 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from dkproof.proofs.rtl.model.claims.goals import OF_RULES, WAITS, Alarm
+from dkproof.proofs.rtl.model.claims.goals import OF_RULES, WAITS, BadState
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.wires import Cycle
-from dkproof.proofs.rtl.traces.replay.books import Books, ExpectedInput, ExpectedOutput
+from dkproof.proofs.rtl.traces.replay.scoreboard import ExpectedInput, ExpectedOutput, Scoreboard
 
-Facts = dict[Alarm, object]
+Facts = dict[BadState, object]
 
 
 class Event(NamedTuple):
-    alarm: Alarm
+    bad: BadState
     cycle: int
     """Counted from the very first cycle, reset included."""
 
@@ -24,7 +24,7 @@ class Extremes:
     output_lag: int = 0
     input_lag: int = 0
     silence: int = 0
-    waits: dict[Alarm, int] = field(default_factory=lambda: dict.fromkeys(WAITS, 0))
+    waits: dict[BadState, int] = field(default_factory=lambda: dict.fromkeys(WAITS, 0))
 
 
 class Judge:
@@ -44,41 +44,41 @@ class Judge:
         self._begin_frame()
 
     def _begin_frame(self) -> None:
-        system, self.books = self._system, Books()
+        system, self.scoreboard = self._system, Scoreboard()
         if system.reader:
-            self.books = ExpectedInput(system.reader, system.word_data)
+            self.scoreboard = ExpectedInput(system.reader, system.word_data)
         elif system.reference:
-            self.books = ExpectedOutput(system.reference, len(system.harness.wires.sent))
+            self.scoreboard = ExpectedOutput(system.reference, len(system.harness.wires.sent))
         self._monitors = {rule: rule.start for rule in self._rules}
         self._flagged = self._excused = self._blamed = False
         self._unanswered = 0
 
     def observe(self, cycle: Cycle) -> None:
-        books = self.books
-        books.enter(cycle)
+        scoreboard = self.scoreboard
+        scoreboard.enter(cycle)
         self._follow_port(cycle)
-        self._flagged |= books.illegal and bool(
+        self._flagged |= scoreboard.illegal and bool(
             cycle.error and (cycle.sent or not self._interface.output.error_with_word)
         )
-        legal = not books.illegal
-        wrong = legal and bool(books.wrong or cycle.overcounts)
+        legal = not scoreboard.illegal
+        wrong = legal and bool(scoreboard.wrong or cycle.overcounts)
         tracking = legal and not (self._astray or cycle.over)
         unstalled = bool(cycle.running and cycle.supplied and cycle.out_ready)
         facts = {
-            Alarm.WRONG_BIT: wrong,
+            BadState.WRONG_BIT: wrong,
             **self._of_rules(cycle),
             **self._of_flow(cycle, tracking, wrong, unstalled),
-            Alarm.STRAY_END: self._shows_stray_end(cycle, tracking),
+            BadState.STRAY_END: self._shows_stray_end(cycle, tracking),
             **self._of_errors(cycle, unstalled),
-            Alarm.BIT_SENT: legal and cycle.sent,
-            Alarm.FRAME_TAKEN: legal and cycle.take and cycle.last,
+            BadState.BIT_SENT: legal and cycle.sent,
+            BadState.FRAME_TAKEN: legal and cycle.take and cycle.last,
         }
-        for alarm in WAITS:
-            self.waits[alarm] = self.waits[alarm] + 1 if facts[alarm] else 0
-            facts[alarm] = self.waits[alarm] > self._requirements.patience
-        for alarm, holds in facts.items():
+        for bad in WAITS:
+            self.waits[bad] = self.waits[bad] + 1 if facts[bad] else 0
+            facts[bad] = self.waits[bad] > self._requirements.patience
+        for bad, holds in facts.items():
             if holds:
-                self.events.setdefault(alarm.goal, Event(alarm, len(self.cycles)))
+                self.events.setdefault(bad.goal, Event(bad, len(self.cycles)))
         self._astray |= wrong
         self._measure(tracking and not wrong, unstalled)
         self.cycles.append(cycle)
@@ -95,16 +95,16 @@ class Judge:
         return facts
 
     def _of_flow(self, cycle: Cycle, tracking: bool, wrong: bool, unstalled: bool) -> Facts:
-        books, interface = self.books, self._interface
-        legal, idle = not books.illegal, not books.advances
+        scoreboard, interface = self.scoreboard, self._interface
+        legal, idle = not scoreboard.illegal, not scoreboard.advances
         supposed = legal and cycle.more and not self._requirements.framing.has_choice
-        owed = books.owed if tracking else supposed
+        owed = scoreboard.owed if tracking else supposed
         owed = owed and self._requirements.owes_output
-        word_owed = tracking and books.word_owed and interface.input.valid is not None
+        word_owed = tracking and scoreboard.word_owed and interface.input.valid is not None
         frames_end = self._requirements.frames_end and not cycle.over
         untaken = cycle.more and not cycle.take
-        recovering = books.illegal and interface.must_recover
-        cut_short = not books.whole if cycle.closing else books.owed
+        recovering = scoreboard.illegal and interface.must_recover
+        cut_short = not scoreboard.whole if cycle.closing else scoreboard.owed
         unfinished = not cycle.closing if interface.has_until else owed
         open_frame = (tracking and unfinished and idle) or (
             recovering and not (cycle.closing or cycle.over)
@@ -125,18 +125,18 @@ class Judge:
             or (cycle.port_marked, cycle.port_flagged) != (before.port_marked, before.port_flagged)
         )
         return {
-            Alarm.NO_TAKE: unstalled and untaken and (legal or recovering),
-            Alarm.NO_SEND: unstalled and owed and idle,
-            Alarm.NO_DRAIN: cycle.running and cycle.out_ready and word_owed and idle,
-            Alarm.NO_CLOSE: unstalled
+            BadState.NO_TAKE: unstalled and untaken and (legal or recovering),
+            BadState.NO_SEND: unstalled and owed and idle,
+            BadState.NO_DRAIN: cycle.running and cycle.out_ready and word_owed and idle,
+            BadState.NO_CLOSE: unstalled
             and cycle.ended
             and legal
             and not cycle.closing
             and frames_end,
-            Alarm.EARLY_END: tracking and not wrong and cycle.until and cut_short,
-            Alarm.NO_END: unstalled and cycle.ended and open_frame,
-            Alarm.UNSTABLE: stalled and changed and (interface.input.repeats or not cycle.over),
-            Alarm.NO_VALID: cycle.running and due and not (cycle.out_ready or cycle.port_valid),
+            BadState.EARLY_END: tracking and not wrong and cycle.until and cut_short,
+            BadState.NO_END: unstalled and cycle.ended and open_frame,
+            BadState.UNSTABLE: stalled and changed and (interface.input.repeats or not cycle.over),
+            BadState.NO_VALID: cycle.running and due and not (cycle.out_ready or cycle.port_valid),
         }
 
     def _shows_stray_end(self, cycle: Cycle, tracking: bool) -> bool:
@@ -151,7 +151,7 @@ class Judge:
         return bool(calm and before.port_until and not (cycle.port_until or cycle.port_valid))
 
     def _of_errors(self, cycle: Cycle, unstalled: bool) -> Facts:
-        illegal = self.books.illegal
+        illegal = self.scoreboard.illegal
         output = self._interface.output
         excused = illegal or (self._excused and not output.error_in_order)
         unflagged = illegal and not self._flagged
@@ -161,33 +161,35 @@ class Judge:
         self._unanswered -= bool(cycle.sent)
         self._blamed |= culprit
         return {
-            Alarm.FALSE_ERROR: cycle.oldest and cycle.error and not excused,
-            Alarm.NO_ERROR: unstalled and self._awaits_flag(cycle),
-            Alarm.MISSED_ERROR: unflagged and cycle.restart,
-            Alarm.MISPLACED_ERROR: judged and cycle.error != culprit,
+            BadState.FALSE_ERROR: cycle.oldest and cycle.error and not excused,
+            BadState.NO_ERROR: unstalled and self._awaits_flag(cycle),
+            BadState.MISSED_ERROR: unflagged and cycle.restart,
+            BadState.MISPLACED_ERROR: judged and cycle.error != culprit,
         }
 
     def _awaits_flag(self, cycle: Cycle) -> bool:
         reads_on = cycle.take and self._interface.framed
-        return self.books.illegal and not (self._flagged or reads_on)
+        return self.scoreboard.illegal and not (self._flagged or reads_on)
 
     def _follow_port(self, cycle: Cycle) -> None:
         if (reference := self._system.acceptor) and cycle.port_offered:
             rows = reference.read(self.state, cycle.word, bool(cycle.port_last))
             self._excused |= rows is None and bool(cycle.active)
-            self.books.illegal |= rows is None and bool(cycle.offered)
+            self.scoreboard.illegal |= rows is None and bool(cycle.offered)
             adds_words = self._requirements.framing.adds_words
             self._dropped = adds_words and not any(row.output for row in rows or ())
             if cycle.port_take:
                 self.state = rows[-1].target if rows else 0
 
     def _measure(self, tracking: bool, unstalled: bool) -> None:
-        most, books = self.extremes, self.books
-        self._silence = self._silence + 1 if tracking and unstalled and not books.advances else 0
+        most, scoreboard = self.extremes, self.scoreboard
+        self._silence = (
+            self._silence + 1 if tracking and unstalled and not scoreboard.advances else 0
+        )
         most.silence = max(most.silence, self._silence)
-        for alarm, wait in self.waits.items():
-            if wait > most.waits[alarm]:
-                most.waits[alarm] = wait
+        for bad, wait in self.waits.items():
+            if wait > most.waits[bad]:
+                most.waits[bad] = wait
         if tracking:
-            most.output_lag = max(most.output_lag, books.output_lag)
-            most.input_lag = max(most.input_lag, books.input_lag)
+            most.output_lag = max(most.output_lag, scoreboard.output_lag)
+            most.input_lag = max(most.input_lag, scoreboard.input_lag)

@@ -80,7 +80,7 @@ class Run:
                 self._record(self.inputs[-period], self.judge.cycles[-period])
         return bool(self.period or self.judge.events.keys() & goals)
 
-    def wander(self, random: Random, ones: float, unstalled: float, ends: bool) -> None:
+    def simulate_randomly(self, random: Random, ones: float, unstalled: float, ends: bool) -> None:
         """One cycle of random inputs. The data is legal, and these are the odds of a 1."""
         harness, free = self.system.harness, self.system.model.inputs
         noise = random.getrandbits(len(free))

@@ -1,4 +1,4 @@
-"""The checker and the judge state each claim apart. They must raise the same alarms."""
+"""The checker and the judge state each claim apart. They must raise the same bad states."""
 
 from random import Random
 
@@ -13,7 +13,7 @@ from dkproof.proofs.rtl.circuit.signals import constant, free, literals
 from dkproof.proofs.rtl.frontend.frontend import Reading
 from dkproof.proofs.rtl.model.claims.alignment import Buffer, Sizes
 from dkproof.proofs.rtl.model.claims.checker import Checker
-from dkproof.proofs.rtl.model.claims.goals import WAITS, Alarm
+from dkproof.proofs.rtl.model.claims.goals import WAITS, BadState
 from dkproof.proofs.rtl.model.claims.monitors import breaks
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.harness import Harness
@@ -35,7 +35,7 @@ GLITCHED = {
     "mfm-writer": ["in.when", "out.when", "out.data"],
     "manchester-encoder": ["out.data"],
 }
-# The case, a change to its manifest, and alarms that its runs must reach.
+# The case, a change to its manifest, and bad states that its runs must reach.
 VARIANTS = [
     ("frames-sound", {}, "EARLY_END UNSTABLE WRONG_BIT"),
     ("stream-out-sound", {}, "NO_DRAIN UNSTABLE NO_VALID"),
@@ -82,11 +82,13 @@ def glitched(folder, name, changes):
     return System(harness, manifest.requirements, lambda: None), glitches
 
 
-def first_alarms(system, checker, goals, glitches, random, pulsing=None):
-    """For each goal, the first cycle of its alarm in the checker and in the judge."""
-    alarms = {alarm: signal for goal in goals for alarm, signal in checker.alarms_of(goal).items()}
+def first_bad_states(system, checker, goals, glitches, random, pulsing=None):
+    """For each goal, the first cycle of its bad state in the checker and in the judge."""
+    bad_states = {
+        bad: signal for goal in goals for bad, signal in checker.bad_states_of(goal).items()
+    }
     settled, closed = {goal: checker.settled(goal) for goal in goals}, set()
-    watched = [*alarms.values(), *settled.values(), checker.overflow]
+    watched = [*bad_states.values(), *settled.values(), checker.overflow]
     values = Simulator(Model(checker.circuit, literals(watched)))
     run, raised, inputs = Run(system), {}, system.model.inputs
     rate, onset = random.choice([0.1, 1, 1]), random.randrange(20)
@@ -110,20 +112,20 @@ def first_alarms(system, checker, goals, glitches, random, pulsing=None):
         if values[checker.overflow.literal]:
             break
         run.step(given)
-        for alarm, signal in alarms.items():
+        for bad, signal in bad_states.items():
             if values[signal.literal]:
-                assert alarm.goal in raised or alarm.goal not in closed, "it was called settled"
-                raised.setdefault(alarm.goal, cycle)
+                assert bad.goal in raised or bad.goal not in closed, "it was called settled"
+                raised.setdefault(bad.goal, cycle)
         closed |= {goal for goal, signal in settled.items() if values[signal.literal]}
         # Past a wrong bit, the two need not keep the same books.
         if "match" in raised:
             break
     judged = {goal: event.cycle for goal, event in run.judge.events.items() if goal in goals}
     if "match" in raised and system.harness.interface.output.error_with_word:
-        # A word too many also upsets the checker's count of words, which errs towards an alarm.
+        # A word too many also upsets the checker's count of words, which errs towards a bad state.
         judged.setdefault("rejects", raised.get("rejects"))
         raised.setdefault("rejects", None)
-    return raised, judged, {event.alarm for event in run.judge.events.values()}
+    return raised, judged, {event.bad for event in run.judge.events.values()}
 
 
 @pytest.mark.parametrize(("name", "changes", "reached"), VARIANTS)
@@ -132,14 +134,14 @@ def test_the_checker_and_the_judge_agree(name, changes, reached, tmp_path):
     checker = Checker(system, Sizes(Buffer.OUTPUT, 40, dict.fromkeys(WAITS, 1000)))
     requirements = system.requirements
     indirect = {rule.claim for rule in requirements.rules if requirements.depends_on_symbols(rule)}
-    goals = {alarm.goal for alarm in Alarm} - indirect
+    goals = {bad.goal for bad in BadState} - indirect
     goals -= set() if requirements.code else {"match", "ending"}
     random, seen = Random(name), set()
     for _ in range(25 if name in ("mfm-writer", "hdlc-framer") else 80):
-        raised, judged, alarms = first_alarms(system, checker, goals, glitches, random)
+        raised, judged, bad_states = first_bad_states(system, checker, goals, glitches, random)
         assert raised == judged
-        seen |= alarms
-    assert set(reached.split()) <= {alarm.name for alarm in seen}
+        seen |= bad_states
+    assert set(reached.split()) <= {bad.name for bad in seen}
 
 
 @pytest.mark.parametrize("name", ["stream-in-sound", "caveat-first-frame", "decoder-sound"])
@@ -147,7 +149,7 @@ def test_a_buffer_of_input_finds_the_same_wrong_bits(name, tmp_path):
     system, glitches = glitched(tmp_path, name, {})
     checker = Checker(system, Sizes(Buffer.INPUT, 40, dict.fromkeys(WAITS, 1000)))
     random = Random(name)
-    runs = [first_alarms(system, checker, {"match"}, glitches, random) for _ in range(40)]
+    runs = [first_bad_states(system, checker, {"match"}, glitches, random) for _ in range(40)]
     assert [raised for raised, _, _ in runs] == [judged for _, judged, _ in runs]
     assert any(raised for raised, _, _ in runs)
 
@@ -158,12 +160,12 @@ def test_the_checker_and_the_judge_agree_on_a_stray_end(repeats, tmp_path):
     checker = Checker(system, Sizes(Buffer.OUTPUT, 40, dict.fromkeys(WAITS, 1000)))
     random, seen = Random(0), set()
     for _ in range(60):
-        raised, judged, alarms = first_alarms(
+        raised, judged, bad_states = first_bad_states(
             system, checker, {"ending"}, glitches, random, pulsing=glitches[-1]
         )
         assert raised == judged
-        seen |= alarms
-    assert Alarm.STRAY_END in seen
+        seen |= bad_states
+    assert BadState.STRAY_END in seen
 
 
 def test_a_buffer_is_seen_to_overflow_after_an_early_end(tmp_path):
@@ -190,11 +192,11 @@ def test_a_monitor_in_gates_is_its_rule(view, keys):
         circuit = Circuit()
         second, *bits = [free(circuit) for _ in range(3)]
         never = constant(circuit, False)
-        alarm = breaks(rule, Bits.of([~never, second], bits, [never, never]), never).literal
+        bad = breaks(rule, Bits.of([~never, second], bits, [never, never]), never).literal
         for _ in range(40):
-            values, line = Simulator(Model(circuit, [alarm])), ""
+            values, line = Simulator(Model(circuit, [bad])), ""
             while len(line) < 20 and rule.read(rule.start, line) is not None:
                 given = [random.getrandbits(1) for _ in range(3)]
                 values.step(dict(zip(literals([second, *bits]), given, strict=True)))
                 line += "".join(map(str, given[1 : 2 + given[0]]))
-                assert values[alarm] == any(rule.violations(line))
+                assert values[bad] == any(rule.violations(line))

@@ -14,10 +14,10 @@ from dkproof.proofs.rtl import products
 from dkproof.proofs.rtl.circuit.circuit import Circuit
 from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.kernel.certificates.diagrams import Cases, Preimage, Space
-from dkproof.proofs.rtl.model.products.witnesses import Endless
 from dkproof.proofs.rtl.search import engines
 from dkproof.proofs.rtl.search.answers import DeadEnd
 from dkproof.proofs.rtl.search.block_tables import Learner
+from dkproof.proofs.rtl.traces.replay.products import Endless
 
 NO_TABLE = {'code = "mfm"': "d = 0\nk = 'inf'\ndecodable = true"}
 
@@ -81,8 +81,8 @@ def test_a_bit_that_is_lost_only_in_a_stall(tmp_path):
 
 
 def test_two_inputs_with_one_line_are_shown(tmp_path):
-    twins = {"mtr.v": {"9: word <= 5'b01001": "9: word <= 5'b00101"}}
-    manifest = case(tmp_path, "mtr-pair", {"d = 0": "d = 0\ndecodable = true"}, twins)
+    composition = {"mtr.v": {"9: word <= 5'b01001": "9: word <= 5'b00101"}}
+    manifest = case(tmp_path, "mtr-pair", {"d = 0": "d = 0\ndecodable = true"}, composition)
     example = prove_rtl(manifest, only=["decodable"])["decodable"].counterexample
     nibbles = (zip(*[iter(text)] * 4, strict=True) for text in (example.input, example.other_input))
     differing = [{"".join(a), "".join(b)} for a, b in zip(*nibbles, strict=True) if a != b]

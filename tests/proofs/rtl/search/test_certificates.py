@@ -8,17 +8,17 @@ from dkproof.proofs.rtl.circuit import words
 from dkproof.proofs.rtl.circuit.abstraction import (
     Abstraction,
     BadCertificate,
-    Spotlight,
+    MemoryAbstraction,
 )
 from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE, Circuit
 from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.kernel.certificates.clauses import ClausalInvariant
 from dkproof.proofs.rtl.kernel.certificates.diagrams import Diagrams, cudd
 from dkproof.proofs.rtl.kernel.certificates.induction import Induction
 from dkproof.proofs.rtl.kernel.certificates.obligation import Obligation
 from dkproof.proofs.rtl.kernel.certificates.problem import Problem
-from dkproof.proofs.rtl.kernel.certificates.regions import Region
 from dkproof.proofs.rtl.model.claims.alignment import Buffer, Sizes
-from dkproof.proofs.rtl.model.claims.goals import WAITS, Alarm
+from dkproof.proofs.rtl.model.claims.goals import WAITS, BadState
 from dkproof.proofs.rtl.search import abc
 from dkproof.proofs.rtl.search.answers import Trace
 from dkproof.proofs.rtl.search.cuts import cuts_of
@@ -80,8 +80,8 @@ def test_a_region_cannot_tie_an_input():
     noise = circuit.free()
     problem = Problem(circuit, [circuit.both(circuit.first_cycle, noise)])
     started = problem.model[circuit.first_cycle ^ 1]
-    start = Region([(started, FALSE), (problem.model[noise], FALSE)], (), [1])
-    assert not problem.accepts([start, Region([(started, TRUE)], (), [1])], forever)
+    start = ClausalInvariant([(started, FALSE), (problem.model[noise], FALSE)], (), [1])
+    assert not problem.accepts([start, ClausalInvariant([(started, TRUE)], (), [1])], forever)
 
 
 @pytest.mark.parametrize(
@@ -105,8 +105,8 @@ def faulty(tmp_path_factory):
 @needs_cudd
 def test_a_followed_word_proves_nothing_without_its_bits(faulty):
     obligation = obligation_of(faulty, Buffer.ONE_WORD)
-    problem = obligation.part([[obligation.alarms[Alarm.WRONG_BIT], obligation.overflow]])
-    assert obligation.close(problem, reach(problem.model, problem.alarms), forever)
+    problem = obligation.part([[obligation.bad_states[BadState.WRONG_BIT], obligation.overflow]])
+    assert obligation.close(problem, reach(problem.model, problem.bad_states), forever)
     assert not obligation.proof("").goals
 
 
@@ -119,8 +119,8 @@ def test_an_extension_cannot_change_the_design(faulty):
     obligation = obligation_of(faulty, Buffer.OUTPUT)
     extended = obligation.checker.circuit.fork()
     extended.next_of = dict.fromkeys(range(2, 4 * len(extended.fanins), 2), FALSE)
-    problem = obligation.part([[obligation.alarms[Alarm.WRONG_BIT]]], Abstraction(extended))
-    assert isinstance(reach(problem.model, problem.alarms), Trace)
+    problem = obligation.part([[obligation.bad_states[BadState.WRONG_BIT]]], Abstraction(extended))
+    assert isinstance(reach(problem.model, problem.bad_states), Trace)
     with pytest.raises(BadCertificate, match="signal of the checker"):
         obligation.part([[extended.latch()]], Abstraction(extended))
 
@@ -144,10 +144,10 @@ WRONG_CUTS = {
 def test_a_wrong_cut_fails_its_premises(fault, queued):
     system, cut = queued
     obligation = obligation_of(system, Buffer.INPUT, cut=WRONG_CUTS[fault](cut))
-    premises = literals(obligation.checker.comparison.passage.premises)
-    problem = obligation.part([premises])
+    side_conditions = literals(obligation.checker.comparison.passage.side_conditions)
+    problem = obligation.part([side_conditions])
     with open_job(1000) as job:
-        assert abc.finished(abc.bmc(job, problem.model, problem.alarm))
+        assert abc.finished(abc.bmc(job, problem.model, problem.bad))
 
 
 def test_a_cut_proves_nothing_without_its_premises(queued, monkeypatch):
@@ -155,9 +155,9 @@ def test_a_cut_proves_nothing_without_its_premises(queued, monkeypatch):
     obligation = obligation_of(system, Buffer.INPUT, ("match", "progress"), cut)
     monkeypatch.setattr(Problem, "accepts", lambda *_: True)
     obligation.close(
-        obligation.part([[*obligation.alarms.values(), obligation.overflow]]), [], forever
+        obligation.part([[*obligation.bad_states.values(), obligation.overflow]]), [], forever
     )
-    *others, last = literals(obligation.checker.comparison.passage.premises)
+    *others, last = literals(obligation.checker.comparison.passage.side_conditions)
     obligation.close(obligation.part([others]), [], forever)
     assert not obligation.proof("").goals
     obligation.close(obligation.part([[last]]), [], forever)
@@ -176,4 +176,6 @@ def test_a_cut_and_a_spotlight_must_be_well_formed(queued):
     number = words.register(extended, 3)
     for wrong in ([rows[0], rows[0]], number), (rows, number[:1]), (rows, rows[0][:2]):
         with pytest.raises(BadCertificate):
-            obligation.part([[obligation.overflow]], Abstraction(extended, (), Spotlight(*wrong)))
+            obligation.part(
+                [[obligation.overflow]], Abstraction(extended, (), MemoryAbstraction(*wrong))
+            )

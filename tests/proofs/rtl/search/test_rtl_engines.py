@@ -12,7 +12,7 @@ from dkproof.proofs.rtl.circuit import words
 from dkproof.proofs.rtl.circuit.circuit import Circuit
 from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.kernel.certificates import regions as certificate
-from dkproof.proofs.rtl.kernel.certificates.regions import Region, check_regions
+from dkproof.proofs.rtl.kernel.certificates.clauses import ClausalInvariant, check_clauses
 from dkproof.proofs.rtl.model.claims.alignment import Buffer
 from dkproof.proofs.rtl.search import abc, reachability
 from dkproof.proofs.rtl.search.answers import Trace
@@ -108,10 +108,10 @@ def test_an_invariant_must_start_stay_and_bar_the_alarm(states, certified, batch
     monkeypatch.setattr(certificate, "_REGIONS_A_QUERY", batch)
     circuit = Circuit()
     count = words.counter(circuit, 2)
-    alarm = circuit.both(*count)
-    model = Model(circuit, [alarm])
-    ties = [[(model[bit], n >> i & 1) for i, bit in enumerate(count)] for n in range(4)]
-    listed = [Region(ties[n], (), range(len(states))) for n in states]
-    cubes = [tuple(bit ^ value ^ 1 for bit, value in ties[n]) for n in {0, 1, 2, 3} - states]
-    for regions in listed, [Region((), cubes, [0])]:
-        assert all(check_regions(model, alarm, regions, lambda: 100)) == certified
+    bad = circuit.both(*count)
+    model = Model(circuit, [bad])
+    equalities = [[(model[bit], n >> i & 1) for i, bit in enumerate(count)] for n in range(4)]
+    listed = [ClausalInvariant(equalities[n], (), range(len(states))) for n in states]
+    cubes = [tuple(bit ^ value ^ 1 for bit, value in equalities[n]) for n in {0, 1, 2, 3} - states]
+    for regions in listed, [ClausalInvariant((), cubes, [0])]:
+        assert all(check_clauses(model, bad, regions, lambda: 100)) == certified

@@ -28,13 +28,13 @@ def random_problem(seed):
         pool.append(random.choice([circuit.both, circuit.differ])(pick(), pick()))
     for latch in latches:
         circuit.drive(latch, pick())
-    alarms = [circuit.all(*(x ^ random.getrandbits(1) for x in random.sample(latches, 5)))]
-    alarms += [circuit.all(*(pick() for _ in range(5))) for _ in range(2)]
-    return circuit, alarms
+    bad_states = [circuit.all(*(x ^ random.getrandbits(1) for x in random.sample(latches, 5)))]
+    bad_states += [circuit.all(*(pick() for _ in range(5))) for _ in range(2)]
+    return circuit, bad_states
 
 
 def fewest_cycles(problem):
-    """To an alarm, or None if there is no way."""
+    """To a bad state, or None if there is no way."""
     simulator, inputs = Simulator(problem.model), problem.model.inputs
     depth = {simulator.state: 1}
     states = [simulator.state]
@@ -42,7 +42,7 @@ def fewest_cycles(problem):
         for values in product((0, 1), repeat=len(inputs)):
             simulator.state = state
             simulator.step(dict(zip(inputs, values, strict=True)))
-            if simulator[problem.alarm]:
+            if simulator[problem.bad]:
                 return depth[state]
             if simulator.state not in depth:
                 depth[simulator.state] = depth[state] + 1
@@ -50,24 +50,24 @@ def fewest_cycles(problem):
     return None
 
 
-def ends_in_alarm(problem, cycles):
+def ends_in_bad_state(problem, cycles):
     simulator = Simulator(problem.model)
     for inputs in cycles:
         simulator.step(inputs)
-    return simulator[problem.alarm]
+    return simulator[problem.bad]
 
 
 def staged(problem):
     """Half of the latches steer."""
     steering = [problem.model.nodes[latch >> 1] for latch, _ in problem.model.latches[1::2]]
-    return by_stages(problem.model, problem.alarms, Stages(steering, (), (), ()))
+    return by_stages(problem.model, problem.bad_states, Stages(steering, (), (), ()))
 
 
 @pytest.mark.parametrize(
     ("search", "first"),
     [
-        (lambda problem: reach(problem.model, problem.alarms), []),
-        (lambda problem: reach(problem.model, problem.alarms, Hints(regroups=True)), [FALSE]),
+        (lambda problem: reach(problem.model, problem.bad_states), []),
+        (lambda problem: reach(problem.model, problem.bad_states, Hints(regroups=True)), [FALSE]),
         (staged, [FALSE]),
     ],
     ids=["backwards", "forwards", "by-stages"],
@@ -76,23 +76,23 @@ def test_diagrams_agree_with_the_list_of_states(search, first):
     pytest.importorskip("dd.cudd")
     verdicts = set()
     for seed in range(150):
-        circuit, alarms = random_problem(seed)
-        answer = search(problem := Problem(circuit, [*first, *alarms]))
+        circuit, bad_states = random_problem(seed)
+        answer = search(problem := Problem(circuit, [*first, *bad_states]))
         verdicts.add(safe := fewest_cycles(problem) is None)
         if safe:
             assert problem.accepts(answer, lambda: 100), seed
         else:
-            assert isinstance(answer, Trace) and ends_in_alarm(problem, answer.cycles), seed
+            assert isinstance(answer, Trace) and ends_in_bad_state(problem, answer.cycles), seed
     assert verdicts == {True, False}
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_race_gives_a_shortest_trace_or_an_invariant(seed):
-    circuit, (alarm, *_) = random_problem(seed)
-    problem = Problem(circuit, [alarm])
+    circuit, (bad, *_) = random_problem(seed)
+    problem = Problem(circuit, [bad])
     with open_job(300) as job:
         answer = settle(job, problem, lambda x: [x] if problem.accepts(x, lambda: 100) else None)
     if cycles := fewest_cycles(problem):
-        assert len(answer.cycles) == cycles and ends_in_alarm(problem, answer.cycles)
+        assert len(answer.cycles) == cycles and ends_in_bad_state(problem, answer.cycles)
     else:
         assert problem.accepts(answer[0], lambda: 100)

@@ -21,7 +21,7 @@ class Pieces(NamedTuple):
     """For each piece that there may be, its bits."""
 
 
-class Follower:
+class SymbolicScoreboard:
     """A piece may leave in the cycle in which it arrives."""
 
     def __init__(self, circuit: Circuit, capacity: int) -> None:

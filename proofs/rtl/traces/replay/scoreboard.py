@@ -7,7 +7,7 @@ from dkproof.proofs.rtl.model.claims.reference import Reference
 from dkproof.proofs.rtl.model.manifest.wires import Cycle
 
 
-class Books:
+class Scoreboard:
     """With no code, nothing is wrong, and output is owed for as long as input remains.
 
     After `enter`, the attributes say for that cycle what those of `skew.Comparison` say.
@@ -26,7 +26,7 @@ class Books:
         return bool(cycle.ended or (self._fed and cycle.last))
 
 
-class ExpectedOutput(Books):
+class ExpectedOutput(Scoreboard):
     def __init__(self, reference: Reference, out_width: int) -> None:
         super().__init__()
         self._reference, self._out_width = reference, out_width
@@ -60,7 +60,7 @@ class ExpectedOutput(Books):
             self._state, self._fed = rows[-1].target, True
 
 
-class ExpectedInput(Books):
+class ExpectedInput(Scoreboard):
     """For an encoder whose line is read back."""
 
     def __init__(self, reader: LineReader, word_data: int) -> None:

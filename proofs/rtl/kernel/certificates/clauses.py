@@ -1,7 +1,7 @@
 """Z3's check of an invariant.
 
 An invariant is a set of states. It must hold the start, no step may leave it, and no step from
-inside it may raise the alarm. Z3 is asked for such a step, and must find that there is none.
+inside it may reach the bad state. Z3 is asked for such a step, and must find that there is none.
 """
 
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -21,26 +21,31 @@ Tie = tuple[int, int]
 """Two literals that are equal: a latch, and a constant or another latch."""
 
 
-class Region(NamedTuple):
+class ClausalInvariant(NamedTuple):
     """The states in which all these ties hold, and that lie in none of these cubes."""
 
-    ties: Sequence[Tie]
-    barred: Sequence[Cube]
+    equalities: Sequence[Tie]
+    blocked_cubes: Sequence[Cube]
     successors: Collection[int]
     """The regions that a step from here is said to lead to. This only keeps the queries small."""
 
     def holds_start(self) -> bool:
         # Every latch starts at 0, so a literal is true at the start if it is odd.
-        tied = all(a % 2 == b % 2 for a, b in self.ties)
-        return tied and not any(all(literal % 2 for literal in cube) for cube in self.barred)
+        tied = all(a % 2 == b % 2 for a, b in self.equalities)
+        return tied and not any(all(literal % 2 for literal in cube) for cube in self.blocked_cubes)
 
 
-def check_regions(
-    model: Model, alarm: int, regions: Sequence[Region], seconds_left: Callable[[], float]
+def check_clauses(
+    model: Model, bad: int, regions: Sequence[ClausalInvariant], seconds_left: Callable[[], float]
 ) -> Iterator[bool]:
     """The invariant is: in one of these regions. It is certified if every answer is true."""
     latches = {0, *dict(model.latches)}
-    yield all(x & ~1 in latches for r in regions for part in (*r.ties, *r.barred) for x in part)
+    yield all(
+        x & ~1 in latches
+        for r in regions
+        for part in (*r.equalities, *r.blocked_cubes)
+        for x in part
+    )
     yield any(region.holds_start() for region in regions)
     gates = gate_clauses(model)
 
@@ -48,7 +53,7 @@ def check_regions(
         batch, query = regions[first : first + _REGIONS_A_QUERY], Query(model, gates)
         query.start_in(batch)
         for number in {number for region in batch for number in region.successors}:
-            query.require(model[alarm], *query.ways_to_miss(regions[number]))
+            query.require(model[bad], *query.ways_to_miss(regions[number]))
         return query.impossible(seconds_left, context)
 
     # Two queries at a time. Z3 works outside Python's lock, and each thread needs its own context.
@@ -93,17 +98,17 @@ class Query:
     def require(self, *some: int) -> None:
         self._clauses.append(" ".join(map(_text, some)))
 
-    def start_in(self, regions: Sequence[Region]) -> None:
-        shared = set(regions[0].ties).intersection(*(region.ties for region in regions))
+    def start_in(self, regions: Sequence[ClausalInvariant]) -> None:
+        shared = set(regions[0].equalities).intersection(*(region.equalities for region in regions))
         choices = [self._fresh() for _ in regions]
         self.require(*choices)
         for tie in shared:
             self._tie(0, *tie)
         for chosen, region in zip(choices, regions, strict=True):
-            for tie in region.ties:
+            for tie in region.equalities:
                 if tie not in shared:
                     self._tie(chosen ^ 1, *tie)
-            for cube in region.barred:
+            for cube in region.blocked_cubes:
                 self.require(chosen ^ 1, *(literal ^ 1 for literal in cube))
 
     def _tie(self, unless: int, a: int, b: int) -> None:
@@ -113,9 +118,9 @@ class Query:
             self.require(unless, a, b ^ 1)
             self.require(unless, a ^ 1, b)
 
-    def ways_to_miss(self, region: Region) -> list[int]:
+    def ways_to_miss(self, region: ClausalInvariant) -> list[int]:
         """Literals, each of which implies that the step ends outside the region."""
-        return [*map(self._broken, region.ties), *map(self._entered, region.barred)]
+        return [*map(self._broken, region.equalities), *map(self._entered, region.blocked_cubes)]
 
     def _breaks(self, tie: Tie) -> int:
         a, b = map(self._after, tie)

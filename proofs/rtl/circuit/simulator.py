@@ -7,7 +7,7 @@ from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE
 from dkproof.proofs.rtl.circuit.model import Folded, Model
 
 
-class Swarm:
+class RandomSimulator:
     def __init__(self, model: Model, runs: int, watched: Iterable[int]) -> None:
         """Only the `watched` literals of the circuit are sure to be readable after a step."""
         self.model, self.runs, self.everyone = model, runs, (1 << runs) - 1
@@ -29,7 +29,7 @@ class Swarm:
         self.values = [0, self.everyone] * self.model.size
         self.state, self.cycle = [0] * len(self.model.latches), 0
 
-    def twin(self) -> "Swarm":
+    def twin(self) -> "RandomSimulator":
         """Another like it, at the start."""
         twin = copy(self)
         twin.restart()
