@@ -15,7 +15,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	tree=$$(mktemp -d) && trap 'rm -rf "$$tree"' EXIT && mkdir "$$tree/dkproof" && \
-	ln -s "$(CURDIR)"/app/* $(foreach layer,runtime spec impl proofs gate,"$(CURDIR)"/$(layer)) \
+	ln -s "$(CURDIR)"/app/* $(foreach layer,runtime spec impl captures proofs gate,"$(CURDIR)"/$(layer)) \
 		"$$tree/dkproof" && MYPYPATH="$$tree" $(BIN)/mypy -p dkproof
 
 bench: $(VENV)/.installed-bench

@@ -13,7 +13,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from dkproof.gate.captures.check import CaptureReport, check_capture
+    from dkproof.captures.check import CaptureReport, check_capture
     from dkproof.gate.vectors import make_vectors
     from dkproof.impl.codec.errors import Damaged
     from dkproof.impl.codec.files import decode_bytes, decode_file, encode_bytes, encode_file
@@ -73,7 +73,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "gate.captures.check": ("CaptureReport", "check_capture"),
+    "captures.check": ("CaptureReport", "check_capture"),
     "gate.vectors": ("make_vectors",),
     "impl.rates.capacity": ("Capacity", "capacity"),
     "impl.rates.design": ("Design", "Rates", "design", "rates"),

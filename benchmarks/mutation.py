@@ -183,7 +183,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         shutil.copytree(ROOT / "app", folder / "dkproof")
-        for layer in ("runtime", "spec", "impl", "proofs", "gate"):
+        for layer in ("runtime", "spec", "impl", "captures", "proofs", "gate"):
             shutil.copytree(ROOT / layer, folder / "dkproof" / layer)
         compileall.compile_dir(folder, quiet=1)
         sys.dont_write_bytecode = True

@@ -6,8 +6,9 @@ from dkproof.gate.claims import CLAIMS, Effort, Gate
 from dkproof.gate.commands import Limits, Runnable, as_program
 from dkproof.gate.programs import Program
 from dkproof.gate.suites.lengths import MAX_LENGTH
-from dkproof.gate.target import CodeOrConstraint, Target, require_range
-from dkproof.runtime.arguments import checked
+from dkproof.gate.target import Target
+from dkproof.impl.codes.subjects import CodeOrConstraint
+from dkproof.runtime.arguments import checked, require_range
 from dkproof.runtime.errors import InputError, quoted
 from dkproof.runtime.time_limit import require_timeout
 from dkproof.spec.claims import Report

@@ -11,16 +11,10 @@ from dkproof.gate.messages import bit_count
 from dkproof.gate.reference import Reference
 from dkproof.gate.suites import illegal
 from dkproof.gate.suites.symbols import then_symbol
-from dkproof.gate.target import (
-    MAX_WORD_BITS,
-    CodeOrConstraint,
-    Target,
-    levels_of,
-    require_range,
-    resolve,
-)
+from dkproof.gate.target import MAX_WORD_BITS, Target, levels_of
 from dkproof.impl.codes import Code
-from dkproof.runtime.arguments import checked
+from dkproof.impl.codes.subjects import CodeOrConstraint, resolve
+from dkproof.runtime.arguments import checked, require_range
 from dkproof.runtime.errors import InputError
 from dkproof.spec.constraint import Constraint, View
 

@@ -1,7 +1,5 @@
 """What a program is held to, and which messages it can take."""
 
-import os
-import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from heapq import merge
@@ -13,8 +11,9 @@ from random import Random
 from dkproof.gate.messages import bit_count, items
 from dkproof.gate.reference import Reference
 from dkproof.gate.wires import Wire
-from dkproof.impl.codes import Code, load_code
-from dkproof.runtime.arguments import WrongType
+from dkproof.impl.codes import Code
+from dkproof.impl.codes.subjects import CodeOrConstraint, resolve
+from dkproof.runtime.arguments import require_range
 from dkproof.runtime.errors import InputError
 from dkproof.spec.constraint import Constraint, View
 from dkproof.spec.marks import Mark
@@ -22,28 +21,6 @@ from dkproof.spec.rules import Rule, Violation
 
 MAX_WORD_BITS = 64
 MAX_MESSAGE_BITS = 2**24
-
-CodeOrConstraint = str | os.PathLike[str] | Code | Constraint
-
-
-def resolve(subject: CodeOrConstraint) -> Code | Constraint:
-    """A code, or a bare constraint if the text has the form `D,K`.
-
-    >>> resolve("2,7"), resolve("mfm").name
-    (Constraint(d=2, k=7, view=<View.ZEROS: 'zeros'>), 'mfm')
-    """
-    if isinstance(subject, Constraint):
-        return subject
-    if isinstance(subject, str) and (pair := re.fullmatch(r"\(?([-+\d ]+),([^,.)]+)\)?", subject)):
-        return Constraint.parse(*pair.groups())
-    return load_code(subject)
-
-
-def require_range(name: str, value: int | None, least: int, most: int) -> None:
-    if value is not None and not hasattr(value, "__index__"):
-        raise WrongType(f"{name} must be a whole number, not {type(value).__name__}")
-    if value is not None and not least <= value <= most:
-        raise InputError(f"{name} must be from {least} to {most:,}, not {value}")
 
 
 def chosen_symbols(code: Code, symbols: Collection[str] | str | None) -> Code:

@@ -5,7 +5,7 @@ from typing import Any
 from dkproof.gate.commands import Runnable
 from dkproof.gate.run import run_gate
 from dkproof.gate.strategies import illegal_lines, legal_lines, messages
-from dkproof.gate.target import CodeOrConstraint
+from dkproof.impl.codes.subjects import CodeOrConstraint
 from dkproof.runtime.errors import quoted
 from dkproof.spec.claims import Claim, Report, Verdict
 

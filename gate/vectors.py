@@ -13,7 +13,8 @@ from dkproof.gate.suites import cover, illegal, lengths
 from dkproof.gate.suites.complete import complete_suite
 from dkproof.gate.suites.suite import shortest_first, within
 from dkproof.gate.suites.symbols import around_symbols, symbol_rows
-from dkproof.gate.target import CodeOrConstraint, Target, random_bits
+from dkproof.gate.target import Target, random_bits
+from dkproof.impl.codes.subjects import CodeOrConstraint
 from dkproof.runtime.errors import InputError, Rejected
 
 FORMAT_VERSION = 1

@@ -148,3 +148,10 @@ def _wanted(annotation: Any) -> str:
 
 def _kind(value: object) -> str:
     return "None" if value is None else type(value).__name__
+
+
+def require_range(name: str, value: int | None, least: int, most: int) -> None:
+    if value is not None and not hasattr(value, "__index__"):
+        raise WrongType(f"{name} must be a whole number, not {type(value).__name__}")
+    if value is not None and not least <= value <= most:
+        raise InputError(f"{name} must be from {least} to {most:,}, not {value}")

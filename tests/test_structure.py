@@ -15,8 +15,9 @@ MAY_IMPORT = {
     "runtime": {"runtime"},
     "spec": {"runtime", "spec"},
     "impl": {"runtime", "spec", "impl"},
-    "proofs": {"runtime", "spec", "impl", "proofs"},
-    "gate": {"runtime", "spec", "impl", "gate"},
+    "captures": {"runtime", "spec", "impl", "captures"},
+    "proofs": {"runtime", "spec", "impl", "captures", "proofs"},
+    "gate": {"runtime", "spec", "impl", "captures", "gate"},
 }
 
 

@@ -25,7 +25,7 @@ from dkproof.spec.claims import ExitCode
 from dkproof.spec.constraint import Constraint
 
 if TYPE_CHECKING:
-    from dkproof.gate.captures.report import CaptureReport, Violation
+    from dkproof.captures.report import CaptureReport, Violation
 
 _PAGE_ROWS = 100
 _COLUMNS = ("position", "length", "line", "track", "seconds", "kind", "bits")
@@ -71,7 +71,7 @@ def command(
 
     FILE holds bits, a logic analyser's or a simulator's waveform, or a disk image.
     """
-    from dkproof.gate.captures.check import check_capture
+    from dkproof.captures.check import check_capture
 
     subject, file = _subject_and_file(files)
     if file == "-" and sys.stdin is None:

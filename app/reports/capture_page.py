@@ -5,7 +5,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from dkproof.gate.captures.report import CaptureReport
+from dkproof.captures.report import CaptureReport
 from dkproof.reports import capture_plots, capture_text
 from dkproof.reports.plots import inline_svg
 from dkproof.reports.wording import printable

@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator, NullFormatter
 
-from dkproof.gate.captures.charts import BINS, BINS_PER_CELL, MOST_CELLS, Charts, Strip
-from dkproof.gate.captures.report import CaptureReport
+from dkproof.captures.charts import BINS, BINS_PER_CELL, MOST_CELLS, Charts, Strip
+from dkproof.captures.report import CaptureReport
 
 _GOOD, _BAD, _LEGAL = "#1a56a8", "#c21f1f", "#d6f2de"
 _MOST_LABELS = 24

@@ -1,7 +1,7 @@
 """A capture's report in words, for the terminal and for the page."""
 
-from dkproof.gate.captures.report import CaptureReport, Violation
-from dkproof.gate.captures.units import spelt_seconds
+from dkproof.captures.report import CaptureReport, Violation
+from dkproof.captures.units import spelt_seconds
 from dkproof.spec.claims import Table
 
 _BAR_WIDTH = 40

@@ -120,7 +120,7 @@ def test_a_failed_induction_step_alone_is_unknown(monkeypatch):
 def test_editing_a_file_in_impl_fails_the_command_and_the_replay_line_shows_it(tmp_path):
     root, package = Path(__file__).parents[2], tmp_path / "dkproof"
     shutil.copytree(root / "app", package)
-    for folder in ("runtime", "spec", "impl", "proofs"):
+    for folder in ("runtime", "spec", "impl", "captures", "proofs"):
         shutil.copytree(root / folder, package / folder)
     source = package / "impl" / "paper" / "sliding.py"
     source.write_text(source.read_text().replace("phrase(rho + 1)", "phrase(rho + 2)"))

@@ -6,8 +6,8 @@ from collections import Counter
 from itertools import pairwise
 
 from dkproof import Constraint, InputError
-from dkproof.gate.captures.check import check_capture
-from dkproof.gate.captures.options import BIT_FORMATS, FORMATS
+from dkproof.captures.check import check_capture
+from dkproof.captures.options import BIT_FORMATS, FORMATS
 from dkproof.impl.codec.container import header
 
 GAPS = [" ", ",", ", ", "\t", "\n", "\r\n", "\r", ";", " # 12 /* é\n", "// 0x1\n", "/* 1\n# 0 **/"]
