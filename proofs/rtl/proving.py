@@ -1,7 +1,6 @@
 """`rtl prove`: from manifests, or from a design's sources alone, to a report."""
 
 import os
-import tomllib
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -9,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from dkproof.proofs.rtl.discovery.prover import Prover, Trial
 from dkproof.proofs.rtl.frontend.file_lists import gather_sources
 from dkproof.proofs.rtl.frontend.frontend import Reading
 from dkproof.proofs.rtl.frontend.netlist import Netlist
@@ -16,10 +16,10 @@ from dkproof.proofs.rtl.frontend.sources import Sources, is_source
 from dkproof.proofs.rtl.model.claims.caveats import caveats_of, caveats_of_pair
 from dkproof.proofs.rtl.model.claims.statements import open_claims, round_trip_claim
 from dkproof.proofs.rtl.model.manifest.harness import Harness
-from dkproof.proofs.rtl.model.manifest.reader import Manifest, manifest_of, read_manifest
+from dkproof.proofs.rtl.model.manifest.reader import Manifest, read_manifest
 from dkproof.runtime.errors import InputError, quoted, suggestion
 from dkproof.runtime.processes import Job, OutOfTime, open_job
-from dkproof.runtime.time_limit import late_note, require_timeout
+from dkproof.runtime.time_limit import require_timeout
 from dkproof.spec.claims import Caveat, Claim, Report, Verdict
 
 if TYPE_CHECKING:
@@ -75,7 +75,10 @@ def prove_rtl(
         )
         run = _Proving(job, timeout, chosen, folder, progress or (lambda claim, verdict: None))
         if lists or not files or any(map(is_source, files)):
-            return replace(_from_sources(run, _gathered(files, lists, top), code), strict=strict)
+            from dkproof.proofs.rtl.discovery.from_sources import prove_sources
+
+            sources = _gathered(files, lists, top)
+            return replace(prove_sources(sources, code, _prover(run), job, timeout), strict=strict)
         if top is not None or code is not None:
             raise InputError("top and code go with source files; a manifest has its own")
         return replace(run.report(_read_manifests(files)), strict=strict)
@@ -104,27 +107,15 @@ def _gathered(files: Sequence[File], lists: Sequence[File], top: str | None) -> 
     return gather_sources(files, lists, top=top)
 
 
-def _from_sources(run: "_Proving", sources: Sources, code: str | None) -> Report:
-    from dkproof.proofs.rtl.discovery.discovery import discover
+def _prover(run: "_Proving") -> Prover:
+    def prove(manifest: Manifest, netlist: Netlist, trial: Trial | None) -> Report:
+        if trial is None:
+            return replace(run, claims={}, caveats=[]).report([manifest], [netlist])
+        with open_job(min(trial.seconds, run.job.seconds_left())) as job:
+            quiet = _Proving(job, trial.seconds, trial.only, None, lambda claim, verdict: None)
+            return quiet.report([manifest], [netlist])
 
-    unmatched = Claim(
-        "match", "The design follows a known code.", Verdict.UNKNOWN, "random input", "simulation"
-    )
-    try:
-        found = discover(sources, sources.top, code, run.job)
-    except OutOfTime:
-        return Report(
-            sources.top or sources.files[0].stem,
-            (replace(unmatched, note=late_note(run.timeout)),),
-            caveats=(),
-        )
-    facts = {"code": found.code, "manifest": found.manifest}
-    if found.code is None:
-        claim = replace(unmatched, note="\n".join(found.notes))
-        return Report(found.netlist.top, (claim,), facts, caveats=())
-    report = run.report([manifest_of(tomllib.loads(found.manifest), Path())], [found.netlist])
-    notes = {"notes": list(found.notes)} if found.notes else {}
-    return replace(report, facts=facts | notes)
+    return prove
 
 
 @dataclass
