@@ -117,6 +117,19 @@ class Caveat:
 
     id: str
     text: str
+    accepted: str | None = None
+    """The user's reason for accepting it. It then no longer fails a strict run."""
+
+    def to_json(self) -> dict[str, str]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+
+@dataclass(frozen=True)
+class NotAsked:
+    """Something that this kind of design could be asked, and the manifest's key that asks it."""
+
+    key: str
+    text: str
 
 
 @dataclass(frozen=True)
@@ -131,6 +144,8 @@ class Report:
     """None for a kind of report that never has any."""
     strict: bool = False
     """A caveat fails the run, as an unknown claim does. The verdicts stay as they are."""
+    not_asked: tuple[NotAsked, ...] | None = None
+    """None for a report that is not about a design."""
 
     def __post_init__(self) -> None:
         if not self.claims:
@@ -149,17 +164,26 @@ class Report:
         return next((verdict for verdict in _WEAKEST_FIRST if verdict in present), Verdict.ERRATUM)
 
     @property
+    def fails_strict(self) -> bool:
+        """The run is strict, and has a caveat that the user has not accepted."""
+        return self.strict and any(caveat.accepted is None for caveat in self.caveats or ())
+
+    @property
     def exit_code(self) -> ExitCode:
-        otherwise = ExitCode.UNKNOWN if self.strict and self.caveats else ExitCode.HOLDS
+        otherwise = ExitCode.UNKNOWN if self.fails_strict else ExitCode.HOLDS
         return _EXIT_CODES.get(self.verdict, otherwise)
 
     def to_json(self) -> dict[str, Any]:
-        caveats = {} if self.caveats is None else {"caveats": [vars(c) for c in self.caveats]}
+        lists = {}
+        if self.caveats is not None:
+            lists["caveats"] = [caveat.to_json() for caveat in self.caveats]
+        if self.not_asked is not None:
+            lists["not_asked"] = [vars(question) for question in self.not_asked]
         return {
             "verdict": self.verdict.value,
             "subject": self.subject,
             **self.facts,
-            **caveats,
+            **lists,
             **({"strict": True} if self.strict else {}),
             "claims": [claim.to_json() for claim in self.claims],
         }

@@ -2,7 +2,13 @@
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from dkproof.reports.wording import STRICT_FAILURE, caveat_lines, explanation, printable
+from dkproof.reports.wording import (
+    STRICT_FAILURE,
+    caveat_lines,
+    caveat_text,
+    explanation,
+    printable,
+)
 from dkproof.spec.claims import Report, Verdict
 
 # An unknown claim is an error, not a skip, so that no CI shows it green.
@@ -12,7 +18,7 @@ _TAGS = {Verdict.REFUTED: "failure", Verdict.UNKNOWN: "error"}
 def junit_xml(report: Report) -> str:
     verdicts = [claim.verdict for claim in report.claims]
     if report.strict:
-        verdicts.append(Verdict.UNKNOWN if report.caveats else Verdict.PROVED)
+        verdicts.append(Verdict.UNKNOWN if report.fails_strict else Verdict.PROVED)
     subject = printable(report.subject)
     root = Element("testsuites")
     suite = SubElement(
@@ -30,7 +36,7 @@ def junit_xml(report: Report) -> str:
         properties = SubElement(suite, "properties")
         for caveat in report.caveats:
             SubElement(
-                properties, "property", name=f"caveat.{caveat.id}", value=printable(caveat.text)
+                properties, "property", name=f"caveat.{caveat.id}", value=caveat_text(caveat)
             )
     for claim in report.claims:
         time = f"{claim.seconds:.3f}"
@@ -44,7 +50,7 @@ def junit_xml(report: Report) -> str:
             SubElement(case, "system-out").text = "\n".join(filter(None, parts))
     if report.strict:
         case = SubElement(suite, "testcase", name="caveats", classname=subject, time="0.000")
-        if caveats:
+        if report.fails_strict:
             SubElement(case, "error", type="caveat", message=STRICT_FAILURE).text = caveats
     if caveats:
         SubElement(suite, "system-out").text = caveats

@@ -94,10 +94,13 @@ def _print_evidence(console: Console, claim: Claim) -> None:
 def _print_verdict(console: Console, report: Report) -> None:
     for line in fact_lines(report):
         console.print(printable(line), soft_wrap=True)
+    for question in report.not_asked or ():
+        line = printable(f"not asked, {question.key}: {question.text}")
+        _print_hanging(console, Text(), Text(line, "dim"), "    ")
     console.print(f"{report.verdict}: {summary(report)}", style=_STYLES[report.verdict])
     for line in caveat_lines(report):
         _print_hanging(console, Text("  "), Text(line, "yellow"), "    ")
-    if report.strict and report.caveats and all(report.claims):
+    if report.fails_strict and all(report.claims):
         console.print(STRICT_FAILURE, style=_STYLES[Verdict.UNKNOWN])
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from textwrap import indent
 
 from dkproof.reports.excerpts import bit_lines
-from dkproof.spec.claims import Claim, Counterexample, Report, Verdict
+from dkproof.spec.claims import Caveat, Claim, Counterexample, Report, Verdict
 
 _WINDOW = 72
 _LABEL = 11
@@ -26,7 +26,12 @@ def summary(report: Report) -> str:
 
 
 def caveat_lines(report: Report) -> list[str]:
-    return [printable(f"caveat {caveat.id}: {caveat.text}") for caveat in report.caveats or ()]
+    return [f"caveat {caveat.id}: {caveat_text(caveat)}" for caveat in report.caveats or ()]
+
+
+def caveat_text(caveat: Caveat) -> str:
+    reason = "" if caveat.accepted is None else f" Accepted: {caveat.accepted}"
+    return printable(caveat.text + reason)
 
 
 def fact_lines(report: Report) -> list[str]:
