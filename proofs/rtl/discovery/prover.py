@@ -9,7 +9,7 @@ from dkproof.spec.claims import Report
 
 
 class Trial(NamedTuple):
-    """A proof that only tests a manifest. It writes no file, shows no progress and seeks no hint."""
+    """A proof that only tests a manifest. It writes no file and seeks no hint."""
 
     seconds: float
     only: tuple[str, ...] = ()
