@@ -28,7 +28,7 @@ from dkproof.impl.verilog.emit import emit_rtl
 from dkproof.spec.code_file import CLASSIC_CODES
 from dkproof.spec.paper.table_iv import TABLE_IV
 
-SCALE = Path(__file__).parents[1] / "tests/proofs/rtl/search/scale"
+SCALE = Path(__file__).parents[1] / "tests/proofs/rtl/portfolio/scale"
 SERIAL = [sliding(2, 10, 2), sliding(8, 17, 9), DESTUFFER, EMITTED]
 COMPARED = [*SERIAL, stuffer(8), mfm(8), sliding(1, 3, 2, 8)]
 REPEATS = 3

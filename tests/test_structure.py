@@ -71,7 +71,9 @@ def test_every_public_name_exists_and_every_function_has_an_example():
 
 
 def test_what_is_trusted_imports_no_search():
-    untrusted = tuple(f"dkproof.proofs.rtl.{name}" for name in ("search", "discovery"))
+    untrusted = tuple(
+        f"dkproof.proofs.rtl.{name}" for name in ("engines", "portfolio", "discovery")
+    )
     for folder in "circuit", "frontend", "model", "kernel":
         assert not [
             pair for pair in imports(f"proofs/rtl/{folder}") if pair[1].startswith(untrusted)
@@ -85,7 +87,7 @@ def test_only_the_kernel_makes_an_rtl_proof():
         if (isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Proof")
         or (isinstance(node, ast.keyword) and ast.unparse(node.value) == "Verdict.PROVED")
     }
-    assert makers == {f"{KERNEL}/certificates/obligation.py", f"{KERNEL}/verdicts.py"}
+    assert makers == {f"{KERNEL}/obligation.py", f"{KERNEL}/verdicts.py"}
 
 
 def test_the_proofs_of_one_code_need_none_of_the_symbolic_ones():

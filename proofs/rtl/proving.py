@@ -97,7 +97,7 @@ def _read_manifests(files: Sequence[File]) -> list[Manifest]:
 def _read_designs(manifests: Sequence[Manifest], job: Job) -> list[Netlist]:
     readings = [Reading(manifest.sources, job) for manifest in manifests]
     # Z3 and the search load while the sources are read.
-    import_module("dkproof.proofs.rtl.deciding")
+    import_module("dkproof.proofs.rtl.portfolio.deciding")
     return [reading.netlist() for reading in readings]
 
 
@@ -150,7 +150,7 @@ class _Proving:
 
     def _round_trip(self, decoding: Manifest, encoder: "System", decoder: "System") -> None:
         from dkproof.proofs.rtl.model.claims.system import System
-        from dkproof.proofs.rtl.products import decide_round_trip
+        from dkproof.proofs.rtl.portfolio.products import decide_round_trip
 
         self.caveats += caveats_of_pair(encoder.harness.interface, decoder.harness.interface)
         refuted = {name for name, claim in self.claims.items() if claim.verdict is Verdict.REFUTED}
@@ -202,13 +202,13 @@ class _Proving:
                     replace(caveat, text=f"In the {role}: " * bool(role) + caveat.text)
                 )
         if harness.interface.overlapping:
-            from dkproof.proofs.rtl.search.overlap import simplest_harness
+            from dkproof.proofs.rtl.portfolio.overlap import simplest_harness
 
             harness = simplest_harness(harness, self.job)
         return System(harness, manifest.requirements, self.job.seconds_left)
 
     def _prove(self, role: str, manifest: Manifest, system: "System") -> None:
-        from dkproof.proofs.rtl.deciding import decide
+        from dkproof.proofs.rtl.portfolio.deciding import decide
 
         claims = open_claims(manifest.interface, manifest.requirements, self.timeout)
         own = {claim.id: claim for claim in claims if _id(role, claim.id) in self.claims}
@@ -222,7 +222,7 @@ class _Proving:
         ):
             self._settle(role, claim)
         if decodable is not None:
-            from dkproof.proofs.rtl.products import decide_decodable
+            from dkproof.proofs.rtl.portfolio.products import decide_decodable
 
             claim = decide_decodable(decodable, system, self.job, folder)
             self._settle(role, self._unless_hanging(role, claim))

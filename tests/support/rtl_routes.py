@@ -7,11 +7,11 @@ from dkproof.proofs.rtl.model.claims.alignment import Buffer
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.manifest.reader import read_manifest
-from dkproof.proofs.rtl.search import portfolio
-from dkproof.proofs.rtl.search.routes import EVERY_GOAL, Engine, Route
+from dkproof.proofs.rtl.portfolio import search as portfolio
+from dkproof.proofs.rtl.portfolio.routes import EVERY_GOAL, Engine, Route
 from dkproof.runtime.processes import open_job
 
-SCALE = Path(__file__).parents[1] / "proofs" / "rtl" / "search" / "scale"
+SCALE = Path(__file__).parents[1] / "proofs" / "rtl" / "portfolio" / "scale"
 QUEUES = [
     (buffer, engine)
     for buffer in (Buffer.OUTPUT, Buffer.INPUT)

@@ -1,1 +1,1 @@
-"""All that can make a wrong `proved`. It imports nothing from search, assist or evidence."""
+"""The certificate, the proof rules, and `check`, which alone writes a proved claim."""

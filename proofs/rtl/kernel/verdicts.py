@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from dkproof.proofs.rtl.circuit.model import Inputs
-from dkproof.proofs.rtl.kernel.certificates.obligation import Proof
-from dkproof.proofs.rtl.kernel.certificates.problem import Invariant
+from dkproof.proofs.rtl.circuit.problem import Invariant
+from dkproof.proofs.rtl.kernel.obligation import Proof
 from dkproof.proofs.rtl.model.claims.goals import COVERS, cover_of
 from dkproof.proofs.rtl.model.products.product import Product, ever_holds
 from dkproof.proofs.rtl.traces.replay.run import Run

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial
 
+from dkproof.proofs.rtl.kernel.cut import Cut, behind
 from dkproof.proofs.rtl.model.claims import skew
-from dkproof.proofs.rtl.model.claims.cut import Cut, behind
 from dkproof.proofs.rtl.model.claims.goals import BadState
 from dkproof.proofs.rtl.model.claims.one_word import follow_output
 from dkproof.proofs.rtl.model.claims.read_back import read_back

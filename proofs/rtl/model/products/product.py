@@ -7,8 +7,8 @@ from dkproof.proofs.rtl.circuit import words
 from dkproof.proofs.rtl.circuit.bit_queue import Bits
 from dkproof.proofs.rtl.circuit.circuit import FALSE, Circuit
 from dkproof.proofs.rtl.circuit.model import Inputs, Model, Simulator
+from dkproof.proofs.rtl.circuit.problem import Problem
 from dkproof.proofs.rtl.circuit.signals import Signal, latch, literals
-from dkproof.proofs.rtl.kernel.certificates.problem import Problem
 from dkproof.proofs.rtl.model.claims.one_word import piece_size, pieces_of
 from dkproof.proofs.rtl.model.claims.scoreboard import SymbolicScoreboard
 

@@ -10,13 +10,13 @@ from expectations import case, prove_case
 from rtl_designs import design, edited, mfm, verdicts
 
 from dkproof import InputError, prove_rtl
-from dkproof.proofs.rtl import products
 from dkproof.proofs.rtl.circuit.circuit import Circuit
 from dkproof.proofs.rtl.circuit.model import Model
-from dkproof.proofs.rtl.kernel.certificates.diagrams import Cases, Preimage, Space
-from dkproof.proofs.rtl.search import engines
-from dkproof.proofs.rtl.search.answers import DeadEnd
-from dkproof.proofs.rtl.search.block_tables import Learner
+from dkproof.proofs.rtl.engines.answers import DeadEnd
+from dkproof.proofs.rtl.kernel.diagrams import Cases, Preimage, Space
+from dkproof.proofs.rtl.portfolio import products
+from dkproof.proofs.rtl.portfolio import race as engines
+from dkproof.proofs.rtl.portfolio.block_tables import Learner
 from dkproof.proofs.rtl.traces.replay.products import Endless
 
 NO_TABLE = {'code = "mfm"': "d = 0\nk = 'inf'\ndecodable = true"}

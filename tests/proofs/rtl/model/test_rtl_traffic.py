@@ -9,9 +9,9 @@ from rtl_designs import mfm, prove, replay, verdicts
 from verilog_simulation import needs_icarus
 
 from dkproof import InputError, prove_rtl
-from dkproof.proofs.rtl.kernel.certificates.induction import Induction
+from dkproof.proofs.rtl.kernel.induction import Induction
 from dkproof.proofs.rtl.model.manifest.frames import Overlapping
-from dkproof.proofs.rtl.search import overlap
+from dkproof.proofs.rtl.portfolio import overlap
 
 BACK_TO_BACK = {'valid = "s_valid"': 'valid = "s_valid"\nrepeat = true'}
 

@@ -1,0 +1,1 @@
+"""Model checkers that know nothing of a circuit but its gates. None is believed."""

@@ -1,0 +1,83 @@
+"""Calls of ABC. Nothing that it says is believed: it gives a trace or an invariant."""
+
+import math
+import re
+from collections.abc import Generator
+from pathlib import Path
+from typing import TypeVar
+
+from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.engines.answers import Trace
+from dkproof.proofs.rtl.kernel.clauses import ClausalInvariant, Cube
+from dkproof.runtime.processes import Job, yosys_folder
+
+Result = TypeVar("Result")
+
+# Rewriting makes `case`, ternaries and tables alike. It keeps the latches, so invariants hold.
+_REWRITE = "dc2"
+_MOST_GATES_TO_REWRITE = 30_000
+_FINISHED_FRAME = re.compile(r"^ *(\d+) [:+]", re.MULTILINE)
+_CONFLICTS_A_CYCLE = 20_000
+
+
+def pdr(job: Job, model: Model, bad: int) -> Generator[int, None, Trace | list[ClausalInvariant]]:
+    """IC3, or property-directed reachability. It yields the depth that it has found safe."""
+    folder = yield from _call(job, model, bad, "pdr -v -F 1000000 -d -I invariant.pla")
+    return _trace(folder, model) or [
+        ClausalInvariant((), _invariant(folder, model), successors=[0])
+    ]
+
+
+def bmc(job: Job, model: Model, bad: int, cycles: int = 0) -> Generator[int, None, Trace | None]:
+    """A shortest trace. Given cycles, it looks no further, and gives up where it is hard."""
+    limits = f" -F {cycles} -C {_CONFLICTS_A_CYCLE} -T 1" if cycles else ""
+    folder = yield from _call(job, model, bad, f"bmc3 -v{limits}")
+    return _trace(folder, model)
+
+
+def finished(engine: Generator[object, None, Result]) -> Result:
+    """The answer of an engine, without its reports on the way."""
+    while True:
+        try:
+            next(engine)
+        except StopIteration as end:
+            result: Result = end.value
+            return result
+
+
+def _call(job: Job, model: Model, bad: int, command: str) -> Generator[int, None, Path]:
+    folder = job.new_folder()
+    (folder / "model.aig").write_bytes(model.aiger(bad))
+    # ABC's own limit ends it even if this process is killed outright.
+    name, _, options = command.partition(" ")
+    steps = ["read_aiger model.aig", *[_REWRITE] * (len(model.gates) < _MOST_GATES_TO_REWRITE)]
+    steps += [f"{name} -T {math.ceil(job.seconds_left()) + 1} {options}", "write_cex -a trace.txt"]
+    child = job.start([yosys_folder() / "yosys-abc", "-s", "-q", "; ".join(steps)], folder)
+    while child.status is None:
+        job.listen([child], 60)
+        # The last frame that it names may be unfinished.
+        yield from map(int, _FINISHED_FRAME.findall(child.latest)[-1:])
+    return folder
+
+
+def _lines(path: Path) -> list[str]:
+    return path.read_text().splitlines() if path.exists() else []
+
+
+def _trace(folder: Path, model: Model) -> Trace | None:
+    rows = [line.partition("#")[0] for line in _lines(folder / "trace.txt")[1:] if line[:1] != "#"]
+    cycles = [dict(zip(model.inputs, map(int, row), strict=False)) for row in rows]
+    return Trace(cycles) if cycles else None
+
+
+def _invariant(folder: Path, model: Model) -> list[Cube]:
+    """The states that are said to be out of reach."""
+    latches: list[int] = []
+    cubes = []
+    for line in _lines(folder / "invariant.pla"):
+        if line.startswith(".ilb"):
+            latches = [model.latches[int(name[2:])][0] for name in line.split()[1:]]
+        elif line.startswith(("0", "1", "-")):
+            values = zip(latches, line.split()[0], strict=True)
+            cubes.append(tuple(latch ^ (bit == "0") for latch, bit in values if bit != "-"))
+    return cubes

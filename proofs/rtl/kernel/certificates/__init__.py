@@ -1,1 +1,0 @@
-"""The proof rules, and Z3's check of what a search hands over."""

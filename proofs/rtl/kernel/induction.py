@@ -1,0 +1,37 @@
+"""Z3's check of a bad state by induction over a few cycles.
+
+If it is not reached in the first n cycles, nor after any n quiet cycles from any state, then
+it never can.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from dkproof.proofs.rtl.circuit.circuit import FALSE, Circuit
+from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.kernel.clauses import Query, gate_clauses
+
+
+class Induction(NamedTuple):
+    cycles: int
+
+
+def check_induction(model: Model, bad: int, cycles: int, seconds_left: Callable[[], float]) -> bool:
+    for from_start in False, True:
+        unrolled = Circuit()
+        state = [FALSE if from_start else unrolled.free() for _ in model.latches]
+        raised = []
+        for _ in range(cycles + 1):
+            values = [FALSE, *(unrolled.free() for _ in model.inputs), *state]
+            for _, a, b in model.gates:
+                values.append(unrolled.both(values[a >> 1] ^ a & 1, values[b >> 1] ^ b & 1))
+            raised.append(values[model[bad] >> 1] ^ bad & 1)
+            state = [values[to >> 1] ^ to & 1 for _, to in model.latches]
+        earlier = unrolled.some(raised[:-1])
+        fault = earlier if from_start else unrolled.both(earlier ^ 1, raised[-1])
+        flat = Model(unrolled, [fault])
+        query = Query(flat, gate_clauses(flat))
+        query.require(flat[fault])
+        if not query.impossible(seconds_left, None):
+            return False
+    return True

@@ -1,0 +1,150 @@
+"""How an obligation is split into parts, and what each part leaves out of the circuit."""
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from dkproof.proofs.rtl.circuit.circuit import Word
+from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.engines.cones import masks_read, sources_under
+from dkproof.proofs.rtl.kernel.abstraction import Abstraction
+from dkproof.proofs.rtl.kernel.cut import Cut
+from dkproof.proofs.rtl.kernel.obligation import Obligation
+from dkproof.proofs.rtl.model.claims.goals import WAITS, BadState
+from dkproof.proofs.rtl.model.claims.scoreboard import SymbolicScoreboard
+from dkproof.proofs.rtl.model.claims.system import System
+from dkproof.proofs.rtl.portfolio.memories import focus, memory_cells, rows_in_order
+from dkproof.proofs.rtl.portfolio.routes import Engine, Route
+
+_MOST_STATE_LATCHES = 56
+
+
+class Part(NamedTuple):
+    """It is skipped if earlier parts have closed its bad states, so a later one is a fallback."""
+
+    engine: Engine
+    groups: Sequence[Sequence[BadState | int]]
+    """Bad states, or literals of the checker."""
+    abstraction: Abstraction = Abstraction()
+    control: Sequence[Word] = ()
+    """Signals whose latches a search by diagrams takes forwards."""
+    essential: bool = False
+    """If it fails, nothing else can be proved with this checker."""
+    regroups: bool = False
+    """It follows one piece of a word, where words come in several."""
+
+
+def parts_of(
+    system: System, route: Route, obligation: Obligation, goals: Collection[str], cut: Cut | None
+) -> Iterator[Part]:
+    """`goals` may shrink between the parts."""
+    seen = obligation.checker.comparison
+
+    def bad_states_of(names: Collection[str]) -> list[BadState]:
+        return [bad for bad in obligation.bad_states if bad.goal in names]
+
+    core: list[BadState | int] = [BadState.WRONG_BIT, obligation.overflow]
+    buffered = memory_cells(system, system.model)
+    # A coder that cannot bear gaps in its input needs the buffer's own timing.
+    timings = [*[Abstraction(any_gaps=True)] * bool(cut and buffered), Abstraction()]
+    if seen.scoreboard:
+        yield from _following(
+            system, obligation, seen.scoreboard, core, obligation.side_conditions, timings
+        )
+    elif cut and buffered:
+        for timing in timings:
+            yield Part(route.engine, [core], timing, essential=timing is timings[-1])
+    elif cut or {"match", "ending"}.intersection(goals):
+        together = set(bad_states_of({"match", "ending", *route.riders})) - {BadState.UNSTABLE}
+        yield Part(route.engine, [[*together, obligation.overflow]], essential=True)
+    if cut and seen.passage:
+        disorder, *lanes = literals(seen.passage.side_conditions)
+        alone = [Abstraction(freed=latches) for latches in _consumers(system, cut)]
+        yield from _following(system, obligation, seen.passage.scoreboard, [disorder], lanes, alone)
+    by_diagrams = route.engine is Engine.DIAGRAMS or bool(cut and buffered)
+    if "handshake" in goals:
+        yield Part(Engine.INDUCTION, [[BadState.UNSTABLE]])
+    # Most of these claims hold whatever a memory gives.
+    blind = [_readers(system, buffered), buffered] if buffered and not cut else []
+    for loose in (Abstraction(freed=latches) for latches in [*blind, ()]):
+        if by_diagrams:
+            # Each wait has a counter, and in one forward search their values would multiply.
+            bad_states = [bad for bad in bad_states_of(goals) if bad is not BadState.UNSTABLE]
+            waits = [[bad] for bad in bad_states if bad in WAITS]
+            waiting = [[obligation.checker.waiting[bad].literal] for (bad,) in waits]
+            others = [bad for bad in bad_states if bad not in WAITS]
+            yield Part(Engine.DIAGRAMS, [others, *waits], loose, waiting)
+        else:
+            yield from (
+                Part(route.engine, [bad_states_of({goal})], loose) for goal in sorted(goals)
+            )
+    if by_diagrams and "handshake" in goals:
+        yield Part(Engine.PDR, [bad_states_of({"handshake"})])
+
+
+def _following(
+    system: System,
+    obligation: Obligation,
+    scoreboard: SymbolicScoreboard,
+    timing: Sequence[BadState | int],
+    lanes: Word,
+    abstractions: Sequence[Abstraction],
+) -> Iterator[Part]:
+    """The abstractions keep ever more of the design."""
+    coded = scoreboard is obligation.checker.comparison.scoreboard
+    groups = [timing, *([lane] for lane in lanes)]
+    control = [[scoreboard.following.literal], scoreboard.ahead.word]
+    model = obligation.part([lanes], abstractions[0]).model
+    cells = memory_cells(system, model)
+    # A memory whose words steer the timing lies in front of the coder, and must be kept whole.
+    paced = obligation.part(
+        [[x for x in timing if not isinstance(x, BadState)]], abstractions[0]
+    ).model
+    cells = [cell for cell in cells if cell not in paced]
+    extended = obligation.checker.circuit.fork()
+    if cells and (found := focus(extended, scoreboard, rows_in_order(system, cells))):
+        coder = _coder_state(model, cells, scoreboard.entering) if coded else []
+        readers = {latch for latch in _readers(system, cells) if latch in model}
+        for abstraction in abstractions:
+            # A register that reads the rows would share all their inputs with the kept one.
+            loads = bool(readers.difference(cells, abstraction.freed))
+            memory_abstraction = found.memory_abstraction._replace(next_apart=loads)
+            lit = abstraction._replace(extended=extended, memory_abstraction=memory_abstraction)
+            yield Part(Engine.DIAGRAMS, groups, lit, [*control, *found.counters, *coder])
+    for abstraction in abstractions:
+        last = abstraction is abstractions[-1]
+        yield Part(Engine.DIAGRAMS, groups, abstraction, control, last, bool(scoreboard.slot))
+
+
+def _coder_state(model: Model, cells: Word, entering: Word) -> Sequence[Word]:
+    """The latches behind what a memory is given, and behind what it should be given."""
+    memory, following = {model[cell] for cell in cells}, dict(model.latches)
+    roots = [*(following[cell] for cell in memory), *(model[x] for x in entering if x in model)]
+    state = following.keys() & sources_under(model, roots, memory)
+    return [[model.nodes[x >> 1]] for x in sorted(state)] * (len(state) <= _MOST_STATE_LATCHES)
+
+
+def _readers(system: System, cells: Word) -> list[int]:
+    """The design's latches that are loaded from these cells, which include the cells."""
+    model, design = system.model, {latch & ~1 for latch in system.harness.lowering.latches}
+    reads = masks_read(model, [model[cell] for cell in cells])
+    return [
+        x for latch, to in model.latches if reads(to) and (x := model.nodes[latch >> 1]) in design
+    ]
+
+
+def _consumers(system: System, cut: Cut) -> Iterator[list[int]]:
+    """Latches of the coder that the buffer should not depend on, in ever smaller sets."""
+    model, wires = system.model, system.harness.wires
+    design = {model[x & ~1] for x in system.harness.lowering.latches if x in model}
+
+    def read_by(signals: Word) -> set[int]:
+        return set(sources_under(model, [model[x] for x in signals], one_cycle=True))
+
+    buffer = read_by([*cut.ones, wires.take.literal if cut.valid is None else cut.valid])
+    asking = read_by([literal for cube in cut.pops for literal in cube])
+    reads_head = masks_read(model, [model[x & ~1] for x in cut.ones])
+    loaded = {latch for latch, following in model.latches if reads_head(following)}
+    for latches in asking | loaded, loaded:
+        yield [model.nodes[latch >> 1] for latch in sorted(latches & design - buffer)]
+    yield []

@@ -1,0 +1,220 @@
+"""Deciding `decodable` and `round-trip`: guess sizes, search, and enlarge what was too small."""
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice, repeat
+from itertools import product as pairs_of
+from pathlib import Path
+
+from dkproof.proofs.rtl.circuit.circuit import TooManyGates, Word
+from dkproof.proofs.rtl.circuit.model import Inputs
+from dkproof.proofs.rtl.circuit.problem import Invariant, Problem
+from dkproof.proofs.rtl.engines.answers import DeadEnd, Trace
+from dkproof.proofs.rtl.engines.bdd_pipelines import Stages
+from dkproof.proofs.rtl.kernel.block_decoder import BlockDecoder
+from dkproof.proofs.rtl.kernel.verdicts import proved_of_product
+from dkproof.proofs.rtl.model.claims.system import System
+from dkproof.proofs.rtl.model.products.decodable import SelfComposition, TwinSizes
+from dkproof.proofs.rtl.model.products.product import Pipeline, Product, ever_holds
+from dkproof.proofs.rtl.model.products.round_trip import Link, LinkSizes, RoundTrip
+from dkproof.proofs.rtl.portfolio.merging import merging_runs
+from dkproof.proofs.rtl.portfolio.race import settle, simulate_randomly
+from dkproof.proofs.rtl.portfolio.registers import words_of
+from dkproof.proofs.rtl.traces.products import Shown, show_collision, show_trip
+from dkproof.proofs.rtl.traces.replay.products import Lasso, Loops, collide, failed_trip
+from dkproof.proofs.rtl.traces.replay.run import Run
+from dkproof.proofs.rtl.traces.replay.stimulus import offer
+from dkproof.runtime.processes import Job, OutOfTime
+from dkproof.spec.claims import Claim, Verdict
+
+MAX_SIZE = 1024
+"""Of a lead, a look-ahead or a lag, in words."""
+_FIRST_LAG, _BRIEF_LAG = 7, 31
+_FEW_BITS = 5
+"""With no more in a word, two copies of the design are as quick as tables."""
+_TABLES_TRIED = 12
+_LOOPS_TRIED = 40
+_LONGEST_LOOP = 20_000
+
+
+def decide_decodable(claim: Claim, system: System, job: Job, traces: Path | None) -> Claim:
+    def decide() -> Claim:
+        wide = len(system.harness.wires.word) > _FEW_BITS
+        if wide and (proved := _by_tables(claim, system, job)) is not None:
+            return proved
+        if wide and (runs := merging_runs(system, job)) and (pair := _collision(system, runs)):
+            return _refuted(claim, show_collision(system.harness, *pair, traces))
+        sizes = TwinSizes(lead=3, look_ahead=3)
+        while max(sizes) < MAX_SIZE:
+            composition = SelfComposition(system.harness, sizes)
+            if isinstance(found := _search(claim, composition, job), Claim):
+                return found
+            if pair := _collision(system, [copy.share_of(found) for copy in composition.copies]):
+                return _refuted(claim, show_collision(system.harness, *pair, traces))
+            size = "lead" if ever_holds(composition.overflow, found) else "look_ahead"
+            sizes = sizes._replace(**{size: 2 * getattr(sizes, size) + 1})
+        return replace(claim, note=f"two inputs can share {MAX_SIZE:,} words of the line and more")
+
+    return _timed(claim, decide)
+
+
+def _by_tables(claim: Claim, system: System, job: Job) -> Claim | None:
+    """None unless tables that decode the line block by block prove the claim."""
+    from dkproof.proofs.rtl.portfolio.block_tables import Learner
+
+    learner, lag = Learner(system), _FIRST_LAG
+    tables = learner.tables()
+    for _ in range(_TABLES_TRIED):
+        if tables is None or lag >= MAX_SIZE:
+            return None
+        decoder = BlockDecoder(system.harness, tables, lag * len(tables.bits))
+        stages = _stages(decoder, words_of(system.harness))
+        if isinstance(found := _search(claim, decoder, job, stages), Claim):
+            return found if found.holds else None
+        learner.add(found)
+        tried, tables = tables, learner.tables()
+        if ever_holds(decoder.overflow, found):
+            lag = 4 * lag + 3
+        elif tables == tried:
+            return None
+    return None
+
+
+def decide_round_trip(
+    claim: Claim, encoder: System, decoder: System, job: Job, traces: Path | None, brief: bool
+) -> Claim:
+    """Be `brief` once another claim is refuted: a mute decoder would outrun any count."""
+    link = Link(encoder.harness, decoder.harness, encoder.requirements.code)
+    padding = ", padding aside" * (link.pads and link.encoder.interface.has_until)
+    claim = replace(claim, scope=f"{_scope(link)}{padding}, unbounded time")
+    sides = [
+        System(harness, replace(side.requirements, code=None), job.seconds_left)
+        for harness, side in ((link.encoder, encoder), (link.decoder, decoder))
+    ]
+
+    def decide() -> Claim:
+        patience = decoder.requirements.patience
+        word = max(len(link.encoder.wires.word), len(link.decoder.wires.sent))
+        sizes = LinkSizes(_FIRST_LAG * word, min(7, patience))
+        while sizes.capacity <= word * (_BRIEF_LAG if brief else MAX_SIZE):
+            trip = RoundTrip(link, sizes)
+            words = [part.copies_of(x) for part in trip.copies for x in words_of(part.harness)]
+            if isinstance(found := _search(claim, trip, job, _stages(trip, words)), Claim):
+                return found
+            runs = [Run(side) for side in sides]
+            for run, copy in zip(runs, trip.copies, strict=True):
+                for inputs in copy.share_of(found):
+                    run.step(inputs)
+            fault, overflows = failed_trip(link, *runs), ever_holds(trip.overflow, found)
+            if fault is None and not overflows:
+                _wait(runs[1], patience)
+                fault = failed_trip(link, *runs)
+            if fault:
+                return _refuted(claim, show_trip(link, fault, runs, traces))
+            if overflows:
+                sizes = sizes._replace(capacity=2 * sizes.capacity + word)
+            elif sizes.wait < patience:
+                sizes = sizes._replace(wait=min(4 * sizes.wait + 3, patience))
+            else:
+                return replace(claim, note="the checker raised an alarm that no replay confirms")
+        return replace(claim, note="the decoder can lag further than the checker counts")
+
+    return _timed(claim, decide)
+
+
+def _scope(link: Link) -> str:
+    if not link.encoder.interface.framed:
+        return (
+            "all input"
+            if link.respelt or not link.encoder.interface.uses("control")
+            else "all data"
+        )
+    if link.repeats:
+        return "all frames, one at a time"
+    return "any first frame" + ("" if link.framed else ", short of its end")
+
+
+def _timed(claim: Claim, decide: Callable[[], Claim]) -> Claim:
+    started = time.monotonic()
+    try:
+        with suppress(OutOfTime):
+            claim = decide()
+    except TooManyGates as error:
+        claim = replace(claim, note=str(error))
+    return replace(claim, seconds=time.monotonic() - started)
+
+
+def _search(
+    claim: Claim, product: Product, job: Job, stages: Stages | None = None
+) -> Claim | Sequence[Inputs]:
+    """A trace to a bad state, or else the claim with its verdict."""
+    cover = _cover(product, job)
+
+    def judge(invariant: Invariant) -> Claim | None:
+        if isinstance(cover, DeadEnd):
+            accepted = product.problem.accepts(invariant, job.seconds_left)
+            return replace(claim, note=cover.reason) if accepted else None
+        return proved_of_product(claim, product, invariant, cover.cycles, job.seconds_left) or None
+
+    found = settle(job, product.problem, judge, stages)
+    if isinstance(found, DeadEnd):
+        return replace(claim, note=found.reason)
+    return found.cycles if isinstance(found, Trace) else found
+
+
+def _stages(pipeline: Pipeline, registers: Sequence[Word]) -> Stages:
+    data = pipeline.data
+    timing = [pipeline.bad_states[0].literal, data.following.literal, *data.ahead.word]
+    latches = [[x & ~1 for x in word if x & ~1 in pipeline.circuit.next_of] for word in registers]
+    return Stages(timing, pipeline.line.ones, pipeline.gearbox.cells, latches)
+
+
+def _cover(product: Product, job: Job) -> Trace | DeadEnd:
+    problem = Problem(product.circuit, [product.cover.literal])
+    mute = DeadEnd((), "the design never sends a bit, so there is nothing to judge")
+    return simulate_randomly(problem.model, problem.bad, rounds=1) or settle(
+        job, problem, lambda found: mute if problem.accepts(found, job.seconds_left) else None
+    )
+
+
+def _collision(system: System, traces: list[list[Inputs]]) -> tuple[Lasso, Lasso] | None:
+    """Both runs go on with one word for ever, unless they loop already."""
+    harness, runs = system.harness, [Loops(system) for _ in traces]
+    known = [[*run.follow(trace)][-_LOOPS_TRIED:] for run, trace in zip(runs, traces, strict=True)]
+    for bit in "0", "1":
+        steady = dict.fromkeys(harness.choices, 1)
+        steady |= offer(harness.source, bit * len(harness.wires.word), last=False)
+        loops = []
+        for run, trace, early in zip(runs, traces, known, strict=True):
+            later = run.fork().follow(repeat(steady, _LONGEST_LOOP))
+            # The first loops may still reach back into the trace.
+            found = [*islice(later, 2 * len(trace) + 9)]
+            loops.append(found[_LOOPS_TRIED:][-_LOOPS_TRIED:] + found[:_LOOPS_TRIED] + early)
+        for a, b in pairs_of(*loops):
+            if collide(a, b):
+                return a, b
+    return None
+
+
+def _wait(run: Run, patience: int) -> None:
+    """Go on with no stalls, for as long as the decoder neither takes a word nor ends its frame."""
+    steady = (
+        {**run.inputs[-1], **dict.fromkeys(run.system.harness.choices, 1)} if run.inputs else {}
+    )
+    for _ in range(patience if run.inputs else 0):
+        now = run.judge.cycles[-1]
+        if not (now.ended or now.offered) or now.take or now.restart:
+            return
+        run.step(steady)
+
+
+def _refuted(claim: Claim, shown: Shown) -> Claim:
+    return replace(
+        claim,
+        verdict=Verdict.REFUTED,
+        method="replay on the netlist",
+        note=shown.sentence,
+        counterexample=shown.example,
+    )

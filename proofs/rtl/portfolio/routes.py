@@ -1,0 +1,146 @@
+"""Which goals to try together, with which checker and engine, judged from the design's shape."""
+
+from collections.abc import Iterator
+from enum import Enum
+from typing import NamedTuple
+
+from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.model.claims.alignment import Buffer
+from dkproof.proofs.rtl.model.claims.goals import COVERS, OF_RULES, BadState
+from dkproof.proofs.rtl.model.claims.one_word import piece_size
+from dkproof.proofs.rtl.model.claims.skew import walk_for
+from dkproof.proofs.rtl.model.claims.system import System
+from dkproof.proofs.rtl.model.manifest.wires import wires_on
+from dkproof.proofs.rtl.portfolio.memories import memory_cells
+from dkproof.proofs.rtl.traces.replay.run import Run
+
+EVERY_GOAL = frozenset(bad.goal for bad in BadState)
+_SLOW_CYCLES = 16
+"""From so many cycles between bits on, a list of states grows long."""
+_MANY_STATES = 100
+_FEW_STAGES = 6
+_CONTENT = frozenset({"match", "ending"})
+_FLOW = frozenset({"progress", "handshake"})
+
+
+class Engine(Enum):
+    """With the words for it and for its check in a claim's `method`."""
+
+    STATES = "state search", "z3"
+    PDR = "abc pdr", "z3"
+    DIAGRAMS = "bdd reachability", "cudd"
+    INDUCTION = "induction", "z3"
+    BMC = ("abc bmc",)
+    SWARM = ("random runs",)
+
+
+class Route(NamedTuple):
+    goals: frozenset[str]
+    buffer: Buffer
+    engine: Engine
+    delay: float
+    """The seconds that it leaves the cores to likelier routes, if any of them is still going."""
+    riders: frozenset[str] = frozenset()
+    """Those of the goals that are sought in one search with `match`, and not after it."""
+    cut: bool = False
+    favourite: bool = False
+    """The design has just the shape that this route is made for."""
+    staged: bool = False
+    """Its diagrams keep the order of the design's stages."""
+
+    @property
+    def proves(self) -> bool:
+        return self.engine not in (Engine.BMC, Engine.SWARM)
+
+
+class _Shape:
+    def __init__(self, system: System, sample: Run) -> None:
+        interface, wires = system.harness.interface, system.harness.wires
+        self.taken, self.sent = len(wires.word), len(wires.sent)
+        self.serial, self.parallel = max(self.taken, self.sent) <= 2, self.sent > 2
+        self.memory = bool(memory_cells(system, system.model))
+        paced = Model(system.harness.circuit, wires.sent.present)
+        self.steered_by_memory = self.memory and bool(memory_cells(system, paced))
+        self.deep = self.memory or sample.judge.extremes.input_lag > 2 * self.taken + 2
+        self.holds_a_word = sample.judge.extremes.input_lag > self.taken
+        self.slow = sample.judge.extremes.silence >= _SLOW_CYCLES
+        self.follows = system.reference is not None
+        short = len(system.harness.lowering.latches) <= _FEW_STAGES * max(self.taken, self.sent)
+        self.few_stages = self.parallel and short and not self.memory and _word_for_word(system)
+        self.cuts = not interface.overlapping
+        # Only a buffer can tell a design that owes nothing from one that is stuck.
+        may_rest = interface.input.valid or (interface.framed and not interface.has_until)
+        self.needs_buffer = bool(system.requirements.code and (may_rest or system.reader))
+        self.faulty = bool(sample.judge.events.keys() - COVERS.keys())
+
+
+def _word_for_word(system: System) -> bool:
+    """Whether the code gives one word of the output port for each word that is taken."""
+    if system.reference is None:
+        return False
+    wires = wires_on(system.harness.circuit.fork(), system.harness.wires)
+    output = walk_for(wires, system.reference.plain).read(wires.word, wires.last)
+    return piece_size(output, wires.sent) == len(output) == len(wires.sent)
+
+
+def routes(system: System, sample: Run) -> Iterator[Route]:
+    shape, coded = _Shape(system, sample), system.requirements.code is not None
+    light = Buffer.ONE_WORD if shape.follows and (shape.parallel or shape.memory) else Buffer.OUTPUT
+    yield Route(EVERY_GOAL, light, Engine.SWARM, 0 if shape.faulty else 0.5)
+    if coded:
+        yield from _against_code(system, shape)
+        yield Route(_CONTENT, light, Engine.BMC, 2)
+        yield Route(_FLOW, Buffer.OUTPUT, Engine.STATES, 2 if shape.needs_buffer else 5)
+        yield Route(_FLOW, Buffer.OUTPUT, Engine.PDR, 3 if shape.needs_buffer else 10)
+    # A claim that a route above takes along is tried alone only after a while.
+    alone = 1 if coded and (shape.serial or shape.parallel) else 0
+    delays = dict.fromkeys(OF_RULES, 4 if coded else 0) | {"rejects": alone, "sends": 0, "ends": 0}
+    for goal, delay in (delays | dict.fromkeys(() if shape.needs_buffer else _FLOW, alone)).items():
+        goals = frozenset({goal})
+        yield Route(goals, Buffer.NONE, Engine.PDR, delay)
+        yield Route(goals, Buffer.NONE, Engine.DIAGRAMS, delay + 0.5)
+        yield Route(goals, Buffer.NONE, Engine.STATES, 2 * delay + 1)
+        if goal in OF_RULES:
+            yield Route(goals, Buffer.NONE, Engine.INDUCTION, delay + 0.5)
+
+
+def _against_code(system: System, shape: _Shape) -> Iterator[Route]:
+    every = _CONTENT | _FLOW | {"rejects"}
+    orders = (Buffer.OUTPUT, Buffer.INPUT), (Buffer.INPUT, Buffer.OUTPUT)
+    # A list of states pays for every bit that the reference reads at once, and ABC does not.
+    for_states, for_pdr = orders[shape.taken > min(shape.sent, 4)], orders[shape.taken > shape.sent]
+    one_buffer = system.reference is None or bool(system.reference.symbols)
+    late = 2 if shape.memory else 0
+    if shape.follows:
+        suits = shape.parallel or shape.memory or shape.slow or not shape.cuts
+        delay = 2 if shape.steered_by_memory else 0 if suits else 0.5
+        yield Route(every, Buffer.ONE_WORD, Engine.DIAGRAMS, delay, favourite=delay == 0)
+        if shape.few_stages:
+            yield Route(every, Buffer.ONE_WORD, Engine.DIAGRAMS, 0, favourite=True, staged=True)
+    if shape.cuts and (shape.deep or (shape.parallel and shape.holds_a_word)):
+        goals, sure = _CONTENT | _FLOW, shape.deep and not shape.few_stages
+        likely = (
+            (Buffer.ONE_WORD, Engine.DIAGRAMS) if shape.parallel else (for_states[0], Engine.STATES)
+        )
+        yield Route(goals, *likely, 0 if sure else 1, _FLOW, cut=True, favourite=sure)
+        yield Route(goals, for_pdr[0], Engine.PDR, 4, cut=True)
+    if system.requirements.decoding and shape.taken > shape.sent and not one_buffer:
+        yield Route(_CONTENT, Buffer.UNCHECKED_INPUT, Engine.STATES, late)
+    riders = every - _CONTENT if shape.serial else _FLOW if shape.needs_buffer else frozenset()
+    yield Route(
+        _CONTENT | riders,
+        for_states[0],
+        Engine.STATES,
+        late + 2 * (min(shape.taken, shape.sent) > 4),
+        riders,
+    )
+    yield Route(_CONTENT | riders, for_pdr[0], Engine.PDR, late + 1)
+    # A code that counts far has a long line of states, which diagrams hold in a few nodes.
+    counts = (
+        shape.serial and len(system.reference.states if system.reference else ()) > _MANY_STATES
+    )
+    delay = late if counts else late + 3
+    yield Route(_CONTENT | riders, for_states[0], Engine.DIAGRAMS, delay, favourite=counts)
+    if not one_buffer:
+        yield Route(_CONTENT, for_states[1], Engine.STATES, late + 4)
+        yield Route(_CONTENT, for_pdr[1], Engine.PDR, late + 6)

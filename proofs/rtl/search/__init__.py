@@ -1,1 +1,0 @@
-"""Engines, routes and sizing. A fault here can only give `unknown`."""

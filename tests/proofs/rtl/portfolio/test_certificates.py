@@ -1,0 +1,181 @@
+"""Faults planted in each kind of certificate. The kernel must reject every one."""
+
+import pytest
+from rtl_designs import mfm
+from rtl_routes import SCALE, system_of
+
+from dkproof.proofs.rtl.circuit import words
+from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE, Circuit
+from dkproof.proofs.rtl.circuit.problem import Problem
+from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.engines import abc
+from dkproof.proofs.rtl.engines.answers import Trace
+from dkproof.proofs.rtl.engines.bdd_reachability import reach
+from dkproof.proofs.rtl.kernel.abstraction import (
+    Abstraction,
+    BadCertificate,
+    MemoryAbstraction,
+)
+from dkproof.proofs.rtl.kernel.clauses import ClausalInvariant
+from dkproof.proofs.rtl.kernel.diagrams import Diagrams, cudd
+from dkproof.proofs.rtl.kernel.induction import Induction
+from dkproof.proofs.rtl.kernel.obligation import Obligation
+from dkproof.proofs.rtl.model.claims.alignment import Buffer, Sizes
+from dkproof.proofs.rtl.model.claims.goals import WAITS, BadState
+from dkproof.proofs.rtl.portfolio.cuts import cuts_of
+from dkproof.proofs.rtl.portfolio.memories import memory_cells, rows_in_order
+from dkproof.runtime.processes import open_job
+
+needs_cudd = pytest.mark.skipif(cudd() is None, reason="dd has no CUDD here")
+
+
+def forever():
+    return 1000
+
+
+def obligation_of(system, buffer, goals=("match",), cut=None):
+    return Obligation(system, Sizes(buffer, 32, dict.fromkeys(WAITS, 7), cut), goals)
+
+
+def listed(model, count, values, first):
+    """The diagram of these values of a two-bit counter, as nodes from number `first` on."""
+    low, high = (model[bit] for bit in count)
+    halves = [(low, int(2 * h + 1 in values), int(2 * h in values)) for h in (0, 1)]
+    return [*halves, (high, 2 * first + 4, 2 * first + 2)]
+
+
+@needs_cudd
+@pytest.mark.parametrize(("place", "step"), [(0, ""), (1, ""), (1, "cases"), (1, "ahead")], ids=str)
+@pytest.mark.parametrize(
+    ("values", "accepted"),
+    [({1, 2}, True), ({2}, False), ({1}, False), ({1, 2, 3}, False), (set(), False)],
+    ids=["right", "misses the start", "is left", "holds the alarm", "is empty"],
+)
+def test_each_diagram_must_start_stay_and_bar_its_alarm(place, step, values, accepted):
+    circuit = Circuit()
+    count = words.counter(circuit, 2)
+    problem = Problem(circuit, [FALSE] * place + [circuit.both(*count)])
+    clusters = [[problem.model[bit] for bit in count]]
+    sets = [[TRUE]] * place + [[TRUE, 6]]
+    diagrams = Diagrams(listed(problem.model, count, values, 0), sets, clusters, clusters, [])
+    diagrams = diagrams._replace(
+        cases=clusters[0][:1] * (step == "cases"), ahead=[clusters] * (step == "ahead")
+    )
+    assert problem.accepts(diagrams, forever) == accepted
+
+
+@needs_cudd
+def test_diagrams_cannot_hide_the_first_cycle_or_tie_an_input():
+    circuit = Circuit()
+    noise = circuit.free()
+    problem = Problem(circuit, [circuit.both(circuit.first_cycle, noise)])
+    assert not problem.accepts(Diagrams([], [[TRUE]], [], [], []), forever)
+    problem = Problem(circuit, [circuit.both(circuit.first_cycle ^ 1, noise)])
+    tied = Diagrams([(problem.model[noise], FALSE, TRUE)], [[2]], [], [], [])
+    assert not problem.accepts(tied, forever)
+
+
+def test_a_region_cannot_tie_an_input():
+    circuit = Circuit()
+    noise = circuit.free()
+    problem = Problem(circuit, [circuit.both(circuit.first_cycle, noise)])
+    started = problem.model[circuit.first_cycle ^ 1]
+    start = ClausalInvariant([(started, FALSE), (problem.model[noise], FALSE)], (), [1])
+    assert not problem.accepts([start, ClausalInvariant([(started, TRUE)], (), [1])], forever)
+
+
+@pytest.mark.parametrize(
+    ("top", "raised_at", "cycles", "accepted"),
+    [(5, 7, 2, True), (5, 7, 1, False), (5, 0, 2, False), (5, 1, 2, False), (7, 6, 3, False)],
+    ids=["right", "too shallow", "at the start", "in the base", "past the base"],
+)
+def test_induction_needs_its_base_and_its_step(top, raised_at, cycles, accepted):
+    circuit = Circuit()
+    count = words.counter(circuit, top)
+    problem = Problem(circuit, [words.equal(circuit, count, words.constant(raised_at))])
+    assert problem.accepts(Induction(cycles), forever) == accepted
+
+
+@pytest.fixture(scope="module")
+def faulty(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("faulty")
+    return system_of(mfm(folder, "assign flip = previous && left == 1;"))
+
+
+@needs_cudd
+def test_a_followed_word_proves_nothing_without_its_bits(faulty):
+    obligation = obligation_of(faulty, Buffer.ONE_WORD)
+    problem = obligation.part([[obligation.bad_states[BadState.WRONG_BIT], obligation.overflow]])
+    assert obligation.close(problem, reach(problem.model, problem.bad_states), forever)
+    assert not obligation.proof("").goals
+
+
+def test_no_buffer_proves_no_match(faulty):
+    assert not obligation_of(faulty, Buffer.NONE).proof("").goals
+
+
+@needs_cudd
+def test_an_extension_cannot_change_the_design(faulty):
+    obligation = obligation_of(faulty, Buffer.OUTPUT)
+    extended = obligation.checker.circuit.fork()
+    extended.next_of = dict.fromkeys(range(2, 4 * len(extended.fanins), 2), FALSE)
+    problem = obligation.part([[obligation.bad_states[BadState.WRONG_BIT]]], Abstraction(extended))
+    assert isinstance(reach(problem.model, problem.bad_states), Trace)
+    with pytest.raises(BadCertificate, match="signal of the checker"):
+        obligation.part([[extended.latch()]], Abstraction(extended))
+
+
+@pytest.fixture(scope="module")
+def queued():
+    system = system_of(SCALE / "fifo4_then_stuffer.toml")
+    return system, cuts_of(system)[0]
+
+
+WRONG_CUTS = {
+    "swapped bits": lambda cut: cut._replace(ones=cut.ones[::-1]),
+    "an inverted bit": lambda cut: cut._replace(ones=(cut.ones[0] ^ 1, *cut.ones[1:])),
+    "no word passes": lambda cut: cut._replace(pops=(), capacity=3),
+    "every word passes at once": lambda cut: cut._replace(pops=((TRUE,),)),
+    "always valid": lambda cut: cut._replace(valid=TRUE),
+}
+
+
+@pytest.mark.parametrize("fault", WRONG_CUTS)
+def test_a_wrong_cut_fails_its_premises(fault, queued):
+    system, cut = queued
+    obligation = obligation_of(system, Buffer.INPUT, cut=WRONG_CUTS[fault](cut))
+    side_conditions = literals(obligation.checker.comparison.passage.side_conditions)
+    problem = obligation.part([side_conditions])
+    with open_job(1000) as job:
+        assert abc.finished(abc.bmc(job, problem.model, problem.bad))
+
+
+def test_a_cut_proves_nothing_without_its_premises(queued, monkeypatch):
+    system, cut = queued
+    obligation = obligation_of(system, Buffer.INPUT, ("match", "progress"), cut)
+    monkeypatch.setattr(Problem, "accepts", lambda *_: True)
+    obligation.close(
+        obligation.part([[*obligation.bad_states.values(), obligation.overflow]]), [], forever
+    )
+    *others, last = literals(obligation.checker.comparison.passage.side_conditions)
+    obligation.close(obligation.part([others]), [], forever)
+    assert not obligation.proof("").goals
+    obligation.close(obligation.part([[last]]), [], forever)
+    assert obligation.proof("").goals == {"match", "progress"}
+
+
+def test_a_cut_and_a_spotlight_must_be_well_formed(queued):
+    system, cut = queued
+    for wrong in cut._replace(ones=cut.ones[1:]), cut._replace(valid=10**9):
+        with pytest.raises(BadCertificate):
+            obligation_of(system, Buffer.INPUT, cut=wrong)
+    obligation = obligation_of(system, Buffer.INPUT)
+    rows = rows_in_order(system, memory_cells(system, system.model))
+    assert [len(row) for row in rows] == [8] * 4
+    extended = obligation.checker.circuit.fork()
+    number = words.register(extended, 3)
+    for wrong in ([rows[0], rows[0]], number), (rows, number[:1]), (rows, rows[0][:2]):
+        with pytest.raises(BadCertificate):
+            obligation.part(
+                [[obligation.overflow]], Abstraction(extended, (), MemoryAbstraction(*wrong))
+            )

@@ -1,0 +1,118 @@
+"""No engine is believed: Z3 checks its invariants, and brute force agrees with the verdicts."""
+
+from random import Random
+
+import pytest
+from rtl_brute_force import disagreements
+from rtl_designs import design, mfm, prove, verdicts
+from rtl_machines import random_machine, write_machine
+from rtl_routes import WAYS, use_only
+
+from dkproof.proofs.rtl.circuit import words
+from dkproof.proofs.rtl.circuit.circuit import Circuit
+from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.engines import abc
+from dkproof.proofs.rtl.engines import bdd_reachability as reachability
+from dkproof.proofs.rtl.engines.answers import Trace
+from dkproof.proofs.rtl.engines.bdd_forwards import Forwards
+from dkproof.proofs.rtl.engines.explorer import Explorer
+from dkproof.proofs.rtl.kernel import clauses as certificate
+from dkproof.proofs.rtl.kernel.clauses import ClausalInvariant, check_clauses
+from dkproof.proofs.rtl.model.claims.alignment import Buffer
+from dkproof.proofs.rtl.portfolio.routes import Engine
+from dkproof.proofs.rtl.portfolio.sizing import Sizing
+from dkproof.proofs.rtl.traces.replay.judge import Extremes
+
+RARE_FAULT = "assign flip = previous && left == 1;"
+SEEDS = range(4)
+
+
+@pytest.mark.parametrize("seed", [*range(7), 8, 9, 11, 206, 310])
+def test_brute_force_agrees_on_a_random_machine(seed, tmp_path):
+    machine = random_machine(Random(seed), tmp_path)
+    assert not disagreements(machine, prove(write_machine(machine, tmp_path)))
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_brute_force_agrees_with_each_route_alone(way, tmp_path, monkeypatch):
+    """A route may give up, but what it decides is right."""
+    use_only(monkeypatch, *way)
+    decided = set()
+    for seed in SEEDS:
+        machine = random_machine(Random(seed), tmp_path)
+        report = prove(write_machine(machine, tmp_path))
+        assert {found for found, _ in disagreements(machine, report).values()} <= {"unknown"}, seed
+        decided.add(report["match"].verdict.value)
+    assert decided >= {"proved", "refuted"}
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_each_route_alone_proves_and_refutes(way, tmp_path, monkeypatch):
+    use_only(monkeypatch, *way)
+    assert prove(design(tmp_path, "hdlc_destuffer")).verdict == "proved"
+    assert prove(mfm(tmp_path, RARE_FAULT))["match"].verdict == "refuted"
+
+
+def test_an_engine_that_hides_a_fault_gets_no_proof(tmp_path, monkeypatch):
+    use_only(monkeypatch, Buffer.OUTPUT, Engine.PDR)
+    monkeypatch.setattr(abc, "_trace", lambda folder, model: None)
+    assert prove(mfm(tmp_path, RARE_FAULT))["match"].verdict == "unknown"
+
+
+def test_diagrams_that_hide_a_fault_get_no_proof(tmp_path, monkeypatch):
+    use_only(monkeypatch, Buffer.ONE_WORD, Engine.DIAGRAMS)
+    monkeypatch.setattr(reachability.DiagramSearch, "_starts_in", lambda self, states: False)
+    monkeypatch.setattr(Forwards, "_trace_back", lambda *_: None)
+    assert prove(mfm(tmp_path, RARE_FAULT))["match"].verdict == "unknown"
+
+
+def test_a_search_that_skips_states_gets_no_proof(tmp_path, monkeypatch):
+    use_only(monkeypatch, Buffer.OUTPUT, Engine.STATES)
+    record = Explorer._record
+
+    def forgetful(self, origins, cases, results):
+        record(self, origins, cases, results * (results[:, :1] == 0))
+
+    monkeypatch.setattr(Explorer, "_record", forgetful)
+    assert prove(mfm(tmp_path, RARE_FAULT))["match"].verdict == "unknown"
+
+
+def test_an_invented_trace_refutes_nothing(tmp_path, monkeypatch):
+    use_only(monkeypatch, Buffer.OUTPUT, Engine.PDR)
+    monkeypatch.setattr(abc, "_trace", lambda folder, model: Trace([{}] * 9))
+    assert set(verdicts(prove(mfm(tmp_path))).values()) == {"unknown"}
+
+
+@pytest.mark.parametrize("buffer", [Buffer.OUTPUT, Buffer.INPUT])
+def test_sizes_that_are_too_small_grow_or_give_unknown(buffer, tmp_path, monkeypatch):
+    use_only(monkeypatch, buffer, Engine.STATES)
+    start = Sizing.__init__
+
+    def blind(self, system, buffer, sample, *others):
+        start(self, system, buffer, Extremes(), *others)
+        self._most = min(self._most, limit)
+
+    monkeypatch.setattr(Sizing, "__init__", blind)
+    manifest, limit = design(tmp_path, "rll27_fixed"), 1000
+    assert prove(manifest).verdict == "proved"
+    limit = 0
+    report = prove(manifest)
+    assert report["match"].verdict == report.verdict == "unknown"
+
+
+@pytest.mark.parametrize(
+    ("states", "certified"),
+    [({0, 1, 2}, True), ({1, 2}, False), ({0, 1}, False), ({0, 1, 2, 3}, False), (set(), False)],
+)
+@pytest.mark.parametrize("batch", [1, 100])
+def test_an_invariant_must_start_stay_and_bar_the_alarm(states, certified, batch, monkeypatch):
+    monkeypatch.setattr(certificate, "_REGIONS_A_QUERY", batch)
+    circuit = Circuit()
+    count = words.counter(circuit, 2)
+    bad = circuit.both(*count)
+    model = Model(circuit, [bad])
+    equalities = [[(model[bit], n >> i & 1) for i, bit in enumerate(count)] for n in range(4)]
+    listed = [ClausalInvariant(equalities[n], (), range(len(states))) for n in states]
+    cubes = [tuple(bit ^ value ^ 1 for bit, value in equalities[n]) for n in {0, 1, 2, 3} - states]
+    for regions in listed, [ClausalInvariant((), cubes, [0])]:
+        assert all(check_clauses(model, bad, regions, lambda: 100)) == certified
