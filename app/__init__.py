@@ -21,9 +21,9 @@ if TYPE_CHECKING:
     from dkproof.impl.codec.summary import CodecSummary
     from dkproof.impl.codes import Code, load_code
     from dkproof.impl.construction.rates import RateCost
+    from dkproof.impl.design.comparison import Design, Rates, design, rates
+    from dkproof.impl.design.performance import Performance
     from dkproof.impl.rates.capacity import Capacity, capacity
-    from dkproof.impl.rates.design import Design, Rates, design, rates
-    from dkproof.impl.rates.performance import Performance
     from dkproof.impl.verilog.emit import emit_rtl
     from dkproof.proofs.constructing import Construction, construct, useful_rates
     from dkproof.proofs.proving import prove
@@ -76,8 +76,8 @@ _HOMES = {
     "captures.check": ("CaptureReport", "check_capture"),
     "gate.vectors": ("make_vectors",),
     "impl.rates.capacity": ("Capacity", "capacity"),
-    "impl.rates.design": ("Design", "Rates", "design", "rates"),
-    "impl.rates.performance": ("Performance",),
+    "impl.design.comparison": ("Design", "Rates", "design", "rates"),
+    "impl.design.performance": ("Performance",),
     "impl.codec.errors": ("Damaged",),
     "impl.codec.files": ("decode_bytes", "decode_file", "encode_bytes", "encode_file"),
     "impl.codec.stages": ("constrain", "transform", "unconstrain", "untransform"),

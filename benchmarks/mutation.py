@@ -43,7 +43,7 @@ FIRST_CLAIMS = {
     "impl/automata/stream.py": ["streams.long", "streams"],
     "impl/automata/derived_decoder.py": ["classic"],
     "impl/codec/rans.py": ["dt"],
-    "impl/rates/biases.py": ["biases", "chain.optimal"],
+    "impl/design/biases.py": ["biases", "chain.optimal"],
     "impl/codec/fixed_biases.py": ["biases"],
     "impl/codes/paper_code.py": ["biases"],
     "impl/trees/steps.py": ["biases.tree", "trees.coders"],

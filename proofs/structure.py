@@ -12,8 +12,8 @@ from typing import Any
 
 from dkproof.impl.automata import stream
 from dkproof.impl.codes import Code, PaperCode, load_code
+from dkproof.impl.design import biases
 from dkproof.impl.paper import blocks, chains, families
-from dkproof.impl.rates import biases
 from dkproof.impl.rates.best_bias import optimal_costs
 from dkproof.impl.trees.steps import TreeDecoder, TreeEncoder
 from dkproof.proofs.executor.purity import impurity, instructions

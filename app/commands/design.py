@@ -4,8 +4,8 @@ import click
 
 from dkproof.commands.options import NEGATIVE_NUMBERS, json_option, print_json
 from dkproof.impl.codes import PaperCode, load_code
+from dkproof.impl.design.comparison import Design, design
 from dkproof.impl.paper.chains import SEARCH_LIMIT
-from dkproof.impl.rates.design import Design, design
 from dkproof.reports.figures import COLUMNS, performance_cells, performance_fields
 from dkproof.reports.terminal import print_table
 from dkproof.reports.tree_text import tree_lines

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from dkproof.commands.options import NEGATIVE_NUMBERS, file_option, json_option, print_json
-from dkproof.impl.rates.design import rates
+from dkproof.impl.design.comparison import rates
 from dkproof.reports.figures import COLUMNS, performance_cells, performance_fields
 from dkproof.reports.terminal import print_table, progress
 from dkproof.runtime.errors import InputError

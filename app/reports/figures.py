@@ -1,6 +1,6 @@
 """A code's performance as JSON fields and as table cells."""
 
-from dkproof.impl.rates.performance import Performance
+from dkproof.impl.design.performance import Performance
 
 COLUMNS = ("rate", "efficiency %", "optimal")
 

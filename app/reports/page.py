@@ -6,7 +6,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from dkproof.impl.rates.design import rates
+from dkproof.impl.design.comparison import rates
 from dkproof.reports.excerpts import bit_lines
 from dkproof.reports.wording import STRICT_FAILURE, detail_rows, fact_lines, printable, summary
 from dkproof.spec.claims import Report, Verdict

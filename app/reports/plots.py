@@ -10,13 +10,13 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from dkproof.impl.codes import PaperCode
+from dkproof.impl.design.comparison import Rates
+from dkproof.impl.design.performance import performance
 from dkproof.impl.output.atomic_file import atomic_file
 from dkproof.impl.rates.best_bias import best_index
-from dkproof.impl.rates.design import Rates
-from dkproof.impl.rates.performance import performance
 from dkproof.runtime.library_settings import precision
-from dkproof.spec.capacity import capacity_of
 from dkproof.spec.constraint import Constraint
+from dkproof.spec.paper.capacity import capacity_of
 from dkproof.spec.paper.formulas import bits_ratio
 
 _LEGEND_ENTRIES = 12

@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from dkproof.impl.codes import PaperCode
+from dkproof.impl.design.dt_counts import dt_counts
+from dkproof.impl.design.performance import performance
 from dkproof.impl.paper.families import TREE
-from dkproof.impl.rates.dt_counts import dt_counts
-from dkproof.impl.rates.performance import performance
 from dkproof.spec.constraint import Constraint
 
 DRAWN = (Constraint(1, 7), Constraint(2, 8), Constraint(3, 13), Constraint(8, 22))

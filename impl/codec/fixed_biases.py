@@ -1,7 +1,7 @@
 """The bias of each stream as an integer, the same on every platform."""
 
 from dkproof.impl.codes import PaperCode
-from dkproof.impl.rates.biases import stream_biases
+from dkproof.impl.design.biases import stream_biases
 from dkproof.runtime.library_settings import precision
 
 BIAS_BITS = 32

@@ -5,9 +5,9 @@ from typing import Any
 
 from dkproof.impl.codec.alphabet import alphabet_of
 from dkproof.impl.codes import PaperCode
-from dkproof.impl.rates.biases import ideal_rate
+from dkproof.impl.design.biases import ideal_rate
 from dkproof.runtime.library_settings import precision
-from dkproof.spec.capacity import capacity_of
+from dkproof.spec.paper.capacity import capacity_of
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ from dkproof.impl.automata.tabulate import by_word, tabulate
 from dkproof.impl.codes.code import Code
 from dkproof.impl.paper.chains import cuts_of
 from dkproof.impl.paper.families import CHAINS, TREE, require_runs_only, steppers
-from dkproof.impl.trees.steps import TreeDecoder, TreeEncoder
 from dkproof.runtime.errors import InputError
 from dkproof.spec.constraint import Constraint
 from dkproof.spec.split_tree import PhraseTree, SplitTree
@@ -59,6 +58,8 @@ class PaperCode(Code):
     @cached_property
     def _steppers(self) -> tuple[Stepper, Stepper]:
         if tree := self.phrase_tree:
+            from dkproof.impl.trees.steps import TreeDecoder, TreeEncoder
+
             parameters = self.constraint.d, self.constraint.d + len(tree.splits), self.after, tree
             return TreeEncoder(*parameters), TreeDecoder(*parameters)
         return steppers(self.family, self.constraint.d, self.constraint.k, self.j, self.after)

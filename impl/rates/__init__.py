@@ -1,1 +1,1 @@
-"""Exact answers about a constraint: its capacity, the rates of sliding, and the best code."""
+"""Exact answers about a constraint: its capacity, and the best bias of symbol sliding."""

@@ -8,8 +8,8 @@ from flint import arb, fmpz_poly
 
 from dkproof.runtime.errors import InputError
 from dkproof.runtime.library_settings import precision
-from dkproof.spec.capacity import capacity_of, inverse_lambda
 from dkproof.spec.constraint import Constraint
+from dkproof.spec.paper.capacity import capacity_of, inverse_lambda
 from dkproof.spec.paper.formulas import phrase_lengths
 from dkproof.spec.spectrum import largest_eigenvalue
 

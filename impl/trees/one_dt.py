@@ -7,8 +7,8 @@ A node's chance is then x^t, where t adds up an a or a b for each bit on the way
 from collections import Counter
 
 from dkproof.runtime.library_settings import precision
-from dkproof.spec.capacity import inverse_lambda
 from dkproof.spec.constraint import Constraint
+from dkproof.spec.paper.capacity import inverse_lambda
 from dkproof.spec.paper.formulas import phrase_lengths
 
 

@@ -7,8 +7,8 @@ from functools import cache
 from flint import arb
 
 from dkproof.runtime.library_settings import precision
-from dkproof.spec.capacity import inverse_lambda
 from dkproof.spec.constraint import Constraint
+from dkproof.spec.paper.capacity import inverse_lambda
 from dkproof.spec.split_tree import Phrases, members
 
 Rounded = Callable[[Phrases, Phrases], int]

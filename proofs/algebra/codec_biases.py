@@ -13,16 +13,16 @@ from flint import arb, fmpz_poly
 
 from dkproof.impl.codec.fixed_biases import fixed_biases
 from dkproof.impl.codes import PaperCode, load_code
+from dkproof.impl.design import biases
+from dkproof.impl.design.comparison import design
+from dkproof.impl.design.performance import performance
 from dkproof.impl.paper.families import CHAINS
-from dkproof.impl.rates import biases
-from dkproof.impl.rates.design import design
-from dkproof.impl.rates.performance import performance
 from dkproof.proofs.algebra.steps import Section, require
 from dkproof.proofs.tasks import Finding, Task
 from dkproof.runtime.library_settings import precision
-from dkproof.spec.capacity import inverse_lambda
 from dkproof.spec.claims import Verdict
 from dkproof.spec.paper import tables
+from dkproof.spec.paper.capacity import inverse_lambda
 from dkproof.spec.paper.table_iv import TABLE_IV
 from dkproof.spec.split_tree import SplitTree
 

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 
 import sympy
 
-from dkproof.impl.rates import biases as _biases
+from dkproof.impl.design import biases as _biases
 from dkproof.proofs.algebra.steps import StepFailed
 from dkproof.proofs.executor.purity import impurity
 from dkproof.proofs.executor.terms import Term

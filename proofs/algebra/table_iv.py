@@ -10,9 +10,9 @@ from dkproof.impl.rates.best_bias import best_index, optimal_costs, peak
 from dkproof.proofs.algebra.steps import Flaw, Section, erratum, require
 from dkproof.proofs.tasks import Finding
 from dkproof.runtime.library_settings import precision
-from dkproof.spec.capacity import capacity_of
 from dkproof.spec.claims import Table, Verdict
 from dkproof.spec.constraint import Constraint
+from dkproof.spec.paper.capacity import capacity_of
 from dkproof.spec.paper.table_iv import TABLE_IV, PrintedRow
 
 section = Section("Table IV")

@@ -7,8 +7,8 @@ from typing import Any
 
 from dkproof.impl.automata.tabulate import TooManyStates
 from dkproof.impl.codes import Code, PaperCode
+from dkproof.impl.design.performance import performance
 from dkproof.impl.paper.families import CHAINS, ONE_DT
-from dkproof.impl.rates.performance import performance
 from dkproof.proofs.machines.balance import prove_balance
 from dkproof.proofs.machines.decodable import prove_decodable
 from dkproof.proofs.machines.faults import bad_run, lost_data
@@ -18,8 +18,8 @@ from dkproof.proofs.machines.runs import prove_runs
 from dkproof.proofs.tasks import Finding, Task
 from dkproof.runtime.errors import InputError
 from dkproof.runtime.library_settings import precision
-from dkproof.spec.capacity import capacity_of
 from dkproof.spec.claims import Claim, Verdict
+from dkproof.spec.paper.capacity import capacity_of
 
 
 def claims_of(code: Code) -> Iterator[tuple[str, str, Callable[[Code], Finding]]]:

@@ -10,8 +10,8 @@ from dkproof.impl.codec import rans
 from dkproof.impl.codec.alphabet import Alphabet, alphabet_of
 from dkproof.impl.codec.channel import paper_code
 from dkproof.impl.codec.fixed_biases import fixed_biases
+from dkproof.impl.design.biases import stream_biases
 from dkproof.impl.paper.families import ONE_DT
-from dkproof.impl.rates.biases import stream_biases
 from dkproof.proofs.tasks import PROVED, Finding
 from dkproof.proofs.transformer.laws import SLOTS
 from dkproof.proofs.transformer.witness import refutation

@@ -3,8 +3,8 @@
 from functools import partial
 
 from dkproof.impl.codes import PaperCode
+from dkproof.impl.design.dt_counts import dt_counts
 from dkproof.impl.paper.families import TREE
-from dkproof.impl.rates.dt_counts import dt_counts
 from dkproof.impl.trees import exact, exhaustive, search
 from dkproof.proofs.algebra.steps import Section, require
 from dkproof.proofs.machines.decodable import prove_decodable

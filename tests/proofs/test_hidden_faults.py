@@ -13,8 +13,8 @@ from dkproof import prove
 from dkproof.impl.automata.stream import Stream
 from dkproof.impl.codec import fixed_biases
 from dkproof.impl.codes import PaperCode
+from dkproof.impl.design import biases
 from dkproof.impl.paper import blocks, families, sliding
-from dkproof.impl.rates import biases
 from dkproof.proofs.algebra import codec_biases
 from dkproof.spec.burst import Burst
 from dkproof.spec.paper import formulas

@@ -12,7 +12,7 @@ from dkproof.impl.codec.files import encode_bytes, encode_file
 from dkproof.impl.codec.fixed_biases import fixed_biases
 from dkproof.impl.codec.stages import transform
 from dkproof.impl.codes import load_code
-from dkproof.spec.capacity import inverse_lambda
+from dkproof.spec.paper.capacity import inverse_lambda
 
 MIB = 2**20
 DATA = {"zeros": bytes(MIB), "text": (b"All work and no play. " * MIB)[:MIB], "noise": noise(MIB)}

@@ -4,7 +4,7 @@ import pytest
 from flint import arb, ctx
 
 from dkproof import Constraint, InputError, capacity
-from dkproof.spec.capacity import capacity_of
+from dkproof.spec.paper.capacity import capacity_of
 from dkproof.spec.spectrum import largest_eigenvalue
 
 

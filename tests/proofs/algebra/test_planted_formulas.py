@@ -4,8 +4,9 @@ import pytest
 from planting import plant
 
 from dkproof import prove
+from dkproof.impl.design import biases
 from dkproof.impl.paper import blocks, chains, families
-from dkproof.impl.rates import best_bias, biases
+from dkproof.impl.rates import best_bias
 from dkproof.proofs.algebra import (
     capacity,
     flipping_gain,

@@ -7,7 +7,7 @@ from flint import arb
 
 from dkproof.impl.codes import PaperCode
 from dkproof.impl.rates.best_bias import optimal_costs, peak
-from dkproof.spec.capacity import capacity_of, inverse_lambda
+from dkproof.spec.paper.capacity import capacity_of, inverse_lambda
 from dkproof.spec.paper.formulas import Number, block_weight
 from dkproof.spec.split_tree import Split, members
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from dkproof.impl.codes import PaperCode
+from dkproof.impl.design.performance import Performance, performance
 from dkproof.impl.paper.chains import SEARCH_LIMIT
 from dkproof.impl.paper.families import CHAINS, TREE
 from dkproof.impl.rates.best_bias import best_index
-from dkproof.impl.rates.performance import Performance, performance
 from dkproof.impl.trees.fewest import Fewest, fewest
 from dkproof.spec.constraint import Constraint
 

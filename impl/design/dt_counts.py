@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from dkproof.impl.codes import PaperCode
+from dkproof.impl.design.biases import is_optimal
 from dkproof.impl.paper.families import TREE
-from dkproof.impl.rates.biases import is_optimal
 from dkproof.spec.constraint import Constraint
 
 

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 from dkproof.impl.codes import PaperCode
-from dkproof.impl.rates.biases import ideal_rate, is_optimal, stream_biases
+from dkproof.impl.design.biases import ideal_rate, is_optimal, stream_biases
 from dkproof.runtime.library_settings import precision
-from dkproof.spec.capacity import capacity_of
+from dkproof.spec.paper.capacity import capacity_of
 
 _BITS = 96
 _SURE_BITS = 20
