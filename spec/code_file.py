@@ -61,6 +61,8 @@ CLASSIC_CODES: dict[str, Path | DerivedFile] = {
     path.stem: path
     for path in sorted(Path(__file__).with_name("classic").glob("*.toml"), key=lambda p: p.stem)
 } | {name: DerivedFile(rule) for name, rule in PUBLISHED.items()}
+LINK_FILES = {path.stem: path for path in sorted(Path(__file__).parent.glob("link/classic/*.toml"))}
+"""The ready links, and `none`. Neither the main job nor discovery takes them in."""
 
 
 def read_code_file(path: str | os.PathLike[str] | DerivedFile) -> CodeFile:
@@ -93,6 +95,8 @@ def code_file_text(document: Mapping[str, Any], heading: str = "") -> str:
 def parse_code(document: Mapping[str, Any]) -> CodeFile:
     if "sources" in document:
         raise InputError("this is a manifest, not a code file; prove it with `dkproof rtl prove`")
+    for key in filter(document.__contains__, ("frame", "fields", "scrambler")):
+        raise InputError(f'{key} goes in a file of its own, with code = "NAME" in place of a table')
     reject_unknown_keys(document, _KEYS, "the code file")
     constraint = Constraint.from_table(document)
     if ("words" in document) == ("states" in document):

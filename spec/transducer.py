@@ -36,6 +36,10 @@ class BitMachine:
     def start(self) -> int:
         return 0
 
+    @property
+    def takes_symbols(self) -> bool:
+        return bool(self.control_rows[0])
+
     def inputs(self, state: int) -> tuple[Item, ...]:
         return (0, 1, *self.control_rows[state])
 

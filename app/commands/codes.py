@@ -3,10 +3,11 @@
 import click
 
 from dkproof.commands.options import json_option, print_json
+from dkproof.impl.codes.names import BLOCKS, BUILT_IN, load_code
 from dkproof.reports.terminal import print_table
 from dkproof.runtime.errors import InputError, quoted, suggestion
 from dkproof.spec.claims import Table
-from dkproof.spec.code_file import CLASSIC_CODES, read_code_file
+from dkproof.spec.code_file import CLASSIC_CODES, LINK_FILES
 
 _PAPER_CODES = {
     "stuffing:D,K": "Bit stuffing",
@@ -25,10 +26,12 @@ _PAPER_CODES = {
 def command(name: str | None, as_json: bool) -> None:
     """List the codes. With the NAME of a built-in table, print its code file."""
     if name is not None:
-        if name.lower() not in CLASSIC_CODES:
-            hint = suggestion(name.lower(), CLASSIC_CODES)
+        if name.lower() == BLOCKS:
+            raise InputError(f"{BLOCKS} has too many rows for a code file")
+        if name.lower() not in (files := {**CLASSIC_CODES, **LINK_FILES}):
+            hint = suggestion(name.lower(), files)
             raise InputError(f"there is no classic code {quoted(name)}{hint}")
-        text = CLASSIC_CODES[name.lower()].read_text()
+        text = files[name.lower()].read_text()
         if as_json:
             print_json({"code": name.lower(), "file": text})
         else:
@@ -36,10 +39,9 @@ def command(name: str | None, as_json: bool) -> None:
         return
     rows = [(form, "(D,K)", summary) for form, summary in _PAPER_CODES.items()]
     symbols = {}
-    for classic, path in CLASSIC_CODES.items():
-        definition = read_code_file(path)
-        rows.append((classic, str(definition.constraint), definition.description))
-        symbols[classic] = definition.control
+    for code in map(load_code, BUILT_IN):
+        rows.append((code.name, str(code.constraint), code.description))
+        symbols[code.name] = code.control
     columns = ("code", "constraint", "description")
     if as_json:
         listed = [

@@ -9,7 +9,6 @@ from dkproof.runtime.errors import InputError, quoted
 from dkproof.spec.burst import Burst
 from dkproof.spec.constraint import require_bits
 from dkproof.spec.symbols import NAME, items_of, symbol_named
-from dkproof.spec.transducer import BitMachine
 
 
 class Stepper(Protocol):
@@ -29,7 +28,7 @@ class Stream:
     def __init__(self, stepper: Stepper) -> None:
         self._stepper = stepper
         self._state = stepper.start
-        self._takes_symbols = isinstance(stepper, BitMachine) and bool(stepper.control_rows[0])
+        self._takes_symbols = getattr(stepper, "takes_symbols", False)
         self._open_symbol = ""
 
     @checked

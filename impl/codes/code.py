@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from heapq import merge
+from typing import Any
 
 from dkproof.impl.automata.channel_graph import channel_graph
 from dkproof.impl.automata.pair_graph import PairGraph
@@ -34,6 +35,7 @@ class Code(ABC):
     """
 
     constraint: Constraint
+    description = ""
 
     @property
     @abstractmethod
@@ -51,6 +53,16 @@ class Code(ABC):
     @property
     @abstractmethod
     def transducer(self) -> Transducer: ...
+
+    @property
+    def base(self) -> "Code":
+        """The code inside a link. Any other code is its own."""
+        return self
+
+    @property
+    def link_keys(self) -> Mapping[str, Any]:
+        """A link's `frame`, `fields` and `scrambler`, as its file has them."""
+        return {}
 
     @property
     def control(self) -> Mapping[str, int]:
