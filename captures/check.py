@@ -20,7 +20,7 @@ from dkproof.impl.codec.container import Readable
 from dkproof.impl.codes import Code
 from dkproof.impl.codes.subjects import CodeOrConstraint, resolve
 from dkproof.impl.output.atomic_file import atomic_file
-from dkproof.impl.output.overwriting import File, require_replaceable
+from dkproof.impl.output.overwriting import File, require_no_capture, require_replaceable
 from dkproof.runtime.arguments import WrongType, require_range
 from dkproof.runtime.errors import InputError, errors_about
 from dkproof.spec.constraint import Constraint, View
@@ -92,6 +92,7 @@ def check_capture(
     with ExitStack() as stack:
         if bits is not None:
             require_replaceable(bits, [cast(File, source)])
+            require_no_capture(bits, holds_bits=True)
             scan.write = stack.enter_context(atomic_file(bits)).write
         with errors_about(name), opened(source) as file:
             file.progress = progress or file.progress

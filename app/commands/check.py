@@ -20,7 +20,8 @@ from dkproof.commands.options import (
     print_json,
 )
 from dkproof.impl.output.atomic_file import atomic_file, write_text
-from dkproof.runtime.errors import InputError, quoted
+from dkproof.impl.output.overwriting import require_no_capture
+from dkproof.runtime.errors import InputError, errors_about, quoted
 from dkproof.spec.claims import ExitCode
 from dkproof.spec.constraint import Constraint
 
@@ -119,6 +120,8 @@ def _listing(path: Path | None, lines: bool) -> Iterator[Callable[["Violation"],
     if path is None:
         yield None
         return
+    with errors_about("--csv"):
+        require_no_capture(path)
     used = {"position", "length", *["line"] * lines}
     with atomic_file(path) as file, tempfile.TemporaryFile() as rows:
 

@@ -62,6 +62,17 @@ def require_replaceable(
             raise _refusal(path, f"is no older report, and does not end in {' or '.join(suffixes)}")
 
 
+def require_no_capture(path: str | os.PathLike[str], holds_bits: bool = False) -> None:
+    """A check's output has the same endings as its input, so a file with any data in it is kept.
+
+    An older output is replaced: a list of violations, or with `holds_bits`, lines of 0 and 1.
+    """
+    head = _head(path)
+    ours = re.fullmatch(r"[01\n]*", head) if holds_bits else _OLDER_REPORT.match(head)
+    if not ours and re.search(r"[0-9\x00-\x08\ufffd]", head):
+        raise _refusal(path, "may be a capture")
+
+
 def is_source(path: str | os.PathLike[str]) -> bool:
     """Whether the file's name, the name that it links to, or its text is that of a source."""
     names = (Path(path).name, Path(os.path.realpath(path)).name)

@@ -172,3 +172,13 @@ def test_real_usb_packets(device_captures):
     ]
     assert at_the_end == [178, 247, 316, 385]
     assert [usb.encode(usb.decode(line)) for line in lines] == lines
+
+
+@pytest.mark.parametrize(("option", "name"), [("--csv", "b.csv"), ("--bits", "b.txt")])
+def test_an_output_replaces_an_older_one_but_no_capture(option, name, dkproof, refused, tmp_path):
+    (tmp_path / "a.txt").write_text("0110")
+    arguments = "check", "mfm", tmp_path / "a.txt", option, tmp_path / name
+    assert [dkproof(*arguments).returncode for _ in range(2)] == [1, 1]
+    (tmp_path / name).write_text(capture := "Time [s],data\n0.1,0\n0.2,1\n")
+    assert "may be a capture" in refused(*arguments)
+    assert (tmp_path / name).read_text() == capture
