@@ -100,7 +100,8 @@ class Gate:
             return replace(claim, verdict=Verdict.UNKNOWN, note="The encoder sent no bits at all.")
         if target.reference or self.decoder or name != "runs":
             return claim
-        return replace(claim, note="Legal lines can still lose data. Add --decoder to test that.")
+        note = "Legal lines can still lose data. Add --decoder to test that."
+        return replace(claim, note=f"{claim.note} {note}".strip())
 
     def _match(self, reference: Reference, encoder: Program) -> Claim:
         judge = Match(reference, encoder, self.effort.exact)
@@ -120,7 +121,7 @@ class Gate:
         if own := judge.own_ending:
             data, sent, expected = (quoted(bits) for bits in (own.input, own.output, own.expected))
             note = f"It pads in its own way: {data} gives {sent}, where the code sends {expected}."
-            return replace(claim, note=note)
+            return replace(claim, note=f"{claim.note} {note}".strip())
         return claim
 
     def _round_trip(self, encoder: Program, decoder: Program) -> Claim:
@@ -168,9 +169,13 @@ class Gate:
         suites: list[Suite],
         shape: Shape | None = None,
     ) -> Claim:
-        started = time.monotonic()
+        started, note = time.monotonic(), ""
         for batch in filter(None, (suite.lines for suite in suites)):
-            if fault := judge(batch, False):
+            # Runs that overlap may spoil each other, as through a file that they share.
+            if (fault := judge(batch, False)) and self._run_alone():
+                note = f"While runs overlapped, {fault.note}. That did not recur one at a time."
+                fault = judge(batch, False)
+            if fault:
                 if fault not in self._shrunk:
                     self._shrunk[fault] = shrunk(fault, batch, judge, shape or self._messages)
                 fault = self._shrunk[fault]
@@ -182,7 +187,13 @@ class Gate:
         details = {key: value for suite in suites for key, value in suite.details.items()}
         details["lines"] = sum(len(suite.lines) for suite in suites)
         seconds = time.monotonic() - started
-        return Claim(name, statement, Verdict.CHECKED, scope, "testing", seconds, details=details)
+        return Claim(
+            name, statement, Verdict.CHECKED, scope, "testing", seconds, note=note, details=details
+        )
+
+    def _run_alone(self) -> bool:
+        overlapped = [program.run_alone() for program in (self.encoder, self.decoder) if program]
+        return any(overlapped)
 
     def _notation_hint(self, fault: Fault) -> str:
         for program in fault.programs:

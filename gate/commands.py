@@ -6,19 +6,25 @@ import shlex
 import signal
 import time
 from collections.abc import Callable, Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
+from threading import Event
 from typing import Any
 
 from dkproof.gate.process import Outcome, exchange
 from dkproof.gate.programs import Answers, Function, Lines, Program
 from dkproof.gate.wires import REJECT, REJECT_STATUS, Wire
+from dkproof.runtime.cores import usable_cores
 from dkproof.runtime.errors import InputError, quoted
+from dkproof.runtime.memory import memory_limit
 from dkproof.runtime.text_files import detect_encoding
 
 Runnable = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | Callable[[Any], Any]
 
 _SHELL_OPERATORS = {"|", "||", "&&", "<", ">", ">>", "2>&1"}
 _MOST_OUTPUT = 2**28
+_MOST_AT_ONCE = 4
 _CAUSE = re.compile(r"^SUMMARY:|(?i:error|exception):|panicked")
 """Sanitizers and many runtimes name the cause, and then go on with a trace."""
 
@@ -40,25 +46,54 @@ class Command(Program):
         self._may_hang = self._can_start = False
         self._slowest = 0.25
         self._by_message: dict[str, Answers] = {}
+        # Under a limit on memory, a thread's stack may not fit.
+        self._at_once = 1 if memory_limit() else min(usable_cores(), _MOST_AT_ONCE)
+        self._overlapped = False
 
     def on_wire(self, wire: Wire) -> "Command":
         """The same program, spoken to in a way that it may not know."""
         other = Command(self.role, wire, self._symbols, self._arguments, self._limits)
         other._may_hang = other._can_start = True
-        other._slowest = self._slowest
+        other._slowest, other._at_once = self._slowest, 1
         return other
 
     def _run(self, texts: Lines, short_timeout: bool) -> Answers:
         if self.wire.notation != "bytes":
             return self._run_lines(texts, short_timeout)
         lines: list[str] = []
-        for text in texts:
+        for index, text in enumerate(texts):
+            if text not in self._by_message and self._can_start and self._at_once > 1:
+                self._run_ahead(texts[index:], short_timeout)
             answers = self._by_message.get(text) or self._run_message(text, short_timeout)
             if answers.failure:
                 return Answers(tuple(lines), answers.failure, answers.timed_out)
             self._by_message[text] = answers
             lines += answers.lines
         return Answers(tuple(lines))
+
+    def _run_ahead(self, texts: Lines, short_timeout: bool) -> None:
+        """Run several messages at once, up to the first that fails."""
+        waiting = [text for text in dict.fromkeys(texts) if text not in self._by_message]
+        cancelled, threads = Event(), ThreadPoolExecutor(self._at_once)
+        run = partial(self._run_message, short_timeout=short_timeout, cancelled=cancelled)
+        try:
+            for text, answers in zip(waiting, threads.map(run, waiting), strict=True):
+                self._by_message[text] = answers
+                self._overlapped |= len(waiting) > 1
+                if answers.failure:
+                    break
+            # A run that has begun may hold a lock, so it is ended early only if dkproof is stopped.
+            threads.shutdown(cancel_futures=True)
+        finally:
+            cancelled.set()
+            threads.shutdown(cancel_futures=True)
+
+    def run_alone(self) -> bool:
+        overlapped, self._overlapped, self._at_once = self._overlapped, False, 1
+        if overlapped:
+            self._by_message.clear()
+            self._asked.clear()
+        return overlapped
 
     def _run_lines(self, texts: Lines, short_timeout: bool) -> Answers:
         outcome, seconds = self._exchange(
@@ -72,8 +107,10 @@ class Command(Program):
         failure = _ending(outcome, seconds) or _miscount(len(texts), len(lines))
         return Answers(lines[: len(texts)], _with_cause(failure, outcome), outcome.timed_out)
 
-    def _run_message(self, text: str, short_timeout: bool) -> Answers:
-        outcome, seconds = self._exchange(bytes.fromhex(text), short_timeout)
+    def _run_message(
+        self, text: str, short_timeout: bool, cancelled: Event | None = None
+    ) -> Answers:
+        outcome, seconds = self._exchange(bytes.fromhex(text), short_timeout, cancelled)
         if self._rejected(outcome):
             self._can_start = True
             return Answers((REJECT,))
@@ -96,13 +133,15 @@ class Command(Program):
             raise InputError(f"the {self.role} could not start: with no input at all, it {failure}")
         self._can_start = True
 
-    def _exchange(self, sent: bytes, short_timeout: bool) -> tuple[Outcome, float]:
+    def _exchange(
+        self, sent: bytes, short_timeout: bool, cancelled: Event | None = None
+    ) -> tuple[Outcome, float]:
         seconds = self._limits.seconds
         if short_timeout and self._may_hang:
             seconds = min(seconds, 3 * self._slowest)
         started = time.monotonic()
         most_output = min(2**20 + self._limits.growth * len(sent), _MOST_OUTPUT)
-        outcome = exchange(self._arguments, sent, seconds, most_output)
+        outcome = exchange(self._arguments, sent, seconds, most_output, cancelled)
         self._may_hang |= outcome.timed_out
         if not outcome.timed_out:
             self._slowest = max(self._slowest, time.monotonic() - started)

@@ -31,7 +31,9 @@ class Fault:
 def _breach(programs: tuple[Program, ...], lines: Lines, answers: Answers) -> Fault:
     """Output may have died in a buffer, so any line may be the cause."""
     index = min(len(answers.lines), len(lines) - 1)
-    example = Counterexample(lines[index], "".join(answers.lines[index:])[:_SHOWN_BITS])
+    example = Counterexample(
+        lines[index], "".join(answers.lines[index:])[:_SHOWN_BITS], raised=answers.raised
+    )
     return Fault(f"the {programs[-1].role} {answers.failure}", lines, programs, example, True)
 
 

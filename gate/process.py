@@ -2,15 +2,16 @@
 
 import os
 import selectors
-import signal
 import subprocess
 import time
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
+from threading import Event
 from typing import IO, cast
 
 from dkproof.runtime.errors import InputError, quoted
+from dkproof.runtime.lifeline import tied_child
 
 _BLOCK = 2**16
 _POLL_SECONDS = 0.05
@@ -27,27 +28,37 @@ class Outcome:
     flooded: bool = False
 
 
-def exchange(arguments: Sequence[str], sent: bytes, seconds: float, most_output: int) -> Outcome:
-    """Send the bytes, close the pipe and gather the output. No process of the run outlives it."""
-    pipe = subprocess.PIPE
-    try:
-        process = subprocess.Popen(
-            arguments, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
-        )
-    except (OSError, ValueError) as error:
-        raise InputError(_cannot_start(arguments[0], error)) from None
-    outcome = Outcome()
-    with process:
+def exchange(
+    arguments: Sequence[str],
+    sent: bytes,
+    seconds: float,
+    most_output: int,
+    cancelled: Event | None = None,
+) -> Outcome:
+    """Send the bytes, close the pipe and gather the output. No process of the run outlives it.
+
+    Another thread may set `cancelled`, which ends the run as a time-out does.
+    """
+    pipe, outcome = subprocess.PIPE, Outcome()
+    with ExitStack() as stack:
         try:
-            deadline = time.monotonic() + seconds
-            _pump(process, sent, deadline, most_output, outcome)
-            if not outcome.flooded:
-                outcome.status = process.wait(max(0, deadline - time.monotonic()))
-        except subprocess.TimeoutExpired:
-            outcome.timed_out = True
-        finally:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, signal.SIGKILL)
+            child = tied_child(arguments, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe)
+            process = stack.enter_context(child)
+        except (OSError, ValueError) as error:
+            raise InputError(_cannot_start(arguments[0], error)) from None
+        deadline = time.monotonic() + seconds
+
+        def in_time() -> bool:
+            outcome.timed_out = time.monotonic() > deadline or bool(
+                cancelled and cancelled.is_set()
+            )
+            return not outcome.timed_out
+
+        _pump(process, sent, in_time, most_output, outcome)
+        while not outcome.flooded and not outcome.timed_out and in_time():
+            with suppress(subprocess.TimeoutExpired):
+                outcome.status = process.wait(_POLL_SECONDS)
+                break
     return outcome
 
 
@@ -58,7 +69,11 @@ def _cannot_start(program: str, error: Exception) -> str:
 
 
 def _pump(
-    process: "subprocess.Popen[bytes]", sent: bytes, deadline: float, most: int, outcome: Outcome
+    process: "subprocess.Popen[bytes]",
+    sent: bytes,
+    in_time: Callable[[], bool],
+    most: int,
+    outcome: Outcome,
 ) -> None:
     """Write and read side by side, since either pipe can fill."""
     stdin, stdout, stderr = cast(list[IO[bytes]], [process.stdin, process.stdout, process.stderr])
@@ -68,9 +83,7 @@ def _pump(
         selector.register(stdin, selectors.EVENT_WRITE)
         selector.register(stdout, selectors.EVENT_READ)
         selector.register(stderr, selectors.EVENT_READ)
-        while selector.get_map() and not outcome.flooded:
-            if time.monotonic() > deadline:
-                raise subprocess.TimeoutExpired(process.args, 0)
+        while selector.get_map() and not outcome.flooded and in_time():
             exited = process.poll() is not None
             ready = selector.select(_POLL_SECONDS)
             # A helper that the program left behind may hold the pipes open for ever.

@@ -21,6 +21,7 @@ class Answers:
     timed_out: bool = False
     stray: str | None = None
     """The first answer that is not in the wire's notation."""
+    raised: BaseException | None = None
 
 
 class Program(ABC):
@@ -43,6 +44,10 @@ class Program(ABC):
                 self._asked[lines, not short_timeout] = answers
         return self._asked[lines, short_timeout]
 
+    def run_alone(self) -> bool:
+        """Let no more runs overlap. True if some did, and their answers are then forgotten."""
+        return False
+
     @abstractmethod
     def _run(self, texts: Lines, short_timeout: bool) -> Answers:
         """Both the texts and the answers are in the wire's notation."""
@@ -55,7 +60,7 @@ class Program(ABC):
                 if self.role == "decoder" and self._symbols:
                     kind += " or the code's symbols"
                 failure = answers.failure or f"wrote {quoted(text)}, which is not {kind}"
-                return Answers(tuple(lines), failure, answers.timed_out, text)
+                return Answers(tuple(lines), failure, answers.timed_out, text, answers.raised)
             lines.append(line)
         return replace(answers, lines=tuple(lines))
 
@@ -90,7 +95,10 @@ class Function(Program):
             except Rejected:
                 answer = REJECT
             except (Exception, SystemExit) as error:
-                return Answers(tuple(answers), f"raised {quoted(repr(error), 200)[1:-1]}")
+                failure = f"raised {quoted(repr(error), 200)[1:-1]}"
+                # The first frame is this one, and the rest are the user's.
+                frames = error.__traceback__ and error.__traceback__.tb_next
+                return Answers(tuple(answers), failure, raised=error.with_traceback(frames))
             if raw and isinstance(answer, bytes | bytearray):
                 answer = answer.hex()
             elif not isinstance(answer, str) or (raw and answer != REJECT):

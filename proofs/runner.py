@@ -2,7 +2,6 @@
 
 import gc
 import multiprocessing
-import os
 import signal
 import sys
 import time
@@ -13,6 +12,7 @@ from multiprocessing.process import BaseProcess
 from typing import Any, NamedTuple
 
 from dkproof.proofs.tasks import Finding, Task
+from dkproof.runtime.cores import usable_cores
 from dkproof.runtime.interrupts import uninterrupted
 from dkproof.runtime.library_settings import reset_libraries
 from dkproof.runtime.memory import is_out_of_memory, memory_limit
@@ -67,8 +67,7 @@ def run_tasks(
 
 
 def _workers() -> int:
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    return min(cores, MAX_WORKERS)
+    return min(usable_cores(), MAX_WORKERS)
 
 
 def _start(task: Task, seconds: float) -> tuple[Connection, BaseProcess]:

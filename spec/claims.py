@@ -1,5 +1,6 @@
 """Claims, their verdicts, and the report that gathers them."""
 
+import traceback
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
@@ -46,10 +47,14 @@ class Counterexample:
     """The input is channel bits and the output is data, not the other way round."""
     details: Mapping[str, Any] = field(default_factory=dict)
     """Further JSON fields, such as `code` or `cycle`."""
+    raised: BaseException | None = field(default=None, compare=False, repr=False)
+    """What the function under test raised, with its traceback."""
 
     def to_json(self) -> dict[str, Any]:
         fields = {name: value for name, value in vars(self).items() if value is not None}
         fields.update(fields.pop("details"))
+        if raised := fields.pop("raised", None):
+            fields["traceback"] = "".join(traceback.format_exception(raised))
         return fields
 
 

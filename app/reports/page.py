@@ -7,10 +7,10 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from dkproof.impl.design.comparison import rates
-from dkproof.reports.excerpts import bit_lines
 from dkproof.reports.wording import STRICT_FAILURE, detail_rows, fact_lines, printable, summary
 from dkproof.spec.claims import Report, Verdict
 from dkproof.spec.constraint import Constraint
+from dkproof.spec.excerpts import bit_lines
 from dkproof.spec.paper.table_iv import TABLE_IV
 
 _SHOWN_BITS = 4096

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from textwrap import indent
 
-from dkproof.reports.excerpts import bit_lines
 from dkproof.spec.claims import Caveat, Claim, Counterexample, Report, Verdict
+from dkproof.spec.excerpts import bit_lines
 
 _WINDOW = 72
 _LABEL = 11

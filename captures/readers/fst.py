@@ -12,6 +12,7 @@ import numpy as np
 from dkproof.captures.source import Source
 from dkproof.captures.timing.signals import Changes, Signal, Waveform, Wire
 from dkproof.runtime.errors import InputError, quoted
+from dkproof.runtime.lifeline import tied_child
 
 MOST_UNPACKED = 2**30
 _HEADER = b"\0" + (329).to_bytes(8)
@@ -51,7 +52,7 @@ class Trace(Waveform):
     def _ask(self, question: str, argument: object) -> Iterator[Any]:
         command = [sys.executable, "-P", str(Path(__file__).with_name("fst_child.py"))]
         pipe = subprocess.PIPE
-        with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as child:
+        with tied_child(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as child:
             assert child.stdin and child.stdout
             try:
                 pickle.dump((self._source.path, question, argument), child.stdin)
@@ -62,8 +63,6 @@ class Trace(Waveform):
                     yield answer
             except (EOFError, pickle.UnpicklingError, BrokenPipeError):
                 raise InputError("it is damaged, or too large: pywellen gave up on it") from None
-            finally:
-                child.kill()
 
     def changing(self, keys: set[int]) -> set[int]:
         [found] = self._ask("changing", keys)

@@ -6,7 +6,7 @@ from hypothesis import find, given, settings
 from hypothesis import strategies as st
 
 from dkproof import Constraint, InputError
-from dkproof.gate.testing import assert_passes, illegal_lines, legal_lines, messages
+from dkproof.gate.testing import assert_passes, illegal_lines, legal_lines, messages, run_gate
 
 CONSTRAINTS = [Constraint(2, 7), Constraint(1, None), Constraint(0, 6, "ones")]
 CONSTRAINTS += [Constraint(2, 10, "levels")]
@@ -23,6 +23,32 @@ def test_a_failure_shows_the_counterexample():
         "  expected    '111110'",
         "  output      '11111'",
     ]
+
+
+def test_a_late_fault_is_shown_at_its_place():
+    def encoder(data):
+        line = mfm(data)
+        return f"{line[:8192]}{1 - int(line[8192])}{line[8193:]}" if len(line) > 8192 else line
+
+    with pytest.raises(AssertionError) as raised:
+        assert_passes("mfm", encoder, skip="runs", length=2, states=2, longest=4100)
+    *_, expected, output, marks = str(raised.value).splitlines()
+    place = marks.index("^")
+    assert marks.endswith("^ bit 8,192") and expected[place] != output[place]
+    assert expected[14:place] == output[14:place]
+
+
+def test_an_exception_keeps_its_traceback():
+    def look_up(data):
+        return {"": "", "0": "10", "1": "01"}[data]
+
+    with pytest.raises(AssertionError) as raised:
+        assert_passes("mfm", look_up, **QUICK)
+    cause = raised.value.__cause__
+    assert isinstance(cause, KeyError) and cause.__traceback__.tb_frame.f_code.co_name == "look_up"
+    assert f"input       {cause.args[0]!r}" in str(raised.value)
+    example = run_gate("mfm", look_up, **QUICK)["runs"].counterexample
+    assert "in look_up" in example.to_json()["traceback"]
 
 
 def test_unknown_is_no_pass():

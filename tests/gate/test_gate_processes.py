@@ -100,16 +100,30 @@ def test_a_helper_left_behind_neither_stalls_the_gate_nor_outlives_it(tmp_path):
     assert all_end(tmp_path / "pids")
 
 
-def test_a_cancelled_gate_ends_its_program(tmp_path):
+@pytest.mark.parametrize(
+    ("stop", "status", "wire"),
+    [(signal.SIGTERM, 143, "bits"), (signal.SIGTERM, 143, "bytes"), (signal.SIGKILL, -9, "bytes")],
+)
+def test_a_cancelled_gate_ends_its_program(stop, status, wire, tmp_path):
     pids = tmp_path / "pids"
-    program = f"sh -c 'sleep 60 & echo $! > {pids}; wait'"
-    command = [Path(sys.executable).with_name("dkproof"), "gate", "fm", "--encoder", program]
+    # The empty message is answered, so that the next ones run side by side.
+    program = f"sh -c 'test $(wc -c) = 0 && exit; sleep 60 & echo $! >> {pids}; wait'"
+    command = [Path(sys.executable).with_name("dkproof"), "gate", IDENTITY, "--encoder", program]
+    command += ["--wire", wire, "--length", "8"]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as gate:
         while gate.poll() is None and not (pids.exists() and pids.read_text()):
             time.sleep(0.05)
-        gate.send_signal(signal.SIGTERM)
-    assert gate.returncode == 143
+        gate.send_signal(stop)
+    assert gate.returncode == status
     assert all_end(pids)
+
+
+def test_copies_that_spoil_each_other_are_not_refuted(tmp_path, monkeypatch):
+    monkeypatch.setattr("dkproof.gate.commands.usable_cores", lambda: 2)
+    lock = f"set -C; true > {tmp_path}/lock || exit 9"
+    script = f"{lock}; sleep 0.01; cat; rm {tmp_path}/lock"
+    claim = match(script, wire="bytes", length=None, states=None, longest=8)
+    assert claim.verdict == "checked" and "did not recur one at a time" in claim.note
 
 
 def test_a_gate_under_nohup_outlives_a_hang_up():
