@@ -25,6 +25,9 @@ from dkproof.spec.constraint import Constraint
 @click.argument("d")
 @click.argument("k")
 @click.option("--rate", metavar="P/Q", help="P data bits become Q channel bits.")
+@click.option(
+    "--efficiency", metavar="PERCENT", help="In place of --rate: reach this share of capacity."
+)
 @constraint_options
 @click.option(
     "--output",
@@ -38,6 +41,7 @@ def command(
     d: str,
     k: str,
     rate: str | None,
+    efficiency: str | None,
     view: str | None,
     forbid: tuple[str, ...],
     swing: int | None,
@@ -45,20 +49,23 @@ def command(
     timeout: float,
     as_json: bool,
 ) -> int:
-    """Build a fixed-rate code for (D,K) by state splitting, prove it, and print its code file.
+    """Build a fixed-rate code for (D,K), prove it, and print its code file.
 
-    Without --rate, list the useful rates with their efficiency and size. K may be inf.
+    It is a table by state splitting, or an accumulator code where a table would be large. With
+    neither --rate nor --efficiency, list the useful rates of tables. K may be inf.
     """
     view = "zeros" if view is None else view
-    if rate is None:
+    if rate is None and efficiency is None:
         if output:
-            raise InputError("--output needs --rate; without either, the useful rates are listed")
+            raise InputError(
+                "--output needs --rate or --efficiency; without them, the useful rates are listed"
+            )
         _list_rates(Planner(Constraint.parse(d, k, view, forbid, swing)), as_json)
         return ExitCode.HOLDS
     if output:
         _require_writable(output)
     try:
-        built = construct(d, k, rate, view=view, forbid=forbid, swing=swing, timeout=timeout)
+        built = construct(d, k, rate, efficiency=efficiency, view=view, forbid=forbid, swing=swing, timeout=timeout)
     except Unproved as error:
         click.echo(f"dkproof: no code is given, because {error}", err=True)
         return ExitCode.UNKNOWN
@@ -90,6 +97,9 @@ def _fields(built: Construction) -> dict[str, object]:
         "least_states": built.least_states,
         "window": built.window and built.window._asdict(),
         "error_spread": built.error_spread,
+        "kind": built.kind,
+        "delay": built.delay,
+        "measured_spread": built.measured_spread and built.measured_spread._asdict(),
         "code_file": built.text,
     }
 
@@ -113,4 +123,4 @@ def _list_rates(planner: Planner, as_json: bool) -> None:
     )
     print_table(Table("", ("rate", "efficiency %", "states", "rows at most"), rows))
     click.echo(f"The capacity of {planner.constraint} is {planner.capacity_text}.")
-    click.echo("Add --rate P/Q to build one of these codes.")
+    click.echo("Add --rate P/Q to build one of these codes, or --efficiency 99.85 to go higher.")

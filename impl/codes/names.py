@@ -11,6 +11,7 @@ from dkproof.impl.codes.table_code import TableCode, Variant
 from dkproof.impl.paper.families import FAMILIES, ONE_DT, TREE
 from dkproof.runtime.errors import InputError, errors_about, quoted, suggestion
 from dkproof.runtime.text_files import read_toml
+from dkproof.spec.accumulator import parse_accumulator
 from dkproof.spec.code_file import CLASSIC_CODES, LINK_FILES, MAX_BYTES, parse_code, read_code_file
 from dkproof.spec.constraint import Constraint, parse_count
 
@@ -71,6 +72,10 @@ def _from_document(name: str, document: Mapping[str, Any]) -> Code:
         from dkproof.impl.codes.link_code import LinkCode
 
         return LinkCode(name, document, _inner_code(document["code"], Path(name).parent))
+    if "accumulator" in document:
+        from dkproof.impl.codes.accumulator_code import AccumulatorCode
+
+        return AccumulatorCode(name, parse_accumulator(document))
     return TableCode(name, parse_code(document))
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from math import ceil
 from typing import NamedTuple
 
@@ -76,14 +77,21 @@ class Planner:
         ).capacity
         self.capacity_text = digits[: _SHOWN_DIGITS - _DIGITS]
         # The last digit is raised, so that a rate which equals the capacity is never above this.
-        self._capacity = Fraction(digits) + Fraction(1, 10**_DIGITS)
+        self.capacity = Fraction(digits) + Fraction(1, 10**_DIGITS)
+        self.capacity_from_below = self.capacity - Fraction(2, 10**_DIGITS)
         if Fraction(digits) == 0:
             raise InputError(f"{constraint} has the capacity 0, so no code can carry data in it")
-        self.graph = ConstraintGraph.of(constraint)
+
+    @cached_property
+    def graph(self) -> ConstraintGraph:
+        return ConstraintGraph.of(self.constraint)
+
+    def efficiency(self, rate: Fraction) -> float:
+        return float(100 * rate / self.capacity)
 
     def require(self, rate: Rate) -> RateCost:
         """The cost of a rate. If there is no such code to build, the error offers a rate nearby."""
-        if rate.value >= self._capacity:
+        if rate.value >= self.capacity:
             raise InputError(
                 f"the rate {rate} is above the capacity of {self.constraint}, "
                 f"which is {self.capacity_text}{self._nearby(rate)}"
@@ -109,14 +117,14 @@ class Planner:
     def _candidates(self) -> Iterator[Rate]:
         """For each length of a data word, the shortest codewords that may do, and a bit longer."""
         for data_bits in range(1, MAX_DATA_BITS + 1):
-            shortest = ceil(data_bits / self._capacity)
+            shortest = ceil(data_bits / self.capacity)
             yield from (Rate(data_bits, shortest + more) for more in range(2))
         # Where the graph is large, only a rate well below capacity gives a small encoder.
-        yield from (Rate(1, ceil(times / self._capacity)) for times in (Fraction(3, 2), 2, 4, 8))
+        yield from (Rate(1, ceil(times / self.capacity)) for times in (Fraction(3, 2), 2, 4, 8))
 
     def _nearby(self, wanted: Rate) -> str:
         reduced = Rate(wanted.value.numerator, wanted.value.denominator)
-        rates = {*self._candidates(), *[reduced] * (reduced.value < self._capacity)}
+        rates = {*self._candidates(), *[reduced] * (reduced.value < self.capacity)}
         nearest_first = sorted(rates, key=lambda rate: (abs(rate.value - wanted.value), rate))
         found = next(self._costs(iter(nearest_first)), None)
         return f"; the rate {found[0]} works" if found else ""
@@ -144,8 +152,7 @@ class Planner:
         most = min(int(space.merged(least).sum()) for space in self.spaces(rate))
         if most > limit:
             raise TooLarge(f"splitting may take {most} states, and {allowed}")
-        efficiency = float(100 * rate.value / self._capacity)
-        return RateCost(str(rate), efficiency, least, most, most * words)
+        return RateCost(str(rate), self.efficiency(rate.value), least, most, most * words)
 
     def spaces(self, rate: Rate) -> list[Weights]:
         graphs = dict.fromkeys([self.graph, self.graph.with_pairs])

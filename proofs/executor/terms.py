@@ -102,6 +102,9 @@ class Truth(Term):
     def __or__(self, other: object) -> "Truth":
         return Truth(build(z3.Or, self.term, self.operand(other, bool, Truth)), self.path)
 
+    def __xor__(self, other: object) -> "Truth":
+        return Truth(build(z3.Xor, self.term, self.operand(other, bool, Truth)), self.path)
+
     __rand__, __ror__ = __and__, __or__
 
 

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from dkproof.impl.automata.tabulate import TooManyStates
 from dkproof.impl.codes import Code, PaperCode
+from dkproof.impl.codes.accumulator_code import AccumulatorCode
 from dkproof.proofs.machines.collisions import ambiguity
 from dkproof.proofs.machines.faults import lost_data
 from dkproof.proofs.machines.pair_check import ranks_hold
@@ -12,6 +13,10 @@ from dkproof.spec.claims import Verdict
 
 
 def prove_decodable(code: Code) -> Finding:
+    if isinstance(code, AccumulatorCode):
+        from dkproof.proofs.machines.accumulator import prove_accumulator_decodable
+
+        return prove_accumulator_decodable(code)
     try:
         return _decide(code)
     except TooManyStates as error:

@@ -7,6 +7,7 @@ from typing import Any
 
 from dkproof.impl.automata.tabulate import TooManyStates
 from dkproof.impl.codes import Code, PaperCode
+from dkproof.impl.codes.accumulator_code import AccumulatorCode
 from dkproof.impl.design.performance import performance
 from dkproof.impl.paper.families import CHAINS, ONE_DT
 from dkproof.proofs.machines.balance import prove_balance
@@ -94,8 +95,11 @@ def code_facts(code: Code, claims: tuple[Claim, ...]) -> dict[str, Any]:
     if isinstance(code, PaperCode):
         ideal = performance(code)
         return facts | {"rate": ideal.rate, "capacity": capacity, "efficiency": ideal.efficiency}
-    from dkproof.proofs.machines.table_rate import table_rate
+    if isinstance(code, AccumulatorCode):
+        rate: float | None = code.definition.p / code.definition.q
+    else:
+        from dkproof.proofs.machines.table_rate import table_rate
 
-    rate = table_rate(code.transducer)
+        rate = table_rate(code.transducer)
     efficiency = 100 * rate / capacity if rate and capacity else None
     return facts | {"rate": rate, "capacity": capacity, "efficiency": efficiency}

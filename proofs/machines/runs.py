@@ -13,6 +13,7 @@ import z3
 
 from dkproof.impl.automata.tabulate import TooManyStates, tabulate
 from dkproof.impl.codes import Code
+from dkproof.impl.codes.accumulator_code import AccumulatorCode
 from dkproof.proofs.executor.paths import Path, failure_condition
 from dkproof.proofs.machines.faults import bad_run
 from dkproof.proofs.machines.moves import moves_of
@@ -40,6 +41,11 @@ _ARGUMENTS = "run d k seen low high lead ones shortest longest trail next_low ne
 
 def prove_runs(code: Code, constraint: Constraint | None = None) -> Finding:
     """Against the code's own constraint, or another."""
+    if isinstance(code, AccumulatorCode) and constraint is None:
+        # Imported here, since a table needs no numpy.
+        from dkproof.proofs.machines.accumulator import prove_accumulator_runs
+
+        return prove_accumulator_runs(code)
     constraint = constraint or code.constraint
     d, k, rules = constraint.d, constraint.k, constraint.rules_of("runs")
     try:

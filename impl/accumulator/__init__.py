@@ -1,0 +1,1 @@
+"""Accumulator codes: the fixed-rate arithmetic codes of Martin, Langdon and Todd."""
