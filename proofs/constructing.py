@@ -8,15 +8,15 @@ from fractions import Fraction
 from dkproof.impl.accumulator.spread import Spread, measure_spread
 from dkproof.impl.codes import Code
 from dkproof.impl.codes.accumulator_code import AccumulatorCode
-from dkproof.impl.construction.choice import for_efficiency, for_rate, parse_efficiency
-from dkproof.runtime.errors import InputError
-from dkproof.spec.accumulator import AccumulatorFile, accumulator_text, parse_accumulator
 from dkproof.impl.codes.table_code import TableCode
+from dkproof.impl.construction.choice import for_efficiency, for_rate, parse_efficiency
 from dkproof.impl.construction.rates import Planner, Rate, RateCost
 from dkproof.impl.construction.search import best_encoder, code_document
 from dkproof.impl.construction.windows import Window
 from dkproof.proofs.proving import DEFAULT_TIMEOUT, prove
+from dkproof.runtime.errors import InputError
 from dkproof.runtime.time_limit import require_timeout
+from dkproof.spec.accumulator import AccumulatorFile, accumulator_text, parse_accumulator
 from dkproof.spec.claims import Report, Verdict
 from dkproof.spec.code_file import code_file_text, parse_code
 from dkproof.spec.constraint import Constraint

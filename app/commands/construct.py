@@ -65,7 +65,16 @@ def command(
     if output:
         _require_writable(output)
     try:
-        built = construct(d, k, rate, efficiency=efficiency, view=view, forbid=forbid, swing=swing, timeout=timeout)
+        built = construct(
+            d,
+            k,
+            rate,
+            efficiency=efficiency,
+            view=view,
+            forbid=forbid,
+            swing=swing,
+            timeout=timeout,
+        )
     except Unproved as error:
         click.echo(f"dkproof: no code is given, because {error}", err=True)
         return ExitCode.UNKNOWN

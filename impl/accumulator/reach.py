@@ -56,7 +56,9 @@ class Reach:
             if self.lines[Place(phase, run)] is not line:
                 continue
             threshold, shifts = code.thresholds[phase], code.shifts(phase)
-            moves = [(run + 1, line.most, 0)] if run < d else [(0, min(line.most, threshold - 1), 0)]
+            moves = (
+                [(run + 1, line.most, 0)] if run < d else [(0, min(line.most, threshold - 1), 0)]
+            )
             if run >= d and line.most >= threshold:
                 if run == k:
                     self.too_long = self.too_long or line

@@ -1,4 +1,4 @@
-"""Measuring how much data one wrong channel bit spoils, in a decoder that goes on after an error."""
+"""Measuring how much data one wrong channel bit spoils, in a decoder that goes on after it."""
 
 from random import Random
 from typing import NamedTuple

@@ -108,7 +108,9 @@ def _samples(constraint: Constraint, p: int, q: int, least: Fraction) -> Iterato
     for _ in range(_SAMPLES):
         # The scales widen while the same thresholds keep coming.
         rounding = np.array([random.getrandbits(30) for _ in range(q)])
-        lowered = phrases.lowered(ideal * (scale + random.randrange(scale // 3 + 2)) + rounding >> 30)
+        lowered = phrases.lowered(
+            ideal * (scale + random.randrange(scale // 3 + 2)) + rounding >> 30
+        )
         if lowered is None or lowered in seen:
             scale += lowered is not None
         else:

@@ -55,7 +55,9 @@ def _step_holds(code: AccumulatorCode) -> bool:
     rule, d = code.constraint.run_lengths, code.constraint.d
     # The monitor's state after a one. A line's first bit is a one, which it accepts at the start.
     _, *seen_one = rule.step(rule.start, 1) or ()
-    moves = [[rule.step((run, *seen_one), bit) for bit in (0, 1)] for run in range(rule.tops[0] + 1)]
+    moves = [
+        [rule.step((run, *seen_one), bit) for bit in (0, 1)] for run in range(rule.tops[0] + 1)
+    ]
     next_run = np.array([[to[0] if to else _REJECTED for to in pair] for pair in moves], np.int32)
     for data in 0, 1:
         after, one = exact.send(data)

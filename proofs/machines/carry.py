@@ -15,7 +15,7 @@ from dkproof.proofs.executor.terms import Integer, unwrap
 
 
 def carry_gap(steps: Steps, data_bits: int = 1) -> str | None:
-    """Why the lemmas fail for a decoder that settles up to so many data bits at once, if they do."""
+    """None if the lemmas hold for a decoder that settles up to so many data bits at once."""
     lemmas = {
         "follows": (partial(_follows, steps), ()),
         "accepts no more": (partial(_accepts_no_more, steps), ()),
@@ -29,7 +29,7 @@ def carry_gap(steps: Steps, data_bits: int = 1) -> str | None:
 
 
 def _follows(steps: Steps, path: Path) -> Any:
-    """On the encoder's bit: gain + x takes in the data, and `most` is the largest x there can be."""
+    """On the encoder's bit: gain + x takes in the data, and `most` is the largest possible x."""
     read, limit, shifts = _any_step(steps, path)
     x, data = path.integer("x"), path.bit("data")
     path.assume(_within(x, read.most))
@@ -49,7 +49,7 @@ def _follows(steps: Steps, path: Path) -> Any:
 
 
 def _accepts_no_more(steps: Steps, path: Path) -> Any:
-    """After a bit that the decoder accepts, each x up to `most` comes from an x that was possible."""
+    """After a bit that the decoder accepts, each x up to `most` comes from a possible x."""
     read, limit, shifts = _any_step(steps, path)
     later, one = path.integer("later"), path.flag("one")
     following, illegal = steps.receive(read, limit, shifts, one)
@@ -61,10 +61,12 @@ def _accepts_no_more(steps: Steps, path: Path) -> Any:
 
 
 def _settles(steps: Steps, data_bits: int, path: Path) -> Any:
-    """The data is what was given out, then head and ones plus the carry of low + x, then the rest."""
+    """The data is what was given out, head and ones plus the carry of low + x, and the rest."""
     held, width = Held(*path.integers(" ".join(Held._fields))), steps.sum_bits
     old_x, old_most, x, most, gain, fresh, count = path.integers("x0 most0 x most gain fresh j")
-    path.assume(_invariant(steps, data_bits, path, held, old_x, old_most), _within(count, data_bits))
+    path.assume(
+        _invariant(steps, data_bits, path, held, old_x, old_most), _within(count, data_bits)
+    )
     j = int(count)
     all_ones = 2**j - 1
     # What `_follows` gives for j data bits, which spell `fresh`.
