@@ -13,7 +13,7 @@ from dkproof.proofs.rtl.frontend.file_lists import gather_sources
 from dkproof.proofs.rtl.frontend.frontend import Reading
 from dkproof.proofs.rtl.frontend.netlist import Netlist
 from dkproof.proofs.rtl.frontend.sources import Sources, is_source
-from dkproof.proofs.rtl.model.claims.caveats import caveats_of, caveats_of_pair
+from dkproof.proofs.rtl.model.claims.caveats import caveats_of, caveats_of_drain, caveats_of_pair
 from dkproof.proofs.rtl.model.claims.statements import open_claims, round_trip_claim
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.manifest.reader import Manifest, read_manifest
@@ -152,7 +152,9 @@ class _Proving:
         from dkproof.proofs.rtl.model.claims.system import System
         from dkproof.proofs.rtl.portfolio.products import decide_round_trip
 
-        self.caveats += caveats_of_pair(encoder.harness.interface, decoder.harness.interface)
+        self.caveats += caveats_of_pair(
+            encoder.harness, decoder.harness, encoder.requirements.code, decoder.requirements.code
+        )
         refuted = {name for name, claim in self.claims.items() if claim.verdict is Verdict.REFUTED}
         claim = decide_round_trip(
             self.claims["round-trip"], encoder, decoder, self.job, self.traces, bool(refuted)
@@ -166,6 +168,9 @@ class _Proving:
             # It gives all the data back, so it may rightly be silent on idle words and non-words.
             lenient = replace(decoding.requirements, owes_output=False)
             system = System(decoder.harness, lenient, self.job.seconds_left)
+            if decoder.answer:
+                drains = caveats_of_drain(decoder.harness, lenient)
+                self.caveats += [caveat for caveat in drains if caveat.id == "no-drain"]
             self._prove("decoder", replace(decoding, requirements=lenient), system)
 
     def _record(self, role: str, claim: Claim) -> None:

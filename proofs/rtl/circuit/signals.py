@@ -133,6 +133,13 @@ class Number:
     def __gt__(self, other: "Number | int") -> Signal:
         return Signal(self.circuit, words.less(self.circuit, _word(other), self.word))
 
+    def __add__(self, other: "Number") -> "Number":
+        return Number(self.circuit, words.add(self.circuit, self.word, other.word))
+
+    def __sub__(self, other: "Number") -> "Number":
+        """It wraps."""
+        return Number(self.circuit, words.minus(self.circuit, self.word, other.word))
+
     def unless(self, condition: Signal, instead: "Number | int") -> "Number":
         word = words.choose(self.circuit, condition.literal, _word(instead), self.word)
         return Number(self.circuit, word)

@@ -12,7 +12,7 @@ from dkproof.proofs.rtl.circuit.bit_queue import Bits
 from dkproof.proofs.rtl.circuit.lookup import Lookup
 from dkproof.proofs.rtl.circuit.signals import Number, constant, latch, signals, some
 from dkproof.proofs.rtl.kernel.abstraction import BadCertificate
-from dkproof.proofs.rtl.model.claims.one_word import piece_size
+from dkproof.proofs.rtl.model.claims.scoreboard import piece_size
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.manifest.source import spells
 from dkproof.proofs.rtl.model.manifest.wires import wires_on

@@ -132,7 +132,7 @@ def _scope(link: Link) -> str:
             else "all data"
         )
     if link.repeats:
-        return "all frames, one at a time"
+        return "all frames" + ", one at a time" * (not link.overlaps)
     return "any first frame" + ("" if link.framed else ", short of its end")
 
 
@@ -199,15 +199,15 @@ def _collision(system: System, traces: list[list[Inputs]]) -> tuple[Lasso, Lasso
 
 
 def _wait(run: Run, patience: int) -> None:
-    """Go on with no stalls, for as long as the decoder neither takes a word nor ends its frame."""
-    steady = (
-        {**run.inputs[-1], **dict.fromkeys(run.system.harness.choices, 1)} if run.inputs else {}
-    )
-    for _ in range(patience if run.inputs else 0):
+    """Repeat the last stalls, for as long as the decoder neither takes a word nor ends a frame."""
+    counted = [at for at, now in enumerate(run.judge.cycles) if now.running and now.out_ready]
+    stalls = run.inputs[counted[-2] + 1 :] if len(counted) > 1 else run.inputs[-1:]
+    for inputs in stalls * patience:
         now = run.judge.cycles[-1]
         if not (now.ended or now.offered) or now.take or now.restart:
             return
-        run.step(steady)
+        # The line has no further word to offer.
+        run.step({**inputs, run.system.harness.source.offers.literal: 0})
 
 
 def _refuted(claim: Claim, shown: Shown) -> Claim:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.model.claims.alignment import Buffer
 from dkproof.proofs.rtl.model.claims.goals import COVERS, OF_RULES, BadState
-from dkproof.proofs.rtl.model.claims.one_word import piece_size
+from dkproof.proofs.rtl.model.claims.scoreboard import piece_size
 from dkproof.proofs.rtl.model.claims.skew import walk_for
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.wires import wires_on

@@ -10,8 +10,9 @@ from dkproof.proofs.rtl.model.manifest.wires import Cycle
 from dkproof.proofs.rtl.traces.drift import drift_after
 from dkproof.proofs.rtl.traces.replay.judge import Event
 from dkproof.proofs.rtl.traces.replay.run import Run
-from dkproof.proofs.rtl.traces.wrong_bits import Frame, expected_of, first_wrong_bit
+from dkproof.proofs.rtl.traces.wrong_bits import Frame, expected_of, first_wrong_bit, legal_part
 from dkproof.runtime.processes import OutOfTime
+from dkproof.spec.bits import common_prefix
 from dkproof.spec.claims import Counterexample
 from dkproof.spec.rules import Violation
 
@@ -51,11 +52,7 @@ class Fault:
     @property
     def onset(self) -> int:
         """The cycle of the fault, or the first cycle of a wait that lasts too long."""
-        return _onset(self.event, self.run.system)
-
-
-def _onset(event: Event, system: System) -> int:
-    return event.cycle - system.requirements.patience * (event.bad in WAITS)
+        return self.event.cycle - self.event.waited
 
 
 def frame_at(cycles: list[Cycle]) -> Frame:
@@ -92,24 +89,30 @@ def written(system: System, letters: str) -> str:
 def explain(run: Run, event: Event, violation: Violation | None = None) -> Fault | None:
     """None if no input can be found for which the bits that were sent are wrong."""
     system, bad = run.system, event.bad
-    if bad is BadState.STRAY_END and run.judge.stray_end is not None:
+    if bad in (BadState.STRAY_END, BadState.STRAY_CLOSE) and run.judge.stray_end is not None:
         # The rest of the run only shows that out.until is a pulse.
         event = Event(bad, run.judge.stray_end)
-    cycles = run.judge.cycles[: _onset(event, system) + 1]
+    cycles = run.judge.cycles[: event.cycle - event.waited + 1]
     frame, breaks_rule = frame_at(cycles), bad in OF_RULES.values()
-    mark = None
+    mark, legal = None, None
     if cycles[-1].overcounts and (breaks_rule or bad is BadState.WRONG_BIT):
         sentence = "out.count is more than out.data has bits"
     elif breaks_rule:
+        frame.sent = frame.sent if violation else run.judge.lines[bad.goal]
         violation = violation or _first_violation(system, bad.goal, frame.sent)
         sentence, mark = violation.text, violation.span
     elif bad is BadState.WRONG_BIT:
-        if (place := first_wrong_bit(system, frame)) is None:
+        if legal := legal_part(system, frame):
+            place = len(common_prefix([expected_of(system, legal) or "", frame.sent]))
+            sentence, mark = _about_bit(system, legal, place)
+            sentence += ", and the input is legal up to there"
+        elif (place := first_wrong_bit(system, frame)) is None:
             return None
-        sentence, mark = _about_bit(system, frame, place)
+        else:
+            sentence, mark = _about_bit(system, frame, place)
     else:
         sentence = _about_timing(run, bad, cycles, frame)
-    letters = None if breaks_rule else expected_of(system, frame)
+    letters = None if breaks_rule else expected_of(system, legal or frame)
     sent, expected = written(system, frame.sent), letters and written(system, letters)
     if bad in _OWING and len(expected or "") > len(sent):
         mark = len(sent), len(expected or "")
@@ -159,6 +162,8 @@ def _about_bit(system: System, frame: Frame, place: int) -> tuple[str, tuple[int
 def _about_timing(run: Run, bad: BadState, cycles: list[Cycle], frame: Frame) -> str:
     system, now = run.system, cycles[-1]
     span = "for ever" if run.period else f"for more than {system.requirements.patience:,} cycles"
+    if any(not cycle.running for cycle in run.judge.cycles[len(cycles) :]) and bad in WAITS:
+        span += ", while an `any` keeps stalling it and letting it go"
     owed = "bits are owed" if system.requirements.code else "input remains"
     nothing = "none of them" if system.reader else "nothing"
     has_until = system.harness.interface.has_until
@@ -173,6 +178,8 @@ def _about_timing(run: Run, bad: BadState, cycles: list[Cycle], frame: Frame) ->
         BadState.NO_DRAIN: f"a whole word is owed, but with no more input it stays unsent {span}",
         BadState.NO_CLOSE: f"the frame's last word is taken, but out.until stays low {span}",
         BadState.EARLY_END: f"out.until is high while {remains}",
+        BadState.EARLY_CLOSE: "out.until is high before the frame's last word has gone out",
+        BadState.STRAY_CLOSE: "out.until pulses, though no frame is at its end",
         BadState.STRAY_END: "out.until pulses, though no frame is at its end",
         BadState.NO_END: f"the frame's last word is taken, but {no_end} {span}",
         BadState.UNSTABLE: f"{change} before out.ready has taken the word",

@@ -12,7 +12,7 @@ from dkproof.proofs.rtl.model.manifest.description import reordered
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.traces.counterexamples import Fault, frame_at
 from dkproof.proofs.rtl.traces.verilog_text import Translator, escaped, inside
-from dkproof.proofs.rtl.traces.wrong_bits import expected_of
+from dkproof.proofs.rtl.traces.wrong_bits import expected_of, legal_part
 
 MARK = "Written by dkproof rtl prove"
 _TOP = "dkproof_testbench"
@@ -24,7 +24,9 @@ _SYMPTOMS = {
     **dict.fromkeys([*OF_RULES.values(), BadState.WRONG_BIT], "faulty"),
     BadState.NO_TAKE: "take !== 1",
     BadState.NO_SEND: _SILENT,
-    BadState.NO_DRAIN: f"{_SILENT} && bits_sent < EXPECTED_BITS",
+    BadState.NO_DRAIN: f"{_SILENT} && (bits_sent < EXPECTED_BITS || EXPECTED_BITS == 0)",
+    BadState.EARLY_CLOSE: "out_until !== 0",
+    BadState.STRAY_CLOSE: "out_until !== 0 && closing !== 1",
     BadState.EARLY_END: "out_until !== 0 && (bits_sent < EXPECTED_BITS || !ended)",
     BadState.NO_END: f"out_until !== 1 && frames_out <= FRAME && ({_SILENT} || EXPECTED_BITS == 0)",
     BadState.STRAY_END: "out_until !== 0 && closing !== 1",
@@ -60,6 +62,13 @@ def testbench(fault: Fault, sources: Sources) -> str:
     handshakes = {interface.input.valid: "offered", interface.output.ready: "accepts"}
     drives |= {port: name for port, name in handshakes.items() if port}
     check, line = _check(fault), frame_at(fault.run.judge.cycles[: fault.event.cycle + 1]).sent
+    frame = (check == "bits" and legal_part(system, fault.frame)) or fault.frame
+    judged_from = 0
+    if fault.violation and system.requirements.code is None:
+        # The line may run on past the end of a frame, so it is found by counting all bits.
+        cycles, line = fault.run.judge.cycles[: fault.event.cycle + 1], fault.frame.sent
+        judged_from = 1 + sum(len(now.shown) * now.out_ready for now in cycles) - len(line)
+    rows = _trimmed(list(_rows(fault)), period := fault.run.period or 1)
     page = environment.get_template("testbench.v.j2").render(
         name=_TOP,
         fault=fault,
@@ -71,7 +80,10 @@ def testbench(fault: Fault, sources: Sources) -> str:
         verilog=verilog,
         symptom=_symptom(fault),
         check=check,
-        expected=line if check == "line" else expected_of(system, fault.frame) or "",
+        expected=line if check == "line" else expected_of(system, frame) or "",
+        complete=frame.complete,
+        judged_from=judged_from,
+        period=min(period, len(rows)),
         drives=[(port, len(ports[port].bits), value) for port, value in drives.items()],
         choices=[(verilog.registers[tree], len(bits)) for tree, bits in evaluator.choices.items()],
         delays=[
@@ -79,7 +91,7 @@ def testbench(fault: Fault, sources: Sources) -> str:
             for tree, stages in evaluator.delays.items()
         ],
         words=_trimmed([_offer(harness, *word) for word in fault.stimulus] or ["0"]),
-        rows=_trimmed(list(_rows(fault))),
+        rows=rows,
         starts=_starts(harness, fault),
     )
     return page + "\n"
@@ -142,9 +154,9 @@ def _rows(fault: Fault) -> Iterator[str]:
         yield "_".join([f"{offers}{cycle.out_ready}", _offer(harness, *noise), *anys])
 
 
-def _trimmed(rows: list[str]) -> list[str]:
-    """The testbench repeats the last row."""
-    while len(rows) > 1 and rows[-1] == rows[-2]:
+def _trimmed(rows: list[str], period: int = 1) -> list[str]:
+    """The testbench repeats so many of the last rows."""
+    while len(rows) > period and rows[-1] == rows[-1 - period]:
         rows.pop()
     return rows
 

@@ -1,7 +1,7 @@
 """What a frame should have sent, and the first bit in which it did not."""
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dkproof.proofs.rtl.model.claims.grammar import Grammar
 from dkproof.proofs.rtl.model.claims.reference import Reference
@@ -36,6 +36,18 @@ def expected_of(system: System, frame: Frame) -> str | None:
         return None
     rows = system.reference.plain.read(0, frame.shown, frame.complete)
     return None if rows is None else "".join(row.output for row in rows)
+
+
+def legal_part(system: System, frame: Frame) -> Frame | None:
+    """The words in front of the frame's first illegal one. None if it has none."""
+    width, state = len(system.harness.wires.word), 0
+    for at in range(0, len(frame.shown), width) if system.reference else ():
+        assert system.reference
+        last = frame.complete and at + width >= len(frame.shown)
+        if (rows := system.reference.read(state, frame.shown[at : at + width], last)) is None:
+            return replace(frame, shown=frame.shown[:at], complete=False)
+        state = rows[-1].target
+    return None
 
 
 def first_wrong_bit(system: System, frame: Frame) -> int | None:

@@ -1,10 +1,11 @@
 """The choice of a buffer between input and output, and the sizes that make a checker finite."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import partial
 
+from dkproof.proofs.rtl.circuit.signals import constant
 from dkproof.proofs.rtl.kernel.cut import Cut, behind
 from dkproof.proofs.rtl.model.claims import skew
 from dkproof.proofs.rtl.model.claims.goals import BadState
@@ -36,10 +37,12 @@ class Sizes:
 
 
 def compare(wires: Wires, system: System, sizes: Sizes) -> skew.Comparison:
+    if not system.requirements.judges_past_errors(system.harness.interface):
+        wires = replace(wires, raised=constant(wires.sent.circuit, True))
     inner = partial(_buffered, system=system, sizes=sizes)
     if sizes.cut is None:
         return inner(wires)
-    illegal = skew.no_buffer(wires, system.reference or system.acceptor, coded=True).illegal
+    illegal = skew.no_buffer(wires, system.reference or system.acceptor).illegal
     return behind(sizes.cut, system.harness, wires, illegal, inner)
 
 
@@ -47,9 +50,10 @@ def _buffered(wires: Wires, system: System, sizes: Sizes) -> skew.Comparison:
     reference, reader = system.reference, system.reader
     if reader and sizes.buffer is not Buffer.NONE:
         return read_back(wires, reader, sizes.capacity, system.word_data)
+    if system.requirements.code is None:
+        return skew.no_code(wires, system.acceptor, system.answer, system.harness.interface.framed)
     if reference is None or sizes.buffer is Buffer.NONE:
-        coded = system.requirements.code is not None
-        return skew.no_buffer(wires, reference or system.acceptor, coded)
+        return skew.no_buffer(wires, reference)
     if sizes.buffer is Buffer.ONE_WORD:
         return follow_output(wires, reference, sizes.capacity)
     if sizes.buffer is Buffer.OUTPUT or reference.symbols:

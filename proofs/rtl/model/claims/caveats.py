@@ -2,12 +2,15 @@
 
 from collections.abc import Collection, Iterator
 
+from dkproof.impl.codes import Code
 from dkproof.proofs.rtl.circuit.circuit import TRUE
 from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.model.claims.answers import owed_to_each_word
 from dkproof.proofs.rtl.model.manifest.description import Interface, Requirements
 from dkproof.proofs.rtl.model.manifest.expressions import Expression
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.manifest.wires import literals_of
+from dkproof.proofs.rtl.model.products.round_trip import Link
 from dkproof.spec.claims import Caveat
 
 _NAMES_SHOWN = 8
@@ -21,8 +24,9 @@ def caveats_of(harness: Harness, requirements: Requirements) -> Iterator[Caveat]
     if has_gaps and interface.input.valid is None and not _is_noise_in_gaps(interface):
         yield Caveat(
             "held-data",
-            "The input has gaps, and the word was held on the data port through them, so a design "
-            "that reads it too early can pass. Give in.valid and in.ready in place of in.when.",
+            "The input has gaps, and the word, `last` or `control` was held through them, so a "
+            "design that reads it too early can pass. Give in.valid and in.ready in place of "
+            "in.when.",
         )
     if not has_gaps and (ports := _always_offering(interface)):
         yield Caveat(
@@ -30,7 +34,7 @@ def caveats_of(harness: Harness, requirements: Requirements) -> Iterator[Caveat]
             "Each frame was offered at once, so a design that fails after it has been idle can "
             f'pass. Give in.valid, or let it wait, as in "more && (any || past({ports[0]}))".',
         )
-    if interface.output.ready is None and (stalls := _stalls(interface)):
+    if stalls := interface.stalling_ports:
         yield Caveat(
             "no-handshake",
             f"The output was stalled by {_listed(stalls)}, and not judged during a stall. Give "
@@ -91,6 +95,18 @@ def caveats_of(harness: Harness, requirements: Requirements) -> Iterator[Caveat]
             "decodable compared only frames that never end, so a design that loses a frame's last "
             "data can pass. Give a code, or the decoder's manifest too.",
         )
+    if (
+        requirements.code is None
+        and interface.input.repeats
+        and not requirements.decoding
+        and not (interface.input.valid or interface.is_strobed)
+    ):
+        yield Caveat(
+            "no-code",
+            "Each out.until began a new line, and nothing checked where it came, so a design that "
+            "ends a frame early can hide a fault. Give a code, in.valid, or a decoder's manifest.",
+        )
+    yield from caveats_of_drain(harness, requirements)
     if unused := requirements.unused_symbols:
         key = "give out.control" if requirements.decoding else "use control in [drive]"
         own = [name for name in unused if name in requirements.framing.symbols]
@@ -106,8 +122,29 @@ def caveats_of(harness: Harness, requirements: Requirements) -> Iterator[Caveat]
         )
 
 
-def caveats_of_pair(encoder: Interface, decoder: Interface) -> Iterator[Caveat]:
+def caveats_of_drain(harness: Harness, requirements: Requirements) -> Iterator[Caveat]:
+    interface = harness.interface
+    if requirements.code or not interface.input.valid or owed_to_each_word(harness, requirements):
+        return
+    # A round trip sees a frame that ends without its last word.
+    yield Caveat(
+        "no-code" if interface.has_until else "no-drain",
+        "Not every word settles some output by itself, so nothing says what is owed when the "
+        "input stops, and a design that keeps its last word for ever can pass. Give a code.",
+    )
+
+
+def caveats_of_pair(sending: Harness, receiving: Harness, *codes: Code | None) -> Iterator[Caveat]:
     """What `round-trip` leaves out, beyond what either manifest does."""
+    encoder, decoder = sending.interface, receiving.interface
+    link = Link(sending, receiving, codes[0])
+    # With a code, the decoder's own `match` covers frames back to back.
+    if link.may_overlap and not link.overlaps and codes[1] is None:
+        yield Caveat(
+            "no-overlap",
+            "round-trip sent one frame at a time, since the code pads a frame's end. Give the "
+            "decoder's manifest the code too.",
+        )
     if encoder.input.repeats and not decoder.input.repeats:
         yield Caveat(
             "first-frame",
@@ -125,33 +162,20 @@ def _listed(names: Collection[str]) -> str:
     return ", ".join([*names][:_NAMES_SHOWN]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
-def _has(tree: Expression, *kinds: str) -> bool:
-    return any(node.kind in kinds for node in tree.walk())
-
-
-def _stalls(interface: Interface) -> list[str]:
-    """The free inputs that out.when names. One that in.when names too is a clock enable."""
-    shared, drives = interface.input.ready.names, interface.drives
-    named = sorted(interface.output.valid.names)
-    return [
-        port
-        for port in named
-        if port in drives and _has(drives[port], "any") and port not in shared
-    ]
-
-
 def _pacing(interface: Interface) -> set[str]:
-    return {port for port, tree in interface.drives.items() if _has(tree, "any", "cycle")}
+    return {port for port, tree in interface.drives.items() if tree.has("any", "cycle")}
 
 
 def _has_gaps(harness: Harness) -> bool:
     """The manifest, and not the design alone, can keep a word from being taken."""
     interface, stream = harness.interface, harness.interface.input
     pacing = _pacing(interface)
-    if stream.valid is not None or _has(stream.ready, "any") or pacing & stream.ready.names:
+    if stream.valid is not None or stream.ready.has("any") or pacing & stream.ready.names:
         return True
     # The design may say when it takes a word, and do so only if an input tells it to.
-    ports = [port for port in pacing - {*_stalls(interface)} if _has(interface.drives[port], "any")]
+    ports = [
+        port for port in pacing - {*interface.stalling_ports} if interface.drives[port].has("any")
+    ]
     trees = [node for port in ports for node in interface.drives[port].walk()]
     free = {bit for tree in trees for bit in harness.evaluator.choices.get(tree, ())}
     return bool(harness.circuit.cone(harness.wires.take.literal) & free)
@@ -159,25 +183,27 @@ def _has_gaps(harness: Harness) -> bool:
 
 def _always_offering(interface: Interface) -> list[str]:
     """The ports that follow `more`, if none of them can wait."""
-    ports = [port for port, tree in interface.drives.items() if _has(tree, "more")]
+    ports = [port for port, tree in interface.drives.items() if tree.has("more")]
     return [] if _pacing(interface).intersection(ports) else ports
 
 
 def _is_noise_in_gaps(interface: Interface) -> bool:
-    """Each port that carries the word has an `any` that is chosen by what makes the gaps."""
+    """Wherever the word, `last` or `control` goes, what makes the gaps chooses an `any`."""
     stream = interface.input
     gates = _pacing(interface) | stream.ready.names
 
     def is_gated(node: Expression) -> bool:
         condition, *arms = node.operands
-        timed = _has(condition, "cycle") and _has(stream.ready, "cycle")
+        timed = condition.has("cycle") and stream.ready.has("cycle")
         chosen = timed or bool(gates & condition.names)
-        return chosen and any(_has(arm, "any") and stream.data not in arm.names for arm in arms)
+        return chosen and any(arm.has("any") and not interface.carries_input(arm) for arm in arms)
 
-    carriers = [tree for tree in interface.drives.values() if stream.data in tree.names]
-    return stream.width is not None and all(
-        any(node.kind == "?" and is_gated(node) for node in tree.walk()) for tree in carriers
-    )
+    def is_hidden(node: Expression) -> bool:
+        if not interface.carries_input(node) or (node.kind == "?" and is_gated(node)):
+            return True
+        return bool(node.operands) and all(map(is_hidden, node.operands))
+
+    return stream.width is not None and all(map(is_hidden, interface.drives.values()))
 
 
 def _tied_inputs(harness: Harness) -> list[str]:
@@ -186,7 +212,7 @@ def _tied_inputs(harness: Harness) -> list[str]:
 
     def tied(port: str, tree: Expression) -> bool:
         # A handshake that follows `reset` alone is constant for as long as it is judged.
-        varies = _has(tree, "signal", "cycle", "any", "last", "more", "control")
+        varies = tree.has("signal", "cycle", "any", "last", "more", "control")
         bits = harness.lowering.word(harness.netlist.ports[port].bits)
         return (port in handshakes and not varies) or any(bit <= TRUE for bit in bits)
 

@@ -7,6 +7,7 @@ from dkproof.proofs.rtl.model.claims.goals import OF_RULES, WAITS, BadState
 from dkproof.proofs.rtl.model.claims.monitors import breaks
 from dkproof.proofs.rtl.model.claims.skew import Comparison, walk_for
 from dkproof.proofs.rtl.model.claims.system import System
+from dkproof.proofs.rtl.model.claims.waits import Wait
 from dkproof.proofs.rtl.model.manifest.wires import wires_on
 
 _MOST_WORDS_IN_FLIGHT = 255
@@ -25,21 +26,23 @@ class Checker:
         overflow = seen.overflow & legal & ~done
         self._lost = overflow.earlier()
         self._wrong = wrong = (seen.wrong | wires.overcounts) & legal & ~self._lost
+        spoilt = seen.wrong & seen.illegal & ~seen.lapsed & ~self._lost
         # After a wrong bit or the frame's end, the reference no longer says what is owed.
         self._tracking = legal & ~wrong.earlier() & ~wires.over
         self.overflow = overflow & ~wrong.ever()
         """The buffer is too small. From then on no wrong bit is seen, and bits count as owed."""
+        self._waits: dict[BadState, Wait] = {}
         of_errors, unanswered = self._of_errors(seen.illegal)
         self.bad_states = {
-            BadState.WRONG_BIT: wrong,
+            BadState.WRONG_BIT: wrong | spoilt,
             **self._of_flow(seen, unanswered),
-            BadState.STRAY_END: self._stray_end(),
+            **self._of_ends(seen),
             **of_errors,
             BadState.BIT_SENT: legal & wires.sent.reaches(0),
             BadState.FRAME_TAKEN: legal & wires.take & wires.last,
         }
         self.timers: list[Word] = []
-        self.waiting = {bad: self.bad_states[bad] for bad in WAITS}
+        self.waiting = {bad: wait.pending for bad, wait in self._waits.items()}
         for bad in WAITS:
             self.wait(bad, sizes.waits[bad])
         source = system.harness.source
@@ -49,12 +52,18 @@ class Checker:
 
     def wait(self, bad: BadState, cycles: int) -> Signal:
         """Bad after a wait of more than so many cycles, or than the patience."""
-        if (waiting := self.waiting[bad]).possible:
+        self.bad_states[bad] = self._never
+        if (self._waits[bad].pending & self._waits[bad].counts).possible:
             bound = min(max(0, cycles), self._system.requirements.patience)
-            waited = Number.cycles_of(waiting, bound)
-            self.timers.append(waited.word)
-            self.bad_states[bad] = waiting & waited.equals(bound)
+            self.bad_states[bad], timer = self._waits[bad].outlasts(bound)
+            self.timers.append(timer.word)
         return self.bad_states[bad]
+
+    def _await(self, bad: BadState, pending: Signal, unstalled: Signal) -> None:
+        wires = self.wires
+        self._waits[bad] = Wait(
+            pending & wires.oldest & ~wires.interrupted, wires.running & unstalled
+        )
 
     def bad_states_of(self, goal: str) -> dict[BadState, Signal]:
         """A rule's monitor can be large, so it is built only when its claim is sought."""
@@ -68,7 +77,12 @@ class Checker:
         if any(map(requirements.depends_on_symbols, rules)):
             # Such a claim can only follow from `match`.
             return wires.sent.reaches(0)
-        broken = some(self.circuit, (breaks(rule, wires.sent, wires.restart) for rule in rules))
+        line, restart, afresh = wires.sent, wires.restart, self._never
+        if requirements.code is None and self._interface.input.repeats:
+            # Nothing checks out.until here, so bits that follow it unasked go on with its frame.
+            line, restart = wires.shown.only_if(wires.out_ready), self._never
+            afresh = wires.turn.earlier(since=line.reaches(0) & ~wires.turn) & ~wires.vacant
+        broken = some(self.circuit, (breaks(rule, line, restart, afresh) for rule in rules))
         return broken | wires.overcounts
 
     def _of_flow(self, seen: Comparison, unanswered: Signal) -> dict[BadState, Signal]:
@@ -82,10 +96,9 @@ class Checker:
         word_owed = tracking & (seen.word_owed | self._lost) & (interface.input.valid is not None)
         frames_end = ~wires.over & requirements.frames_end
         untaken = wires.more & ~wires.take
-        unstalled = wires.running & wires.supplied & wires.out_ready
+        unstalled = wires.supplied & wires.out_ready
         # The frames behind an illegal one must still get through.
         recovering = seen.illegal & interface.must_recover
-        cut_short = wires.closing.choose(~seen.whole, seen.owed)
         unfinished = ~wires.closing if (has_until := interface.has_until) else owed
         open_frame = tracking & unfinished & idle | recovering & ~wires.closing & ~wires.over
         # A sink may wait for out.valid, and none of these may then wait for the sink.
@@ -96,44 +109,55 @@ class Checker:
         changed = ~wires.port_valid | ~wires.shown.equals(wires.shown.before())
         for mark in wires.port_marked, wires.port_flagged:
             changed |= mark ^ mark.before()
+        self._await(BadState.NO_TAKE, untaken & (legal | recovering), unstalled)
+        self._await(BadState.NO_SEND, owed & idle, unstalled)
+        self._await(BadState.NO_DRAIN, word_owed & idle, wires.out_ready)
+        self._await(BadState.NO_CLOSE, wires.ended & legal & ~wires.closing & frames_end, unstalled)
+        self._await(BadState.NO_END, wires.ended & open_frame, unstalled)
+        self._await(BadState.NO_VALID, due & ~wires.out_ready & ~wires.port_valid, ~self._never)
+        judged = ~wires.over | interface.input.repeats
+        return {BadState.UNSTABLE: stalled.before() & changed & judged}
+
+    def _of_ends(self, seen: Comparison) -> dict[BadState, Signal]:
+        """out.until comes too soon. With no code, `progress` stands in for `ending`."""
+        wires, requirements = self.wires, self._system.requirements
+        cut_short = wires.closing.choose(~seen.whole, seen.owed & (requirements.code is not None))
+        early = self._tracking & ~self._wrong & ~self._lost & wires.until & cut_short
+        stray, stands_in = self._stray_end(), requirements.frames_end and not requirements.decoding
         return {
-            BadState.NO_TAKE: unstalled & untaken & (legal | recovering),
-            BadState.NO_SEND: unstalled & owed & idle,
-            BadState.NO_DRAIN: wires.running & wires.out_ready & word_owed & idle,
-            BadState.NO_CLOSE: unstalled & wires.ended & legal & ~wires.closing & frames_end,
-            BadState.EARLY_END: tracking & ~self._wrong & ~self._lost & wires.until & cut_short,
-            BadState.NO_END: unstalled & wires.ended & open_frame,
-            BadState.UNSTABLE: stalled.before() & changed & (~wires.over | interface.input.repeats),
-            BadState.NO_VALID: wires.running & due & ~wires.out_ready & ~wires.port_valid,
+            BadState.EARLY_END: early,
+            BadState.STRAY_END: stray,
+            BadState.EARLY_CLOSE: early & stands_in,
+            BadState.STRAY_CLOSE: stray & stands_in,
         }
 
     def _stray_end(self) -> Signal:
         """out.until has risen and ended nothing, which only a flag such as `idle` may do.
 
-        Such a flag stays high while nothing is offered or shown. One that falls is a pulse.
+        Such a flag stays high while nothing is offered or shown. One that falls then, or is low
+        between frames, is a pulse.
         """
         wires, self._strayed = self.wires, self._never
         if not self._interface.shows_pulses:
             return self._never
         was_low = (~wires.port_until & ~self._system.harness.reset.on(self.circuit)).before()
         self._strayed = (self._tracking & wires.until & was_low & ~wires.closing).ever()
-        calm = wires.enabled & wires.out_ready & ~wires.port_offered
-        falls = (self._strayed & calm & wires.port_until).before() & ~wires.port_until
-        return falls & calm & ~wires.port_valid
+        due = (
+            self._strayed & wires.calm & wires.port_until
+        ).before() | self._strayed & wires.vacant
+        return due & ~wires.port_until & wires.calm & ~wires.port_valid
 
     def _of_errors(self, illegal: Signal) -> tuple[dict[BadState, Signal], Signal]:
         """The bad states of `rejects`, and whether the word that answers an illegal one is due."""
         wires, tied = self.wires, self._interface.output.error_with_word
-        raised = wires.error & (wires.sent.reaches(0) | (not tied))
-        unflagged = illegal & ~(illegal & raised).ever(since=wires.restart)
+        unflagged = illegal & ~(illegal & wires.raised).ever(since=wires.restart)
         # A frame must end, so its error may wait for that.
         awaited = unflagged & ~(wires.take & self._interface.framed)
-        unstalled = wires.running & wires.supplied & wires.out_ready
+        self._await(BadState.NO_ERROR, awaited, wires.supplied & wires.out_ready)
         excused = illegal | self._later_frame_is_illegal()
         misplaced, judging = self._misplaced_error(illegal) if tied else (self._never, self._never)
         bad_states = {
             BadState.FALSE_ERROR: wires.oldest & wires.error & ~excused,
-            BadState.NO_ERROR: unstalled & awaited,
             BadState.MISSED_ERROR: unflagged & wires.restart,
             BadState.MISPLACED_ERROR: misplaced,
         }
@@ -182,8 +206,8 @@ class Checker:
         closed = wires.closing | wires.over
         return {
             **dict.fromkeys(OF_RULES, closed),
-            "match": illegal | closed,
+            "match": self.comparison.lapsed | closed,
             "progress": illegal,
             "ending": (illegal | closed | self._wrong) & ~self._strayed,
-            "rejects": illegal & wires.error & (not self._interface.output.error_with_word),
+            "rejects": illegal & wires.raised & (not self._interface.output.error_with_word),
         }.get(goal, self._never)

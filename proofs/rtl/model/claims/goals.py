@@ -14,6 +14,8 @@ class BadState(Enum):
     NO_SEND = "progress", "send"
     NO_DRAIN = "progress", "drain"
     NO_CLOSE = "progress", "close"
+    EARLY_CLOSE = "progress", "early"
+    STRAY_CLOSE = "progress", "stray"
     EARLY_END = "ending", "early"
     STRAY_END = "ending", "stray"
     NO_END = "ending", "late"
@@ -41,7 +43,7 @@ WAITS = (
     BadState.NO_VALID,
     BadState.NO_ERROR,
 )
-"""These be reached when a state of waiting lasts longer than the manifest's patience."""
+"""These are reached when a state of waiting lasts longer than the manifest's patience."""
 
 OF_RULES = {"runs": BadState.BAD_RUN, "balance": BadState.IMBALANCE, "marks": BadState.FALSE_MARK}
 """For the claim of a constraint's rule, its bad state."""

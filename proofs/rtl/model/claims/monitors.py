@@ -12,11 +12,11 @@ from dkproof.spec.rules import Rule
 MAX_STATE_BITS = 17
 
 
-def breaks(rule: Rule, sent: Bits, restart: Signal) -> Signal:
-    """One of the bits sent in this cycle breaks the rule."""
+def breaks(rule: Rule, sent: Bits, restart: Signal, afresh: Signal) -> Signal:
+    """A bit sent in this cycle breaks the rule. A line ends at `restart`, or begins `afresh`."""
     circuit, columns = sent.circuit, _columns(rule)
     latches = Number(circuit, [circuit.latch() for _ in columns[1:]])
-    state, broken = latches, constant(circuit, False)
+    state, broken = latches.unless(afresh & sent.reaches(0), 0), constant(circuit, False)
     for place in range(len(sent)):
         lookup = Lookup(circuit, [*state.word, sent.ones[place]])
         rejects, *following = map(lookup.column, columns)

@@ -28,6 +28,7 @@ def read_back(wires: Wires, reader: LineReader, capacity: int, word_data: int) -
     left = expected.dropped(data.present)
     return Comparison(
         illegal=never,
+        lapsed=never,
         wrong=walk.rejects | ~data.begins(expected),
         overflow=store.keep(left, wires.restart),
         owed=feeding.closed.choose(~complete, store.bits.longer_than(undecided)),

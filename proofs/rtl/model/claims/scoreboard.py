@@ -6,9 +6,12 @@ leaves changed, none does.
 """
 
 from collections.abc import Sequence
+from itertools import groupby
+from math import gcd
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.circuit import words
+from dkproof.proofs.rtl.circuit.bit_queue import Bits
 from dkproof.proofs.rtl.circuit.circuit import FALSE, Circuit, Word
 from dkproof.proofs.rtl.circuit.signals import Number, Signal, free, latch, signals
 
@@ -66,3 +69,19 @@ class SymbolicScoreboard:
 
     def _less(self, a: Word, b: Word) -> Signal:
         return Signal(self._circuit, words.less(self._circuit, a, b))
+
+
+def piece_size(*streams: Bits) -> int:
+    """The most bits that always move together, as far as the gates show it."""
+    return gcd(*(len(list(run)) for bits in streams for _, run in groupby(bits.present)))
+
+
+def pieces_of(bits: Bits, size: int) -> Pieces:
+    circuit, starts = bits.circuit, range(0, len(bits), size)
+    exact = [(bits.reaches(at) & ~bits.reaches(at + size)).literal for at in starts]
+    count = [
+        circuit.some(literal for number, literal in enumerate(exact, 1) if number >> place & 1)
+        for place in range(len(exact).bit_length())
+    ]
+    values = [[*bits.ones[at : at + size], *bits.flags[at : at + size]] for at in starts]
+    return Pieces(count, values or [[0] * 2 * size])

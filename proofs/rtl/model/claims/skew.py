@@ -6,15 +6,20 @@ output bits if it converts a word at once, and input bits if it shifts a word th
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import gcd
 from typing import NamedTuple
 
+from dkproof.proofs.rtl.circuit import words
 from dkproof.proofs.rtl.circuit.bit_queue import Bits, Store
 from dkproof.proofs.rtl.circuit.circuit import Word
-from dkproof.proofs.rtl.circuit.signals import Signal, constant, latch, literals
+from dkproof.proofs.rtl.circuit.signals import Number, Signal, constant, latch, literals
 from dkproof.proofs.rtl.model.claims.reference import Reference
 from dkproof.proofs.rtl.model.claims.reference_logic import Walk
-from dkproof.proofs.rtl.model.claims.scoreboard import SymbolicScoreboard
+from dkproof.proofs.rtl.model.claims.scoreboard import SymbolicScoreboard, piece_size, pieces_of
 from dkproof.proofs.rtl.model.manifest.wires import Wires
+
+MOST_WORDS_OWED = 63
+"""With no code, a longer backlog counts as this."""
 
 
 class Passage(NamedTuple):
@@ -35,7 +40,10 @@ class Comparison:
 
     illegal: Signal
     """The frame so far, with the word on offer, cannot be legal."""
+    lapsed: Signal
+    """It is illegal, and what its legal words were owed has gone out, or has been flagged."""
     wrong: Signal
+    """It means something until the frame has `lapsed`."""
     overflow: Signal
     owed: Signal
     """The code's own encoder or decoder would by now have sent more. It may err towards true."""
@@ -72,6 +80,15 @@ class Feeding:
         return expected.longer_than(walk.early.only_if(~self.closed), by=bits)
 
 
+def lapses(wires: Wires, illegal: Signal, covered: Signal) -> Signal:
+    """`covered`: the legal words are still owed something, and no less than is sent now."""
+    return (illegal & (~covered | wires.raised)).ever(since=wires.restart)
+
+
+def _covers(expected: Bits, early: Bits, sent: Bits) -> Signal:
+    return expected.longer_than(early) & ~(early + sent).longer_than(expected)
+
+
 def walk_for(wires: Wires, reference: Reference) -> Walk:
     """A walk that reads the input port's words."""
     width = len(reference.symbols[0]) if reference.symbols else len(wires.word)
@@ -85,12 +102,14 @@ def buffer_output(wires: Wires, reference: Reference, capacity: int) -> Comparis
     fed = feeding.feed(needed=sent.longer_than(store.bits))
     output = walk.read(wires.word, wires.last)
     illegal = (feeding.waiting & walk.rejects).ever(since=wires.restart)
-    clear = illegal | wires.restart
+    lapsed = lapses(wires, illegal, _covers(store.bits, walk.early, sent))
+    clear, fed = lapsed | wires.restart, fed & ~illegal
     walk.keep(fed, clear)
     expected = store.bits + output.only_if(fed)
     left = expected.dropped(sent.present)
     return Comparison(
         illegal=illegal,
+        lapsed=lapsed,
         wrong=~sent.begins(expected),
         overflow=store.keep(left, clear),
         owed=feeding.owed(store.bits, walk),
@@ -109,24 +128,35 @@ def buffer_input(wires: Wires, reference: Reference, capacity: int, checked: boo
     unread = Store(circuit, capacity)
     unsent = Store(circuit, reference.longest_output, reference.opening, reference.sends_symbols)
     old, expected = unread.bits, unsent.bits
-    backlog = old + wires.word.only_if(feeding.waiting)
-    ends, one_more = feeding.closed | wires.last, Bits.literally(circuit, "0") + sent
+    illegal = illegal_input(wires, reference) if checked else constant(circuit, False)
+    backlog = old + wires.word.only_if(feeding.waiting & ~illegal)
+    ends, one_more = (feeding.closed | wires.last) & ~illegal, Bits.literally(circuit, "0") + sent
     needed, read = constant(circuit, False), []
     for step in range(reference.steps_to_send(len(sent) + 1, limit=len(backlog))):
         in_hand = old.reaches(step) | wires.take | needed
         wanted = sent.longer_than(expected) | one_more.longer_than(expected) & in_hand
         reads = backlog.reaches(step) & wanted
         needed |= reads & ~old.reaches(step)
-        expected += walk.step(backlog.bit(step), ends & ~backlog.reaches(step + 1), reads)
+        output = walk.step(backlog.bit(step), ends & ~backlog.reaches(step + 1), reads)
+        expected += output if checked else output.only_if(~walk.rejects)
         expected = expected.cut(len(sent) + reference.longest_output)
         read.append(reads)
-    illegal = illegal_input(wires, reference) if checked else walk.rejects.ever(wires.restart)
-    clear = illegal | wires.restart
-    walk.keep(constant(circuit, True), clear)
     rest = old.unless(feeding.feed(needed), backlog).dropped(literals(read))
+    if checked:
+        early = walk.text(lambda state: "0" * reference.states[state].early)
+        lapsed = lapses(wires, illegal, _covers(expected, early, sent) | rest.reaches(0))
+        clear = lapsed | wires.restart
+    else:
+        # It reads one bit ahead, so what it has when it rejects is gone after this cycle.
+        before = walk.rejects.earlier(since=wires.restart)
+        illegal = walk.rejects | before
+        lapsed = before | walk.rejects & (sent.longer_than(expected) | wires.raised)
+        clear = illegal | wires.restart
+    walk.keep(constant(circuit, True), clear)
     left = expected.dropped(sent.present)
     return Comparison(
         illegal=illegal,
+        lapsed=lapsed,
         wrong=~sent.begins(expected),
         overflow=unread.keep(rest, clear) | unsent.keep(left, clear),
         owed=feeding.owed(unsent.bits, walk) | old.reaches(0),
@@ -137,15 +167,31 @@ def buffer_input(wires: Wires, reference: Reference, capacity: int, checked: boo
     )
 
 
-def no_buffer(wires: Wires, reference: Reference | None, coded: bool) -> Comparison:
+def no_buffer(wires: Wires, reference: Reference | None) -> Comparison:
     """Enough for the claims that can do without knowing what is owed."""
-    never, sends = constant(wires.sent.circuit, False), wires.sent.reaches(0)
-    if not coded:
-        illegal = illegal_input(wires, reference) if reference else never
-        return Comparison(illegal, never, never, wires.more, never, sends, never)
-    if reference is None:
-        return Comparison(never, never, never, ~never, ~never, never, never)
-    return Comparison(illegal_input(wires, reference), never, never, ~never, ~never, sends, never)
+    never = constant(wires.sent.circuit, False)
+    illegal = illegal_input(wires, reference) if reference else never
+    advances = wires.sent.reaches(0) & (reference is not None)
+    return Comparison(illegal, illegal, never, never, ~never, ~never, advances, never)
+
+
+def no_code(wires: Wires, acceptor: Reference | None, answer: int, framed: bool) -> Comparison:
+    """Output is owed while input remains, and each word that is taken is owed `answer` bits."""
+    circuit, sent = wires.sent.circuit, wires.sent
+    never = word_owed = unsent = constant(circuit, False)
+    illegal = illegal_input(wires, acceptor) if acceptor else never
+    if answer:
+        unit = gcd(answer, piece_size(sent))
+        each, most = answer // unit, answer // unit * MOST_WORDS_OWED
+        debt, count = Number.register(circuit, most), Number(circuit, pieces_of(sent, unit).number)
+        fed = Feeding(wires).feed(needed=debt < count)
+        total = debt + Number(circuit, [fed.literal * bit for bit in words.constant(each)])
+        left = (total - count).unless(total < count, 0)
+        debt.becomes(left.unless(left > most, most).unless(illegal | wires.restart, 0))
+        # A frame's words may wait to learn which of them is the last.
+        word_owed, unsent = (debt > 0) & (wires.ended | (not framed)), left > 0
+    whole = (wires.ended | wires.last) & ~unsent
+    return Comparison(illegal, illegal, never, never, wires.more, word_owed, sent.reaches(0), whole)
 
 
 def illegal_input(wires: Wires, reference: Reference) -> Signal:

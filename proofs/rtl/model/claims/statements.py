@@ -23,13 +23,16 @@ def _statements(interface: Interface, requirements: Requirements) -> dict[str, s
     claims = {} if requirements.decoding else _of_rules(requirements)
     if code:
         claims["match"] = _match(requirements, code.name)
-    calm = "With no stalls" + " and every `any` all ones" * interface.uses("any")
+    calm = "In cycles with no stalls" + " and every `any` all ones" * interface.uses("any")
     sent = f" and the next {'owed bit' if code else 'output'} is sent" * requirements.owes_output
     claims["progress"] = f"{calm}, the next word is taken{sent} {patience}."
     if code and interface.input.valid:
         claims["progress"] += " Each whole word that is owed goes out with no more input."
+    elif interface.input.valid:
+        claims["progress"] += " What a word settles goes out with no more input."
     if requirements.frames_end:
-        claims["progress"] += " Every frame's output ends."
+        claims["progress"] += " Every frame's output ends"
+        claims["progress"] += "." if requirements.decoding else ", and not before its last word."
     if code and interface.has_until:
         claims["ending"] = "Every frame's output ends, and nothing is owed when it does."
     elif code and interface.framed:
@@ -87,6 +90,8 @@ def _scope(interface: Interface, requirements: Requirements, claim: str) -> str:
     repeats, alone = interface.input.repeats, ""
     if repeats and claim in (*OF_RULES, "progress"):
         alone = ", each by itself"
+    if claim == "match" and not requirements.judges_past_errors(interface):
+        alone = ", until an illegal word is offered"
     if claim == "rejects":
         whose = "each one's" if repeats else "the"
         alone = f", up to {whose} first illegal word"

@@ -9,6 +9,7 @@ from dkproof.proofs.machines.balance import prove_balance
 from dkproof.proofs.machines.marks import prove_marks
 from dkproof.proofs.machines.runs import prove_runs
 from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.model.claims.answers import owed_to_each_word
 from dkproof.proofs.rtl.model.claims.grammar import (
     Grammar,
     Words,
@@ -100,6 +101,11 @@ class System:
         machine = encoder_machine(self.requirements.code, Framing(), Words(1, {}), framed=False)
         encoder = Reference("", tuple(machine.values()))
         return encoder.steps_to_send(len(self.harness.wires.sent), limit=MAX_STATES)
+
+    @cached_property
+    def answer(self) -> int:
+        """With no code, the bits that each word is owed even if no more input comes."""
+        return owed_to_each_word(self.harness, self.requirements)
 
     @cached_property
     def model(self) -> Model:

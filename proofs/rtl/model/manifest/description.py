@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import TypeVar
 
 from dkproof.impl.codes import Code
@@ -95,6 +96,8 @@ class Interface:
     expressions: Mapping[str, Expression]
     """All of the above again, by their keys in the manifest, such as `out.when`."""
     one_at_a_time: bool = False
+    whole_stream: bool = False
+    """Where frames overlap, none is picked to be watched: the wires show them all."""
 
     @cached_property
     def nodes(self) -> list[Expression]:
@@ -120,10 +123,47 @@ class Interface:
     def shows_pulses(self) -> bool:
         """The input can pause and out.until is the design's alone, so a pulse shows as one."""
         until = self.output.until
-        if until is None or self.input.valid is None:
+        if until is None or not (self.input.valid or self.is_strobed) or until.has(*BUILT_INS):
             return False
-        paced = any(node.kind in BUILT_INS for node in until.walk())
-        return not (paced or until.names & self.drives.keys())
+        driven = [tree for port, tree in self.drives.items() if port in until.names]
+        return all(tree.kind == "any" and tree not in self.gaps for tree in driven)
+
+    @cached_property
+    def is_strobed(self) -> bool:
+        """With no in.valid, the design learns of a word only from the port that in.when names."""
+        strobe, drives = self.input.ready, self.drives
+        others = (tree for port, tree in drives.items() if port != strobe.name)
+        is_free = strobe.kind == "signal" and strobe.name in drives and bool(self.gaps)
+        return is_free and not any(tree.has("more") for tree in others)
+
+    def carries_input(self, tree: Expression) -> bool:
+        return self.input.data in tree.names or tree.has("last", "control")
+
+    @cached_property
+    def noise(self) -> set[Expression]:
+        """Each `any` that stands in for the input at times, and so stalls nothing."""
+        choices = (node for node in self.nodes if node.kind == "?" and self.carries_input(node))
+        return {arm for node in choices for arm in node.operands[1:] if arm.kind == "any"}
+
+    @cached_property
+    def gaps(self) -> list[Expression]:
+        """Each `any` that does the job of in.valid. One in both `when`s is a clock enable."""
+        if self.input.valid:
+            return []
+        own = self.input.ready.names - self.output.valid.names
+        trees = [tree for port, tree in self.drives.items() if port in own or tree.has("more")]
+        return [
+            node
+            for tree in (self.input.ready, *trees)
+            for node in tree.walk()
+            if node.kind == "any"
+        ]
+
+    @cached_property
+    def stalling_ports(self) -> list[str]:
+        """The free inputs that do the job of out.ready."""
+        own = set() if self.output.ready else self.output.valid.names - self.input.ready.names
+        return sorted(port for port, tree in self.drives.items() if port in own and tree.has("any"))
 
     @cached_property
     def overlapping(self) -> bool:
@@ -158,6 +198,19 @@ class Requirements:
         if self.decoding:
             return ()
         return self.code.rules if self.code else self.constraint.rules
+
+    def judges_past_errors(self, interface: Interface) -> bool:
+        """The legal words in front of an illegal one must come out right.
+
+        False for a code that is decoded through a window, where an error spreads backwards.
+        """
+        by_table = self.code and self.decoding and not interface.output.error_with_word
+        for rows in self.code.transducer.rows if self.code and by_table else ():
+            lines = sorted(row.output for row in rows.values())
+            sizes = {len(word) for word in rows if not word.strip("01")}
+            if len(sizes) > 1 or any(b.startswith(a) for a, b in pairwise(lines)):
+                return False
+        return True
 
     def depends_on_symbols(self, rule: Rule) -> bool:
         """The rule passes over some control symbols, and bits alone do not show where they are."""

@@ -49,6 +49,9 @@ class Expression:
     def names(self) -> set[str]:
         return {node.name for node in self.walk() if node.kind == "signal"}
 
+    def has(self, *kinds: str) -> bool:
+        return any(node.kind in kinds for node in self.walk())
+
     def with_one_for(self, name: str) -> "Expression":
         """With 1 in place of that signal's present value."""
         if self.kind == "past" or name not in self.names:

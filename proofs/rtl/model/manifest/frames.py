@@ -22,6 +22,10 @@ class Watched(NamedTuple):
     """The design said so in an earlier cycle."""
     restart: Signal
     """Both its input and its output have ended, and another frame follows."""
+    turn: Signal
+    """The same, of whichever frame."""
+    vacant: Signal
+    """Every frame of which the design has been shown a word has ended, on both sides."""
 
 
 class OneAtATime:
@@ -34,8 +38,8 @@ class OneAtATime:
         self._over = latch(circuit) if interface.has_until else never
         self.remains = ~self._ended
 
-    def watch(self, ends: Signal, moves: Signal, until: Signal) -> Watched:
-        """`ends`: the last word is taken. `moves`: a word is sent, or `last` is passed on."""
+    def watch(self, shown: Signal, ends: Signal, moves: Signal, until: Signal) -> Watched:
+        """The design is `shown` a word, `ends` by taking the last, or `moves` by sending one."""
         ended, over = self._ended, self._over
         # A flag such as `idle` is also high before the frame and in its gaps. That ends nothing.
         closing = until & ~over & (ended | moves)
@@ -44,7 +48,8 @@ class OneAtATime:
             if flag.possible:
                 flag.becomes((flag | rises) & ~restart)
         always = constant(ends.circuit, True)
-        return Watched(always, always, ended, closing, over, restart)
+        vacant = ~shown.ever(since=restart) | ended & over
+        return Watched(always, always, ended, closing, over, restart, restart, vacant)
 
 
 class BackToBack(OneAtATime):
@@ -62,12 +67,12 @@ class Overlapping:
     So what holds for the watched frame holds for all.
     """
 
-    def __init__(self, reset: Signal) -> None:
-        self._reset, self.skips = reset, free(reset.circuit)
+    def __init__(self, reset: Signal, whole_stream: bool) -> None:
+        self._reset, self.skips, self._whole_stream = reset, free(reset.circuit), whole_stream
         self._in_flight = Number.register(reset.circuit, MAX_IN_FLIGHT)
         self.remains = self._in_flight < MAX_IN_FLIGHT
 
-    def watch(self, ends: Signal, moves: Signal, until: Signal) -> Watched:
+    def watch(self, shown: Signal, ends: Signal, moves: Signal, until: Signal) -> Watched:
         circuit, in_flight = ends.circuit, self._in_flight
         # A design may send a frame's last bit before it takes the last word.
         closed_early = latch(circuit)
@@ -75,6 +80,11 @@ class Overlapping:
         closed = closed_early | closing & in_flight.equals(0)
         closed_early.becomes(closed & ~ends)
         in_flight.becomes(in_flight.stepped(up=ends & ~closed, down=closing & ~closed))
+        turn = closed & ends | closing & ~closed
+        vacant = in_flight.equals(0) & ~shown.ever(since=ends)
+        if self._whole_stream:
+            always = constant(circuit, True)
+            return Watched(always, always, in_flight > 0, closing, closed_early, turn, turn, vacant)
 
         first_cycle, watching, ended = latch(circuit, True), latch(circuit), latch(circuit)
         first_cycle.becomes(ends | self._reset)
@@ -86,4 +96,5 @@ class Overlapping:
         restart = oldest & (ended | ends) & (closed_early | closing)
         watching.becomes(active & ~restart)
         ended.becomes(active & (ended | ends) & ~restart)
-        return Watched(active, oldest, ended, oldest & closing, oldest & closed_early, restart)
+        closing, over = oldest & closing, oldest & closed_early
+        return Watched(active, oldest, ended, closing, over, restart, turn, vacant)

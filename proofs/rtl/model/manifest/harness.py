@@ -22,6 +22,7 @@ from dkproof.proofs.rtl.model.manifest.frames import OneAtATime, Overlapping
 from dkproof.proofs.rtl.model.manifest.names import Names
 from dkproof.proofs.rtl.model.manifest.source import Source
 from dkproof.proofs.rtl.model.manifest.spelling import respelt
+from dkproof.proofs.rtl.model.manifest.stalls import Stalls
 from dkproof.proofs.rtl.model.manifest.wires import Streams, Wires
 from dkproof.runtime.errors import InputError, errors_about
 
@@ -54,7 +55,9 @@ class Harness:
 
     def _frames(self, reset: Signal) -> OneAtATime | Overlapping:
         interface = self.interface
-        return Overlapping(reset) if interface.overlapping else OneAtATime(interface, reset)
+        if interface.overlapping:
+            return Overlapping(reset, interface.whole_stream)
+        return OneAtATime(interface, reset)
 
     @property
     def anys(self) -> list[int]:
@@ -141,15 +144,25 @@ class Harness:
         )
         """out.until follows `last` within the cycle, so it is no flag such as `idle`."""
         moves = shown.reaches(0) & self.accepts | take & last & self.passes_last_on
-        frame = self.frames.watch(take & last, moves, until)
+        presented = take if interface.is_strobed else source.offered
+        frame = self.frames.watch(presented, take & last, moves, until)
         marked, flagged = map(self._truth, (interface.output.marker, interface.output.word_flag))
         self.evaluator.close()
+        free_bits = set(self.anys)
+        choices = {
+            tree: bits for tree, bits in self.evaluator.choices.items() if bits[0] in free_bits
+        }
+        stalls = Stalls(interface, self.reset, choices, self._truth)
         self.lowering.close()
 
-        reading = frame.active & ~frame.ended
+        reading = frame.active & (~frame.ended | (interface.whole_stream and interface.overlapping))
         # If another frame follows, no bit goes unjudged between out.until and the last take.
         listening = frame.oldest & (~frame.over | interface.input.repeats)
-        enabled = ~self.reset & Signal(circuit, circuit.all(*self.anys))
+        output = interface.output
+        error &= frame.oldest if output.error_in_order else frame.active
+        delivered = self.accepts | ~valid | (not output.error_in_order)
+        if output.error_with_word:
+            delivered = shown.reaches(0) & listening & self.accepts
         whole = signals(circuit, [TRUE] * len(source.word))
         return Streams(
             word=Bits.of(whole, source.word, _spread(source.controls, len(whole))),
@@ -161,7 +174,8 @@ class Harness:
             take=reading & take,
             overcounts=listening & self.accepts & overcounts,
             until=frame.oldest & ~frame.over & until,
-            error=(frame.oldest if interface.output.error_in_order else frame.active) & error,
+            error=error,
+            raised=error & delivered,
             **frame._asdict(),
             port_offered=source.offered,
             port_last=last,
@@ -170,8 +184,9 @@ class Harness:
             port_until=until,
             port_marked=marked,
             port_flagged=flagged,
-            enabled=enabled,
-            running=frame.oldest & enabled,
+            calm=stalls.ticking & self.accepts & ~presented,
+            running=frame.oldest & stalls.enabled,
+            interrupted=stalls.interrupted,
             supplied=source.offers | frame.ended,
             out_ready=self.accepts,
         )

@@ -36,7 +36,7 @@ _KEYS = (
     *(*_OF_A_CODE, "decodable", "clock", "reset_cycles", "init", "initial_values", "patience"),
     *("drive", "in", "out", "caveats"),
 )
-_CAVEAT_KEYS = ("tied-input", "unread-output")
+_CAVEAT_KEYS = ("tied-input", "unread-output", "unused-input", "unusual")
 _IN_KEYS = (
     "data",
     "when",
@@ -126,6 +126,8 @@ def _caveats(root: Table) -> tuple[Caveat, ...]:
 
 
 def _interface(root: Table, has_symbols: bool) -> Interface:
+    if "lane_order" in root.table("in") and "lanes" not in root.table("in"):
+        raise InputError("in.lane_order needs in.lanes")
     tables = drive, taken, sent = (
         root.table("drive"),
         root.table("in", _IN_KEYS),
@@ -274,8 +276,6 @@ def _check_combination(interface: Interface, requirements: Requirements) -> None
             decoding and interface.uses("control")
         ),
         "out.error_with_word needs out.error": output.error_with_word and not output.error,
-        "in.lane_order needs in.lanes": interface.input.lanes_reversed
-        and interface.input.lanes < 2,
         "out.lane_order needs out.control, with a bit for each lane": (
             output.lanes_reversed and not output.control
         ),

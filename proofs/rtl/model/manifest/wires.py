@@ -32,14 +32,18 @@ class Streams(Generic[String, Flag]):
     """out.count is more than the word has bits."""
     until: Flag
     error: Flag
+    raised: Flag
+    """out.error is high, and any word that it goes with is taken."""
 
     active: Flag
-    """This and the next five are those of `frames.Watched`."""
+    """This and the next seven are those of `frames.Watched`."""
     oldest: Flag
     ended: Flag
     closing: Flag
     over: Flag
     restart: Flag
+    turn: Flag
+    vacant: Flag
 
     port_offered: Flag
     """This and the next six are about whichever frame is at the port."""
@@ -52,10 +56,12 @@ class Streams(Generic[String, Flag]):
     port_flagged: Flag
     """It is marked as the answer to an illegal word."""
 
-    enabled: Flag
-    """Reset is over, and every `any` is 1."""
+    calm: Flag
+    """The design is shown no word, and nothing stalls it."""
     running: Flag
-    """The same, and no earlier frame is in the way."""
+    """Reset is over, no `any` stalls the design, and no earlier frame is in the way."""
+    interrupted: Flag
+    """A stall makes the waits start again."""
     supplied: Flag
     """The source makes no gap."""
     out_ready: Flag

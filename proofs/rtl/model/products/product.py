@@ -8,9 +8,13 @@ from dkproof.proofs.rtl.circuit.bit_queue import Bits
 from dkproof.proofs.rtl.circuit.circuit import FALSE, Circuit
 from dkproof.proofs.rtl.circuit.model import Inputs, Model, Simulator
 from dkproof.proofs.rtl.circuit.problem import Problem
-from dkproof.proofs.rtl.circuit.signals import Signal, latch, literals
-from dkproof.proofs.rtl.model.claims.one_word import piece_size, pieces_of
-from dkproof.proofs.rtl.model.claims.scoreboard import SymbolicScoreboard
+from dkproof.proofs.rtl.circuit.signals import Signal, constant, latch, literals
+from dkproof.proofs.rtl.model.claims.scoreboard import (
+    Pieces,
+    SymbolicScoreboard,
+    piece_size,
+    pieces_of,
+)
 
 
 class Product:
@@ -77,4 +81,24 @@ def follow(given: Bits, returned: Bits, capacity: int, clear: Signal) -> Symboli
         pieces_of(returned, size),
     )
     scoreboard.watch(pieces_of(given, size), leaving, leaving.number, clear)
+    return scoreboard
+
+
+def follow_frames(
+    given: Bits, returned: Bits, ends: tuple[Signal, Signal], capacity: int
+) -> SymbolicScoreboard:
+    """The same, where the end of a frame is one more piece, behind its data."""
+    size, circuit = piece_size(given, returned), given.circuit
+
+    def with_end(bits: Bits, end: Signal) -> Pieces:
+        longer = bits + Bits.literally(circuit, "0" * size).only_if(end)
+        number, values = pieces_of(longer, size)
+        marks = (longer.reaches(at) & ~bits.reaches(at) for at in range(0, len(longer), size))
+        return Pieces(
+            number, [[*value, x.literal] for value, x in zip(values, marks, strict=False)]
+        )
+
+    scoreboard = SymbolicScoreboard(circuit, -(-capacity // size))
+    leaving = with_end(returned, ends[1])
+    scoreboard.watch(with_end(given, ends[0]), leaving, leaving.number, constant(circuit, False))
     return scoreboard

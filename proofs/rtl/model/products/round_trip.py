@@ -13,13 +13,14 @@ from dkproof.impl.codes import Code
 from dkproof.proofs.rtl.circuit import words
 from dkproof.proofs.rtl.circuit.bit_queue import Bits
 from dkproof.proofs.rtl.circuit.circuit import TRUE, Circuit
-from dkproof.proofs.rtl.circuit.signals import Number, Signal, free, latch, signals, some
-from dkproof.proofs.rtl.model.claims.one_word import piece_size
+from dkproof.proofs.rtl.circuit.signals import Signal, free, latch, signals, some
+from dkproof.proofs.rtl.model.claims.scoreboard import piece_size
+from dkproof.proofs.rtl.model.claims.waits import Wait
 from dkproof.proofs.rtl.model.manifest.description import Interface
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.manifest.source import spellings
 from dkproof.proofs.rtl.model.products.instance import Instance
-from dkproof.proofs.rtl.model.products.product import Gearbox, Pipeline, follow
+from dkproof.proofs.rtl.model.products.product import Gearbox, Pipeline, follow, follow_frames
 
 
 class LinkSizes(NamedTuple):
@@ -31,17 +32,25 @@ class LinkSizes(NamedTuple):
 
 
 class Link:
-    """An encoder and its decoder, as `round-trip` drives them: one frame at a time."""
+    """An encoder and its decoder, as `round-trip` drives them."""
 
     def __init__(self, encoder: Harness, decoder: Harness, code: Code | None) -> None:
         sending, receiving = encoder.interface, decoder.interface
         self.framed = sending.has_until and receiving.framed
         self.repeats = sending.input.repeats and receiving.input.repeats
         symbols = dict(sending.input.symbols) if receiving.output.control else {}
+        lengths = {len(word) for rows in code.transducer.rows for word in rows} if code else {1}
+        self.pads = len(lengths) > 1 or len(encoder.wires.word) % max(lengths) != 0
+        """The code may add data at the end of a frame, to finish its last word."""
+        self.may_overlap = self.repeats and (sending.overlapping or receiving.overlapping)
+        self.overlaps = self.may_overlap and not self.pads
+        """Frames go back to back, as far as each manifest lets them."""
 
         def alone(interface: Interface, symbols: dict[str, int]) -> Interface:
             stream = replace(interface.input, repeats=self.repeats, symbols=symbols)
-            return replace(interface, input=stream, one_at_a_time=True)
+            return replace(
+                interface, input=stream, one_at_a_time=not self.overlaps, whole_stream=True
+            )
 
         self.encoder = Harness(alone(sending, symbols), encoder.netlist)
         self.decoder = Harness(alone(receiving, {}), decoder.netlist)
@@ -50,9 +59,6 @@ class Link:
         )
         self.respelt = {self.encoder.source.spellings[name]: returned[name] for name in symbols}
         """For each control symbol as the encoder takes it, how the decoder gives it back."""
-        lengths = {len(word) for rows in code.transducer.rows for word in rows} if code else {1}
-        self.pads = len(lengths) > 1 or len(encoder.wires.word) % max(lengths) != 0
-        """The code may add data at the end of a frame, to finish its last word."""
 
 
 class RoundTrip(Pipeline):
@@ -75,9 +81,12 @@ class RoundTrip(Pipeline):
         ready = (spare | complete & whole_word) if link.framed else whole_word
         last = complete & ~spare & link.framed
         _offer(receiver, [last, *signals(circuit, line.bits.ones[:width])])
-        decodes = ready | receiver[far.ended]
+        # A decoder that holds several frames finishes them in the gaps before the next word.
+        finishing = receiver[far.ended] & (not link.decoder.interface.overlapping)
+        decodes = ready | finishing
         encodes = ~decodes & ~complete
-        restart = decodes & receiver[far.restart]
+        stops = decodes & receiver[far.take] & receiver[far.last]
+        restart = stops if link.overlaps else decodes & receiver[far.restart]
         ends = sender[near.restart if link.repeats else near.closing]
         complete.becomes((complete | encodes & ends) & ~restart)
         taken = Bits.literally(circuit, "0" * width).only_if(decodes & receiver[far.take])
@@ -92,29 +101,38 @@ class RoundTrip(Pipeline):
         # Padding may run past the end of the data, and nothing is owed after it.
         emptied = latch(circuit)
         expected = _expected(link, sender).only_if(feeds)
-        self.data = data = follow(expected, output, sizes.capacity, clear=restart | emptied)
+        closes = decodes & receiver[far.closing]
+        if link.overlaps:
+            marks = feeds & sender[near.last], closes
+            self.data = data = follow_frames(expected, output, marks, sizes.capacity)
+        else:
+            self.data = data = follow(expected, output, sizes.capacity, clear=restart | emptied)
         emptied.becomes((emptied | data.underflow) & ~restart & link.pads)
         surplus = (data.underflow | emptied & output.reaches(0)) & ~(complete & link.pads)
         owed = (data.left > 0) & ~data.underflow & ~emptied
 
-        closes = decodes & receiver[far.closing]
-        stops = decodes & receiver[far.take] & receiver[far.last]
+        if link.overlaps:
+            # The ends of the frames pass through the scoreboard, behind their data.
+            given_all, owed = sender[near.ended] | sender[near.last], owed & False
         faults = [
             surplus,
             decodes & receiver[far.overcounts],
-            closes & (owed | ~(complete if link.framed else given_all)),
+            closes & (owed | ~(complete if link.framed else given_all)) & (not link.overlaps),
             # What either side leaves after its own end would go unjudged.
             encodes & sender[near.closing] & ~given_all,
             stops & ~(last if link.repeats else given_all),
             complete & ~decodes & link.framed,
         ]
-        unstalled = receiver[far.running] & receiver[far.out_ready]
+        unstalled = decodes & receiver[far.running] & receiver[far.out_ready]
+        going_on = ~(decodes & receiver[far.interrupted])
         waits = [
             receiver[far.ended] & owed & ~output.reaches(0),
-            receiver[far.ended] & ~receiver[far.over] & ~receiver[far.closing] & link.repeats,
-            decodes & receiver[far.supplied] & receiver[far.more] & ~receiver[far.take],
+            receiver[far.ended] & ~receiver[far.over] & ~closes & link.repeats,
+            decodes & receiver[far.offered] & ~receiver[far.take],
         ]
-        faults += [_lasts(unstalled & wait, sizes.wait) for wait in waits]
+        faults += [
+            Wait(going_on & x, unstalled).outlasts(sizes.wait)[0] for x in waits if x.possible
+        ]
         self.overflow = data.overflow & ~emptied
         error = decodes & receiver[far.error]
         self.bad_states = [some(circuit, [*faults, self.overflow]), *data.changed, error]
@@ -130,10 +148,6 @@ def _offer(receiver: Instance, word: list[Signal]) -> None:
     for fresh, held, value in zip(source.fresh, source.held, word, strict=True):
         receiver.bind(fresh, offered.choose(value, free(value.circuit)))
         receiver.bind(held, value)
-
-
-def _lasts(waiting: Signal, cycles: int) -> Signal:
-    return waiting & Number.cycles_of(waiting, cycles).equals(cycles)
 
 
 def _expected(link: Link, sender: Instance) -> Bits:

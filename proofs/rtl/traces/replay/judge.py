@@ -6,7 +6,12 @@ from typing import NamedTuple
 from dkproof.proofs.rtl.model.claims.goals import OF_RULES, WAITS, BadState
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.wires import Cycle
-from dkproof.proofs.rtl.traces.replay.scoreboard import ExpectedInput, ExpectedOutput, Scoreboard
+from dkproof.proofs.rtl.traces.replay.scoreboard import (
+    Answered,
+    ExpectedInput,
+    ExpectedOutput,
+    Scoreboard,
+)
 
 Facts = dict[BadState, object]
 
@@ -15,6 +20,8 @@ class Event(NamedTuple):
     bad: BadState
     cycle: int
     """Counted from the very first cycle, reset included."""
+    waited: int = 0
+    """For how many cycles before that a wait had lasted, stalled ones included."""
 
 
 @dataclass
@@ -36,20 +43,32 @@ class Judge:
         self.events: dict[str, Event] = {}
         """The first for each goal."""
         self.waits, self.extremes = dict.fromkeys(WAITS, 0), Extremes()
+        self.since = dict.fromkeys(WAITS, 0)
+        """The cycle in which each wait began."""
+        self.counted = dict.fromkeys(WAITS, (0, 0))
+        """The two latest cycles that each wait counted."""
         self.state = 0
         """A decoder's acceptor, after the words that were taken of the frame at the port."""
         self.stray_end: int | None = None
         """The first cycle in which out.until rose and ended nothing."""
         self._astray, self._dropped, self._silence = False, False, 0
+        self._whole_line = requirements.code is None and self._interface.input.repeats
+        self._monitors, self._turned = {rule: rule.start for rule in self._rules}, False
+        self.line = ""
+        """The bits that the rules' monitors have read."""
+        self.lines: dict[str, str] = {}
+        """For each rule's claim, the line that first broke it."""
         self._begin_frame()
 
     def _begin_frame(self) -> None:
-        system, self.scoreboard = self._system, Scoreboard()
+        system = self._system
+        self.scoreboard: Scoreboard = Answered(system.answer, self._interface.framed)
         if system.reader:
             self.scoreboard = ExpectedInput(system.reader, system.word_data)
         elif system.reference:
-            self.scoreboard = ExpectedOutput(system.reference, len(system.harness.wires.sent))
-        self._monitors = {rule: rule.start for rule in self._rules}
+            width = len(system.harness.wires.sent)
+            past_errors = self._requirements.judges_past_errors(self._interface)
+            self.scoreboard = ExpectedOutput(system.reference, width, past_errors)
         self._flagged = self._excused = self._blamed = False
         self._unanswered = 0
 
@@ -57,44 +76,61 @@ class Judge:
         scoreboard = self.scoreboard
         scoreboard.enter(cycle)
         self._follow_port(cycle)
-        self._flagged |= scoreboard.illegal and bool(
-            cycle.error and (cycle.sent or not self._interface.output.error_with_word)
-        )
+        self._flagged |= scoreboard.illegal and bool(cycle.raised)
         legal = not scoreboard.illegal
         wrong = legal and bool(scoreboard.wrong or cycle.overcounts)
         tracking = legal and not (self._astray or cycle.over)
         unstalled = bool(cycle.running and cycle.supplied and cycle.out_ready)
         facts = {
-            BadState.WRONG_BIT: wrong,
+            BadState.WRONG_BIT: wrong or (scoreboard.wrong and not scoreboard.lapsed),
             **self._of_rules(cycle),
-            **self._of_flow(cycle, tracking, wrong, unstalled),
-            BadState.STRAY_END: self._shows_stray_end(cycle, tracking),
-            **self._of_errors(cycle, unstalled),
+            **self._of_flow(cycle, tracking),
+            **self._of_ends(cycle, tracking, wrong),
+            **self._of_errors(cycle),
             BadState.BIT_SENT: legal and cycle.sent,
             BadState.FRAME_TAKEN: legal and cycle.take and cycle.last,
         }
+        now = len(self.cycles)
+        counts = {
+            BadState.NO_DRAIN: cycle.running and cycle.out_ready,
+            BadState.NO_VALID: cycle.running,
+        }
         for bad in WAITS:
-            self.waits[bad] = self.waits[bad] + 1 if facts[bad] else 0
+            if not (facts[bad] and cycle.oldest) or cycle.interrupted:
+                self.waits[bad] = 0
+            elif counts.get(bad, unstalled):
+                self.since[bad] = self.since[bad] if self.waits[bad] else now
+                self.counted[bad] = self.counted[bad][1] if self.waits[bad] else now - 1, now
+                self.waits[bad] += 1
             facts[bad] = self.waits[bad] > self._requirements.patience
         for bad, holds in facts.items():
-            if holds:
-                self.events.setdefault(bad.goal, Event(bad, len(self.cycles)))
+            if holds and bad.goal not in self.events:
+                self.events[bad.goal] = Event(bad, now, now - self.since.get(bad, now))
         self._astray |= wrong
-        self._measure(tracking and not wrong, unstalled)
+        self._measure(tracking and not (wrong or cycle.interrupted), unstalled)
         self.cycles.append(cycle)
         if cycle.restart:
             self._begin_frame()
 
     def _of_rules(self, cycle: Cycle) -> Facts:
         facts: Facts = {}
-        for rule, state in self._monitors.items() if cycle.sent else ():
-            after = rule.read(state, cycle.sent)
+        bits = cycle.shown * cycle.out_ready if self._whole_line else cycle.sent
+        if bits and self._turned and not (self._whole_line and cycle.vacant):
+            self._monitors, self.line = {rule: rule.start for rule in self._rules}, ""
+        self._turned = bool(cycle.turn if self._whole_line else cycle.restart) or (
+            self._turned and not bits
+        )
+        self.line += bits
+        for rule, state in self._monitors.items() if bits else ():
+            after = rule.read(state, bits)
             self._monitors[rule] = after or rule.start
             if after is None or cycle.overcounts:
                 facts[OF_RULES[rule.claim]] = True
+                self.lines.setdefault(rule.claim, self.line)
         return facts
 
-    def _of_flow(self, cycle: Cycle, tracking: bool, wrong: bool, unstalled: bool) -> Facts:
+    def _of_flow(self, cycle: Cycle, tracking: bool) -> Facts:
+        """For a wait, whether it goes on."""
         scoreboard, interface = self.scoreboard, self._interface
         legal, idle = not scoreboard.illegal, not scoreboard.advances
         supposed = legal and cycle.more and not self._requirements.framing.has_choice
@@ -104,7 +140,6 @@ class Judge:
         frames_end = self._requirements.frames_end and not cycle.over
         untaken = cycle.more and not cycle.take
         recovering = scoreboard.illegal and interface.must_recover
-        cut_short = not scoreboard.whole if cycle.closing else scoreboard.owed
         unfinished = not cycle.closing if interface.has_until else owed
         open_frame = (tracking and unfinished and idle) or (
             recovering and not (cycle.closing or cycle.over)
@@ -125,19 +160,23 @@ class Judge:
             or (cycle.port_marked, cycle.port_flagged) != (before.port_marked, before.port_flagged)
         )
         return {
-            BadState.NO_TAKE: unstalled and untaken and (legal or recovering),
-            BadState.NO_SEND: unstalled and owed and idle,
-            BadState.NO_DRAIN: cycle.running and cycle.out_ready and word_owed and idle,
-            BadState.NO_CLOSE: unstalled
-            and cycle.ended
-            and legal
-            and not cycle.closing
-            and frames_end,
-            BadState.EARLY_END: tracking and not wrong and cycle.until and cut_short,
-            BadState.NO_END: unstalled and cycle.ended and open_frame,
+            BadState.NO_TAKE: untaken and (legal or recovering),
+            BadState.NO_SEND: owed and idle,
+            BadState.NO_DRAIN: word_owed and idle,
+            BadState.NO_CLOSE: cycle.ended and legal and not cycle.closing and frames_end,
+            BadState.NO_END: cycle.ended and open_frame,
             BadState.UNSTABLE: stalled and changed and (interface.input.repeats or not cycle.over),
-            BadState.NO_VALID: cycle.running and due and not (cycle.out_ready or cycle.port_valid),
+            BadState.NO_VALID: due and not (cycle.out_ready or cycle.port_valid),
         }
+
+    def _of_ends(self, cycle: Cycle, tracking: bool, wrong: bool) -> Facts:
+        scoreboard, requirements = self.scoreboard, self._requirements
+        cut_short = not scoreboard.whole if cycle.closing else scoreboard.owed and requirements.code
+        early = tracking and not wrong and cycle.until and cut_short
+        stray = self._shows_stray_end(cycle, tracking)
+        if requirements.frames_end and not requirements.decoding:
+            return {BadState.EARLY_CLOSE: early, BadState.STRAY_CLOSE: stray}
+        return {BadState.EARLY_END: early, BadState.STRAY_END: stray}
 
     def _shows_stray_end(self, cycle: Cycle, tracking: bool) -> bool:
         if not self._interface.shows_pulses or len(self.cycles) <= self._interface.reset_cycles:
@@ -147,10 +186,10 @@ class Judge:
             if tracking and cycle.until and not (before.port_until or cycle.closing):
                 self.stray_end = len(self.cycles)
             return False
-        calm = all(c.enabled and c.out_ready and not c.port_offered for c in (before, cycle))
-        return bool(calm and before.port_until and not (cycle.port_until or cycle.port_valid))
+        due = (before.calm and before.port_until) or cycle.vacant
+        return bool(due and cycle.calm and not (cycle.port_until or cycle.port_valid))
 
-    def _of_errors(self, cycle: Cycle, unstalled: bool) -> Facts:
+    def _of_errors(self, cycle: Cycle) -> Facts:
         illegal = self.scoreboard.illegal
         output = self._interface.output
         excused = illegal or (self._excused and not output.error_in_order)
@@ -162,7 +201,7 @@ class Judge:
         self._blamed |= culprit
         return {
             BadState.FALSE_ERROR: cycle.oldest and cycle.error and not excused,
-            BadState.NO_ERROR: unstalled and self._awaits_flag(cycle),
+            BadState.NO_ERROR: self._awaits_flag(cycle),
             BadState.MISSED_ERROR: unflagged and cycle.restart,
             BadState.MISPLACED_ERROR: judged and cycle.error != culprit,
         }
@@ -183,9 +222,7 @@ class Judge:
 
     def _measure(self, tracking: bool, unstalled: bool) -> None:
         most, scoreboard = self.extremes, self.scoreboard
-        self._silence = (
-            self._silence + 1 if tracking and unstalled and not scoreboard.advances else 0
-        )
+        self._silence = self._silence + unstalled if tracking and not scoreboard.advances else 0
         most.silence = max(most.silence, self._silence)
         for bad, wait in self.waits.items():
             if wait > most.waits[bad]:

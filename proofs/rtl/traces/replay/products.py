@@ -1,7 +1,9 @@
 """The faults of `decodable` and `round-trip` again, on the plain bits of two separate runs."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
+from dataclasses import replace
 from itertools import cycle, islice
 from typing import NamedTuple
 
@@ -136,8 +138,9 @@ def _wrong_end(link: Link, near: list[Cycle], far: list[Cycle]) -> str:
 
 def _long_wait(link: Link, run: Run, cycles: list[Cycle], owed: bool) -> str:
     patience = run.system.requirements.patience
-    stretch = cycles[-patience - 1 :]
-    if len(stretch) > patience and all(now.running and now.out_ready for now in stretch):
+    counted = [at for at, now in enumerate(cycles) if now.running and now.out_ready]
+    stretch = cycles[counted[-patience - 1] : counted[-1] + 1] if len(counted) > patience else []
+    if stretch and not any(now.interrupted for now in stretch):
         span = f"for more than {patience:,} cycles"
         if owed and all(now.ended and not now.sent for now in stretch):
             return f"the decoder holds the frame's last data {span}"
@@ -149,11 +152,19 @@ def _long_wait(link: Link, run: Run, cycles: list[Cycle], owed: bool) -> str:
 
 
 def _frames(run: Run) -> list[list[Cycle]]:
-    frames: list[list[Cycle]] = [[]]
+    """Where frames overlap, a cycle's input goes to one frame and its output to another."""
+    frames: dict[int, list[Cycle]] = defaultdict(list)
+    entering = leaving = 0
     for now in run.judge.cycles:
-        frames[-1].append(now)
-        frames += [[]] * now.restart
-    return frames
+        if entering > leaving:
+            frames[entering].append(
+                replace(now, sent="", closing=0, error=0, overcounts=0, ended=0)
+            )
+            frames[leaving].append(replace(now, offered=0, take=0, last=0))
+        else:
+            frames[leaving].append(now)
+        entering, leaving = entering + (now.take and now.last), leaving + now.restart
+    return [frames[number] for number in range(max(frames, default=0) + 1)]
 
 
 def _offers(cycles: list[Cycle]) -> list[str]:

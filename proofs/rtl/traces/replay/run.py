@@ -5,7 +5,7 @@ from random import Random
 
 from dkproof.proofs.rtl.circuit.bit_queue import Bits
 from dkproof.proofs.rtl.circuit.model import Inputs, Simulator
-from dkproof.proofs.rtl.model.claims.goals import WAITS
+from dkproof.proofs.rtl.model.claims.goals import WAITS, BadState
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.wires import FLAGS, Cycle, Streams
 from dkproof.proofs.rtl.traces.replay.judge import Judge
@@ -54,29 +54,46 @@ class Run:
     def linger(self, goals: Collection[str]) -> None:
         """Go on for as long as one of these goals is kept waiting.
 
-        Nothing stalls, except for a gap or a refusal that the longest wait has already seen.
+        The stalls repeat those before the last cycle that the longest wait has counted.
         """
-        start, random, harness = len(self.inputs), Random(0), self.system.harness
-        given = self.inputs[start - max(self._waited(goals), 0) :]
-        steady = dict.fromkeys(harness.anys, 1)
-        for choice in harness.source.offers, harness.accepts:
-            steady[choice.literal] = int(all(inputs.get(choice.literal) for inputs in given))
-        while not self.period and self._waited(goals) >= len(self.inputs) - start:
-            if self._decides({**self.inputs[-1], **steady, **self._word(random, 0, False)}, goals):
+        judge, harness, random = self.judge, self.system.harness, Random(0)
+        start, waits = len(self.inputs), [bad for bad in WAITS if bad.goal in goals]
+        if self.period or not any(judge.waits[bad] for bad in waits):
+            return
+        longest = max(waits, key=judge.waits.__getitem__)
+        before, latest = judge.counted[longest]
+        stalls = [
+            {choice: inputs.get(choice, 0) for choice in harness.choices}
+            for inputs in self.inputs[before + 1 : latest + 1]
+        ]
+        offers = harness.source.offers.literal
+        if longest in (BadState.NO_DRAIN, BadState.NO_VALID):
+            offered = all(inputs.get(offers) for inputs in self.inputs[judge.since[longest] :])
+            stalls = [{**choices, offers: int(offered)} for choices in stalls]
+        while any(judge.waits[bad] and judge.since[bad] < start for bad in waits):
+            for choices in stalls:
+                if self._decides(
+                    {**self.inputs[-1], **choices, **self._word(random, 0, False)}, goals
+                ):
+                    return
+            if not any(judge.counted[bad][1] >= len(self.inputs) - len(stalls) for bad in waits):
                 return
 
-    def _waited(self, goals: Collection[str]) -> int:
-        return max((self.judge.waits[a] for a in WAITS if a.goal in goals), default=-1)
+    def _loops(self, goals: Collection[str], period: int) -> bool:
+        """Some wait has lasted through the last so many cycles, and has counted one of them."""
+        judge, first = self.judge, len(self.inputs) - period
+        waits = (bad for bad in WAITS if bad.goal in goals and judge.waits[bad])
+        return any(judge.since[bad] <= first <= judge.counted[bad][1] for bad in waits)
 
     def _decides(self, inputs: Inputs, goals: Collection[str]) -> bool:
         self.step(inputs)
         now, place = len(self.inputs), (self.state, self.judge.state)
         period = now - self._visits.get(place, now)
         self._visits[place] = now
-        if 0 < period <= self._waited(goals):
+        if period and self._loops(goals, period):
             self.period = period
             # The netlist is back where it was, so the same inputs give the same cycles again.
-            while not self.judge.events.keys() & goals and self._waited(goals) >= period:
+            while not self.judge.events.keys() & goals and self._loops(goals, period):
                 self._record(self.inputs[-period], self.judge.cycles[-period])
         return bool(self.period or self.judge.events.keys() & goals)
 

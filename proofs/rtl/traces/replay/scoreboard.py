@@ -4,31 +4,47 @@ from collections import deque
 
 from dkproof.proofs.rtl.model.claims.line_reader import LineReader
 from dkproof.proofs.rtl.model.claims.reference import Reference
+from dkproof.proofs.rtl.model.claims.skew import MOST_WORDS_OWED
 from dkproof.proofs.rtl.model.manifest.wires import Cycle
 
 
 class Scoreboard:
-    """With no code, nothing is wrong, and output is owed for as long as input remains.
+    """After `enter`, the attributes say for that cycle what those of `skew.Comparison` say."""
 
-    After `enter`, the attributes say for that cycle what those of `skew.Comparison` say.
-    """
-
-    illegal = wrong = owed = word_owed = advances = whole = False
+    illegal = lapsed = wrong = owed = word_owed = advances = whole = False
     output_lag = input_lag = 0
 
     def __init__(self) -> None:
         self._fed = False
 
     def enter(self, cycle: Cycle) -> None:
-        self.owed, self.advances = bool(cycle.more), bool(cycle.sent)
+        raise NotImplementedError
 
     def _closed(self, cycle: Cycle) -> bool:
         return bool(cycle.ended or (self._fed and cycle.last))
 
 
-class ExpectedOutput(Scoreboard):
-    def __init__(self, reference: Reference, out_width: int) -> None:
+class Answered(Scoreboard):
+    """With no code, nothing is wrong. Output is owed while input remains, and to each word."""
+
+    def __init__(self, answer: int, framed: bool) -> None:
         super().__init__()
+        self._answer, self._framed, self._debt = answer, framed, 0
+
+    def enter(self, cycle: Cycle) -> None:
+        self.owed, self.advances = bool(cycle.more), bool(cycle.sent)
+        self.word_owed = self._debt > 0 and bool(cycle.ended or not self._framed)
+        if cycle.offered and not self._fed and (cycle.take or len(cycle.sent) > self._debt):
+            self._debt, self._fed = self._debt + self._answer, True
+        self._debt = min(max(0, self._debt - len(cycle.sent)), self._answer * MOST_WORDS_OWED)
+        self.whole = bool(cycle.ended or cycle.last) and not self._debt
+        self._fed &= not cycle.take
+
+
+class ExpectedOutput(Scoreboard):
+    def __init__(self, reference: Reference, out_width: int, past_errors: bool) -> None:
+        super().__init__()
+        self._past_errors = past_errors
         self._reference, self._out_width = reference, out_width
         self._state, self._pending, self._count = 0, reference.opening, 0
         self._marks: deque[int] = deque()
@@ -40,6 +56,11 @@ class ExpectedOutput(Scoreboard):
         self.owed, self.word_owed, self.advances = due > 0, due >= self._out_width, bool(cycle.sent)
         if cycle.offered and not (self.illegal or self._fed):
             self._feed(cycle)
+        if self.illegal:
+            left = len(self._pending) - self._reference.states[self._state].early
+            self.lapsed |= (
+                left < max(1, len(cycle.sent)) or bool(cycle.raised) or not self._past_errors
+            )
         self.wrong = not self._pending.startswith(cycle.sent)
         self._pending = self._pending[len(cycle.sent) :]
         self.whole = self._closed(cycle) and not self._pending

@@ -192,7 +192,7 @@ def test_a_monitor_in_gates_is_its_rule(view, keys):
         circuit = Circuit()
         second, *bits = [free(circuit) for _ in range(3)]
         never = constant(circuit, False)
-        bad = breaks(rule, Bits.of([~never, second], bits, [never, never]), never).literal
+        bad = breaks(rule, Bits.of([~never, second], bits, [never, never]), never, never).literal
         for _ in range(40):
             values, line = Simulator(Model(circuit, [bad])), ""
             while len(line) < 20 and rule.read(rule.start, line) is not None:
