@@ -103,9 +103,9 @@ def explain(run: Run, event: Event, violation: Violation | None = None) -> Fault
         sentence, mark = violation.text, violation.span
     elif bad is BadState.WRONG_BIT:
         if legal := legal_part(system, frame):
-            place = len(common_prefix([expected_of(system, legal) or "", frame.sent]))
-            sentence, mark = _about_bit(system, legal, place)
-            sentence += ", and the input is legal up to there"
+            right = common_prefix([expected_of(system, legal) or "", frame.sent])
+            sentence, mark = _about_bit(system, legal, len(right))
+            sentence = f"in the legal words before an illegal one, {sentence}"
         elif (place := first_wrong_bit(system, frame)) is None:
             return None
         else:

@@ -140,7 +140,7 @@ class Checker:
         wires, self._strayed = self.wires, self._never
         if not self._interface.shows_pulses:
             return self._never
-        was_low = (~wires.port_until & ~self._system.harness.reset.on(self.circuit)).before()
+        was_low = ~wires.port_until.before()
         self._strayed = (self._tracking & wires.until & was_low & ~wires.closing).ever()
         due = (
             self._strayed & wires.calm & wires.port_until

@@ -1,6 +1,6 @@
 """The claims again, on the plain bits of one run. Nothing is refuted until this agrees."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.model.claims.goals import OF_RULES, WAITS, BadState
@@ -179,9 +179,9 @@ class Judge:
         return {BadState.EARLY_END: early, BadState.STRAY_END: stray}
 
     def _shows_stray_end(self, cycle: Cycle, tracking: bool) -> bool:
-        if not self._interface.shows_pulses or len(self.cycles) <= self._interface.reset_cycles:
+        if not self._interface.shows_pulses:
             return False
-        before = self.cycles[-1]
+        before = self.cycles[-1] if self.cycles else replace(cycle, port_until=0)
         if self.stray_end is None:
             if tracking and cycle.until and not (before.port_until or cycle.closing):
                 self.stray_end = len(self.cycles)

@@ -13,7 +13,7 @@ FAULTS = [
     ("error-lost-in-stall", "rejects", "stays low"),
     ("hangs-on-sparse-enable", "progress", "keeps stalling"),
     ("no-table-tail-stuck", "progress", "with no more input"),
-    ("word-before-error-blanked", "match", "legal up to there"),
+    ("word-before-error-blanked", "match", "before an illegal one"),
 ]
 
 
@@ -34,6 +34,14 @@ def test_each_fault_shows_in_icarus_and_goes_when_it_is_mended(name, claim, word
 )
 def test_each_other_case_gets_its_verdict(name, tmp_path):
     check_case(case(tmp_path, name))
+
+
+def test_a_pulse_in_the_first_cycle_ends_no_frame(tmp_path):
+    first = {
+        "  assign done    =": "reg first; always @(posedge clk) first <= rst;\nassign done = first ||"
+    }
+    manifest = case(tmp_path, "done-during-stall-sound", {}, {"fm_pass.v": first})
+    assert prove_case(manifest, ["ending"]).verdict == "refuted"
 
 
 def test_noise_on_last_in_a_gap_removes_the_caveat_and_shows_the_fault(tmp_path):

@@ -148,8 +148,10 @@ def test_a_round_trip_of_frames_through_other_widths(change, sentence, tmp_path)
     ],
 )
 def test_a_decoder_must_give_back_the_end_of_a_frame(changes, sentence, tmp_path):
-    encoder = case(tmp_path / "e", "tail-sound", {"[out]": "repeat = true\n[out]"})
-    decoder = case(tmp_path, "decoder-sound", {}, {"decoder.v": changes})
+    # Back to back, a frame that does not end would take in the next one's data.
+    apart = {'"last"': '"last && more"'} if changes else {}
+    encoder = case(tmp_path / "e", "tail-sound", {"[out]": "repeat = true\n[out]", **apart})
+    decoder = case(tmp_path, "decoder-sound", apart, {"decoder.v": changes})
     report = prove_rtl(encoder, decoder, only=["round-trip"])
     assert report.verdict == ("refuted" if changes else "proved")
     assert sentence in report["round-trip"].note
