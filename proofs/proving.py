@@ -1,15 +1,18 @@
 """Choose the claims of a run, and prove them."""
 
 import os
+import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fnmatch import fnmatchcase
+from functools import partial
 
 from dkproof.impl.codes import Code, load_code
+from dkproof.proofs.deadline import within
 from dkproof.proofs.runner import run_tasks
 from dkproof.proofs.tasks import Task
 from dkproof.runtime.errors import InputError, quoted, suggestion
-from dkproof.runtime.library_settings import precision
-from dkproof.runtime.time_limit import require_timeout
+from dkproof.runtime.time_limit import late_note, require_timeout
 from dkproof.spec.claims import Report
 
 DEFAULT_BOUND = 32
@@ -38,14 +41,22 @@ def prove(
     ('proved', {'d': 1, 'k': 3})
     """
     require_timeout(timeout)
+    deadline = time.monotonic() + timeout
     loaded = None if code is None else load_code(code)
-    claims = run_tasks(chosen_tasks(loaded, only, bound, wide), timeout, on_progress)
+    tasks = chosen_tasks(loaded, only, bound, wide)
+    left = max(deadline - time.monotonic(), 0)
+    claims = tuple(
+        replace(claim, note=late_note(timeout)) if claim.note == late_note(left) else claim
+        for claim in run_tasks(tasks, left, on_progress)
+    )
     if loaded is None:
         return Report(MAIN_SUBJECT, claims)
-    from dkproof.proofs.machines.one_code import code_facts
+    from dkproof.proofs.machines.one_code import facts_of_claims, rate_facts
 
-    with precision():
-        return Report(loaded.name, claims, code_facts(loaded, claims))
+    facts = facts_of_claims(claims)
+    if all(claims):
+        facts |= within(deadline - time.monotonic(), partial(rate_facts, loaded)) or {}
+    return Report(loaded.name, claims, facts)
 
 
 def chosen_tasks(

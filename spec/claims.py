@@ -27,6 +27,9 @@ class ExitCode(IntEnum):
     INTERNAL_FAULT = 4
 
 
+MOST_WRONG_WORDS = 64
+"""How many of a design's wrong words a claim lists."""
+
 _WEAKEST_FIRST = (Verdict.REFUTED, Verdict.UNKNOWN, Verdict.CHECKED, Verdict.PROVED)
 _EXIT_CODES = {Verdict.REFUTED: ExitCode.REFUTED, Verdict.UNKNOWN: ExitCode.UNKNOWN}
 
@@ -151,6 +154,8 @@ class Report:
     """A caveat fails the run, as an unknown claim does. The verdicts stay as they are."""
     not_asked: tuple[NotAsked, ...] | None = None
     """None for a report that is not about a design."""
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+    """What a report on a design was made from. These too become top-level JSON fields."""
 
     def __post_init__(self) -> None:
         if not self.claims:
@@ -187,6 +192,7 @@ class Report:
         return {
             "verdict": self.verdict.value,
             "subject": self.subject,
+            **self.provenance,
             **self.facts,
             **lists,
             **({"strict": True} if self.strict else {}),

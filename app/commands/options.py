@@ -1,6 +1,7 @@
 """The options that commands share, and the delivery of a report in the forms asked for."""
 
 import json
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import wraps
@@ -12,7 +13,7 @@ import click
 from dkproof.impl.output.atomic_file import write_text
 from dkproof.impl.output.overwriting import files_in_command, require_replaceable
 from dkproof.runtime.errors import InputError, errors_about
-from dkproof.runtime.time_limit import require_timeout
+from dkproof.runtime.time_limit import MAX_SECONDS, require_timeout
 from dkproof.spec.claims import Report
 
 Job = Callable[..., Any]
@@ -135,6 +136,7 @@ def reporting(job: Callable[..., Report | Brief | None]) -> Callable[..., int]:
     @file_option("--html", "Also write one self-contained page.")
     @wraps(job)
     def command(as_json: bool, junit: Path | None, html: Path | None, **arguments: Any) -> int:
+        deadline = time.monotonic() + arguments.get("timeout", MAX_SECONDS)
         result = job(**arguments)
         if result is None:
             return 0
@@ -152,7 +154,7 @@ def reporting(job: Callable[..., Report | Brief | None]) -> Callable[..., int]:
         if html:
             from dkproof.reports.page import html_page
 
-            write_text(html, html_page(report))
+            write_text(html, html_page(report, deadline - time.monotonic()))
         return report.exit_code
 
     return command

@@ -47,13 +47,12 @@ def command(
     """
     if code and code.lower().endswith(_DESIGN_SUFFIXES):
         raise InputError(f"{code} is a design, not a code; prove it with `dkproof rtl prove`")
-    loaded = None if code is None else load_code(code)
     if list_only:
-        _print_list(chosen_tasks(loaded, only, bound, wide))
+        _print_list(chosen_tasks(None if code is None else load_code(code), only, bound, wide))
         return None
     with progress("proving") as show:
-        report = prove(loaded, only=only, bound=bound, wide=wide, timeout=timeout, on_progress=show)
-    return Brief(report) if loaded is None and not (only or verbose) else report
+        report = prove(code, only=only, bound=bound, wide=wide, timeout=timeout, on_progress=show)
+    return Brief(report) if code is None and not (only or verbose) else report
 
 
 def _print_list(tasks: list[Task]) -> None:

@@ -1,5 +1,6 @@
 """A report as JUnit XML: one test case for each claim."""
 
+from collections.abc import Iterator
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from dkproof.reports.wording import (
@@ -32,12 +33,10 @@ def junit_xml(report: Report) -> str:
         time=f"{sum(claim.seconds for claim in report.claims):.3f}",
     )
     caveats = "\n".join(caveat_lines(report))
-    if report.caveats:
+    if entries := list(_properties(report)):
         properties = SubElement(suite, "properties")
-        for caveat in report.caveats:
-            SubElement(
-                properties, "property", name=f"caveat.{caveat.id}", value=caveat_text(caveat)
-            )
+        for name, value in entries:
+            SubElement(properties, "property", name=printable(name), value=printable(value))
     for claim in report.claims:
         time = f"{claim.seconds:.3f}"
         case = SubElement(suite, "testcase", name=claim.id, classname=subject, time=time)
@@ -56,3 +55,14 @@ def junit_xml(report: Report) -> str:
         SubElement(suite, "system-out").text = caveats
     indent(root)
     return tostring(root, encoding="unicode", xml_declaration=True) + "\n"
+
+
+def _properties(report: Report) -> Iterator[tuple[str, str]]:
+    yield from ((f"caveat.{caveat.id}", caveat_text(caveat)) for caveat in report.caveats or ())
+    yield from ((f"not_asked.{item.key}", item.text) for item in report.not_asked or ())
+    origin = report.provenance
+    yield from ((name, value) for name, value in origin.items() if isinstance(value, str))
+    for name, value in origin.get("parameters", {}).items():
+        yield f"parameter.{name}", str(value)
+    for file in origin.get("sources", ()):
+        yield f"sha256.{file['path']}", file["sha256"] or ""

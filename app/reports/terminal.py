@@ -17,6 +17,7 @@ from dkproof.reports.wording import (
     explanation,
     fact_lines,
     printable,
+    provenance_lines,
     summary,
 )
 from dkproof.spec.claims import Claim, Report, Table, Verdict
@@ -87,13 +88,15 @@ def _print_evidence(console: Console, claim: Claim) -> None:
     if _needs_room(claim):
         console.print(f"{claim.id}: {claim.verdict}", style=_STYLES[claim.verdict])
         for line in explanation(claim).splitlines():
-            console.print(f"  {line}", soft_wrap=True)
+            console.print(f"  {line}".rstrip(), soft_wrap=True)
         console.print()
 
 
 def _print_verdict(console: Console, report: Report) -> None:
     for line in fact_lines(report):
         console.print(printable(line), soft_wrap=True)
+    for line in provenance_lines(report):
+        console.print(line, style="dim", soft_wrap=True)
     for question in report.not_asked or ():
         line = printable(f"not asked, {question.key}: {question.text}")
         _print_hanging(console, Text(), Text(line, "dim"), "    ")

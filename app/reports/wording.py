@@ -4,11 +4,14 @@ import re
 from collections import Counter
 from textwrap import indent
 
-from dkproof.spec.claims import Caveat, Claim, Counterexample, Report, Verdict
+from dkproof.reports.timelines import aligned, cycle_table, other_faults, word_table
+from dkproof.spec.claims import MOST_WRONG_WORDS, Caveat, Claim, Counterexample, Report, Verdict
 from dkproof.spec.excerpts import bit_lines
 
 _WINDOW = 72
 _LABEL = 11
+_CYCLES = 16
+_FILES = 4
 
 STRICT_FAILURE = "--strict allows no caveat, so this run fails"
 
@@ -57,12 +60,33 @@ def _plain(value: object) -> str:
     return str(value)
 
 
+def provenance_lines(report: Report) -> list[str]:
+    """JSON, JUnit and the page have the manifest and the whole of each hash."""
+    if not (origin := report.provenance):
+        return []
+    files = [f"{file['path']} ({(file['sha256'] or '?')[:12]})" for file in origin["sources"]]
+    more = f" and {len(files) - _FILES:,} more" if len(files) > _FILES else ""
+    return [printable(f"dkproof {origin['version']} read {', '.join(files[:_FILES])}{more}")]
+
+
 def explanation(claim: Claim) -> str:
-    """The note, then the counterexample."""
+    """The note, the counterexample, and then whatever else is wrong."""
     lines = [claim.note] if claim.note else []
-    if claim.counterexample:
-        lines += counterexample_lines(claim.counterexample)
+    if example := claim.counterexample:
+        lines += counterexample_lines(example)
+        if "timeline" in example.details:
+            lines += ["", *aligned(cycle_table(example.details["timeline"], _CYCLES))]
+    if words := claim.details.get("wrong_words"):
+        lines += ["", f"wrong words: {wrong_words_note(claim)}", *aligned(word_table(words))]
+    for note, other in other_faults(claim):
+        lines += ["", f"it also fails in another way: {note}", *counterexample_lines(other)]
     return printable("\n".join(lines))
+
+
+def wrong_words_note(claim: Claim) -> str:
+    count = len(claim.details["wrong_words"])
+    found = f"these are the first {count} that fail" if count == MOST_WRONG_WORDS else "these fail"
+    return f"Each word was tried in each state, at full speed, and {found}."
 
 
 def counterexample_lines(example: Counterexample) -> list[str]:
@@ -77,5 +101,6 @@ def counterexample_lines(example: Counterexample) -> list[str]:
 
 
 def detail_rows(example: Counterexample) -> list[tuple[str, str]]:
-    rows = [(name.replace("_", " "), _plain(value)) for name, value in example.details.items()]
+    plain = {name: value for name, value in example.details.items() if name != "timeline"}
+    rows = [(name.replace("_", " "), _plain(value)) for name, value in plain.items()]
     return [*rows, ("replay", example.replay)] if example.replay else rows

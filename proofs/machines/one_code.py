@@ -79,14 +79,17 @@ def _search(code: Code, bound: int) -> Finding:
 
 
 @precision()
-def code_facts(code: Code, claims: tuple[Claim, ...]) -> dict[str, Any]:
-    """The rate of one of the paper's codes is with ideal DTs. A table's is on fair bits."""
+def facts_of_claims(claims: tuple[Claim, ...]) -> dict[str, Any]:
     facts: dict[str, Any] = {}
     for claim in claims:
         for name, value in claim.details.items():
             facts[name] = facts.get(name, {}) | value if name == "tightest" else value
-    if any(claim.verdict not in (Verdict.PROVED, Verdict.CHECKED) for claim in claims):
-        return facts
+    return facts
+
+
+@precision()
+def rate_facts(code: Code) -> dict[str, Any]:
+    """The rate of one of the paper's codes is with ideal DTs. A table's is on fair bits."""
     try:
         capacity = float(capacity_of(code.constraint))
     except InputError:
@@ -94,7 +97,7 @@ def code_facts(code: Code, claims: tuple[Claim, ...]) -> dict[str, Any]:
         capacity = None
     if isinstance(code, PaperCode):
         ideal = performance(code)
-        return facts | {"rate": ideal.rate, "capacity": capacity, "efficiency": ideal.efficiency}
+        return {"rate": ideal.rate, "capacity": capacity, "efficiency": ideal.efficiency}
     if isinstance(code, AccumulatorCode):
         rate: float | None = code.definition.p / code.definition.q
     else:
@@ -102,4 +105,4 @@ def code_facts(code: Code, claims: tuple[Claim, ...]) -> dict[str, Any]:
 
         rate = table_rate(code.transducer)
     efficiency = 100 * rate / capacity if rate and capacity else None
-    return facts | {"rate": rate, "capacity": capacity, "efficiency": efficiency}
+    return {"rate": rate, "capacity": capacity, "efficiency": efficiency}

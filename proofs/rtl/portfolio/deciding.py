@@ -90,20 +90,10 @@ def _decided(
 def _refuted(
     claim: Claim, found: tuple[Fault, float], manifest: Manifest, traces: Path | None
 ) -> Claim:
-    fault, seconds = found
-    example = fault.example
-    if traces is not None:
-        from dkproof.proofs.rtl.traces.files import with_files
+    from dkproof.proofs.rtl.traces.refutation import refuted
 
-        example = with_files(fault, manifest.sources, traces)
-    return replace(
-        claim,
-        verdict=Verdict.REFUTED,
-        method="replay on the netlist",
-        seconds=seconds,
-        note=fault.sentence,
-        counterexample=example,
-    )
+    fault, seconds = found
+    return refuted(replace(claim, seconds=seconds), fault, manifest.sources, traces)
 
 
 def _with_hint(claim: Claim, manifest: Manifest, system: System, job: Job) -> Claim:
@@ -111,5 +101,7 @@ def _with_hint(claim: Claim, manifest: Manifest, system: System, job: Job) -> Cl
 
     with suppress(OutOfTime):
         if sentence := hint(manifest, system, job.seconds_left(), mismatch=claim.id == "match"):
-            return replace(claim, note=f"{claim.note}\n{sentence}", details={"hint": sentence})
+            return replace(
+                claim, note=f"{claim.note}\n{sentence}", details={**claim.details, "hint": sentence}
+            )
     return claim

@@ -16,12 +16,12 @@ from dkproof.spec.claims import Counterexample
 _WAIT_SHOWN = 64
 
 
-def with_files(fault: Fault, sources: Sources, folder: Path) -> Counterexample:
+def with_files(fault: Fault, sources: Sources, folder: Path, name: str) -> Counterexample:
     """Write the waveform and the testbench. A folder that cannot take them changes no verdict."""
-    harness, example, claim = fault.run.system.harness, fault.example, fault.event.bad.goal
+    harness, example = fault.run.system.harness, fault.example
     sources = replace(sources, defines=harness.netlist.defines)
     is_vhdl = harness.netlist.language == "vhdl"
-    wave, bench = folder / f"{claim}.vcd", folder / f"{claim}_tb.{'vhd' if is_vhdl else 'v'}"
+    wave, bench = folder / f"{name}.vcd", folder / f"{name}_tb.{'vhd' if is_vhdl else 'v'}"
     cycles = min(fault.event.cycle, fault.onset + _WAIT_SHOWN) + 1
     try:
         folder.mkdir(parents=True, exist_ok=True)
