@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from dkproof.proofs.constructing import Construction, construct, useful_rates
     from dkproof.proofs.proving import prove
     from dkproof.proofs.rtl.proving import prove_rtl
+    from dkproof.proofs.rtl.rechecking import recheck_rtl
     from dkproof.runtime.errors import InputError, Rejected
     from dkproof.spec.claims import Claim, Counterexample, Report, Verdict
     from dkproof.spec.constraint import Constraint, View
@@ -66,6 +67,7 @@ __all__ = [
     "prove",
     "prove_rtl",
     "rates",
+    "recheck_rtl",
     "transform",
     "unconstrain",
     "untransform",
@@ -88,6 +90,7 @@ _HOMES = {
     "proofs.constructing": ("Construction", "construct", "useful_rates"),
     "proofs.proving": ("prove",),
     "proofs.rtl.proving": ("prove_rtl",),
+    "proofs.rtl.rechecking": ("recheck_rtl",),
     "spec.claims": ("Claim", "Counterexample", "Report", "Verdict"),
     "spec.constraint": ("Constraint", "View"),
     "runtime.errors": ("InputError", "Rejected"),

@@ -33,7 +33,7 @@ class Task:
     scope: str
     method: str
     attempt: Callable[[], Finding]
-    """Runs in another process, so it must be a module's function or a `partial` of one."""
+    """It runs in a copy of this process."""
     place: str = ""
     section: str = ""
 

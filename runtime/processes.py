@@ -12,6 +12,7 @@ from pathlib import Path
 from dkproof.runtime.errors import InputError
 from dkproof.runtime.interrupts import uninterrupted
 
+SecondsLeft = Callable[[], float]
 Check = Callable[[], object]
 """Long loops call this, and it raises `OutOfTime` when they must end."""
 

@@ -1,44 +1,57 @@
 """Copies of this process that work beside it, and can be paused. None outlives it."""
 
-import fcntl
-import math
 import os
 import pickle
 import signal
 import struct
+import sys
 import traceback
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import Generic, NoReturn, TypeVar
+from typing import Any, Generic, NoReturn, TypeVar
 
 from dkproof.runtime.errors import InputError
 from dkproof.runtime.interrupts import STOP_SIGNALS, uninterrupted
 from dkproof.runtime.library_settings import reset_libraries
+from dkproof.runtime.memory import is_out_of_memory
 from dkproof.runtime.processes import Job, OutOfTime
 
 Message = TypeVar("Message")
 
+Send = Callable[[Message], None]
+
 _LENGTH = struct.Struct("Q")
+_inherited: set[int] = set()
+"""Ends of other workers' pipes. A copy that kept one open would hide that worker's end."""
 
 
 class Worker(Generic[Message]):
-    """Runs a generator, and passes on what it yields. Its programs share its process group."""
+    """Runs a function, and passes on what it sends. Its programs share its process group."""
 
-    def __init__(self, job: Job, work: Callable[[], Iterable[Message]]) -> None:
-        seconds = job.seconds_left()
+    def __init__(
+        self, job: Job, work: Callable[[Send[Message]], object], grace: float = 0.5
+    ) -> None:
+        """It ends itself `grace` seconds after the job's deadline."""
+        seconds = job.seconds_left() + grace
         (self._pipe, messages), (lifeline, self._lifeline) = os.pipe(), os.pipe()
         self.ended, self._paused, self._received = False, False, bytearray()
         self.failure = ""
         """The traceback, if the work ended in a fault of its own."""
+        self.starved = False
+        """It ran out of memory, or the system killed it."""
         with uninterrupted(), warnings.catch_warnings():
             # The copy uses none of the locks that other threads may hold.
             warnings.simplefilter("ignore", DeprecationWarning)
             self._pid = os.fork()
             if not self._pid:
-                os.close(self._lifeline)
+                for descriptor in self._pipe, self._lifeline, *_inherited:
+                    os.close(descriptor)
+                _inherited.clear()
+                _inherited.update((messages, lifeline))
                 _serve(work, messages, lifeline, seconds)
             job.at_end(self.stop)
+            _inherited.update((self._pipe, self._lifeline))
             with suppress(OSError):
                 os.setpgid(self._pid, self._pid)
             os.close(messages)
@@ -50,7 +63,7 @@ class Worker(Generic[Message]):
     def read(self) -> Iterator[Message]:
         """Call it when `select` finds this ready. An `InputError` of the work is raised here."""
         if not (block := os.read(self._pipe, 2**20)):
-            self.stop()
+            self.starved |= self._reap() == -signal.SIGKILL
         received = self._received
         received += block
         while len(received) >= _LENGTH.size:
@@ -60,10 +73,17 @@ class Worker(Generic[Message]):
             del received[:end]
             if isinstance(message, InputError):
                 raise message
-            if isinstance(message, Exception):
+            if isinstance(message, MemoryError):
+                self.starved = True
+            elif isinstance(message, Exception):
                 self.failure = str(message)
             else:
                 yield message
+
+    def messages(self) -> Iterator[Message]:
+        """All that it sends, until it ends."""
+        while not self.ended:
+            yield from self.read()
 
     def pause(self, paused: bool) -> None:
         if paused != self._paused and not self.ended:
@@ -73,11 +93,18 @@ class Worker(Generic[Message]):
     def stop(self) -> None:
         if not self.ended:
             self._signal(signal.SIGKILL)
-            self.ended = True
-            with suppress(ChildProcessError):
-                os.waitpid(self._pid, 0)
-            os.close(self._pipe)
-            os.close(self._lifeline)
+            self._reap()
+
+    def _reap(self) -> int:
+        self.ended, status = True, 0
+        _inherited.difference_update((self._pipe, self._lifeline))
+        os.close(self._pipe)
+        with suppress(ChildProcessError):
+            status = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
+        # This ends the programs that it has left behind.
+        os.close(self._lifeline)
+        self._signal(signal.SIGKILL)
+        return status
 
     def _signal(self, number: int) -> None:
         with suppress(ProcessLookupError, PermissionError):
@@ -85,8 +112,10 @@ class Worker(Generic[Message]):
 
 
 def _serve(
-    work: Callable[[], Iterable[object]], messages: int, lifeline: int, seconds: float
+    work: Callable[[Send[Any]], object], messages: int, lifeline: int, seconds: float
 ) -> NoReturn:
+    import fcntl
+
     def send(message: object) -> None:
         body = pickle.dumps(message)
         with open(messages, "wb", closefd=False) as pipe:
@@ -99,19 +128,21 @@ def _serve(
         # If the parent is killed outright, its end of the lifeline closes, which ends the group.
         with suppress(OSError):
             fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpid())
+            if sys.platform == "linux":
+                # No other signal ends a process that is paused.
+                fcntl.fcntl(lifeline, fcntl.F_SETSIG, signal.SIGKILL)
             fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
-        signal.alarm(min(math.ceil(seconds) + 1, 2**31 - 1))
+        signal.setitimer(signal.ITIMER_REAL, seconds)
         # The solvers' own messages are not the user's business.
         os.dup2(silence := os.open(os.devnull, os.O_WRONLY), 1)
         os.dup2(silence, 2)
         reset_libraries()
-        for message in work():
-            send(message)
-    except (OutOfTime, MemoryError):
+        work(send)
+    except OutOfTime:
         pass
     except InputError as error:
         send(InputError(str(error)))
-    except Exception:
-        send(RuntimeError(traceback.format_exc()))
+    except Exception as error:
+        send(MemoryError() if is_out_of_memory(error) else RuntimeError(traceback.format_exc()))
     finally:
         os._exit(0)

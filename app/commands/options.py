@@ -23,6 +23,7 @@ _SUFFIXES = {
     "junit": (".xml",),
     "html": (".html", ".htm"),
     "output": (".json",),
+    "certificate": (".cert", ".json"),
     "plot": (".svg", ".png", ".pdf"),
     "bits": (".bits", ".txt"),
 }

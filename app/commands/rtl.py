@@ -7,6 +7,7 @@ from dkproof.commands.lazy_group import LazyGroup
 _COMMANDS = {
     "init": "Print a design's manifest, found by simulating it.",
     "prove": "Prove a design for all input and unbounded time.",
+    "recheck": "Check a proof's certificate against the sources, with no search.",
     "emit": "Write a Verilog encoder and decoder for a code, with manifests.",
 }
 

@@ -4,7 +4,7 @@ import click
 
 from dkproof.commands.options import json_option, print_json, timeout_option
 from dkproof.commands.signals import stopping_cleanly
-from dkproof.proofs.rtl.proving import DEFAULT_TIMEOUT
+from dkproof.proofs.rtl.inputs import DEFAULT_TIMEOUT
 
 
 @click.command("init")

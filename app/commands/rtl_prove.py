@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from dkproof.commands.options import reporting, strict_option, timeout_option
+from dkproof.commands.options import file_option, reporting, strict_option, timeout_option
 from dkproof.proofs.rtl.proving import DEFAULT_TIMEOUT, prove_rtl
 from dkproof.reports.terminal import live_claims
 from dkproof.spec.claims import Report
@@ -29,6 +29,7 @@ from dkproof.spec.claims import Report
     metavar="DIR",
     help="Where a fault's VCD and testbench go.  [default: NAME_traces, beside the first file]",
 )
+@file_option("--certificate", "Also write all that the proofs need, for `rtl recheck`.")
 @timeout_option(DEFAULT_TIMEOUT, "Claims that are still open after this time are unknown.")
 @reporting
 @strict_option
@@ -39,6 +40,7 @@ def command(
     code: str | None,
     only: tuple[str, ...],
     traces: Path | None,
+    certificate: Path | None,
     timeout: float,
 ) -> Report:
     """Prove a design, for all input and unbounded time.
@@ -58,4 +60,5 @@ def command(
             timeout=timeout,
             traces=traces or first.parent / f"{first.stem}_traces",
             progress=show,
+            certificate=certificate,
         )

@@ -2,22 +2,23 @@
 
 from pathlib import Path
 
+from dkproof.proofs.rtl.engines.interface import Engine
 from dkproof.proofs.rtl.frontend.frontend import Reading
 from dkproof.proofs.rtl.model.claims.alignment import Buffer
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.manifest.reader import read_manifest
 from dkproof.proofs.rtl.portfolio import search as portfolio
-from dkproof.proofs.rtl.portfolio.routes import EVERY_GOAL, Engine, Route
+from dkproof.proofs.rtl.portfolio.routes import EVERY_GOAL, Route
 from dkproof.runtime.processes import open_job
 
 SCALE = Path(__file__).parents[1] / "proofs" / "rtl" / "portfolio" / "scale"
 QUEUES = [
     (buffer, engine)
     for buffer in (Buffer.OUTPUT, Buffer.INPUT)
-    for engine in (Engine.STATES, Engine.PDR)
+    for engine in (Engine.EXPLICIT, Engine.PDR)
 ]
-WAYS = [*QUEUES, (Buffer.OUTPUT, Engine.DIAGRAMS), (Buffer.ONE_WORD, Engine.DIAGRAMS)]
+WAYS = [*QUEUES, (Buffer.OUTPUT, Engine.BDD), (Buffer.ONE_WORD, Engine.BDD)]
 
 
 def system_of(path):
@@ -28,8 +29,8 @@ def system_of(path):
 
 
 def use_only(monkeypatch, buffer, engine, cut=False, goals=EVERY_GOAL):
-    """The first sample still shows the the covers, and no longer any fault."""
-    route = Route(frozenset(goals), buffer, engine, 0, cut=cut)
+    """The first sample still shows the covers, and no longer any fault."""
+    route = Route("only", frozenset(goals), buffer, engine, 0, cut=cut)
     monkeypatch.setattr(portfolio, "routes", lambda system, sample: [route])
     monkeypatch.setattr(portfolio, "_GRACE_SECONDS", 1000)
     monkeypatch.setattr(portfolio.Search, "_last_resort", lambda self, sample: None)

@@ -38,7 +38,12 @@ class Circuit:
         return twin
 
     def free(self) -> int:
-        self.fanins.append(None)
+        return self._node(None)
+
+    def _node(self, fanins: tuple[int, int] | None) -> int:
+        if len(self._gates) >= MAX_GATES or len(self.fanins) > 4 * MAX_GATES:
+            raise TooManyGates(f"the design and its checker pass the limit of {MAX_GATES:,} gates")
+        self.fanins.append(fanins)
         return 2 * len(self.fanins) - 2
 
     def latch(self, start: int = FALSE) -> int:
@@ -58,12 +63,7 @@ class Circuit:
             return b
         gate = self._gates.get((a, b))
         if gate is None:
-            if len(self._gates) >= MAX_GATES:
-                raise TooManyGates(
-                    f"the design and its checker pass the limit of {MAX_GATES:,} gates"
-                )
-            gate = self._gates[a, b] = 2 * len(self.fanins)
-            self.fanins.append((a, b))
+            gate = self._gates[a, b] = self._node((a, b))
         return gate
 
     def all(self, *literals: int) -> int:

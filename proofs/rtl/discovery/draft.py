@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from dkproof.proofs.rtl.discovery.discovery import Discovery, discover
 from dkproof.proofs.rtl.frontend.file_lists import gather_sources
-from dkproof.proofs.rtl.proving import DEFAULT_TIMEOUT
+from dkproof.proofs.rtl.inputs import DEFAULT_TIMEOUT
 from dkproof.runtime.errors import InputError
 from dkproof.runtime.processes import OutOfTime, open_job
 

@@ -2,16 +2,13 @@
 
 import math
 import re
-from collections.abc import Generator
+from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
 
 from dkproof.proofs.rtl.circuit.model import Model
-from dkproof.proofs.rtl.engines.answers import Trace
-from dkproof.proofs.rtl.kernel.clauses import ClausalInvariant, Cube
+from dkproof.proofs.rtl.engines.interface import Task, Trace
+from dkproof.proofs.rtl.kernel.clauses import ClausalInvariant, Clauses, Cube
 from dkproof.runtime.processes import Job, yosys_folder
-
-Result = TypeVar("Result")
 
 # Rewriting makes `case`, ternaries and tables alike. It keeps the latches, so invariants hold.
 _REWRITE = "dc2"
@@ -20,32 +17,29 @@ _FINISHED_FRAME = re.compile(r"^ *(\d+) [:+]", re.MULTILINE)
 _CONFLICTS_A_CYCLE = 20_000
 
 
-def pdr(job: Job, model: Model, bad: int) -> Generator[int, None, Trace | list[ClausalInvariant]]:
-    """IC3, or property-directed reachability. It yields the depth that it has found safe."""
-    folder = yield from _call(job, model, bad, "pdr -v -F 1000000 -d -I invariant.pla")
-    return _trace(folder, model) or [
-        ClausalInvariant((), _invariant(folder, model), successors=[0])
-    ]
+def pdr(task: Task) -> Trace | Clauses:
+    """IC3, or property-directed reachability."""
+    model, command = task.problem.model, "pdr -v -F 1000000 -d -I invariant.pla"
+    folder = _call(task.job, model, task.problem.bad, command, task.safe_for)
+    invariant = ClausalInvariant((), _invariant(folder, model), successors=[0])
+    return _trace(folder, model) or Clauses("abc pdr", [invariant])
 
 
-def bmc(job: Job, model: Model, bad: int, cycles: int = 0) -> Generator[int, None, Trace | None]:
-    """A shortest trace. Given cycles, it looks no further, and gives up where it is hard."""
-    limits = f" -F {cycles} -C {_CONFLICTS_A_CYCLE} -T 1" if cycles else ""
-    folder = yield from _call(job, model, bad, f"bmc3 -v{limits}")
-    return _trace(folder, model)
+def bmc(task: Task) -> Trace | None:
+    """Bounded model checking, ever deeper."""
+    model = task.problem.model
+    return _trace(_call(task.job, model, task.problem.bad, "bmc3 -v", task.safe_for), model)
 
 
-def finished(engine: Generator[object, None, Result]) -> Result:
-    """The answer of an engine, without its reports on the way."""
-    while True:
-        try:
-            next(engine)
-        except StopIteration as end:
-            result: Result = end.value
-            return result
+def shortest_trace(job: Job, model: Model, bad: int, cycles: int) -> Trace | None:
+    """It looks no further than so many cycles, and gives up where it is hard."""
+    command = f"bmc3 -v -F {cycles} -C {_CONFLICTS_A_CYCLE} -T 1"
+    return _trace(_call(job, model, bad, command, int), model)
 
 
-def _call(job: Job, model: Model, bad: int, command: str) -> Generator[int, None, Path]:
+def _call(
+    job: Job, model: Model, bad: int, command: str, safe_for: Callable[[int], object]
+) -> Path:
     folder = job.new_folder()
     (folder / "model.aig").write_bytes(model.aiger(bad))
     # ABC's own limit ends it even if this process is killed outright.
@@ -56,7 +50,8 @@ def _call(job: Job, model: Model, bad: int, command: str) -> Generator[int, None
     while child.status is None:
         job.listen([child], 60)
         # The last frame that it names may be unfinished.
-        yield from map(int, _FINISHED_FRAME.findall(child.latest)[-1:])
+        for frame in _FINISHED_FRAME.findall(child.latest)[-1:]:
+            safe_for(int(frame))
     return folder
 
 

@@ -5,14 +5,15 @@ and then each stage, with its bits in the order in which they reach the line.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+
+from msgspec.structs import replace
 
 from dkproof.proofs.rtl.circuit.circuit import Word
 from dkproof.proofs.rtl.circuit.model import Inputs, Model
-from dkproof.proofs.rtl.engines.answers import Trace
 from dkproof.proofs.rtl.engines.bdd_reachability import DiagramSearch, answer_of
-from dkproof.proofs.rtl.engines.bdd_tools import Hints, ranks
+from dkproof.proofs.rtl.engines.bdd_tools import ranks
 from dkproof.proofs.rtl.engines.cones import sources_under
+from dkproof.proofs.rtl.engines.interface import Hints, Stages, Task, Trace
 from dkproof.proofs.rtl.kernel.diagrams import (
     Cases,
     Diagrams,
@@ -28,19 +29,10 @@ Place = tuple[int, int]
 """The stages from the line back towards the input, and the bit of the line."""
 
 
-class Stages(NamedTuple):
-    """Literals of the circuit. No verdict rests on them."""
-
-    timing: Word
-    line: Word
-    """The bits that the first design sends, the first in time first."""
-    gearbox: Word
-    registers: Sequence[Word]
-
-
-def by_stages(model: Model, bad_states: Word, stages: Stages) -> Diagrams | Trace | None:
+def by_stages(task: Task) -> Diagrams | Trace | None:
     """The first bad state must be the constant 0."""
-    return answer_of(lambda: PipelineSearch(model, bad_states, stages).answer())
+    model, bad_states = task.problem.model, task.problem.bad_states
+    return answer_of(lambda: PipelineSearch(model, bad_states, task.hints.stages).answer())
 
 
 def data_steers(model: Model, stages: Stages) -> bool:
@@ -76,7 +68,7 @@ class PipelineSearch(DiagramSearch):
 
     def answer(self, forwards: bool = False) -> Diagrams | list[Inputs]:
         found = super().answer(forwards)
-        return found if isinstance(found, list) else found._replace(cases=self._control)
+        return found if isinstance(found, list) else replace(found, cases=self._control)
 
     def _lanes(self) -> Iterator[tuple[Function, ...] | list[Inputs]]:
         space = self._space

@@ -7,19 +7,20 @@ asks what the other registers hold. Like every engine's, its answers are checked
 from collections import Counter
 from collections.abc import Callable, Iterator
 
+from msgspec.structs import replace
+
 from dkproof.proofs.rtl.circuit.circuit import Word
 from dkproof.proofs.rtl.circuit.model import Folded, Inputs, Model, Simulator
-from dkproof.proofs.rtl.engines.answers import Trace
 from dkproof.proofs.rtl.engines.bdd_forwards import Forwards
 from dkproof.proofs.rtl.engines.bdd_tools import (
     STEERING,
-    Hints,
     clusters_of,
     exported,
     picked,
     ranks,
 )
 from dkproof.proofs.rtl.engines.cones import sources_under
+from dkproof.proofs.rtl.engines.interface import Hints, Task, Trace
 from dkproof.proofs.rtl.kernel.diagrams import (
     Cases,
     Clusters,
@@ -36,11 +37,12 @@ _MOST_STATE_LATCHES = 32
 _FEW_RINGS = 4
 
 
-def reach(model: Model, bad_states: Word, hints: Hints = Hints()) -> Diagrams | Trace | None:  # noqa: B008
+def reach(task: Task) -> Diagrams | Trace | None:
     """An invariant or a trace, or None if there is no CUDD or the diagrams outgrow their memory.
 
     The first bad state is sought forwards, and each of the others alone among the states so found.
     """
+    model, bad_states, hints = task.problem.model, task.problem.bad_states, task.hints
     forwards = hints.ring or hints.regroups
     return answer_of(lambda: DiagramSearch(model, bad_states, hints).answer(forwards))
 
@@ -106,7 +108,7 @@ class DiagramSearch:
             if isinstance(found, list):
                 return found
             sets.append(found)
-        return exported(space, sets, control.clusters, self._backwards)._replace(ahead=self._ahead)
+        return replace(exported(space, sets, control.clusters, self._backwards), ahead=self._ahead)
 
     def _inputs(self) -> set[str]:
         return set(self._manager.vars) & {str(2 * n + 2) for n in range(len(self._model.inputs))}
@@ -126,9 +128,9 @@ class DiagramSearch:
         for literal, cone in zip(self._bad_states[1:], self._cones, strict=True):
             data = [source for source in cone if source in self._latches]
             own = [source for source in data if readers[source] == 1]
-            composition, known = solved.get(len(own), ([], None))
+            twins, known = solved.get(len(own), ([], None))
             manager.configure(reordering=known is None)
-            for latch, twin in zip(own, composition, strict=False):
+            for latch, twin in zip(own, twins, strict=False):
                 self._declare(latch, manager.level_of_var(f"{twin}'") + 1)
             for source in sorted(cone, key=self._ranks.__getitem__):
                 self._declare(source, len(manager.vars))
@@ -138,7 +140,7 @@ class DiagramSearch:
             # A wrong bit in the row may be as bad whatever the counters say.
             guesses = [~manager.exist(self._counters, failing)]
             if known is not None:
-                like = _renamed(known, composition, own)
+                like = _renamed(known, twins, own)
                 guesses.append(manager.exist(like.support - set(map(str, lane.latches)), like))
             for good in guesses:
                 inside = good & self._reached
@@ -226,11 +228,11 @@ class DiagramSearch:
             bad |= fresh
         return cudd().restrict(bad, self._reached)
 
-    def _like(self, own: list[int], composition: list[int], bad: Function) -> Function:
+    def _like(self, own: list[int], twins: list[int], bad: Function) -> Function:
         """A word's lanes are mostly alike, so one's order and answer are a guess at another's."""
-        for latch, twin in zip(own, composition, strict=True):
+        for latch, twin in zip(own, twins, strict=True):
             self._manager.insert_var(str(latch), self._manager.level_of_var(str(twin)) + 1)
-        return _renamed(bad, composition, own)
+        return _renamed(bad, twins, own)
 
     def _starts_in(self, states: Function) -> bool:
         space, latches = self._space, set(map(int, states.support))

@@ -1,32 +1,16 @@
 """What makes decision diagrams small, and how they leave their manager."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
 
-from dkproof.proofs.rtl.circuit.circuit import Word
 from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.engines.cones import sources_under
+from dkproof.proofs.rtl.engines.interface import Hints
 from dkproof.proofs.rtl.kernel.diagrams import Clusters, Diagrams, Function, Space
 
 _CLUSTER_NODES = 1500
 _FEW_READERS = 5
 STEERING, _DATA, _LAST = -1, 2**10, 2**20
-
-
-class Hints(NamedTuple):
-    """Literals of the circuit that steer a search by diagrams. No verdict rests on them."""
-
-    control: Word = ()
-    """The forward search takes in the latches that these depend on."""
-    numbers: Sequence[Word] = ()
-    """Registers that may be added or compared."""
-    flags: Collection[int] = ()
-    """Latches that may each belong to one stage of a pipeline."""
-    ring: bool = False
-    """The data rests in one place on its way, as in a memory's row."""
-    regroups: bool = False
-    """It leaves in other pieces than it came in, so counters say where each bit is."""
 
 
 def ranks(model: Model, sources: Sequence[int], hints: Hints) -> dict[int, int]:

@@ -5,16 +5,25 @@ worst case for `pdr`, and the best for a plain list. Like ABC's, its answers are
 """
 
 from collections.abc import Callable, Iterator
+from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dkproof.proofs.rtl.circuit.circuit import Word
 from dkproof.proofs.rtl.circuit.model import Inputs, Model
-from dkproof.proofs.rtl.engines.answers import Trace
+from dkproof.proofs.rtl.engines.interface import Roles, Task, Trace
 from dkproof.proofs.rtl.engines.state_table import Move, State, StateTable, Union
-from dkproof.proofs.rtl.engines.symbolic_step import Roles, SymbolicStep, Values
-from dkproof.proofs.rtl.kernel.clauses import ClausalInvariant, Cube
-from dkproof.proofs.rtl.portfolio.stale_data import StaleData
+from dkproof.proofs.rtl.engines.symbolic_step import SymbolicStep, Values
+from dkproof.proofs.rtl.kernel.clauses import ClausalInvariant, Clauses, Cube
+
+
+class DeadLatches(Protocol):
+    def __bool__(self) -> bool:
+        """False if no latch is ever dead."""
+
+    def __call__(self, states: Values) -> NDArray[np.bool_]: ...
+
 
 _MAX_VALUES = 15_000_000
 """States times their inputs and latches. This keeps one search below about 500 MB."""
@@ -23,25 +32,30 @@ _MANY_STATES = 6000
 """From here on it pays to look for stale data, and to start again if there is any."""
 
 
+def explore(task: Task) -> Clauses | Trace | None:
+    problem, hints = task.problem, task.hints
+    return Explorer(problem.model, problem.bad, hints.roles, hints.dead_latches).search()
+
+
 class Explorer:
     def __init__(
         self,
         model: Model,
         bad: int,
         roles: Roles,
-        live_data: Callable[[], StaleData] | None = None,
+        dead_latches: Callable[[], DeadLatches] | None = None,
     ) -> None:
-        self._model, self._bad, self._roles, self._live_data = model, bad, roles, live_data
+        self._model, self._bad, self._roles, self._dead_latches = model, bad, roles, dead_latches
         self._latches = [latch for latch, _ in model.latches]
         self._timers = [[model[bit] for bit in word] for word in roles.timers if word[0] in model]
         self._weights = np.zeros((len(self._latches), len(self._timers)), np.int32)
         for column, timer in enumerate(self._timers):
             self._weights[[*map(self._latches.index, timer)], column] = 1 << np.arange(len(timer))
         self._untimed = ~self._weights.any(axis=1)
-        self._stale: StaleData | None = None
+        self._stale: DeadLatches | None = None
         self._fault: Move | None = None
 
-    def search(self) -> list[ClausalInvariant] | Trace | None:
+    def search(self) -> Clauses | Trace | None:
         """None if there are too many states."""
         if not SymbolicStep.fits(self._model):
             return None
@@ -67,11 +81,11 @@ class Explorer:
                 return Trace(self._trace())
             if max(len(self._arrivals), len(cases)) > most:
                 return None
-            if self._live_data and len(self._arrivals) > _MANY_STATES:
-                self._stale, self._live_data = self._live_data(), None
+            if self._dead_latches and len(self._arrivals) > _MANY_STATES:
+                self._stale, self._dead_latches = self._dead_latches(), None
                 if self._stale:
                     return self.search()
-        return self._regions()
+        return Clauses("state search", self._regions())
 
     def _cases(self, states: list[State]) -> Values:
         latches = np.array([state.values for state in states], np.int32)
@@ -108,7 +122,7 @@ class Explorer:
                 ClausalInvariant(
                     equalities=[(a, b) for a, b in pairs if a != b and a not in timed],
                     blocked_cubes=[cube for limit in limits for cube in _above(*limit)],
-                    successors={number[successor.cover()] for successor in state.successors},
+                    successors=sorted({number[after.cover()] for after in state.successors}),
                 )
             )
         return regions

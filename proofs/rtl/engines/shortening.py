@@ -11,7 +11,7 @@ from dkproof.proofs.rtl.circuit.circuit import FALSE
 from dkproof.proofs.rtl.circuit.model import Inputs, Model
 from dkproof.proofs.rtl.circuit.simulator import RandomSimulator
 from dkproof.proofs.rtl.engines import abc
-from dkproof.proofs.rtl.engines.answers import Trace
+from dkproof.proofs.rtl.engines.interface import Trace
 from dkproof.runtime.processes import Job
 
 _RUNS = 512
@@ -32,7 +32,7 @@ def polished(
     shortening = _Shortening(model, bad, high, beat)
     cycles: Sequence[Inputs] = shortening.shorter(trace.cycles)
     if 1 < len(cycles) <= _MOST_CYCLES_FOR_ABC:
-        cycles = (abc.finished(abc.bmc(job, model, bad, len(cycles) - 1)) or Trace(cycles)).cycles
+        cycles = (abc.shortest_trace(job, model, bad, len(cycles) - 1) or Trace(cycles)).cycles
     return Trace(shortening.plainer(cycles))
 
 

@@ -4,15 +4,13 @@ A value is 0, 1, or four times a variable's number. Adding 1 negates it. Adding 
 some function of several variables, of which that one is the first to try both values of.
 """
 
-from collections.abc import Sequence
 from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dkproof.proofs.rtl.circuit.circuit import Word
 from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.engines.interface import Roles
 
 Values = NDArray[np.int32]
 """A row for each case."""
@@ -20,20 +18,6 @@ Values = NDArray[np.int32]
 _MURKY = 2
 _NEVER = 2**31 - 1
 _MAX_VARIABLES = 1023
-
-
-class Roles(NamedTuple):
-    """Literals of the circuit. They steer the search, and no verdict rests on them."""
-
-    controls: Word
-    """Inputs that are always split into their two values, and first."""
-    data: Word
-    """The checker's inputs and latches for bits of the streams, the oldest bits first."""
-    design: Word
-    """The design's latches. No latch but these and the data keeps a variable."""
-    passive: Word
-    """Those of them that have no say in when bits move."""
-    timers: Sequence[Word]
 
 
 def _and_table(size: int, last_control: int) -> Values:

@@ -1,16 +1,18 @@
-"""The changes that a search may ask for in a circuit. After each, it can still do all that it did.
+"""Abstraction:  every run of C is a run of A(C)  ⊢  Safe(A(C), b) implies Safe(C, b).
 
-So a bad state that cannot be reached in the changed circuit cannot be reached in the true one.
+A may add logic that only watches, make any signal a free input, and keep one row of a memory.
+Sources: Kurshan, "Computer-aided verification of coordinating processes", for free signals, and
+Bjesse, "Word-level sequential memory abstraction for model checking", for memories.
 """
 
-from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from dkproof.proofs.rtl.circuit import words
 from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE, Circuit, Word
+from dkproof.proofs.rtl.kernel.data import BadCertificate, Data
 
 
-class MemoryAbstraction(NamedTuple):
+class MemoryAbstraction(Data, frozen=True):
     """Of a memory's rows only one keeps its value, and the others may read as anything."""
 
     rows: Sequence[Word]
@@ -20,27 +22,26 @@ class MemoryAbstraction(NamedTuple):
     """Whichever row is kept next reads as one word of inputs, and not as a word of its own."""
 
 
-class Abstraction(NamedTuple):
-    extended: Circuit | None = None
-    """A fork with more gates and latches, which may watch the others and cannot affect them."""
-    freed: Collection[int] = ()
+class Abstraction(Data, frozen=True):
+    nodes: Sequence[tuple[int, int] | None] = ()
+    """More gates, inputs and latches. They may watch the others, and cannot affect them."""
+    latches: Sequence[tuple[int, int]] = ()
+    """Those of the new nodes that are latches, each with its next value."""
+    freed: Word = ()
     """Gates and latches that may have any value in each cycle."""
-    memory_abstraction: MemoryAbstraction | None = None
+    memory: MemoryAbstraction | None = None
     any_gaps: bool = False
     """The words at a cut may come at any time."""
-
-
-class BadCertificate(Exception):
-    """A search asked for what no rule allows."""
 
 
 def abstracted(original: Circuit, abstraction: Abstraction) -> Circuit:
     """A new circuit, in which the original's literals keep their numbers."""
     circuit = original.fork()
-    if abstraction.extended:
-        _extend(circuit, abstraction.extended)
-    if abstraction.memory_abstraction:
-        _keep_one_row(circuit, *abstraction.memory_abstraction)
+    circuit.fanins += abstraction.nodes
+    new = range(2 * len(original.fanins), 2 * len(circuit.fanins), 2)
+    circuit.next_of |= {latch: to for latch, to in abstraction.latches if latch in new}
+    if memory := abstraction.memory:
+        _keep_one_row(circuit, memory.rows, memory.number, memory.next_apart)
     for literal in abstraction.freed:
         stand_in(circuit, literal, circuit.free())
     return circuit
@@ -54,19 +55,13 @@ def stand_in(circuit: Circuit, literal: int, instead: int) -> None:
     circuit.next_of.pop(literal & ~1, None)
 
 
-def _extend(circuit: Circuit, extended: Circuit) -> None:
-    """Only what is new is taken over, so nothing old can be made to read it."""
-    size = len(circuit.fanins)
-    circuit.fanins += extended.fanins[size:]
-    new = range(2 * size, 2 * len(circuit.fanins), 2)
-    circuit.next_of |= {latch: to for latch, to in extended.next_of.items() if latch in new}
-
-
 def _keep_one_row(circuit: Circuit, rows: Sequence[Word], number: Word, next_apart: bool) -> None:
     """With the cells' true values for its new inputs, every old signal has its true value."""
     named = [circuit.first_cycle & ~1, *number, *(cell for row in rows for cell in row)]
     if len(set(named)) < len(named) or not circuit.next_of.keys() >= set(named):
         raise BadCertificate("a memory's cells and its row number must be distinct latches")
+    if any(circuit.fanins[latch >> 1] for latch in named):
+        raise BadCertificate("a gate is no latch")
     if len(rows) > 1 << len(number):
         raise BadCertificate("a memory has rows that no number names")
     kept = [circuit.latch() for _ in rows[0]]

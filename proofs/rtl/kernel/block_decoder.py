@@ -1,17 +1,17 @@
-"""`decodable` again, for a block code: some tables turn the line back into the words taken.
+"""Block decoder:  some tables turn the line back into the words taken  ⊢  `decodable`.
 
 Then the line settles the input, whatever the tables are. So a search may choose them. They read
 the line alone, in blocks, and so know nothing of its timing.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from math import gcd
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.circuit.bit_queue import Bits
 from dkproof.proofs.rtl.circuit.lookup import Lookup
 from dkproof.proofs.rtl.circuit.signals import Number, constant, latch, signals, some
-from dkproof.proofs.rtl.kernel.abstraction import BadCertificate
+from dkproof.proofs.rtl.kernel.data import BadCertificate
 from dkproof.proofs.rtl.model.claims.scoreboard import piece_size
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.manifest.source import spells
@@ -32,7 +32,7 @@ class Tables(NamedTuple):
     """The channel bits that are decoded at once."""
     bits: Sequence[Table]
     """Of the data that a block stands for."""
-    idle: Collection[str] = ()
+    idle: Sequence[str] = ()
     """If the first places hold one of these, the block is fill or stuffing, and no data."""
     skipped: int = 0
     """Nor do so many of the others, at the start."""

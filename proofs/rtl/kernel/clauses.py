@@ -1,42 +1,51 @@
-"""Z3's check of an invariant.
+"""Invariant:  Inv(start),  Inv(s) ∧ step(s, i, s') → Inv(s') ∧ ¬bad(s, i)  ⊢  Safe(C, bad).
 
-An invariant is a set of states. It must hold the start, no step may leave it, and no step from
-inside it may reach the bad state. Z3 is asked for such a step, and must find that there is none.
+Here Inv is a union of regions, each given by clauses. Z3 is asked for a step that breaks the
+rule, and must find that there is none. Source: Floyd, "Assigning meanings to programs".
 """
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import z3
 
 from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.kernel.data import Data
+from dkproof.runtime.processes import SecondsLeft
 
 _REGIONS_A_QUERY = 100
 
 Cube = tuple[int, ...]
 """The states in which all these literals of a model's latches are true."""
-Tie = tuple[int, int]
+Equality = tuple[int, int]
 """Two literals that are equal: a latch, and a constant or another latch."""
 
 
 class ClausalInvariant(NamedTuple):
-    """The states in which all these ties hold, and that lie in none of these cubes."""
+    """The states in which all these equalities hold, and that lie in none of these cubes."""
 
-    equalities: Sequence[Tie]
+    equalities: Sequence[Equality]
     blocked_cubes: Sequence[Cube]
-    successors: Collection[int]
+    successors: Sequence[int]
     """The regions that a step from here is said to lead to. This only keeps the queries small."""
 
     def holds_start(self) -> bool:
         # Every latch starts at 0, so a literal is true at the start if it is odd.
-        tied = all(a % 2 == b % 2 for a, b in self.equalities)
-        return tied and not any(all(literal % 2 for literal in cube) for cube in self.blocked_cubes)
+        equal = all(a % 2 == b % 2 for a, b in self.equalities)
+        return equal and not any(
+            all(literal % 2 for literal in cube) for cube in self.blocked_cubes
+        )
+
+
+class Clauses(Data, frozen=True, tag="clauses", tag_field="kind"):
+    engine: Literal["abc pdr", "state search", "signal correspondence"]
+    regions: Sequence[ClausalInvariant]
 
 
 def check_clauses(
-    model: Model, bad: int, regions: Sequence[ClausalInvariant], seconds_left: Callable[[], float]
+    model: Model, bad: int, regions: Sequence[ClausalInvariant], seconds_left: SecondsLeft
 ) -> Iterator[bool]:
     """The invariant is: in one of these regions. It is certified if every answer is true."""
     latches = {0, *dict(model.latches)}
@@ -102,16 +111,16 @@ class Query:
         shared = set(regions[0].equalities).intersection(*(region.equalities for region in regions))
         choices = [self._fresh() for _ in regions]
         self.require(*choices)
-        for tie in shared:
-            self._tie(0, *tie)
+        for pair in shared:
+            self._equate(0, *pair)
         for chosen, region in zip(choices, regions, strict=True):
-            for tie in region.equalities:
-                if tie not in shared:
-                    self._tie(chosen ^ 1, *tie)
+            for pair in region.equalities:
+                if pair not in shared:
+                    self._equate(chosen ^ 1, *pair)
             for cube in region.blocked_cubes:
                 self.require(chosen ^ 1, *(literal ^ 1 for literal in cube))
 
-    def _tie(self, unless: int, a: int, b: int) -> None:
+    def _equate(self, unless: int, a: int, b: int) -> None:
         if b < 2:
             self.require(unless, a ^ b ^ 1)
         else:
@@ -122,11 +131,11 @@ class Query:
         """Literals, each of which implies that the step ends outside the region."""
         return [*map(self._broken, region.equalities), *map(self._entered, region.blocked_cubes)]
 
-    def _breaks(self, tie: Tie) -> int:
-        a, b = map(self._after, tie)
+    def _breaks(self, pair: Equality) -> int:
+        a, b = map(self._after, pair)
         if b < 2:
             return a ^ b
-        self._tie((broken := self._fresh()) ^ 1, a, b ^ 1)
+        self._equate((broken := self._fresh()) ^ 1, a, b ^ 1)
         return broken
 
     def _enters(self, cube: Cube) -> int:
@@ -135,7 +144,7 @@ class Query:
             self.require(entered ^ 1, self._after(literal))
         return entered
 
-    def impossible(self, seconds_left: Callable[[], float], context: z3.Context | None) -> bool:
+    def impossible(self, seconds_left: SecondsLeft, context: z3.Context | None) -> bool:
         solver = z3.SolverFor("QF_FD", context)
         # Only the main thread, which has the default context, may handle signals.
         solver.set(ctrl_c=context is None)

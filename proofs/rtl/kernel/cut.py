@@ -1,20 +1,24 @@
-"""A cut between a design's input buffer and its coder, so that each can be proved alone.
+"""Cut:  each word taken passes the cut point once, unchanged and in its turn  ⊢  the reference
+may read the words at the cut point, and there they may be any words.
 
-The side conditions say that the words which pass the cut are those taken, in their order. Given
-that, the reference may as well read them at the cut, and there they may as well be any words.
+So a design's input buffer and its coder are proved apart. What is left of the ⊢ is the cut's side
+conditions.
+Source: Pnueli, "In transition from global to modular temporal reasoning about programs".
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.circuit.bit_queue import Bits
 from dkproof.proofs.rtl.circuit.circuit import TRUE, Word
 from dkproof.proofs.rtl.circuit.signals import Signal, constant, free, literals, signals, some
-from dkproof.proofs.rtl.kernel.abstraction import BadCertificate
+from dkproof.proofs.rtl.kernel.data import BadCertificate
+from dkproof.proofs.rtl.model.claims.alignment import Compare, Sizes, compare
 from dkproof.proofs.rtl.model.claims.scoreboard import Pieces, SymbolicScoreboard
-from dkproof.proofs.rtl.model.claims.skew import Comparison, Passage
-from dkproof.proofs.rtl.model.manifest.harness import Harness
+from dkproof.proofs.rtl.model.claims.skew import Comparison, Passage, no_buffer
+from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.source import Source, spells
 from dkproof.proofs.rtl.model.manifest.wires import Wires
 
@@ -33,10 +37,14 @@ class Cut(NamedTuple):
     capacity: int
 
 
-def behind(
-    cut: Cut, harness: Harness, wires: Wires, illegal: Signal, inner: Callable[[Wires], Comparison]
-) -> Comparison:
-    """The `inner` comparison, with its input read at the cut."""
+def compare_at(cut: Cut) -> Compare:
+    return partial(_behind, cut)
+
+
+def _behind(cut: Cut, wires: Wires, system: System, sizes: Sizes) -> Comparison:
+    """The usual comparison, with its input read at the cut."""
+    harness = system.harness
+    illegal = no_buffer(wires, system.reference or system.acceptor).illegal
     circuit, source = wires.sent.circuit, harness.source
     marks = [] if cut.last is None else [cut.last]
     head = [*cut.ones, *cut.controls, *marks]
@@ -66,7 +74,7 @@ def behind(
     word = Bits(circuit, wires.word.present, cut.ones, flags or wires.word.flags)
     ended = (pop & is_last).earlier(since=wires.restart)
     at_cut = replace(wires, word=word, offered=shows, take=pop, last=shows & is_last, ended=ended)
-    seen, waiting = inner(at_cut), scoreboard.count > 0
+    seen, waiting = compare(at_cut, system, sizes), scoreboard.count > 0
 
     stand_ins = dict(_any_word(cut, source, shows, holds, holding))
     stand_ins |= {last: shows.choose(is_last, free(circuit)).literal for last in marks}

@@ -1,7 +1,11 @@
-"""The check of an invariant that is given as binary decision diagrams (BDDs).
+"""Invariant, as binary decision diagrams (BDDs):  sets S0, S1, …, one for each bad state.
 
-Where counters tie a memory's words to a checker, a SAT solver tries each pair of their values,
-and diagrams take one pass. So CUDD does this check, on diagrams built afresh from the gates.
+    step(start, i, s') → Sn(s') ∧ ¬badn(start, i)
+    S0(s) ∧ Sn(s) ∧ step(s, i, s') → Sn(s') ∧ ¬badn(s, i),  for every n  ⊢  Safe(C, bad).
+
+Where counters tie a memory's words to a checker, a SAT solver tries each pair of their values, and
+diagrams take one pass. So CUDD does this check, on diagrams built afresh from the gates.
+Source: Burch, Clarke, McMillan, Dill and Hwang, "Symbolic model checking: 10^20 states and beyond".
 """
 
 import sys
@@ -11,10 +15,11 @@ from functools import cache, reduce
 from importlib import import_module
 from itertools import chain
 from operator import and_
-from typing import Any, NamedTuple
+from typing import Any
 
 from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE
 from dkproof.proofs.rtl.circuit.model import Folded, Model
+from dkproof.proofs.rtl.kernel.data import Data
 
 MAX_BYTES = 400 * 2**20
 
@@ -24,7 +29,7 @@ Clusters = Sequence[Sequence[int]]
 """Latches, in the groups in which a step takes them."""
 
 
-class Diagrams(NamedTuple):
+class Diagrams(Data, frozen=True, tag="diagrams", tag_field="kind"):
     """The invariant is that, after the first cycle, the state is in each of these sets."""
 
     nodes: Sequence[tuple[int, int, int]]
@@ -185,10 +190,6 @@ class Cases:
 
 
 def check_diagrams(model: Model, bad_states: Sequence[int], diagrams: Diagrams) -> bool:
-    """The first step must lead into every set, no later one out of any, and none reach a bad state.
-
-    A set, and its bad state, are checked from the states that are in that set and in the first.
-    """
     space, latches = Space(model), {latch for latch, _, _ in diagrams.nodes}
     clusters = chain(diagrams.forwards, diagrams.backwards, *diagrams.ahead)
     stepped = {latch for cluster in clusters for latch in cluster}

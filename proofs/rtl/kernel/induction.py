@@ -1,22 +1,22 @@
-"""Z3's check of a bad state by induction over a few cycles.
+"""k-induction:  no bad state in the first k cycles, nor after any k good cycles from any state  ⊢
+Safe(C, bad).
 
-If it is not reached in the first n cycles, nor after any n quiet cycles from any state, then
-it never can.
+Z3 decides both. Source: Sheeran, Singh and Stålmarck, "Checking safety properties using induction
+and a SAT-solver".
 """
-
-from collections.abc import Callable
-from typing import NamedTuple
 
 from dkproof.proofs.rtl.circuit.circuit import FALSE, Circuit
 from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.kernel.clauses import Query, gate_clauses
+from dkproof.proofs.rtl.kernel.data import Data
+from dkproof.runtime.processes import SecondsLeft
 
 
-class Induction(NamedTuple):
+class Induction(Data, frozen=True, tag="k-induction", tag_field="kind"):
     cycles: int
 
 
-def check_induction(model: Model, bad: int, cycles: int, seconds_left: Callable[[], float]) -> bool:
+def check_induction(model: Model, bad: int, cycles: int, seconds_left: SecondsLeft) -> bool:
     for from_start in False, True:
         unrolled = Circuit()
         state = [FALSE if from_start else unrolled.free() for _ in model.latches]

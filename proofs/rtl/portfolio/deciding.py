@@ -1,36 +1,34 @@
-"""From what a search finds to the claims of a report."""
+"""From what a search finds to the claims that it refutes or leaves open."""
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from dkproof.proofs.rtl.engines.answers import DeadEnd
-from dkproof.proofs.rtl.kernel.obligation import Proof
-from dkproof.proofs.rtl.kernel.verdicts import proved, why_vacuous
 from dkproof.proofs.rtl.model.claims.goals import COVERS, cover_of
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.reader import Manifest
+from dkproof.proofs.rtl.portfolio.findings import DeadEnd, Proof
 from dkproof.proofs.rtl.portfolio.search import Outcome, Search
 from dkproof.proofs.rtl.traces.code_faults import fault_of_the_code
 from dkproof.proofs.rtl.traces.counterexamples import Fault, explain
 from dkproof.proofs.rtl.traces.replay.run import Run
 from dkproof.runtime.processes import Job, OutOfTime
+from dkproof.runtime.workers import Send
 from dkproof.spec.claims import Claim, Verdict
-
-Progress = Callable[[str, Verdict | None], None]
-"""It is told each claim's id with its verdict, or with None while the claim is open."""
 
 
 def decide(
     claims: Sequence[Claim],
+    role: str,
     manifest: Manifest,
     system: System,
     job: Job,
     traces: Path | None,
-    progress: Progress,
+    send: Send[str],
+    progress: Callable[[str, Verdict], None],
 ) -> list[Claim]:
-    """The claims come in as unknown, and those that run out of time stay so."""
+    """The claims for which `send` has not been given a proof."""
     requirements = system.requirements
     indirect = {rule.claim for rule in requirements.rules if requirements.depends_on_symbols(rule)}
     goals = {goal for claim in claims for goal in (claim.id, cover_of(claim.id))}
@@ -38,29 +36,23 @@ def decide(
 
     def report(outcomes: Mapping[str, Outcome]) -> None:
         for claim in claims:
-            if claim.id in outcomes:
-                kind = type(outcomes[claim.id].evidence)
-                verdicts = {Run: Verdict.REFUTED, Proof: Verdict.PROVED}
-                progress(claim.id, verdicts.get(kind, Verdict.UNKNOWN))
+            if claim.id in outcomes and not isinstance(own := outcomes[claim.id].evidence, Proof):
+                progress(claim.id, Verdict.REFUTED if isinstance(own, Run) else Verdict.UNKNOWN)
 
-    search = Search(system, goals, job, report)
+    search = Search(role, system, goals, job, send, report)
     search.run()
-    decided = {}
+    left = []
     for claim in claims:
-        found = _decided(claim, system, search, claim.id in indirect)
-        decided[claim.id] = (
-            _refuted(claim, found, manifest, traces) if isinstance(found, tuple) else found
-        )
-    for name in "match", "progress":
-        if name in decided and decided[name].verdict is Verdict.REFUTED:
-            decided[name] = _with_hint(decided[name], manifest, system, job)
-            break
-    return list(decided.values())
+        if (found := _decided(claim, system, search, claim.id in indirect)) is not None:
+            left.append(
+                _refuted(claim, found, manifest, traces) if isinstance(found, tuple) else found
+            )
+    return left
 
 
 def _decided(
     claim: Claim, system: System, search: Search, indirect: bool
-) -> Claim | tuple[Fault, float]:
+) -> Claim | tuple[Fault, float] | None:
     """An `indirect` claim has no bad state, and follows from `match` and from the code."""
     outcomes = search.outcomes
     evidence = {goal: outcome.evidence for goal, outcome in outcomes.items()}
@@ -70,17 +62,18 @@ def _decided(
         if fault := explain(own, own.judge.events[claim.id]):
             return fault, seconds
         return replace(claim, note="the design sends a bit sooner than the checker can settle it")
-    if (holding := proved(claim, evidence, system.requirements.code is not None)) is not None:
-        return holding
-    if vacuous := why_vacuous(claim, evidence):
-        return replace(claim, note=vacuous)
+    cover = evidence.get(cover_of(claim.id))
+    if isinstance(own, Proof) and isinstance(cover, Run):
+        return None
+    if isinstance(cover, Proof):
+        return replace(claim, note=f"{COVERS[cover_of(claim.id)]}, so there is nothing to judge")
     if indirect:
         with suppress(OutOfTime):
             if fault := fault_of_the_code(system, claim.id):
                 return fault, seconds
         reason = "match is not proved" if claim.id in system.inherited else "the code breaks it"
         return replace(claim, note=f"it can only follow from match and from the code, and {reason}")
-    ends = (own, evidence.get(cover_of(claim.id)))
+    ends = (own, cover)
     stuck = next((end for end in ends if isinstance(end, DeadEnd)), None)
     note = stuck.reason if stuck else claim.note
     refuted = any(isinstance(evidence[goal], Run) for goal in evidence.keys() - COVERS.keys())
@@ -94,14 +87,3 @@ def _refuted(
 
     fault, seconds = found
     return refuted(replace(claim, seconds=seconds), fault, manifest.sources, traces)
-
-
-def _with_hint(claim: Claim, manifest: Manifest, system: System, job: Job) -> Claim:
-    from dkproof.proofs.rtl.discovery.hints import hint
-
-    with suppress(OutOfTime):
-        if sentence := hint(manifest, system, job.seconds_left(), mismatch=claim.id == "match"):
-            return replace(
-                claim, note=f"{claim.note}\n{sentence}", details={**claim.details, "hint": sentence}
-            )
-    return claim

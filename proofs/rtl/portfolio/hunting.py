@@ -1,22 +1,24 @@
 """A thousand random runs at once, which reach faults that lie too deep for a solver."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from itertools import count
 
 from dkproof.proofs.rtl.circuit.circuit import TooManyGates
 from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.circuit.simulator import RandomSimulator
-from dkproof.proofs.rtl.engines.answers import Trace, Urgency
+from dkproof.proofs.rtl.engines.interface import Trace
 from dkproof.proofs.rtl.engines.shortening import polished
 from dkproof.proofs.rtl.kernel.obligation import Obligation
 from dkproof.proofs.rtl.model.claims.alignment import Buffer
 from dkproof.proofs.rtl.model.claims.goals import COVERS, WAITS, BadState
 from dkproof.proofs.rtl.model.claims.system import System
+from dkproof.proofs.rtl.portfolio.findings import Finding, Urgency
 from dkproof.proofs.rtl.portfolio.sizing import Sizing
 from dkproof.proofs.rtl.portfolio.traffic import Traffic, ports
 from dkproof.proofs.rtl.traces.replay.judge import Extremes
 from dkproof.proofs.rtl.traces.replay.run import Run
 from dkproof.runtime.processes import Job
+from dkproof.runtime.workers import Send
 
 _RUNS = 1024
 _FIRST_CYCLES = 1000
@@ -28,8 +30,13 @@ _LONGEST_SHORTENED = 5000
 
 
 def hunt(
-    job: Job, system: System, buffer: Buffer, goals: Collection[str], sample: Extremes
-) -> Iterator[Trace | Urgency]:
+    job: Job,
+    system: System,
+    buffer: Buffer,
+    goals: Collection[str],
+    sample: Extremes,
+    send: Send[Finding],
+) -> None:
     left = set(goals)
     try:
         obligation = Obligation(system, Sizing(system, buffer, sample, _SLACK).sizes, left)
@@ -49,12 +56,12 @@ def hunt(
             if simulator.cycle * len(inputs) < _MOST_KEPT_VALUES or not kept:
                 kept.append(inputs)
             if raised := next((bad for bad in bad_states if simulator[bad]), None):
-                yield Urgency(True)
+                send(Urgency(True))
                 run = replayed(system, _trace(system, simulator, seed, kept, raised), left)
                 if run.judge.events.keys() & left:
-                    yield presentable(job, obligation, run, left)
+                    send(presentable(job, obligation, run, left))
                     left -= run.judge.events.keys()
-                yield Urgency(False)
+                send(Urgency(False))
                 bad_states = {
                     x: goal for x, goal in bad_states.items() if x != raised and goal in left
                 }
@@ -85,7 +92,7 @@ def presentable(job: Job, obligation: Obligation, run: Run, goals: Collection[st
     goal, found = min(events, key=lambda goal: (goal != "match", goal)), Trace(run.inputs)
     if goal in COVERS or events[goal].bad in WAITS or len(run.inputs) > _LONGEST_SHORTENED:
         return found
-    circuit, harness = obligation.checker.circuit, run.system.harness
+    circuit, harness = obligation.checker.circuit.fork(), run.system.harness
     lanes = obligation.side_conditions if goal == "match" else []
     bad = circuit.some([obligation.bad_states[events[goal].bad], *lanes])
     beat, skips = harness.wires.port_take.literal, harness.frames.skips.literal

@@ -32,7 +32,7 @@ def merging_runs(system: System, job: Job) -> list[list[Inputs]] | None:
     for copy in copies:
         copy.close(stepped=constant(circuit, True))
     pair = Model(circuit, [bad.literal])
-    if (trace := abc.finished(abc.bmc(job, pair, bad.literal, _MOST_CYCLES))) is None:
+    if (trace := abc.shortest_trace(job, pair, bad.literal, _MOST_CYCLES)) is None:
         return None
     trace = polished(job, pair, bad.literal, trace)
     return [copy.share_of(trace.cycles) for copy in copies]

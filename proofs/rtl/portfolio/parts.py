@@ -3,24 +3,30 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from dkproof.proofs.rtl.circuit.circuit import Word
 from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.circuit.signals import literals
 from dkproof.proofs.rtl.engines.cones import masks_read, sources_under
+from dkproof.proofs.rtl.engines.interface import Engine
 from dkproof.proofs.rtl.kernel.abstraction import Abstraction
 from dkproof.proofs.rtl.kernel.cut import Cut
-from dkproof.proofs.rtl.kernel.obligation import Obligation
+from dkproof.proofs.rtl.kernel.obligation import Obligation, Part
 from dkproof.proofs.rtl.model.claims.goals import WAITS, BadState
 from dkproof.proofs.rtl.model.claims.scoreboard import SymbolicScoreboard
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.portfolio.memories import focus, memory_cells, rows_in_order
-from dkproof.proofs.rtl.portfolio.routes import Engine, Route
+from dkproof.proofs.rtl.portfolio.routes import Route
 
 _MOST_STATE_LATCHES = 56
 
 
-class Part(NamedTuple):
-    """It is skipped if earlier parts have closed its bad states, so a later one is a fallback."""
+class Plan(NamedTuple):
+    """How to close some bad states.
+
+    It is skipped if earlier parts have closed its bad states, so a later one is a fallback.
+    """
 
     engine: Engine
     groups: Sequence[Sequence[BadState | int]]
@@ -34,9 +40,9 @@ class Part(NamedTuple):
     """It follows one piece of a word, where words come in several."""
 
 
-def parts_of(
+def plans_of(
     system: System, route: Route, obligation: Obligation, goals: Collection[str], cut: Cut | None
-) -> Iterator[Part]:
+) -> Iterator[Plan]:
     """`goals` may shrink between the parts."""
     seen = obligation.checker.comparison
 
@@ -53,17 +59,17 @@ def parts_of(
         )
     elif cut and buffered:
         for timing in timings:
-            yield Part(route.engine, [core], timing, essential=timing is timings[-1])
+            yield Plan(route.engine, [core], timing, essential=timing is timings[-1])
     elif cut or {"match", "ending"}.intersection(goals):
         together = set(bad_states_of({"match", "ending", *route.riders})) - {BadState.UNSTABLE}
-        yield Part(route.engine, [[*together, obligation.overflow]], essential=True)
+        yield Plan(route.engine, [[*together, obligation.overflow]], essential=True)
     if cut and seen.passage:
         disorder, *lanes = literals(seen.passage.side_conditions)
         alone = [Abstraction(freed=latches) for latches in _consumers(system, cut)]
         yield from _following(system, obligation, seen.passage.scoreboard, [disorder], lanes, alone)
-    by_diagrams = route.engine is Engine.DIAGRAMS or bool(cut and buffered)
+    by_diagrams = route.engine in (Engine.BDD, Engine.BDD_PIPELINE) or bool(cut and buffered)
     if "handshake" in goals:
-        yield Part(Engine.INDUCTION, [[BadState.UNSTABLE]])
+        yield Plan(Engine.K_INDUCTION, [[BadState.UNSTABLE]])
     # Most of these claims hold whatever a memory gives.
     blind = [_readers(system, buffered), buffered] if buffered and not cut else []
     for loose in (Abstraction(freed=latches) for latches in [*blind, ()]):
@@ -73,13 +79,13 @@ def parts_of(
             waits = [[bad] for bad in bad_states if bad in WAITS]
             waiting = [[obligation.checker.waiting[bad].literal] for (bad,) in waits]
             others = [bad for bad in bad_states if bad not in WAITS]
-            yield Part(Engine.DIAGRAMS, [others, *waits], loose, waiting)
+            yield Plan(Engine.BDD, [others, *waits], loose, waiting)
         else:
             yield from (
-                Part(route.engine, [bad_states_of({goal})], loose) for goal in sorted(goals)
+                Plan(route.engine, [bad_states_of({goal})], loose) for goal in sorted(goals)
             )
     if by_diagrams and "handshake" in goals:
-        yield Part(Engine.PDR, [bad_states_of({"handshake"})])
+        yield Plan(Engine.PDR, [bad_states_of({"handshake"})])
 
 
 def _following(
@@ -89,31 +95,32 @@ def _following(
     timing: Sequence[BadState | int],
     lanes: Word,
     abstractions: Sequence[Abstraction],
-) -> Iterator[Part]:
+) -> Iterator[Plan]:
     """The abstractions keep ever more of the design."""
     coded = scoreboard is obligation.checker.comparison.scoreboard
     groups = [timing, *([lane] for lane in lanes)]
     control = [[scoreboard.following.literal], scoreboard.ahead.word]
-    model = obligation.part([lanes], abstractions[0]).model
+    model = obligation.problem(Part([lanes], abstractions[0])).model
     cells = memory_cells(system, model)
     # A memory whose words steer the timing lies in front of the coder, and must be kept whole.
-    paced = obligation.part(
-        [[x for x in timing if not isinstance(x, BadState)]], abstractions[0]
-    ).model
+    signals = [x for x in timing if not isinstance(x, BadState)]
+    paced = obligation.problem(Part([signals], abstractions[0])).model
     cells = [cell for cell in cells if cell not in paced]
     extended = obligation.checker.circuit.fork()
     if cells and (found := focus(extended, scoreboard, rows_in_order(system, cells))):
         coder = _coder_state(model, cells, scoreboard.entering) if coded else []
         readers = {latch for latch in _readers(system, cells) if latch in model}
+        nodes = extended.fanins[len(obligation.checker.circuit.fanins) :]
+        latches = [*extended.next_of.items()][len(obligation.checker.circuit.next_of) :]
         for abstraction in abstractions:
             # A register that reads the rows would share all their inputs with the kept one.
             loads = bool(readers.difference(cells, abstraction.freed))
-            memory_abstraction = found.memory_abstraction._replace(next_apart=loads)
-            lit = abstraction._replace(extended=extended, memory_abstraction=memory_abstraction)
-            yield Part(Engine.DIAGRAMS, groups, lit, [*control, *found.counters, *coder])
+            memory = replace(found.memory_abstraction, next_apart=loads)
+            lit = replace(abstraction, nodes=nodes, latches=latches, memory=memory)
+            yield Plan(Engine.BDD, groups, lit, [*control, *found.counters, *coder])
     for abstraction in abstractions:
         last = abstraction is abstractions[-1]
-        yield Part(Engine.DIAGRAMS, groups, abstraction, control, last, bool(scoreboard.slot))
+        yield Plan(Engine.BDD, groups, abstraction, control, last, bool(scoreboard.slot))
 
 
 def _coder_state(model: Model, cells: Word, entering: Word) -> Sequence[Word]:

@@ -7,20 +7,24 @@ from dataclasses import replace
 from itertools import islice, repeat
 from itertools import product as pairs_of
 from pathlib import Path
+from typing import NamedTuple
 
 from dkproof.proofs.rtl.circuit.circuit import TooManyGates, Word
 from dkproof.proofs.rtl.circuit.model import Inputs
-from dkproof.proofs.rtl.circuit.problem import Invariant, Problem
-from dkproof.proofs.rtl.engines.answers import DeadEnd, Trace
-from dkproof.proofs.rtl.engines.bdd_pipelines import Stages
+from dkproof.proofs.rtl.circuit.problem import Problem
+from dkproof.proofs.rtl.engines.interface import Hints, Stages, Task, Trace
+from dkproof.proofs.rtl.engines.simulation import simulate_randomly
 from dkproof.proofs.rtl.kernel.block_decoder import BlockDecoder
-from dkproof.proofs.rtl.kernel.verdicts import proved_of_product
+from dkproof.proofs.rtl.kernel.certificate import ByLink, ByTables, ByTwoCopies, Step, Stimulus
+from dkproof.proofs.rtl.kernel.invariants import Invariant
+from dkproof.proofs.rtl.kernel.statement import Statement
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.products.decodable import SelfComposition, TwinSizes
 from dkproof.proofs.rtl.model.products.product import Pipeline, Product, ever_holds
-from dkproof.proofs.rtl.model.products.round_trip import Link, LinkSizes, RoundTrip
+from dkproof.proofs.rtl.model.products.round_trip import LinkSizes, RoundTrip
+from dkproof.proofs.rtl.portfolio.findings import DeadEnd, stimulus_of
 from dkproof.proofs.rtl.portfolio.merging import merging_runs
-from dkproof.proofs.rtl.portfolio.race import settle, simulate_randomly
+from dkproof.proofs.rtl.portfolio.race import settle
 from dkproof.proofs.rtl.portfolio.registers import words_of
 from dkproof.proofs.rtl.traces.products import Shown, show_collision, show_trip
 from dkproof.proofs.rtl.traces.replay.products import Lasso, Loops, collide, failed_trip
@@ -39,18 +43,24 @@ _LOOPS_TRIED = 40
 _LONGEST_LOOP = 20_000
 
 
-def decide_decodable(claim: Claim, system: System, job: Job, traces: Path | None) -> Claim:
-    def decide() -> Claim:
+def decide_decodable(
+    claim: Claim, role: str, system: System, job: Job, traces: Path | None
+) -> Claim | Step:
+    """A step that proves the claim, or else the claim, refuted or left open."""
+
+    def decide() -> Claim | Step:
         wide = len(system.harness.wires.word) > _FEW_BITS
-        if wide and (proved := _by_tables(claim, system, job)) is not None:
-            return proved
+        if wide and (step := _by_tables(role, system, job)):
+            return step
         if wide and (runs := merging_runs(system, job)) and (pair := _collision(system, runs)):
             return _refuted(claim, show_collision(system.harness, *pair, traces))
         sizes = TwinSizes(lead=3, look_ahead=3)
         while max(sizes) < MAX_SIZE:
             composition = SelfComposition(system.harness, sizes)
-            if isinstance(found := _search(claim, composition, job), Claim):
-                return found
+            if isinstance(found := _search(composition, job), DeadEnd):
+                return replace(claim, note=found.reason)
+            if isinstance(found, _Evidence):
+                return ByTwoCopies(role, sizes, *found)
             if pair := _collision(system, [copy.share_of(found) for copy in composition.copies]):
                 return _refuted(claim, show_collision(system.harness, *pair, traces))
             size = "lead" if ever_holds(composition.overflow, found) else "look_ahead"
@@ -60,7 +70,7 @@ def decide_decodable(claim: Claim, system: System, job: Job, traces: Path | None
     return _timed(claim, decide)
 
 
-def _by_tables(claim: Claim, system: System, job: Job) -> Claim | None:
+def _by_tables(role: str, system: System, job: Job) -> ByTables | None:
     """None unless tables that decode the line block by block prove the claim."""
     from dkproof.proofs.rtl.portfolio.block_tables import Learner
 
@@ -71,8 +81,10 @@ def _by_tables(claim: Claim, system: System, job: Job) -> Claim | None:
             return None
         decoder = BlockDecoder(system.harness, tables, lag * len(tables.bits))
         stages = _stages(decoder, words_of(system.harness))
-        if isinstance(found := _search(claim, decoder, job, stages), Claim):
-            return found if found.holds else None
+        if isinstance(found := _search(decoder, job, stages), DeadEnd):
+            return None
+        if isinstance(found, _Evidence):
+            return ByTables(role, tables, lag * len(tables.bits), *found)
         learner.add(found)
         tried, tables = tables, learner.tables()
         if ever_holds(decoder.overflow, found):
@@ -82,27 +94,26 @@ def _by_tables(claim: Claim, system: System, job: Job) -> Claim | None:
     return None
 
 
-def decide_round_trip(
-    claim: Claim, encoder: System, decoder: System, job: Job, traces: Path | None, brief: bool
-) -> Claim:
+def decide_round_trip(statement: Statement, traces: Path | None, brief: bool) -> Claim | Step:
     """Be `brief` once another claim is refuted: a mute decoder would outrun any count."""
-    link = Link(encoder.harness, decoder.harness, encoder.requirements.code)
-    padding = ", padding aside" * (link.pads and link.encoder.interface.has_until)
-    claim = replace(claim, scope=f"{_scope(link)}{padding}, unbounded time")
+    claim, link, job = statement.claims["round-trip"], statement.link, statement.job
+    encoder, decoder = statement.systems.values()
     sides = [
         System(harness, replace(side.requirements, code=None), job.seconds_left)
         for harness, side in ((link.encoder, encoder), (link.decoder, decoder))
     ]
 
-    def decide() -> Claim:
+    def decide() -> Claim | Step:
         patience = decoder.requirements.patience
         word = max(len(link.encoder.wires.word), len(link.decoder.wires.sent))
         sizes = LinkSizes(_FIRST_LAG * word, min(7, patience))
         while sizes.capacity <= word * (_BRIEF_LAG if brief else MAX_SIZE):
             trip = RoundTrip(link, sizes)
             words = [part.copies_of(x) for part in trip.copies for x in words_of(part.harness)]
-            if isinstance(found := _search(claim, trip, job, _stages(trip, words)), Claim):
-                return found
+            if isinstance(found := _search(trip, job, _stages(trip, words)), DeadEnd):
+                return replace(claim, note=found.reason)
+            if isinstance(found, _Evidence):
+                return ByLink("", sizes, *found)
             runs = [Run(side) for side in sides]
             for run, copy in zip(runs, trip.copies, strict=True):
                 for inputs in copy.share_of(found):
@@ -118,50 +129,45 @@ def decide_round_trip(
             elif sizes.wait < patience:
                 sizes = sizes._replace(wait=min(4 * sizes.wait + 3, patience))
             else:
-                return replace(claim, note="the checker raised an alarm that no replay confirms")
+                return replace(
+                    claim, note="the checker reached a bad state that no replay confirms"
+                )
         return replace(claim, note="the decoder can lag further than the checker counts")
 
     return _timed(claim, decide)
 
 
-def _scope(link: Link) -> str:
-    if not link.encoder.interface.framed:
-        return (
-            "all input"
-            if link.respelt or not link.encoder.interface.uses("control")
-            else "all data"
-        )
-    if link.repeats:
-        return "all frames" + ", one at a time" * (not link.overlaps)
-    return "any first frame" + ("" if link.framed else ", short of its end")
-
-
-def _timed(claim: Claim, decide: Callable[[], Claim]) -> Claim:
+def _timed(claim: Claim, decide: Callable[[], Claim | Step]) -> Claim | Step:
     started = time.monotonic()
     try:
         with suppress(OutOfTime):
-            claim = decide()
+            if not isinstance(found := decide(), Claim):
+                return found
+            claim = found
     except TooManyGates as error:
         claim = replace(claim, note=str(error))
     return replace(claim, seconds=time.monotonic() - started)
 
 
+class _Evidence(NamedTuple):
+    cover: Stimulus
+    invariant: Invariant
+
+
 def _search(
-    claim: Claim, product: Product, job: Job, stages: Stages | None = None
-) -> Claim | Sequence[Inputs]:
-    """A trace to a bad state, or else the claim with its verdict."""
-    cover = _cover(product, job)
-
-    def judge(invariant: Invariant) -> Claim | None:
-        if isinstance(cover, DeadEnd):
-            accepted = product.problem.accepts(invariant, job.seconds_left)
-            return replace(claim, note=cover.reason) if accepted else None
-        return proved_of_product(claim, product, invariant, cover.cycles, job.seconds_left) or None
-
-    found = settle(job, product.problem, judge, stages)
-    if isinstance(found, DeadEnd):
-        return replace(claim, note=found.reason)
-    return found.cycles if isinstance(found, Trace) else found
+    product: Product, job: Job, stages: Stages | None = None
+) -> _Evidence | DeadEnd | Sequence[Inputs]:
+    """Evidence for the claim, or a trace to a bad state."""
+    hints = Hints(stages.timing, stages=stages) if stages else Hints()
+    found = settle(Task(job, product.problem, hints))
+    if isinstance(found, Trace | DeadEnd):
+        return found.cycles if isinstance(found, Trace) else found
+    task = Task(job, Problem(product.circuit.fork(), [product.cover.literal]))
+    cover = simulate_randomly(task, rounds=1) or settle(task)
+    if isinstance(cover, Trace):
+        return _Evidence(stimulus_of(cover.cycles), found)
+    mute = DeadEnd((), "the design never sends a bit, so there is nothing to judge")
+    return cover if isinstance(cover, DeadEnd) else mute
 
 
 def _stages(pipeline: Pipeline, registers: Sequence[Word]) -> Stages:
@@ -169,14 +175,6 @@ def _stages(pipeline: Pipeline, registers: Sequence[Word]) -> Stages:
     timing = [pipeline.bad_states[0].literal, data.following.literal, *data.ahead.word]
     latches = [[x & ~1 for x in word if x & ~1 in pipeline.circuit.next_of] for word in registers]
     return Stages(timing, pipeline.line.ones, pipeline.gearbox.cells, latches)
-
-
-def _cover(product: Product, job: Job) -> Trace | DeadEnd:
-    problem = Problem(product.circuit, [product.cover.literal])
-    mute = DeadEnd((), "the design never sends a bit, so there is nothing to judge")
-    return simulate_randomly(problem.model, problem.bad, rounds=1) or settle(
-        job, problem, lambda found: mute if problem.accepts(found, job.seconds_left) else None
-    )
 
 
 def _collision(system: System, traces: list[list[Inputs]]) -> tuple[Lasso, Lasso] | None:

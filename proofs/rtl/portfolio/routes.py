@@ -1,10 +1,11 @@
 """Which goals to try together, with which checker and engine, judged from the design's shape."""
 
 from collections.abc import Iterator
-from enum import Enum
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.engines.bdd_pipelines import data_steers
+from dkproof.proofs.rtl.engines.interface import Engine, Task
 from dkproof.proofs.rtl.model.claims.alignment import Buffer
 from dkproof.proofs.rtl.model.claims.goals import COVERS, OF_RULES, BadState
 from dkproof.proofs.rtl.model.claims.scoreboard import piece_size
@@ -19,22 +20,13 @@ _SLOW_CYCLES = 16
 """From so many cycles between bits on, a list of states grows long."""
 _MANY_STATES = 100
 _FEW_STAGES = 6
+_NARROW = 4
 _CONTENT = frozenset({"match", "ending"})
 _FLOW = frozenset({"progress", "handshake"})
 
 
-class Engine(Enum):
-    """With the words for it and for its check in a claim's `method`."""
-
-    STATES = "state search", "z3"
-    PDR = "abc pdr", "z3"
-    DIAGRAMS = "bdd reachability", "cudd"
-    INDUCTION = "induction", "z3"
-    BMC = ("abc bmc",)
-    SWARM = ("random runs",)
-
-
 class Route(NamedTuple):
+    name: str
     goals: frozenset[str]
     buffer: Buffer
     engine: Engine
@@ -45,12 +37,10 @@ class Route(NamedTuple):
     cut: bool = False
     favourite: bool = False
     """The design has just the shape that this route is made for."""
-    staged: bool = False
-    """Its diagrams keep the order of the design's stages."""
 
     @property
     def proves(self) -> bool:
-        return self.engine not in (Engine.BMC, Engine.SWARM)
+        return self.engine.proves
 
 
 class _Shape:
@@ -86,22 +76,24 @@ def _word_for_word(system: System) -> bool:
 def routes(system: System, sample: Run) -> Iterator[Route]:
     shape, coded = _Shape(system, sample), system.requirements.code is not None
     light = Buffer.ONE_WORD if shape.follows and (shape.parallel or shape.memory) else Buffer.OUTPUT
-    yield Route(EVERY_GOAL, light, Engine.SWARM, 0 if shape.faulty else 0.5)
+    yield Route("random", EVERY_GOAL, light, Engine.SIMULATION, 0 if shape.faulty else 0.5)
     if coded:
         yield from _against_code(system, shape)
-        yield Route(_CONTENT, light, Engine.BMC, 2)
-        yield Route(_FLOW, Buffer.OUTPUT, Engine.STATES, 2 if shape.needs_buffer else 5)
-        yield Route(_FLOW, Buffer.OUTPUT, Engine.PDR, 3 if shape.needs_buffer else 10)
+        yield Route("bmc", _CONTENT, light, Engine.BMC, 2)
+        yield Route(
+            "flow-explicit", _FLOW, Buffer.OUTPUT, Engine.EXPLICIT, 2 if shape.needs_buffer else 5
+        )
+        yield Route("flow-pdr", _FLOW, Buffer.OUTPUT, Engine.PDR, 3 if shape.needs_buffer else 10)
     # A claim that a route above takes along is tried alone only after a while.
     alone = 1 if coded and (shape.serial or shape.parallel) else 0
     delays = dict.fromkeys(OF_RULES, 4 if coded else 0) | {"rejects": alone, "sends": 0, "ends": 0}
     for goal, delay in (delays | dict.fromkeys(() if shape.needs_buffer else _FLOW, alone)).items():
         goals = frozenset({goal})
-        yield Route(goals, Buffer.NONE, Engine.PDR, delay)
-        yield Route(goals, Buffer.NONE, Engine.DIAGRAMS, delay + 0.5)
-        yield Route(goals, Buffer.NONE, Engine.STATES, 2 * delay + 1)
+        yield Route("alone-pdr", goals, Buffer.NONE, Engine.PDR, delay)
+        yield Route("alone-bdd", goals, Buffer.NONE, Engine.BDD, delay + 0.5)
+        yield Route("alone-explicit", goals, Buffer.NONE, Engine.EXPLICIT, 2 * delay + 1)
         if goal in OF_RULES:
-            yield Route(goals, Buffer.NONE, Engine.INDUCTION, delay + 0.5)
+            yield Route("alone-induction", goals, Buffer.NONE, Engine.K_INDUCTION, delay + 0.5)
 
 
 def _against_code(system: System, shape: _Shape) -> Iterator[Route]:
@@ -114,33 +106,56 @@ def _against_code(system: System, shape: _Shape) -> Iterator[Route]:
     if shape.follows:
         suits = shape.parallel or shape.memory or shape.slow or not shape.cuts
         delay = 2 if shape.steered_by_memory else 0 if suits else 0.5
-        yield Route(every, Buffer.ONE_WORD, Engine.DIAGRAMS, delay, favourite=delay == 0)
+        yield Route("one-word-bdd", every, Buffer.ONE_WORD, Engine.BDD, delay, favourite=delay == 0)
         if shape.few_stages:
-            yield Route(every, Buffer.ONE_WORD, Engine.DIAGRAMS, 0, favourite=True, staged=True)
+            yield Route(
+                "one-word-pipeline", every, Buffer.ONE_WORD, Engine.BDD_PIPELINE, 0, favourite=True
+            )
     if shape.cuts and (shape.deep or (shape.parallel and shape.holds_a_word)):
         goals, sure = _CONTENT | _FLOW, shape.deep and not shape.few_stages
         likely = (
-            (Buffer.ONE_WORD, Engine.DIAGRAMS) if shape.parallel else (for_states[0], Engine.STATES)
+            (Buffer.ONE_WORD, Engine.BDD) if shape.parallel else (for_states[0], Engine.EXPLICIT)
         )
-        yield Route(goals, *likely, 0 if sure else 1, _FLOW, cut=True, favourite=sure)
-        yield Route(goals, for_pdr[0], Engine.PDR, 4, cut=True)
+        yield Route("cut", goals, *likely, 0 if sure else 1, _FLOW, cut=True, favourite=sure)
+        yield Route("cut-pdr", goals, for_pdr[0], Engine.PDR, 4, cut=True)
     if system.requirements.decoding and shape.taken > shape.sent and not one_buffer:
-        yield Route(_CONTENT, Buffer.UNCHECKED_INPUT, Engine.STATES, late)
+        yield Route("unchecked-explicit", _CONTENT, Buffer.UNCHECKED_INPUT, Engine.EXPLICIT, late)
     riders = every - _CONTENT if shape.serial else _FLOW if shape.needs_buffer else frozenset()
     yield Route(
+        "explicit",
         _CONTENT | riders,
         for_states[0],
-        Engine.STATES,
+        Engine.EXPLICIT,
         late + 2 * (min(shape.taken, shape.sent) > 4),
         riders,
     )
-    yield Route(_CONTENT | riders, for_pdr[0], Engine.PDR, late + 1)
+    yield Route("pdr", _CONTENT | riders, for_pdr[0], Engine.PDR, late + 1)
     # A code that counts far has a long line of states, which diagrams hold in a few nodes.
     counts = (
         shape.serial and len(system.reference.states if system.reference else ()) > _MANY_STATES
     )
     delay = late if counts else late + 3
-    yield Route(_CONTENT | riders, for_states[0], Engine.DIAGRAMS, delay, favourite=counts)
+    yield Route("bdd", _CONTENT | riders, for_states[0], Engine.BDD, delay, favourite=counts)
     if not one_buffer:
-        yield Route(_CONTENT, for_states[1], Engine.STATES, late + 4)
-        yield Route(_CONTENT, for_pdr[1], Engine.PDR, late + 6)
+        yield Route("other-explicit", _CONTENT, for_states[1], Engine.EXPLICIT, late + 4)
+        yield Route("other-pdr", _CONTENT, for_pdr[1], Engine.PDR, late + 6)
+
+
+def racers(task: Task) -> Iterator[Route]:
+    """For a problem that is searched whole."""
+
+    def route(name: str, engine: Engine, delay: float, favourite: bool = False) -> Route:
+        return Route(name, frozenset(), Buffer.NONE, engine, delay, favourite=favourite)
+
+    stages = task.hints.stages
+    if stages.timing:
+        # In a stuffer the data sets the timing, and the two must be taken forwards together.
+        stuffs = len(stages.line) <= _NARROW and data_steers(task.problem.model, stages)
+        yield route("whole-bdd", Engine.BDD, 0 if stuffs else 1, stuffs)
+        yield route("whole-pipeline", Engine.BDD_PIPELINE, 1 if stuffs else 0, not stuffs)
+    else:
+        yield route("whole-bdd", Engine.BDD, 0)
+    yield route("whole-pdr", Engine.PDR, 0)
+    yield route("whole-induction", Engine.K_INDUCTION, 1)
+    yield route("whole-bmc", Engine.BMC, 1)
+    yield route("whole-random", Engine.SIMULATION, 0.5)

@@ -3,13 +3,14 @@
 import os
 import select
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Generic
 
-from dkproof.proofs.rtl.engines.answers import Urgency
+from dkproof.proofs.rtl.portfolio.findings import Urgency
+from dkproof.runtime.cores import usable_cores
 from dkproof.runtime.processes import Job
-from dkproof.runtime.workers import Message, Worker
+from dkproof.runtime.workers import Message, Send, Worker
 
 _MOST_CORES = 4
 _SLICE_SECONDS = 0.05
@@ -18,7 +19,7 @@ _FAVOUR, _FAVOURED_SECONDS = 8, 40
 
 @dataclass(eq=False)
 class Runner(Generic[Message]):
-    work: Callable[[], Iterable[Message]]
+    work: Callable[[Send[Message]], object]
     delay: float
     """The seconds that likelier searches get before this one. It also makes its share smaller."""
     favourite: bool = False
@@ -43,11 +44,6 @@ class Runner(Generic[Message]):
             self.worker.stop()
 
 
-def cores() -> int:
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, _MOST_CORES)
-
-
 def crowding() -> float:
     """How many times slower than alone a search runs. Delays and shares are stretched by it."""
     return max(1, os.getloadavg()[0] / (os.cpu_count() or 1))
@@ -58,7 +54,7 @@ def take_turn(
 ) -> Iterator[tuple[Runner[Message], Message]]:
     """Let those that have had the least work for a moment, and pass on what any reports."""
     in_turn = sorted(runners, key=lambda runner: (not runner.urgent, runner.served))
-    chosen = in_turn[: cores()]
+    chosen = in_turn[: min(usable_cores(), _MOST_CORES)]
     # A check that never ends must not starve the others.
     if all(runner.urgent for runner in chosen):
         chosen += [runner for runner in in_turn if not runner.urgent][:1]

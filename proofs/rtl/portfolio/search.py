@@ -1,28 +1,39 @@
 """Deciding every goal, by several routes side by side. The first to decide a goal settles it."""
 
 import time
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-from dkproof.proofs.rtl.engines.answers import DeadEnd, Depth, Trace
-from dkproof.proofs.rtl.kernel.obligation import Proof, with_inherited
+from dkproof.proofs.rtl.engines.interface import Engine, Trace
+from dkproof.proofs.rtl.kernel.certificate import Cover, Inherit
 from dkproof.proofs.rtl.model.claims.alignment import Buffer
 from dkproof.proofs.rtl.model.claims.goals import COVERS, OF_RULES, WAITS
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.portfolio.advice import advice
-from dkproof.proofs.rtl.portfolio.attempt import GAVE_UP, Finding, attempt
+from dkproof.proofs.rtl.portfolio.attempt import attempt
+from dkproof.proofs.rtl.portfolio.findings import (
+    GAVE_UP,
+    DeadEnd,
+    Depth,
+    Finding,
+    Proof,
+    as_text,
+    stimulus_of,
+)
 from dkproof.proofs.rtl.portfolio.hunting import hunt, replayed
-from dkproof.proofs.rtl.portfolio.routes import Engine, Route, routes
+from dkproof.proofs.rtl.portfolio.routes import Route, routes
 from dkproof.proofs.rtl.portfolio.sampling import first_sample
 from dkproof.proofs.rtl.portfolio.scheduler import Runner, crowding, take_turn
 from dkproof.proofs.rtl.traces.replay.judge import Extremes
 from dkproof.proofs.rtl.traces.replay.run import Run
 from dkproof.runtime.processes import Job, OutOfTime
+from dkproof.runtime.workers import Send
 
 _GRACE_SECONDS = 3
 _OUTDATED_SECONDS = 2
+_HOLD_SECONDS = 1
 _GLANCE_SECONDS = 0.1
 """Random runs show most faults within this time, so they get it early."""
 
@@ -48,8 +59,20 @@ class _Entry(NamedTuple):
 
 
 class Search:
-    def __init__(self, system: System, goals: Collection[str], job: Job, settled: Listener) -> None:
-        self._system, self._goals, self._job, self._tell = system, set(goals), job, settled
+    def __init__(
+        self,
+        role: str,
+        system: System,
+        goals: Collection[str],
+        job: Job,
+        send: Send[str],
+        settled: Listener,
+    ) -> None:
+        """`send` is given the steps of the certificate."""
+        self._role, self._system, self._goals, self._job = role, system, set(goals), job
+        self._send, self._tell = send, settled
+        self._held: dict[Runner[Finding], tuple[float, str]] = {}
+        """Each route's latest proof, which holds all its earlier ones, and since when."""
         self._started = time.monotonic()
         self.outcomes: dict[str, Outcome] = {}
         """A goal that is missing here ran out of time."""
@@ -66,17 +89,32 @@ class Search:
                 if goal in COVERS or event.bad in WAITS:
                     self._settle([goal], sample)
             self._sampled = self._elapsed()
+            if (
+                self._system.requirements.code
+                and "match" in self._goals
+                and self._goals & OF_RULES.keys()
+            ):
+                self._send(as_text(Inherit(self._role)))
             for route in routes(self._system, sample):
                 entry = _Entry(route, self._goals & route.goals)
                 work = partial(self._work, entry, sample.judge.extremes)
                 self._entries[Runner(work, route.delay, route.favourite)] = entry
             while self._narrow() and self._worth_going_on():
                 for runner, finding in take_turn(self._job, self._due()):
-                    self._learn(self._entries[runner], finding)
+                    self._learn(runner, finding)
+                self._pass_on()
         for runner in self._entries:
             runner.stop()
+        self._pass_on()
         if sample:
             self._last_resort(sample)
+
+    def _pass_on(self) -> None:
+        """A route that is still at work may soon prove more, and the kernel would check twice."""
+        for runner, (since, step) in list(self._held.items()):
+            if runner.ended or self._elapsed() - since > _HOLD_SECONDS:
+                self._send(step)
+                del self._held[runner]
 
     def _last_resort(self, sample: Run) -> None:
         """A long counterexample is better than none."""
@@ -89,10 +127,12 @@ class Search:
         """For an open goal: how far it is known to hold, what is in the way, and what to try."""
         return advice(self._system, goal, self._depths.get(goal, 0))
 
-    def _work(self, entry: _Entry, sample: Extremes) -> Iterable[Finding]:
-        if entry.route.engine is Engine.SWARM:
-            return hunt(self._job, self._system, entry.route.buffer, entry.goals, sample)
-        return attempt(self._job, self._system, entry.route, entry.goals, sample)
+    def _work(self, entry: _Entry, sample: Extremes, send: Send[Finding]) -> None:
+        job, system, route = self._job, self._system, entry.route
+        if route.engine is Engine.SIMULATION:
+            hunt(job, system, route.buffer, entry.goals, sample, send)
+        else:
+            attempt(job, self._role, system, route, entry.goals, sample, send)
 
     def _elapsed(self) -> float:
         return time.monotonic() - self._started
@@ -150,7 +190,7 @@ class Search:
         for runner, entry in self._entries.items():
             head_start = max(soonest.get(goal, 0) for goal in entry.goals) * entry.route.proves
             runner.delay = self._delay(entry) - head_start
-            if entry.route.engine is Engine.SWARM and runner.spent < _GLANCE_SECONDS:
+            if entry.route.engine is Engine.SIMULATION and runner.spent < _GLANCE_SECONDS:
                 runner.delay = min(runner.delay, _GLANCE_SECONDS)
         waited = (self._elapsed() - self._sampled) / crowding()
         return [runner for runner in self._entries if runner.worker or runner.delay <= waited]
@@ -161,15 +201,19 @@ class Search:
         outdated = match and isinstance(match.evidence, Run) and "match" in entry.route.goals
         return entry.route.delay + _OUTDATED_SECONDS * bool(outdated)
 
-    def _learn(self, entry: _Entry, finding: Finding) -> None:
+    def _learn(self, runner: Runner[Finding], finding: Finding) -> None:
+        entry = self._entries[runner]
         if isinstance(finding, Trace):
             if goals := entry.route.goals & self._goals - self.outcomes.keys():
                 run = replayed(self._system, finding, goals)
                 self._settle(run.judge.events, run)
         elif isinstance(finding, Proof):
-            proof = with_inherited(self._system, finding)
-            self._settle(proof.goals, proof)
-            if "sends" in proof.goals:
+            if self._goals & finding.goals - self.outcomes.keys() - COVERS.keys():
+                since, _ = self._held.get(runner, (self._elapsed(), ""))
+                self._held[runner] = since, finding.step
+            inherited = self._system.inherited if "match" in finding.goals else ()
+            self._settle(finding.goals.union(inherited), finding)
+            if "sends" in finding.goals:
                 self._settle({*OF_RULES, "match"}, DeadEnd((), COVERS["sends"]))
         elif isinstance(finding, DeadEnd):
             self._reasons |= dict.fromkeys(finding.goals, finding.reason)
@@ -181,6 +225,9 @@ class Search:
 
     def _settle(self, goals: Collection[str], evidence: Run | Proof | DeadEnd) -> None:
         for goal in self._goals.intersection(goals):
+            if goal in COVERS and isinstance(evidence, Run) and goal not in self.outcomes:
+                cycles = evidence.inputs[: evidence.judge.events[goal].cycle + 1]
+                self._send(as_text(Cover(self._role, goal, stimulus_of(cycles))))
             known = self.outcomes.setdefault(goal, Outcome(evidence, self._elapsed())).evidence
             if {type(known), type(evidence)} == {Run, Proof}:
                 raise RuntimeError(f"the checker and the replay disagree about {goal}")

@@ -40,7 +40,7 @@ class Sizing:
 
     @property
     def sizes(self) -> Sizes:
-        return Sizes(self._buffer, self._capacity, dict(self.waits), self._cut)
+        return Sizes(self._buffer, self._capacity, dict(self.waits))
 
     def _lag(self, most: Extremes) -> int:
         reads_late = self._buffer in (Buffer.INPUT, Buffer.UNCHECKED_INPUT)

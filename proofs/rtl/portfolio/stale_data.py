@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from dkproof.proofs.rtl.circuit.circuit import FALSE, Circuit
 from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.circuit.signals import literals
-from dkproof.proofs.rtl.engines.symbolic_step import Roles, SymbolicStep, Values
+from dkproof.proofs.rtl.engines.interface import Roles
+from dkproof.proofs.rtl.engines.symbolic_step import SymbolicStep, Values
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 
 MAX_CASES = 400_000

@@ -1,12 +1,10 @@
 """The choice of a buffer between input and output, and the sizes that make a checker finite."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from enum import Enum, auto
-from functools import partial
+from enum import StrEnum, auto
 
 from dkproof.proofs.rtl.circuit.signals import constant
-from dkproof.proofs.rtl.kernel.cut import Cut, behind
 from dkproof.proofs.rtl.model.claims import skew
 from dkproof.proofs.rtl.model.claims.goals import BadState
 from dkproof.proofs.rtl.model.claims.one_word import follow_output
@@ -15,7 +13,7 @@ from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.wires import Wires
 
 
-class Buffer(Enum):
+class Buffer(StrEnum):
     NONE = auto()
     OUTPUT = auto()
     INPUT = auto()
@@ -32,21 +30,14 @@ class Sizes:
     capacity: int
     waits: Mapping[BadState, int]
     """A bound below the patience is a stronger claim, and quicker to prove."""
-    cut: Cut | None = None
-    """Where the reference reads the input, if not at the port."""
+
+
+Compare = Callable[[Wires, System, Sizes], skew.Comparison]
 
 
 def compare(wires: Wires, system: System, sizes: Sizes) -> skew.Comparison:
     if not system.requirements.judges_past_errors(system.harness.interface):
         wires = replace(wires, raised=constant(wires.sent.circuit, True))
-    inner = partial(_buffered, system=system, sizes=sizes)
-    if sizes.cut is None:
-        return inner(wires)
-    illegal = skew.no_buffer(wires, system.reference or system.acceptor).illegal
-    return behind(sizes.cut, system.harness, wires, illegal, inner)
-
-
-def _buffered(wires: Wires, system: System, sizes: Sizes) -> skew.Comparison:
     reference, reader = system.reference, system.reader
     if reader and sizes.buffer is not Buffer.NONE:
         return read_back(wires, reader, sizes.capacity, system.word_data)

@@ -2,7 +2,7 @@
 
 from dkproof.proofs.rtl.circuit.circuit import Word
 from dkproof.proofs.rtl.circuit.signals import Number, Signal, constant, literals, some
-from dkproof.proofs.rtl.model.claims.alignment import Sizes, compare
+from dkproof.proofs.rtl.model.claims.alignment import Compare, Sizes, compare
 from dkproof.proofs.rtl.model.claims.goals import OF_RULES, WAITS, BadState
 from dkproof.proofs.rtl.model.claims.monitors import breaks
 from dkproof.proofs.rtl.model.claims.skew import Comparison, walk_for
@@ -14,7 +14,7 @@ _MOST_WORDS_IN_FLIGHT = 255
 
 
 class Checker:
-    def __init__(self, system: System, sizes: Sizes) -> None:
+    def __init__(self, system: System, sizes: Sizes, compare: Compare = compare) -> None:
         self._system, self._interface = system, system.harness.interface
         self.circuit = system.harness.circuit.fork()
         self.wires = wires = wires_on(self.circuit, system.harness.wires)

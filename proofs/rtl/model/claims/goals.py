@@ -1,37 +1,37 @@
 """What a search looks for: the ways in which each claim can fail, and the covers."""
 
-from enum import Enum
+from enum import StrEnum
 
 
-class BadState(Enum):
-    """An event, with the goal that it decides."""
+class BadState(StrEnum):
+    """An event, named after the goal that it decides."""
 
-    BAD_RUN = "runs", "run"
-    IMBALANCE = "balance", "sum"
-    FALSE_MARK = "marks", "pattern"
-    WRONG_BIT = "match", "bit"
-    NO_TAKE = "progress", "take"
-    NO_SEND = "progress", "send"
-    NO_DRAIN = "progress", "drain"
-    NO_CLOSE = "progress", "close"
-    EARLY_CLOSE = "progress", "early"
-    STRAY_CLOSE = "progress", "stray"
-    EARLY_END = "ending", "early"
-    STRAY_END = "ending", "stray"
-    NO_END = "ending", "late"
-    UNSTABLE = "handshake", "changed"
-    NO_VALID = "handshake", "late"
-    FALSE_ERROR = "rejects", "false"
-    NO_ERROR = "rejects", "late"
-    MISSED_ERROR = "rejects", "missed"
-    MISPLACED_ERROR = "rejects", "misplaced"
+    BAD_RUN = "runs.run"
+    IMBALANCE = "balance.sum"
+    FALSE_MARK = "marks.pattern"
+    WRONG_BIT = "match.bit"
+    NO_TAKE = "progress.take"
+    NO_SEND = "progress.send"
+    NO_DRAIN = "progress.drain"
+    NO_CLOSE = "progress.close"
+    EARLY_CLOSE = "progress.early"
+    STRAY_CLOSE = "progress.stray"
+    EARLY_END = "ending.early"
+    STRAY_END = "ending.stray"
+    NO_END = "ending.late"
+    UNSTABLE = "handshake.changed"
+    NO_VALID = "handshake.late"
+    FALSE_ERROR = "rejects.false"
+    NO_ERROR = "rejects.late"
+    MISSED_ERROR = "rejects.missed"
+    MISPLACED_ERROR = "rejects.misplaced"
     # These two must be reachable, or a proof would hold for want of anything to judge.
-    BIT_SENT = "sends", "seen"
-    FRAME_TAKEN = "ends", "seen"
+    BIT_SENT = "sends.seen"
+    FRAME_TAKEN = "ends.seen"
 
     @property
     def goal(self) -> str:
-        return self.value[0]
+        return self.rpartition(".")[0]
 
 
 WAITS = (

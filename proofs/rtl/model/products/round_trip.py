@@ -60,6 +60,17 @@ class Link:
         self.respelt = {self.encoder.source.spellings[name]: returned[name] for name in symbols}
         """For each control symbol as the encoder takes it, how the decoder gives it back."""
 
+    @property
+    def scope(self) -> str:
+        sending = self.encoder.interface
+        if not sending.framed:
+            inputs = "all input" if self.respelt or not sending.uses("control") else "all data"
+        elif self.repeats:
+            inputs = "all frames" + ", one at a time" * (not self.overlaps)
+        else:
+            inputs = "any first frame" + ("" if self.framed else ", short of its end")
+        return f"{inputs}{', padding aside' * (self.pads and sending.has_until)}, unbounded time"
+
 
 class RoundTrip(Pipeline):
     goal = "round-trip"

@@ -12,10 +12,8 @@ from rtl_designs import design, edited, mfm, verdicts
 from dkproof import InputError, prove_rtl
 from dkproof.proofs.rtl.circuit.circuit import Circuit
 from dkproof.proofs.rtl.circuit.model import Model
-from dkproof.proofs.rtl.engines.answers import DeadEnd
+from dkproof.proofs.rtl.engines.interface import Engine
 from dkproof.proofs.rtl.kernel.diagrams import Cases, Preimage, Space
-from dkproof.proofs.rtl.portfolio import products
-from dkproof.proofs.rtl.portfolio import race as engines
 from dkproof.proofs.rtl.portfolio.block_tables import Learner
 from dkproof.proofs.rtl.traces.replay.products import Endless
 
@@ -164,24 +162,11 @@ def test_a_decoder_that_reads_noise_in_a_gap_fails_the_round_trip(tmp_path):
     )
 
 
-def test_a_wrong_invariant_proves_no_round_trip(tmp_path, monkeypatch):
-    settle, kept = products.settle, []
-
-    def stale(job, problem, judge, stages):
-        kept.append(settle(job, problem, lambda found: found if judge(found) else None, stages))
-        return judge(kept[0]) or DeadEnd((), "not accepted")
-
-    monkeypatch.setattr(products, "settle", stale)
-    assert prove_case(case(tmp_path, "mtr-pair"), ["round-trip"]).verdict == "proved"
-    assert prove_case(case(tmp_path, "mtr-pair-disagrees"), ["round-trip"]).verdict == "unknown"
-
-
 def test_a_search_that_crashes_is_named(tmp_path, monkeypatch):
     def crash(*arguments):
         raise ZeroDivisionError("planted")
 
-    for module, name in (engines, "reach"), (engines, "Induction"), (engines.abc, "pdr"):
-        monkeypatch.setattr(module, name, crash)
+    monkeypatch.setattr(Engine, "__call__", crash)
     claim = decodable(tmp_path, "assign q = {1'b1, d};")
     assert (claim.verdict, claim.note) == ("unknown", "a search failed: ZeroDivisionError: planted")
 

@@ -9,9 +9,6 @@ from rtl_designs import mfm, prove, replay, verdicts
 from verilog_simulation import needs_icarus
 
 from dkproof import InputError, prove_rtl
-from dkproof.proofs.rtl.kernel.induction import Induction
-from dkproof.proofs.rtl.model.manifest.frames import Overlapping
-from dkproof.proofs.rtl.portfolio import overlap
 
 BACK_TO_BACK = {'valid = "s_valid"': 'valid = "s_valid"\nrepeat = true'}
 
@@ -230,21 +227,6 @@ def test_without_in_valid_a_decoder_that_locks_up_is_a_caveat(tmp_path):
     report = prove_case(case(tmp_path, "decoder-sound", keys, locks))
     assert report.verdict == "proved"
     assert "locks up" in caveats(report)["first-frame"]
-
-
-def test_a_search_cannot_talk_the_kernel_out_of_overlapping_frames(tmp_path, monkeypatch):
-    monkeypatch.setattr(overlap, "settle", lambda *arguments: Induction(2))
-    crowded = {"1'b1, s_data, s_last}": "1'b1, s_data && !(full && m_last), s_last}"}
-    manifest = case(tmp_path, "tail-sound", BACK_TO_BACK, {"tail.v": crowded})
-    harnesses, simplest = [], overlap.simplest_harness
-
-    def recording(*arguments):
-        harnesses.append(simplest(*arguments))
-        return harnesses[-1]
-
-    monkeypatch.setattr(overlap, "simplest_harness", recording)
-    assert prove_case(manifest, ["match"]).verdict == "refuted"
-    assert [type(harness.frames) for harness in harnesses] == [Overlapping]
 
 
 def test_frames_that_never_come_back_to_back_are_a_caveat(tmp_path):

@@ -8,8 +8,8 @@ from rtl_routes import system_of, use_only
 
 from dkproof.proofs.rtl.circuit.model import Simulator
 from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.engines.interface import Engine
 from dkproof.proofs.rtl.model.claims.alignment import Buffer
-from dkproof.proofs.rtl.portfolio.routes import Engine
 
 pytest.importorskip("dd.cudd")
 
@@ -86,7 +86,7 @@ def test_a_route_through_a_fifo_agrees_with_brute_force(in_front, fault, tmp_pat
     (manifest := tmp_path / "top.toml").write_text(MANIFEST)
     wrong = sends_a_wrong_bit(system_of(manifest))
     assert wrong == (fault != "none")
-    way = (Buffer.OUTPUT, Engine.STATES) if in_front else (Buffer.ONE_WORD, Engine.DIAGRAMS)
+    way = (Buffer.OUTPUT, Engine.EXPLICIT) if in_front else (Buffer.ONE_WORD, Engine.BDD)
     use_only(monkeypatch, *way, cut=in_front, goals={"match"})
     verdict = prove(manifest)["match"].verdict
     # What these routes find need not be a wrong bit of the whole design. Others then refute it.

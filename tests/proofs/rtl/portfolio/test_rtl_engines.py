@@ -13,13 +13,12 @@ from dkproof.proofs.rtl.circuit.circuit import Circuit
 from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.engines import abc
 from dkproof.proofs.rtl.engines import bdd_reachability as reachability
-from dkproof.proofs.rtl.engines.answers import Trace
 from dkproof.proofs.rtl.engines.bdd_forwards import Forwards
 from dkproof.proofs.rtl.engines.explorer import Explorer
+from dkproof.proofs.rtl.engines.interface import Engine, Trace
 from dkproof.proofs.rtl.kernel import clauses as certificate
 from dkproof.proofs.rtl.kernel.clauses import ClausalInvariant, check_clauses
 from dkproof.proofs.rtl.model.claims.alignment import Buffer
-from dkproof.proofs.rtl.portfolio.routes import Engine
 from dkproof.proofs.rtl.portfolio.sizing import Sizing
 from dkproof.proofs.rtl.traces.replay.judge import Extremes
 
@@ -60,14 +59,14 @@ def test_an_engine_that_hides_a_fault_gets_no_proof(tmp_path, monkeypatch):
 
 
 def test_diagrams_that_hide_a_fault_get_no_proof(tmp_path, monkeypatch):
-    use_only(monkeypatch, Buffer.ONE_WORD, Engine.DIAGRAMS)
+    use_only(monkeypatch, Buffer.ONE_WORD, Engine.BDD)
     monkeypatch.setattr(reachability.DiagramSearch, "_starts_in", lambda self, states: False)
     monkeypatch.setattr(Forwards, "_trace_back", lambda *_: None)
     assert prove(mfm(tmp_path, RARE_FAULT))["match"].verdict == "unknown"
 
 
 def test_a_search_that_skips_states_gets_no_proof(tmp_path, monkeypatch):
-    use_only(monkeypatch, Buffer.OUTPUT, Engine.STATES)
+    use_only(monkeypatch, Buffer.OUTPUT, Engine.EXPLICIT)
     record = Explorer._record
 
     def forgetful(self, origins, cases, results):
@@ -85,7 +84,7 @@ def test_an_invented_trace_refutes_nothing(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("buffer", [Buffer.OUTPUT, Buffer.INPUT])
 def test_sizes_that_are_too_small_grow_or_give_unknown(buffer, tmp_path, monkeypatch):
-    use_only(monkeypatch, buffer, Engine.STATES)
+    use_only(monkeypatch, buffer, Engine.EXPLICIT)
     start = Sizing.__init__
 
     def blind(self, system, buffer, sample, *others):
@@ -105,7 +104,7 @@ def test_sizes_that_are_too_small_grow_or_give_unknown(buffer, tmp_path, monkeyp
     [({0, 1, 2}, True), ({1, 2}, False), ({0, 1}, False), ({0, 1, 2, 3}, False), (set(), False)],
 )
 @pytest.mark.parametrize("batch", [1, 100])
-def test_an_invariant_must_start_stay_and_bar_the_alarm(states, certified, batch, monkeypatch):
+def test_an_invariant_must_start_stay_and_bar_the_bad_state(states, certified, batch, monkeypatch):
     monkeypatch.setattr(certificate, "_REGIONS_A_QUERY", batch)
     circuit = Circuit()
     count = words.counter(circuit, 2)

@@ -7,11 +7,11 @@ from rtl_designs import mfm, prove
 from rtl_routes import SCALE, system_of, use_only
 
 from dkproof import prove_rtl
+from dkproof.proofs.rtl.engines.interface import Engine
 from dkproof.proofs.rtl.model.claims.alignment import Buffer
 from dkproof.proofs.rtl.portfolio import attempt
 from dkproof.proofs.rtl.portfolio import search as portfolio
 from dkproof.proofs.rtl.portfolio.advice import advice
-from dkproof.proofs.rtl.portfolio.routes import Engine
 
 QUICK = ["mfm_wide32", "pipeline_stall_fault", "fifo4_then_stuffer", "stuffer_case"]
 
@@ -25,7 +25,7 @@ def test_a_design_gets_its_verdict(name):
 
 
 def test_random_runs_find_a_deep_fault_and_it_is_shown_plainly(monkeypatch):
-    use_only(monkeypatch, Buffer.OUTPUT, Engine.SWARM)
+    use_only(monkeypatch, Buffer.OUTPUT, Engine.SIMULATION)
     monkeypatch.setattr(portfolio.Route, "proves", True)
     claim = prove_rtl(SCALE / "stuffer_k200_fault.toml", timeout=1000, only=["match"])["match"]
     assert claim.counterexample.details["cycle"] == 401
@@ -42,7 +42,7 @@ def test_advice_names_the_depth_the_state_and_a_remedy():
 
 
 def test_a_fault_in_a_search_gives_unknown_and_is_named(tmp_path, monkeypatch):
-    monkeypatch.setattr(attempt, "parts_of", lambda *_: 1 // 0)
+    monkeypatch.setattr(attempt, "plans_of", lambda *_: 1 // 0)
     claim = prove(mfm(tmp_path))["match"]
     assert claim.verdict == "unknown"
     assert "a search failed: ZeroDivisionError" in claim.note

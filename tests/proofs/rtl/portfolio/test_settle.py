@@ -8,10 +8,10 @@ import pytest
 from dkproof.proofs.rtl.circuit.circuit import FALSE, Circuit
 from dkproof.proofs.rtl.circuit.model import Simulator
 from dkproof.proofs.rtl.circuit.problem import Problem
-from dkproof.proofs.rtl.engines.answers import Trace
-from dkproof.proofs.rtl.engines.bdd_pipelines import Stages, by_stages
+from dkproof.proofs.rtl.engines.bdd_pipelines import by_stages
 from dkproof.proofs.rtl.engines.bdd_reachability import reach
-from dkproof.proofs.rtl.engines.bdd_tools import Hints
+from dkproof.proofs.rtl.engines.interface import Hints, Stages, Task, Trace
+from dkproof.proofs.rtl.kernel.invariants import accepts
 from dkproof.proofs.rtl.portfolio.race import settle
 from dkproof.runtime.processes import open_job
 
@@ -60,14 +60,14 @@ def ends_in_bad_state(problem, cycles):
 def staged(problem):
     """Half of the latches steer."""
     steering = [problem.model.nodes[latch >> 1] for latch, _ in problem.model.latches[1::2]]
-    return by_stages(problem.model, problem.bad_states, Stages(steering, (), (), ()))
+    return by_stages(Task(None, problem, Hints(stages=Stages(steering))))
 
 
 @pytest.mark.parametrize(
     ("search", "first"),
     [
-        (lambda problem: reach(problem.model, problem.bad_states), []),
-        (lambda problem: reach(problem.model, problem.bad_states, Hints(regroups=True)), [FALSE]),
+        (lambda problem: reach(Task(None, problem)), []),
+        (lambda problem: reach(Task(None, problem, Hints(regroups=True))), [FALSE]),
         (staged, [FALSE]),
     ],
     ids=["backwards", "forwards", "by-stages"],
@@ -80,7 +80,7 @@ def test_diagrams_agree_with_the_list_of_states(search, first):
         answer = search(problem := Problem(circuit, [*first, *bad_states]))
         verdicts.add(safe := fewest_cycles(problem) is None)
         if safe:
-            assert problem.accepts(answer, lambda: 100), seed
+            assert accepts(problem, answer, lambda: 100), seed
         else:
             assert isinstance(answer, Trace) and ends_in_bad_state(problem, answer.cycles), seed
     assert verdicts == {True, False}
@@ -91,8 +91,8 @@ def test_the_race_gives_a_shortest_trace_or_an_invariant(seed):
     circuit, (bad, *_) = random_problem(seed)
     problem = Problem(circuit, [bad])
     with open_job(300) as job:
-        answer = settle(job, problem, lambda x: [x] if problem.accepts(x, lambda: 100) else None)
+        answer = settle(Task(job, problem))
     if cycles := fewest_cycles(problem):
         assert len(answer.cycles) == cycles and ends_in_bad_state(problem, answer.cycles)
     else:
-        assert problem.accepts(answer[0], lambda: 100)
+        assert accepts(problem, answer, lambda: 100)

@@ -46,7 +46,7 @@ def test_a_sound_design_is_proved(name, style):
             "8b10b-two-lanes-slice-skid",
             "{1'b1, spare}",
             "{1'b1, spare ^ W'(spare == 'h55555)}",
-            "staged",
+            "one-word-pipeline",
         ),
         (
             "8b10b-ram-slice",
@@ -60,9 +60,9 @@ def test_a_sound_design_is_proved(name, style):
 def test_the_route_that_proves_it_finds_a_rare_fault(name, right, wrong, suits, style):
     system = system_of(style(name, {right: wrong}))
     sample = first_sample(system)
-    route = next(route for route in routes(system, sample) if getattr(route, suits))
+    route = next(route for route in routes(system, sample) if route.name == suits)
     with open_job(200) as job:
-        findings = attempt(job, system, route, {"match"}, sample.judge.extremes)
+        attempt(job, "", system, route, {"match"}, sample.judge.extremes, (findings := []).append)
         kinds = {type(finding).__name__ for finding in findings}
     assert kinds - {"Urgency"} == {"Trace"}
 

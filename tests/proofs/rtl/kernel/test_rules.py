@@ -1,6 +1,7 @@
-"""Faults planted in each kind of certificate. The kernel must reject every one."""
+"""Faults planted in the evidence for each proof rule. The kernel must reject every one."""
 
 import pytest
+from msgspec.structs import replace
 from rtl_designs import mfm
 from rtl_routes import SCALE, system_of
 
@@ -9,17 +10,18 @@ from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE, Circuit
 from dkproof.proofs.rtl.circuit.problem import Problem
 from dkproof.proofs.rtl.circuit.signals import literals
 from dkproof.proofs.rtl.engines import abc
-from dkproof.proofs.rtl.engines.answers import Trace
 from dkproof.proofs.rtl.engines.bdd_reachability import reach
+from dkproof.proofs.rtl.engines.interface import Task, Trace
 from dkproof.proofs.rtl.kernel.abstraction import (
     Abstraction,
-    BadCertificate,
     MemoryAbstraction,
 )
-from dkproof.proofs.rtl.kernel.clauses import ClausalInvariant
+from dkproof.proofs.rtl.kernel.clauses import ClausalInvariant, Clauses
+from dkproof.proofs.rtl.kernel.data import BadCertificate
 from dkproof.proofs.rtl.kernel.diagrams import Diagrams, cudd
 from dkproof.proofs.rtl.kernel.induction import Induction
-from dkproof.proofs.rtl.kernel.obligation import Obligation
+from dkproof.proofs.rtl.kernel.invariants import accepts
+from dkproof.proofs.rtl.kernel.obligation import Lemma, Obligation, Part
 from dkproof.proofs.rtl.model.claims.alignment import Buffer, Sizes
 from dkproof.proofs.rtl.model.claims.goals import WAITS, BadState
 from dkproof.proofs.rtl.portfolio.cuts import cuts_of
@@ -34,7 +36,7 @@ def forever():
 
 
 def obligation_of(system, buffer, goals=("match",), cut=None):
-    return Obligation(system, Sizes(buffer, 32, dict.fromkeys(WAITS, 7), cut), goals)
+    return Obligation(system, Sizes(buffer, 32, dict.fromkeys(WAITS, 7)), goals, cut)
 
 
 def listed(model, count, values, first):
@@ -49,19 +51,19 @@ def listed(model, count, values, first):
 @pytest.mark.parametrize(
     ("values", "accepted"),
     [({1, 2}, True), ({2}, False), ({1}, False), ({1, 2, 3}, False), (set(), False)],
-    ids=["right", "misses the start", "is left", "holds the alarm", "is empty"],
+    ids=["right", "misses the start", "is left", "holds the bad state", "is empty"],
 )
-def test_each_diagram_must_start_stay_and_bar_its_alarm(place, step, values, accepted):
+def test_each_diagram_must_start_stay_and_bar_its_bad_state(place, step, values, accepted):
     circuit = Circuit()
     count = words.counter(circuit, 2)
     problem = Problem(circuit, [FALSE] * place + [circuit.both(*count)])
     clusters = [[problem.model[bit] for bit in count]]
     sets = [[TRUE]] * place + [[TRUE, 6]]
     diagrams = Diagrams(listed(problem.model, count, values, 0), sets, clusters, clusters, [])
-    diagrams = diagrams._replace(
-        cases=clusters[0][:1] * (step == "cases"), ahead=[clusters] * (step == "ahead")
+    diagrams = replace(
+        diagrams, cases=clusters[0][:1] * (step == "cases"), ahead=[clusters] * (step == "ahead")
     )
-    assert problem.accepts(diagrams, forever) == accepted
+    assert accepts(problem, diagrams, forever) == accepted
 
 
 @needs_cudd
@@ -69,10 +71,10 @@ def test_diagrams_cannot_hide_the_first_cycle_or_tie_an_input():
     circuit = Circuit()
     noise = circuit.free()
     problem = Problem(circuit, [circuit.both(circuit.first_cycle, noise)])
-    assert not problem.accepts(Diagrams([], [[TRUE]], [], [], []), forever)
+    assert not accepts(problem, Diagrams([], [[TRUE]], [], [], []), forever)
     problem = Problem(circuit, [circuit.both(circuit.first_cycle ^ 1, noise)])
     tied = Diagrams([(problem.model[noise], FALSE, TRUE)], [[2]], [], [], [])
-    assert not problem.accepts(tied, forever)
+    assert not accepts(problem, tied, forever)
 
 
 def test_a_region_cannot_tie_an_input():
@@ -81,7 +83,9 @@ def test_a_region_cannot_tie_an_input():
     problem = Problem(circuit, [circuit.both(circuit.first_cycle, noise)])
     started = problem.model[circuit.first_cycle ^ 1]
     start = ClausalInvariant([(started, FALSE), (problem.model[noise], FALSE)], (), [1])
-    assert not problem.accepts([start, ClausalInvariant([(started, TRUE)], (), [1])], forever)
+    assert not accepts(
+        problem, Clauses("abc pdr", [start, ClausalInvariant([(started, TRUE)], (), [1])]), forever
+    )
 
 
 @pytest.mark.parametrize(
@@ -93,7 +97,7 @@ def test_induction_needs_its_base_and_its_step(top, raised_at, cycles, accepted)
     circuit = Circuit()
     count = words.counter(circuit, top)
     problem = Problem(circuit, [words.equal(circuit, count, words.constant(raised_at))])
-    assert problem.accepts(Induction(cycles), forever) == accepted
+    assert accepts(problem, Induction(cycles), forever) == accepted
 
 
 @pytest.fixture(scope="module")
@@ -105,24 +109,25 @@ def faulty(tmp_path_factory):
 @needs_cudd
 def test_a_followed_word_proves_nothing_without_its_bits(faulty):
     obligation = obligation_of(faulty, Buffer.ONE_WORD)
-    problem = obligation.part([[obligation.bad_states[BadState.WRONG_BIT], obligation.overflow]])
-    assert obligation.close(problem, reach(problem.model, problem.bad_states), forever)
-    assert not obligation.proof("").goals
+    part = Part([[obligation.bad_states[BadState.WRONG_BIT], obligation.overflow]])
+    lemma = Lemma(part, reach(Task(None, obligation.problem(part))))
+    assert obligation.close(lemma, lambda *evidence: accepts(*evidence, forever))
+    assert not obligation.holding
 
 
 def test_no_buffer_proves_no_match(faulty):
-    assert not obligation_of(faulty, Buffer.NONE).proof("").goals
+    assert not obligation_of(faulty, Buffer.NONE).holding
 
 
 @needs_cudd
 def test_an_extension_cannot_change_the_design(faulty):
     obligation = obligation_of(faulty, Buffer.OUTPUT)
-    extended = obligation.checker.circuit.fork()
-    extended.next_of = dict.fromkeys(range(2, 4 * len(extended.fanins), 2), FALSE)
-    problem = obligation.part([[obligation.bad_states[BadState.WRONG_BIT]]], Abstraction(extended))
-    assert isinstance(reach(problem.model, problem.bad_states), Trace)
+    size = 2 * len(obligation.checker.circuit.fanins)
+    frozen = Abstraction([None], [(latch, FALSE) for latch in range(2, size + 2, 2)])
+    problem = obligation.problem(Part([[obligation.bad_states[BadState.WRONG_BIT]]], frozen))
+    assert isinstance(reach(Task(None, problem)), Trace)
     with pytest.raises(BadCertificate, match="signal of the checker"):
-        obligation.part([[extended.latch()]], Abstraction(extended))
+        obligation.problem(Part([[size]], frozen))
 
 
 @pytest.fixture(scope="module")
@@ -141,30 +146,31 @@ WRONG_CUTS = {
 
 
 @pytest.mark.parametrize("fault", WRONG_CUTS)
-def test_a_wrong_cut_fails_its_premises(fault, queued):
+def test_a_wrong_cut_fails_its_side_conditions(fault, queued):
     system, cut = queued
     obligation = obligation_of(system, Buffer.INPUT, cut=WRONG_CUTS[fault](cut))
     side_conditions = literals(obligation.checker.comparison.passage.side_conditions)
-    problem = obligation.part([side_conditions])
+    problem = obligation.problem(Part([side_conditions]))
     with open_job(1000) as job:
-        assert abc.finished(abc.bmc(job, problem.model, problem.bad))
+        assert abc.bmc(Task(job, problem))
 
 
-def test_a_cut_proves_nothing_without_its_premises(queued, monkeypatch):
+def test_a_cut_proves_nothing_without_its_side_conditions(queued):
     system, cut = queued
     obligation = obligation_of(system, Buffer.INPUT, ("match", "progress"), cut)
-    monkeypatch.setattr(Problem, "accepts", lambda *_: True)
-    obligation.close(
-        obligation.part([[*obligation.bad_states.values(), obligation.overflow]]), [], forever
-    )
+
+    def assume(*bad_states):
+        obligation.close(Lemma(Part([bad_states]), None), lambda *_: True)
+
+    assume(*obligation.bad_states.values(), obligation.overflow)
     *others, last = literals(obligation.checker.comparison.passage.side_conditions)
-    obligation.close(obligation.part([others]), [], forever)
-    assert not obligation.proof("").goals
-    obligation.close(obligation.part([[last]]), [], forever)
-    assert obligation.proof("").goals == {"match", "progress"}
+    assume(*others)
+    assert not obligation.holding
+    assume(last)
+    assert obligation.holding == {"match", "progress"}
 
 
-def test_a_cut_and_a_spotlight_must_be_well_formed(queued):
+def test_a_cut_and_a_memory_abstraction_must_be_well_formed(queued):
     system, cut = queued
     for wrong in cut._replace(ones=cut.ones[1:]), cut._replace(valid=10**9):
         with pytest.raises(BadCertificate):
@@ -172,10 +178,18 @@ def test_a_cut_and_a_spotlight_must_be_well_formed(queued):
     obligation = obligation_of(system, Buffer.INPUT)
     rows = rows_in_order(system, memory_cells(system, system.model))
     assert [len(row) for row in rows] == [8] * 4
-    extended = obligation.checker.circuit.fork()
-    number = words.register(extended, 3)
-    for wrong in ([rows[0], rows[0]], number), (rows, number[:1]), (rows, rows[0][:2]):
+    size = 2 * len(obligation.checker.circuit.fanins)
+    number, gate = [size, size + 2], size + 4
+    nodes, latches = [None, None, (size, size + 2)], [(x, x) for x in (*number, gate)]
+
+    def problem(*memory):
+        abstraction = Abstraction(nodes, latches, memory=MemoryAbstraction(*memory))
+        return obligation.problem(Part([[obligation.overflow]], abstraction))
+
+    assert problem(rows, number)
+    for wrong in [rows[0], rows[0]], [[gate], [rows[0][0]]]:
         with pytest.raises(BadCertificate):
-            obligation.part(
-                [[obligation.overflow]], Abstraction(extended, (), MemoryAbstraction(*wrong))
-            )
+            problem(wrong, number)
+    for wrong in number[:1], rows[0][:2], [size, size + 6]:
+        with pytest.raises(BadCertificate):
+            problem(rows, wrong)
