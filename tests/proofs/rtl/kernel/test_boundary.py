@@ -138,7 +138,8 @@ def test_each_lemma_is_needed(tmp_path, monkeypatch):
     use_only(monkeypatch, Buffer.OUTPUT, Engine.PDR)
     report, document = certified(manifest := mfm(tmp_path))
     (step,), covers = of_rule(document, "safety"), of_rule(document, "cover")
-    assert report.verdict == "proved" and len(lemmas := step["lemmas"]) > 1
+    lemmas = step["lemmas"]
+    assert report.verdict == "proved" and len(lemmas) > 1
     for index in range(len(lemmas)):
         fewer = step | {"lemmas": lemmas[:index] + lemmas[index + 1 :]}
         assert rechecked(with_steps(document, *covers, fewer), manifest).verdict == "unknown"
