@@ -8,13 +8,15 @@ from random import Random
 
 from dkproof.gate.advice import advice
 from dkproof.gate.diagnosis import diagnosis, wrong_state
-from dkproof.gate.judges import Fault, Match, Obeys, Rejects, RoundTrip
+from dkproof.gate.function_reference import AnyReference, FunctionReference
+from dkproof.gate.judges import Accepts, Fault, Match, Obeys, Rejects, RoundTrip
+from dkproof.gate.link_diagnosis import link_diagnosis
 from dkproof.gate.notation import notation_hint
 from dkproof.gate.programs import Program
 from dkproof.gate.reference import Reference
 from dkproof.gate.shrink import Judge, Shape, shrunk
 from dkproof.gate.stand_in import StandIn
-from dkproof.gate.suites import cover, illegal, lengths, packed
+from dkproof.gate.suites import cover, functions, illegal, lengths, packed
 from dkproof.gate.suites.complete import complete_suite
 from dkproof.gate.suites.sampled import sampled_messages
 from dkproof.gate.suites.suite import Suite
@@ -24,7 +26,9 @@ from dkproof.impl.codes import PaperCode
 from dkproof.runtime.errors import quoted
 from dkproof.spec.claims import Claim, Verdict
 
-CLAIMS = ("runs", "balance", "marks", "match", "round-trip", "rejects")
+CLAIMS = ("runs", "balance", "marks", "match", "round-trip", "accepts", "rejects")
+_AS_SENT = Shape(1, 1, lambda line: False)
+"""A frame is not shrunk: with bits taken out, it would show another fault than its own."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,8 @@ class Gate:
             # A code that has no decoder is refused before any program runs.
             reference.produces("")
             attempts.setdefault("round-trip", partial(self._decodes, reference, decoder))
+            if isinstance(reference, FunctionReference):
+                attempts["accepts"] = partial(self._accepts, reference, decoder)
             attempts["rejects"] = partial(self._rejects, reference, decoder)
         return attempts
 
@@ -70,17 +76,11 @@ class Gate:
     @cached_property
     def _suites(self) -> list[Suite]:
         """Short before long, since the first fault ends a claim."""
-        target, random = self.target, Random(self.effort.seed)
-        suites = [lengths.short_messages(target, self.effort.length)]
-        if reference := target.reference:
-            suites.append(cover.row_messages(target, reference, random))
-            suites.append(symbol_messages(target, reference, Random(self.effort.seed)))
-            suites.append(cover.step_messages(target, reference, random))
-            if target.wire.packed:
-                suites.append(packed.byte_endings(target, reference))
-        suites.append(lengths.run_messages(target, random))
-        suites.append(sampled_messages(target, self.effort.seed))
-        suites.append(lengths.long_messages(target, random))
+        target, length, seed = self.target, self.effort.length, self.effort.seed
+        if isinstance(target.reference, FunctionReference):
+            suites = functions.message_suites(target, target.reference, length, seed)
+        else:
+            suites = _message_suites(target, target.reference, length, seed)
         if not self._a_process_each:
             return suites
         asked_for = suites[: self.effort.length is not None]
@@ -103,9 +103,11 @@ class Gate:
         note = "Legal lines can still lose data. Add --decoder to test that."
         return replace(claim, note=f"{claim.note} {note}".strip())
 
-    def _match(self, reference: Reference, encoder: Program) -> Claim:
+    def _match(self, reference: AnyReference, encoder: Program) -> Claim:
         judge = Match(reference, encoder, self.effort.exact)
-        if self._a_process_each and self.effort.states is None:
+        if isinstance(reference, FunctionReference) or (
+            self._a_process_each and self.effort.states is None
+        ):
             complete = Suite((), "no complete suite", {"complete_for_states": None})
         else:
             complete = complete_suite(self.target, reference, self.effort.states)
@@ -114,9 +116,12 @@ class Gate:
         if example := claim.counterexample:
             if any(fault.broken for fault in self._shrunk.values()) or self._hints.get(encoder):
                 return claim
-            found = diagnosis(self.target, reference, encoder)
-            if not found and not isinstance(reference.code, PaperCode):
-                found = wrong_state(reference, example.input, example.output)
+            if isinstance(reference, FunctionReference):
+                found = link_diagnosis(self.target, reference, encoder)
+            else:
+                found = diagnosis(self.target, reference, encoder)
+                if not found and not isinstance(reference.code, PaperCode):
+                    found = wrong_state(reference, example.input, example.output)
             return replace(claim, note=f"{claim.note} {found}".strip())
         if own := judge.own_ending:
             data, sent, expected = (quoted(bits) for bits in (own.input, own.output, own.expected))
@@ -129,7 +134,7 @@ class Gate:
         statement = "The decoder gives back the data from the encoder's lines."
         return self._claim("round-trip", statement, judge, self._suites)
 
-    def _decodes(self, reference: Reference, decoder: Program) -> Claim:
+    def _decodes(self, reference: AnyReference, decoder: Program) -> Claim:
         target, suites, shape = self.target, self._suites, self._messages
         if target.wire.packed:
             suites = packed.in_whole_bytes(target, reference, suites)
@@ -142,19 +147,36 @@ class Gate:
         statement = "The decoder gives back the data from the code's lines."
         return self._claim("round-trip", statement, judge, suites, shape)
 
-    def _rejects(self, reference: Reference, decoder: Program) -> Claim | None:
-        target = self.target
-        unit = illegal.line_unit(target, reference, None if target.wire.packed else self.encoder)
-        suite = illegal.illegal_lines(target, reference, Random(self.effort.seed), unit)
+    def _accepts(self, reference: FunctionReference, decoder: Program) -> Claim | None:
+        suite = functions.other_forms(self.target, reference, Random(self.effort.seed))
         if not suite.lines:
             return None
-        step = illegal.sent_unit(target, unit)
+        return self._claim(
+            "accepts",
+            "The decoder takes a frame whatever choices its sender made.",
+            Accepts(reference, decoder),
+            packed.thinned([suite], "frames") if self._a_process_each else [suite],
+            _AS_SENT,
+        )
+
+    def _rejects(self, reference: AnyReference, decoder: Program) -> Claim | None:
+        target, random = self.target, Random(self.effort.seed)
+        if isinstance(reference, FunctionReference):
+            suite, shape = functions.illegal_lines(target, reference, random), _AS_SENT
+        else:
+            encoder = None if target.wire.packed else self.encoder
+            unit = illegal.line_unit(target, reference, encoder)
+            suite = illegal.illegal_lines(target, reference, random, unit)
+            step = illegal.sent_unit(target, unit)
+            shape = Shape(step, step, partial(illegal.is_illegal, target, reference, unit=unit))
+        if not suite.lines:
+            return None
         return self._claim(
             "rejects",
             f"The decoder rejects lines that {target.name} cannot produce.",
             Rejects(target, reference, self.encoder, decoder),
             packed.thinned([suite], "illegal lines") if self._a_process_each else [suite],
-            Shape(step, step, partial(illegal.is_illegal, target, reference, unit=unit)),
+            shape,
         )
 
     @property
@@ -202,6 +224,23 @@ class Gate:
             if hint := self._hints.get(program):
                 return hint
         return ""
+
+
+def _message_suites(
+    target: Target, reference: Reference | None, length: int | None, seed: int
+) -> list[Suite]:
+    random = Random(seed)
+    suites = [lengths.short_messages(target, length)]
+    if reference:
+        suites.append(cover.row_messages(target, reference, random))
+        suites.append(symbol_messages(target, reference, Random(seed)))
+        suites.append(cover.step_messages(target, reference, random))
+        if target.wire.packed:
+            suites.append(packed.byte_endings(target, reference))
+    suites.append(lengths.run_messages(target, random))
+    suites.append(sampled_messages(target, seed))
+    suites.append(lengths.long_messages(target, random))
+    return suites
 
 
 def _statement(claim: str, target: Target) -> str:

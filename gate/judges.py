@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from dkproof.gate.function_reference import AnyReference, FunctionReference
 from dkproof.gate.messages import bit_count, items, whole_words
 from dkproof.gate.programs import Answers, Lines, Program
-from dkproof.gate.reference import PADDING_BITS, Mismatch, Reference, first_difference
+from dkproof.gate.reference import PADDING_BITS, Mismatch, first_difference
 from dkproof.gate.target import Target
 from dkproof.gate.wires import REJECT
 from dkproof.spec.claims import Counterexample
@@ -67,7 +68,7 @@ class Obeys:
 
 @dataclass
 class Match:
-    reference: Reference
+    reference: AnyReference
     encoder: Program
     exact: bool
     own_ending: Counterexample | None = None
@@ -79,7 +80,7 @@ class Match:
             return _breach((self.encoder,), batch, answers)
         sources: dict[tuple[int, str], str] = {}
         for data, line in zip(batch, answers.lines, strict=True):
-            expected = self.reference.encode(data)
+            expected = self.reference.expected(data, line, self.encoder.wire.fill_bits)
             filler = len(line) - len(expected)
             if not (line.startswith(expected) and filler <= self.encoder.wire.fill_bits):
                 example = Counterexample(data, line, expected)
@@ -139,7 +140,7 @@ class RoundTrip:
         reference, word_bits = self.target.reference, self.target.word_bits
         owed = reference.recoverable(data) if reference else data
         count, back = bit_count(data), bit_count(decoded)
-        if not decoded.startswith(whole_words(owed, word_bits)):
+        if not decoded.startswith(owed if owed == data else whole_words(owed, word_bits)):
             place = first_difference(data, decoded)
             if data.startswith("<", place):
                 return f"the symbol {items(data[place:])[0]} does not come back"
@@ -156,11 +157,32 @@ class RoundTrip:
 
 
 @dataclass
+class Accepts:
+    """Its batches must hold only lines of the code."""
+
+    reference: FunctionReference
+    decoder: Program
+
+    def __call__(self, batch: Lines, short_timeout: bool) -> Fault | None:
+        answers = self.decoder.ask(batch, short_timeout)
+        if answers.failure:
+            fault = _breach((self.decoder,), batch, answers)
+            return replace(fault, example=replace(fault.example, decoding=True))
+        for line, decoded in zip(batch, answers.lines, strict=True):
+            data = self.reference.code.decode(line)
+            if decoded != data:
+                verb = "rejects" if decoded == REJECT else "gives other data for"
+                example = Counterexample(line, decoded, data, decoding=True)
+                return Fault(f"the decoder {verb} a right frame", (line,), (self.decoder,), example)
+        return None
+
+
+@dataclass
 class Rejects:
     """Its batches must hold only lines that the code cannot produce."""
 
     target: Target
-    reference: Reference
+    reference: AnyReference
     encoder: Program | None
     decoder: Program
     has_rejected: bool = False
@@ -174,7 +196,7 @@ class Rejects:
         self.has_rejected |= len(accepted) < len(batch)
         for line, data in self._unexplained(accepted):
             violation = self.target.violation(line)
-            why = violation.text if violation else "no data gives it"
+            why = violation.text if violation else self.reference.flaw(line)
             example = Counterexample(line, data, REJECT, decoding=True)
             return Fault(
                 f"the decoder accepts a line, though {why}", (line,), (self.decoder,), example
@@ -183,6 +205,9 @@ class Rejects:
 
     def _unexplained(self, accepted: list[tuple[str, str]]) -> Iterator[tuple[str, str]]:
         """The accepted lines that are not the work of the encoder's own way to pad."""
+        if isinstance(self.reference, FunctionReference):
+            yield from accepted
+            return
         suspects = self._not_sent(accepted, _LIKELY_PADDING)
         most_padding = self.reference.most_padding + max(self.reference.word_lengths)
         for start in range(0, len(suspects), _SUSPECTS_PER_RUN):

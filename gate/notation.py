@@ -29,7 +29,8 @@ def notation_hint(target: Target, program: Program) -> str:
 
 
 def _by_trial(target: Target, program: Command, pairs: list[tuple[str, str]]) -> str:
-    usual = Wire.parse("hex", None, target.name).bit_order
+    name = target.reference.code.base.name if target.reference else ""
+    usual = Wire.parse("hex", None, name).bit_order
     orders = sorted(BIT_ORDERS, key=lambda order: order != usual)
     for wire in [Wire(), *(Wire(name, order) for name in ("hex", "bytes") for order in orders)]:
         if wire != program.wire and _understands(target, program.on_wire(wire), pairs):
@@ -45,9 +46,10 @@ def _sample(target: Target, decoding: bool) -> Iterator[tuple[str, str]]:
     """What to send, and what the answer must begin with."""
     random, reference = Random(0), target.reference
     size = min(_MESSAGE_BITS, target.longest or _MESSAGE_BITS) // 8 * 8
+    size = target.whole(max(size, target.shortest))
     for data in (random_bits(size, random) for _ in range(_MESSAGES * bool(size))):
         if not decoding:
-            yield data, reference.follow(data).output if reference else ""
+            yield data, reference.fixed(data) if reference else ""
         elif reference and (whole := lengthened(target, reference, data, random, 8)) is not None:
             yield reference.encode(whole), whole_words(reference.recoverable(whole), 8)
 

@@ -62,6 +62,16 @@ class Reference:
         codewords, state = self.follow(data)
         return codewords + self.endings[state]
 
+    def fixed(self, data: str) -> str:
+        """What the line begins with, however a program pads."""
+        return self.follow(data).output
+
+    def expected(self, data: str, line: str, fill_bits: int) -> str:
+        return self.encode(data)
+
+    def flaw(self, line: str) -> str:
+        return "" if self.produces(line) else "no data gives it"
+
     def produces(self, line: str) -> bool:
         try:
             self.whole_code.decode(line)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dkproof.gate.claims import CLAIMS, Effort, Gate
 from dkproof.gate.commands import Limits, Runnable, as_program
 from dkproof.gate.programs import Program
+from dkproof.gate.reference import Reference
 from dkproof.gate.suites.lengths import MAX_LENGTH
 from dkproof.gate.target import Target
 from dkproof.impl.codes.subjects import CodeOrConstraint
@@ -27,6 +28,7 @@ def run_gate(
     length: int | None = None,
     states: int | None = None,
     longest: int | None = None,
+    shortest: int = 0,
     exact: bool = False,
     skip: Collection[str] = (),
     seed: int = 0,
@@ -56,12 +58,22 @@ def run_gate(
     skipped = {skip} if isinstance(skip, str) else set(skip)
     for unknown in sorted(skipped.difference(CLAIMS)):
         raise InputError(f"there is no claim {quoted(unknown)}; the claims are {', '.join(CLAIMS)}")
-    target = Target.of(subject, word_bits, longest, wire=wire, bit_order=bit_order, symbols=symbols)
+    target = Target.of(
+        subject,
+        word_bits,
+        longest,
+        wire=wire,
+        bit_order=bit_order,
+        symbols=symbols,
+        shortest=shortest,
+    )
     target = target.demanding(view, forbid, swing)
     if not target.reference and (encoder is None or exact or states):
         raise InputError(
             "a bare constraint needs --encoder, and takes neither --exact nor --states"
         )
+    if states and not isinstance(target.reference, Reference):
+        raise InputError(f"{target.name} has too many states for the complete suite of --states")
     if encoder is None and decoder is None:
         raise InputError("give the program to test with --encoder, --decoder or both")
     gate = Gate(
@@ -83,7 +95,9 @@ def _program(
         return None
     growth, symbols = 4 * (16 * target.cost + 64), []
     if reference := target.reference:
-        rows = (row for table in reference.transducer.control_rows for row in table.values())
-        growth += 4 * reference.most_padding + max((len(row.output) for row in rows), default=0)
+        growth += 4 * reference.most_padding
+        if isinstance(reference, Reference):
+            rows = (row for table in reference.transducer.control_rows for row in table.values())
+            growth += max((len(row.output) for row in rows), default=0)
         symbols = list(reference.whole_code.control)
     return as_program(role, runnable, target.wire, symbols, Limits(seconds, growth))

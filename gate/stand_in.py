@@ -3,18 +3,18 @@
 import shlex
 from contextlib import suppress
 
+from dkproof.gate.function_reference import AnyReference
 from dkproof.gate.messages import whole_words
 from dkproof.gate.programs import Answers, Lines, Program
-from dkproof.gate.reference import Reference
 from dkproof.gate.wires import Wire
-from dkproof.impl.codes import Code
+from dkproof.impl.codes import Code, FunctionCode
 from dkproof.runtime.errors import Rejected
 
 
 class StandIn(Program):
     """The code's encoder, for a decoder that comes without its own."""
 
-    def __init__(self, reference: Reference, wire: Wire) -> None:
+    def __init__(self, reference: AnyReference, wire: Wire) -> None:
         super().__init__("encoder", Wire())
         self._reference = reference
         options = ["--wire", wire.notation, "--bit-order", wire.bit_order] * wire.packed
@@ -38,7 +38,13 @@ def decoded(code: Code, line: str, wire: Wire) -> str:
     shortest = max(len(line.rstrip("0")), len(line) - wire.fill_bits)
     for end in range(shortest, len(line) + 1):
         with suppress(Rejected):
-            data = whole_words(code.decode(line[:end]), 8)
+            found = code.decode(line[:end])
+            data = whole_words(found, 8)
+            # A frame has choices, so its line need not be the one that `encoded` gives.
+            if isinstance(code, FunctionCode):
+                if data == found:
+                    return data
+                continue
             if encoded(code, data, wire).startswith(line):
                 return data
     raise Rejected("no whole bytes give this line")

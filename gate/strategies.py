@@ -7,12 +7,13 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from dkproof.gate.constrained_lines import LineMaker
+from dkproof.gate.function_reference import FunctionReference
 from dkproof.gate.messages import bit_count
 from dkproof.gate.reference import Reference
-from dkproof.gate.suites import illegal
+from dkproof.gate.suites import functions, illegal
 from dkproof.gate.suites.symbols import then_symbol
 from dkproof.gate.target import MAX_WORD_BITS, Target, levels_of
-from dkproof.impl.codes import Code
+from dkproof.impl.codes import Code, FunctionCode
 from dkproof.impl.codes.subjects import CodeOrConstraint, resolve
 from dkproof.runtime.arguments import checked, require_range
 from dkproof.runtime.errors import InputError
@@ -40,6 +41,10 @@ def messages(code: CodeOrConstraint | None = None, *, word_bits: int = 1) -> st.
     patterns = st.sampled_from(["0", "1", "01", "001", "011"])
     piece = st.builds(str.__mul__, patterns, repeats) | byte
     target = Target.of(Constraint(0, None) if code is None else code, word_bits)
+    if isinstance(target.reference, FunctionReference):
+        rare = functions.rare_messages(target, target.reference, Random(0)).lines
+        plain = st.lists(piece, max_size=_MOST_PIECES).map(partial(_joined, target))
+        return plain | st.sampled_from(rare) if rare else plain
     if target.reference and target.reference.symbols:
         piece |= st.sampled_from(target.reference.symbols)
     return st.lists(piece, max_size=_MOST_PIECES).map(partial(_joined, target))
@@ -48,7 +53,7 @@ def messages(code: CodeOrConstraint | None = None, *, word_bits: int = 1) -> st.
 def _joined(target: Target, pieces: list[str]) -> str:
     data = ""
     for piece in pieces:
-        if target.reference and piece.startswith("<"):
+        if isinstance(target.reference, Reference) and piece.startswith("<"):
             data = then_symbol(target, target.reference, data, piece)
         else:
             data += piece
@@ -83,6 +88,13 @@ def illegal_lines(subject: CodeOrConstraint) -> st.SearchStrategy[str]:
     '11'
     """
     found = resolve(subject)
+    if isinstance(found, FunctionCode):
+        target = Target.of(found)
+        if lines := functions.illegal_lines(
+            target, FunctionReference(found, found), Random(0)
+        ).lines:
+            return st.sampled_from(lines)
+        raise InputError(f"{found.name} can produce every line that was tried")
     if isinstance(found, Code):
         reference = Reference(found)
         target = Target(found.constraint, reference)

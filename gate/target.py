@@ -8,10 +8,11 @@ from math import lcm
 from operator import xor
 from random import Random
 
+from dkproof.gate.function_reference import AnyReference, FunctionReference
 from dkproof.gate.messages import bit_count, items
 from dkproof.gate.reference import Reference
 from dkproof.gate.wires import Wire
-from dkproof.impl.codes import Code
+from dkproof.impl.codes import Code, FunctionCode
 from dkproof.impl.codes.subjects import CodeOrConstraint, resolve
 from dkproof.runtime.arguments import require_range
 from dkproof.runtime.errors import InputError
@@ -21,6 +22,7 @@ from dkproof.spec.rules import Rule, Violation
 
 MAX_WORD_BITS = 64
 MAX_MESSAGE_BITS = 2**24
+MAX_SHORTEST_BITS = 2**12
 
 
 def chosen_symbols(code: Code, symbols: Collection[str] | str | None) -> Code:
@@ -34,11 +36,13 @@ def chosen_symbols(code: Code, symbols: Collection[str] | str | None) -> Code:
 @dataclass(frozen=True)
 class Target:
     constraint: Constraint
-    reference: Reference | None
+    reference: AnyReference | None
     word_bits: int = 1
     longest: int | None = None
     """The length of the longest message, where the user has chosen it."""
     wire: Wire = field(default_factory=Wire)
+    shortest: int = 0
+    """The length of the shortest message, for a program that refuses short frames."""
 
     @classmethod
     def of(
@@ -50,15 +54,23 @@ class Target:
         wire: str = "bits",
         bit_order: str | None = None,
         symbols: Collection[str] | str | None = None,
+        shortest: int = 0,
     ) -> "Target":
         require_range("--word-bits", word_bits, 1, MAX_WORD_BITS)
         found = resolve(subject)
-        chosen = Wire.parse(wire, bit_order, found.name if isinstance(found, Code) else "")
+        chosen = Wire.parse(wire, bit_order, found.base.name if isinstance(found, Code) else "")
         if chosen.packed:
             word_bits = 8 if word_bits == 1 else word_bits
             if word_bits % 8:
                 raise InputError(f"--wire {chosen.notation} needs --word-bits in whole bytes")
+        if isinstance(found, FunctionCode):
+            word_bits = lcm(word_bits, found.word_bits)
+        elif shortest:
+            raise InputError("--shortest is for a code with a frame")
         require_range("--longest", longest, word_bits, MAX_MESSAGE_BITS)
+        require_range(
+            "--shortest", shortest, 0, min(MAX_SHORTEST_BITS, longest or MAX_MESSAGE_BITS)
+        )
         if isinstance(found, Constraint):
             if symbols:
                 raise InputError("--symbols needs a code, and not only D,K")
@@ -66,6 +78,9 @@ class Target:
         code = chosen_symbols(found, () if symbols is None and chosen.packed else symbols)
         if code.control and chosen.notation == "bytes":
             raise InputError("raw bytes cannot carry a control symbol; use --wire hex or bits")
+        if isinstance(code, FunctionCode) and isinstance(found, FunctionCode):
+            reference, shortest = FunctionReference(code, found), shortest + -shortest % word_bits
+            return cls(found.constraint, reference, word_bits, longest, chosen, shortest)
         return cls(found.constraint, Reference(code, found), word_bits, longest, chosen)
 
     def demanding(
@@ -96,7 +111,7 @@ class Target:
         return lcm(self.word_bits, *lengths) if len(lengths) == 1 else self.word_bits
 
     def rules(self, claim: str | None = None) -> list[Rule]:
-        of_code = self.reference.code.rules if self.reference else ()
+        of_code = self.reference.code.rules if isinstance(self.reference, Reference) else ()
         rules = (*self.constraint.rules, *(rule for rule in of_code if isinstance(rule, Mark)))
         return [rule for rule in rules if claim in (None, rule.claim)]
 
@@ -120,6 +135,10 @@ class Target:
 
     def well_formed(self, data: str) -> bool:
         """Whether every symbol is known, and stands between words of the code and the program."""
+        if isinstance(self.reference, FunctionReference):
+            size = bit_count(data)
+            fits = size >= self.shortest and ("<" in data or size % self.word_bits == 0)
+            return fits and self.reference.code.takes(data)
         if "<" not in data or not self.reference:
             return "<" not in data
         state = count = 0
@@ -133,6 +152,10 @@ class Target:
     def whole(self, length: int) -> int:
         """The length, rounded up to whole words."""
         return length + -length % self.word_bits
+
+    def lengthened(self, data: str) -> str:
+        """The data, after enough zeros to make `shortest` bits."""
+        return "0" * self.whole(max(0, self.shortest - bit_count(data))) + data
 
     def filled(self, data: str, random: Random) -> str:
         return data + random_bits(-bit_count(data) % self.word_bits, random)

@@ -1,19 +1,23 @@
 """Test vectors: cases for a test bench in any language, each with the fault that it hunts."""
 
 import json
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import islice
 from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple
 
+from dkproof.gate.function_reference import AnyReference, FunctionReference
 from dkproof.gate.messages import bit_count
 from dkproof.gate.reference import Reference
-from dkproof.gate.suites import cover, illegal, lengths
+from dkproof.gate.suites import cover, frames, functions, illegal, lengths
 from dkproof.gate.suites.complete import complete_suite
 from dkproof.gate.suites.suite import shortest_first, within
 from dkproof.gate.suites.symbols import around_symbols, symbol_rows
 from dkproof.gate.target import Target, random_bits
+from dkproof.impl.codes.block_code import BlockCode
+from dkproof.impl.codes.framer import WRONG_CRC
+from dkproof.impl.codes.link_code import LinkCode
 from dkproof.impl.codes.subjects import CodeOrConstraint
 from dkproof.runtime.errors import InputError, Rejected
 
@@ -36,6 +40,10 @@ FAULTS = {
     "swing-too-wide": "The decoder accepts a line whose running sum leaves its band.",
     "false-mark": "The decoder accepts a mark that lies outside its control symbol.",
     "wrong-state-word": "The decoder accepts another state's codeword, as in a disparity error.",
+    "rare-message": "A rare case is wrong, such as a CRC that ends in a run, or one block format.",
+    "every-length": "Padding, a CRC or the end of the line is wrong for one length of the data.",
+    "wrong-crc": "The decoder accepts a frame whose CRC is wrong.",
+    "damaged": "The decoder accepts a line that is cut short, has a wrong word, or lacks padding.",
 }
 
 _GROUP_BUDGET = 400_000
@@ -64,13 +72,14 @@ def make_vectors(
     if not (reference := target.reference):
         raise InputError("vectors need a code, and not only D,K")
     random = Random(0)
-    cases = [
-        _valid(reference, case) for case in _first_of_each(_messages(target, reference, random))
-    ]
-    cases += [
-        {"result": "invalid", "hunts": hunts, "channel": line}
-        for hunts, line in _illegal_lines(target, reference, random)
-    ]
+    if isinstance(reference, Reference):
+        messages = _first_of_each(_messages(target, reference, random))
+        lines = _illegal_lines(target, reference, random)
+    else:
+        messages = _first_of_each(_function_messages(target, reference, random))
+        lines = _function_lines(target, reference, random)
+    cases = [_valid(reference, case) for case in messages]
+    cases += [{"result": "invalid", "hunts": hunts, "channel": line} for hunts, line in lines]
     chosen = reference.code
     marks = {pattern: list(holders) for pattern, holders in chosen.marks.items()}
     optional = {"control": dict(chosen.control), "marks": marks}
@@ -80,7 +89,7 @@ def make_vectors(
         "code": chosen.name,
         **target.constraint.to_table(),
         **{key: value for key, value in optional.items() if value},
-        "word_bits": word_bits,
+        "word_bits": 8 if isinstance(chosen.base, BlockCode) else target.word_bits,
         "faults": {name: FAULTS[name] for name in dict.fromkeys(case["hunts"] for case in cases)},
         "cases": [{"id": number, **case} for number, case in enumerate(cases)],
     }
@@ -96,15 +105,18 @@ def vectors_schema() -> dict[str, Any]:
     return schema
 
 
-def _valid(reference: Reference, case: _Case) -> dict[str, Any]:
-    line = reference.encode(case.bits)
+def _valid(reference: AnyReference, case: _Case) -> dict[str, Any]:
+    line, others = reference.encode(case.bits), set[str]()
+    if case.hunts == "every-length" and isinstance(reference.code, LinkCode):
+        others = {*frames.other_lines(reference.code, case.bits, Random(case.bits))} - {line}
     return {
         "result": "valid",
         "hunts": case.hunts,
         "data": case.bits,
         "channel": line,
-        "fixed_bits": len(reference.follow(case.bits).output),
+        "fixed_bits": len(reference.fixed(case.bits)),
         "decoded": reference.code.decode(line),
+        **({"other_channels": list(shortest_first(others))} if others else {}),
     }
 
 
@@ -161,11 +173,41 @@ def _illegal_lines(target: Target, reference: Reference, random: Random) -> Iter
             flaw = _flaw(target, reference, line)
             in_other_state = line in disparity_errors and flaw != "cut-short"
             by_fault["wrong-state-word" if in_other_state else flaw].append(line)
+    yield from _some_of_each(by_fault)
+
+
+def _some_of_each(by_fault: Mapping[str, list[str]]) -> Iterator[_Case]:
     for hunts, lines in by_fault.items():
         # The shortest few, and then an even spread over the rest.
         half = _MOST_INVALID // 2
         spread = lines[half :: max(1, len(lines) // half)]
         yield from (_Case(hunts, line) for line in lines[:half] + spread[:half])
+
+
+def _function_messages(
+    target: Target, reference: FunctionReference, random: Random
+) -> Iterator[_Case]:
+    sizes = [target.whole(counter + 8) for counter in lengths.COUNTERS[:-1]]
+    groups = {
+        "empty-message": [""],
+        "rare-message": functions.rare_messages(target, reference, random).lines,
+        "every-length": functions.every_length(target, random).lines[:_MOST_CASES],
+        "long-message": [
+            data for size in sizes for data in ("0" * size, "1" * size, random_bits(size, random))
+        ],
+    }
+    return (_Case(hunts, data) for hunts, messages in groups.items() for data in messages)
+
+
+def _function_lines(
+    target: Target, reference: FunctionReference, random: Random
+) -> Iterator[_Case]:
+    by_fault: dict[str, list[str]] = {name: [] for name in FAULTS}
+    for line in functions.illegal_lines(target, reference, random).lines:
+        violation = target.violation(line)
+        is_crc = reference.flaw(line) == WRONG_CRC
+        by_fault[violation.kind if violation else "wrong-crc" if is_crc else "damaged"].append(line)
+    return _some_of_each(by_fault)
 
 
 def _flaw(target: Target, reference: Reference, line: str) -> str:

@@ -34,7 +34,7 @@ def items_of(data: str, what: str = "the line") -> list[Item]:
 
 def spelt(items: Iterable[Item]) -> str:
     """The inverse of `items_of`."""
-    return "".join(f"<{item}>" if isinstance(item, str) else str(item) for item in items)
+    return "".join([f"<{item}>" if isinstance(item, str) else "01"[item] for item in items])
 
 
 def symbol_named(name: object, known: Collection[str], where: str = "the input") -> str:

@@ -29,10 +29,9 @@ def command(direction: str, code: str, wire: str, bit_order: str | None) -> int:
     produce. A control symbol is written as <NAME>, between data words: <K28.5>10110101.
     """
     loaded, encoding = load_code(code), direction == "encode"
-    chosen = Wire.parse(wire, bit_order, loaded.name)
-    if not encoding:
-        # A code that has no decoder is refused, even with no input.
-        loaded.decoding()
+    chosen = Wire.parse(wire, bit_order, loaded.base.name)
+    # A code that has no decoder, or a frame that does not fit, is refused even with no input.
+    (loaded.encoding if encoding else loaded.decoding)()
 
     def answer(text: str, place: str) -> str:
         message = _message(text, place, chosen, encoding)

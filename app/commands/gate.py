@@ -25,6 +25,7 @@ from dkproof.spec.constraint import Constraint
 @click.option("--length", type=int, metavar="BITS", help="Send every input up to this length.")
 @click.option("--states", type=int, metavar="N", help="Make the suite complete for N states.")
 @click.option("--longest", type=int, metavar="BITS", help="The length of the longest message.")
+@click.option("--shortest", default=0, metavar="BITS", help="The least data in a frame.")
 @click.option("--exact", is_flag=True, help="Allow no padding but the code's own.")
 @click.option(
     "--skip",

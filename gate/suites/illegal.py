@@ -5,6 +5,7 @@ from itertools import chain, islice, product
 from math import gcd, lcm
 from random import Random
 
+from dkproof.gate.function_reference import AnyReference
 from dkproof.gate.programs import Program
 from dkproof.gate.reference import Reference
 from dkproof.gate.suites.cover import access_sequences, rows_by_priority, steps_in_bytes
@@ -51,7 +52,7 @@ def line_unit(target: Target, reference: Reference, encoder: Program | None = No
     return unit
 
 
-def is_illegal(target: Target, reference: Reference, line: str, unit: int) -> bool:
+def is_illegal(target: Target, reference: AnyReference, line: str, unit: int) -> bool:
     """On a wire of bytes, a legal line stays legal whatever fills its last byte."""
     ends = range(len(line), max(0, len(line) - target.wire.fill_bits) - 1, -1)
     return not any(reference.produces(line[:end]) for end in ends if (len(line) - end) % unit == 0)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from random import Random
 
+from dkproof.gate.function_reference import FunctionReference
 from dkproof.gate.suites.suite import Suite, all_lines, shortest_first, within
 from dkproof.gate.target import Target, random_bits
 from dkproof.runtime.errors import InputError
@@ -52,7 +53,9 @@ def run_messages(target: Target, random: Random) -> Suite:
 
 def longest_message(target: Target) -> int:
     """By default, past a 16-bit count of words, or of bytes if the words are wider."""
-    default = COUNTERS[-1] * min(target.word_bits, 8) + _OVERSHOOT
+    # A code with no table is slower to run, so it stops at a count of bits.
+    word = 1 if isinstance(target.reference, FunctionReference) else min(target.word_bits, 8)
+    default = COUNTERS[-1] * word + _OVERSHOOT
     if target.longest and target.longest * target.cost > _MOST_BITS:
         raise InputError(f"--longest is past the limit of {_MOST_BITS // target.cost:,} here")
     longest = target.longest or min(default, _MESSAGE_BUDGET // target.cost)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from random import Random
 
+from dkproof.gate.function_reference import AnyReference, FunctionReference
 from dkproof.gate.messages import bit_count
 from dkproof.gate.reference import Reference
 from dkproof.gate.suites.suite import Suite, shortest_first, within
@@ -37,9 +38,16 @@ def byte_endings(target: Target, reference: Reference) -> Suite:
 
 
 def lengthened(
-    target: Target, reference: Reference, data: str, random: Random, word_bits: int
+    target: Target, reference: AnyReference, data: str, random: Random, word_bits: int
 ) -> str | None:
     """The data, with words added until its line is whole bytes. None if that does not happen."""
+    if isinstance(reference, FunctionReference):
+        # Each try codes all of the data again, so a long message gets few.
+        for _ in range(min(_MOST_ADDED_WORDS // 4, 1 + _BUDGET // (1 + len(data)))):
+            if len(reference.encode(data)) % 8 == 0:
+                return data if target.takes(data) else None
+            data = target.filled("1" * random.randrange(word_bits + 1), random) + data
+        return None
     codewords, state = reference.follow(data)
     sent = len(codewords)
     for _ in range(_MOST_ADDED_WORDS):
@@ -52,7 +60,7 @@ def lengthened(
     return None
 
 
-def in_whole_bytes(target: Target, reference: Reference, suites: list[Suite]) -> list[Suite]:
+def in_whole_bytes(target: Target, reference: AnyReference, suites: list[Suite]) -> list[Suite]:
     """For a decoder without its encoder: only that one knows how it fills the last byte."""
     random = Random(0)
     longer = [

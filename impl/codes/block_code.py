@@ -12,7 +12,7 @@ from dkproof.runtime.arguments import checked
 from dkproof.runtime.errors import InputError, Rejected
 from dkproof.spec.constraint import Constraint, View
 from dkproof.spec.link import blocks
-from dkproof.spec.link.blocks import BLOCK_BITS, LANES, SYMBOLS, Lane
+from dkproof.spec.link.blocks import BLOCK_BITS, FORMATS, LANES, SYMBOLS, Lane
 from dkproof.spec.link.logic import bits_of
 from dkproof.spec.symbols import spelt, symbol_named
 
@@ -61,10 +61,13 @@ class BlockCode(FunctionCode):
         return AtTheEnd(self._decoded)
 
     def takes(self, data: str) -> bool:
-        try:
-            return self._decoded(self._encoded(data)) == data
-        except InputError:
-            return False
+        """Whole blocks that have a type."""
+        letters = {f"<{name}>": "C" if name in "IE" else name for name in self.symbols}
+        words = re.findall("[01]{8}|<[^>]*>|.", data)
+        lanes = "".join(
+            "D" if word.isdigit() and word[1:] else letters.get(word, "?") for word in words
+        )
+        return all(lanes[at : at + LANES] in FORMATS for at in range(0, len(lanes), LANES))
 
     def _encoded(self, data: str) -> str:
         if inside := re.match(r"(?:[01]{8}|<[^>]*>)*+[01]{1,7}(<[^>]*>)", data):

@@ -16,6 +16,9 @@ from dkproof.spec.link.frame import END, Frame
 from dkproof.spec.link.keys import Link
 from dkproof.spec.symbols import Item, items_of, spelt
 
+WRONG_CRC = "a CRC is wrong"
+_HEADER_SOUGHT = 1024
+
 
 class Framer:
     def __init__(self, link: Link, base: Code) -> None:
@@ -59,7 +62,7 @@ class Framer:
         return [item if isinstance(item, str) else next(bits) for item in items]
 
     def line_of(self, steps: Sequence[Step]) -> str:
-        return self._payloads(self.base.encode(spelt(self.scrambled(joined(steps)))), False)
+        return self.payloads(self.base.encode(spelt(self.scrambled(joined(steps)))))
 
     def coded(self, data: str) -> str:
         return spelt(self.scrambled(joined(self.steps(data))))
@@ -78,7 +81,7 @@ class Framer:
         for size in (size for size in sizes if size % self._reflected == 0):
             if joined(filled_in(self.frame, steps, items_of(data[:size]))) == joined(steps):
                 return data
-        raise Rejected("a CRC is wrong" if sizes else "the frame lacks its padding")
+        raise Rejected(WRONG_CRC if sizes else "the frame lacks its padding")
 
     def nearest_line(self, data: str, line: str) -> str:
         """The data's line, with the choices that this line makes, as far as they can be read."""
@@ -93,19 +96,26 @@ class Framer:
             return self.line_of(self.steps(data, choices))
         return self.encode(data)
 
+    def part_at(self, line: str, position: int) -> str:
+        """The part of a right line that sends this channel bit, as the frame writes it."""
+        steps = self._read(self._items(line))
+        ends = (len(self.line_of(steps[: count + 1])) for count in range(len(steps)))
+        at = next((step.part for step, end in zip(steps, ends, strict=True) if end > position), END)
+        return self.frame.parts[at].text
+
     @property
     def _padding_is_left_out(self) -> bool:
         data = self.frame.data
         return any((data in parts) != (data + 1 in parts) for parts in self.frame.covered.values())
 
     def _items(self, line: str) -> list[Item]:
-        return self.scrambled(items_of(self.base.decode(self._payloads(line, True))), back=True)
+        return self.scrambled(items_of(self.base.decode(self.payloads(line, back=True))), back=True)
 
     def _first_items(self, line: str) -> list[Item]:
         """What can be decoded before the line goes wrong."""
         stream, data = self.base.decoding(), []
         with suppress(Rejected):
-            for bit in line:
+            for bit in line[:_HEADER_SOUGHT]:
                 data.append(stream.feed(bit))
         return self.scrambled(items_of("".join(data)), back=True)
 
@@ -117,7 +127,7 @@ class Framer:
             items = items[:-1] if items[-1:] == ["I"] else items
         raise Rejected("the line is no frame")
 
-    def _payloads(self, line: str, back: bool) -> str:
+    def payloads(self, line: str, back: bool = False) -> str:
         """Clause 49 scrambles the blocks of 64b/66b, all but their sync headers."""
         if not (self._scrambler and self._blocks):
             return line

@@ -39,6 +39,10 @@ class FunctionCode(Code):
         """The line itself if it is right for the data, and else a right one to compare it with."""
         return self.encode(data)
 
+    def place(self, line: str, position: int) -> str:
+        """For a report: the part of a right line that holds this bit, if it has a name."""
+        return ""
+
     def rare_messages(self) -> Iterable[str]:
         """Data that reaches what chance would miss. The gate and the vectors send it."""
         return ()

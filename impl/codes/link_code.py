@@ -108,3 +108,6 @@ class LinkCode(FunctionCode):
 
     def nearest_line(self, data: str, line: str) -> str:
         return self.framer.nearest_line(data, line)
+
+    def place(self, line: str, position: int) -> str:
+        return self.framer.part_at(line, position) if self.link.adds_words else ""

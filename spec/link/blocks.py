@@ -14,6 +14,8 @@ LANES, HEADER_BITS, BLOCK_BITS = 8, 2, 66
 SYMBOLS = {"I": 0x07, "S": 0xFB, "T": 0xFD, "E": 0xFE}
 """The values on XGMII, from Table 49-1."""
 _IDLE_CODE, _ERROR_CODE = 0x00, 0x1E
+_CONTROL_CODES = (_IDLE_CODE, _ERROR_CODE, 0x06, 0x2D, 0x33, 0x4B, 0x55, 0x66, 0x78)
+_ORDERED_SET_TYPES = (0x2D, 0x4B, 0x55, 0x66)
 
 FORMATS = {
     "DDDDDDDD": None,
@@ -78,6 +80,18 @@ def decode_block(block: Sequence[Bit]) -> tuple[list[Lane[Bit]], Bit]:
                 _put(values[lane], 0, _where(fits, bits_of(SYMBOLS[letter], 8)))
         legal |= known
     return [Lane(*lane) for lane in zip(controls, values, strict=True)], legal
+
+
+def is_invalid(block: Sequence[Bit]) -> Bit:
+    """A receiver must flag it, by 49.2.4.6. Ordered sets and the other control codes of the
+    standard are neither legal here nor invalid."""
+    block_type, found = block[HEADER_BITS : HEADER_BITS + 8][::-1], []
+    for pattern, number in FORMATS.items():
+        codes = [block[at : at + 7][::-1] for _, letter, at in _places(pattern) if letter == "C"]
+        known = [some(equals(code, value) for value in _CONTROL_CODES) for code in codes]
+        found += [] if number is None else [every([equals(block_type, number), *known])]
+    found += [equals(block_type, number) for number in _ORDERED_SET_TYPES]
+    return (block[0] ^ block[1] ^ True) | (block[0] & (some(found) ^ True))
 
 
 def _opening(pattern: str) -> list[int]:
