@@ -16,6 +16,7 @@ from measure import target
 from second_opinion.opinion import SOUND, UNCLEAR, opinions
 from second_opinion.subjects import STRICT, SUBJECTS, mutants, original
 from second_opinion.trial import agrees, outcome
+from second_opinion.warm import warm_up
 
 FAULTY_MUTANTS = 2000
 
@@ -71,7 +72,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("results", type=Path)
     parser.add_argument("subjects", nargs="*", default=list(SUBJECTS), metavar="SUBJECT")
-    parser.add_argument("--each", type=int, default=84, help="the mutants of each design")
+    parser.add_argument("--each", type=int, default=118, help="the mutants of each design")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument(
         "--sound-every", type=int, default=1, metavar="N", help="prove only every Nth sound mutant"
@@ -81,6 +82,7 @@ def main() -> int:
     arguments = parser.parse_args()
     lines = arguments.results.read_text().splitlines() if arguments.results.exists() else []
     results = {result["name"]: result for result in map(json.loads, lines)}
+    warm_up()
     for subject in arguments.subjects:
         try_subject(subject, arguments.each, results, arguments)
     return not summarise(list(results.values()))

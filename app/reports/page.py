@@ -9,7 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from dkproof.proofs.deadline import within
-from dkproof.reports.timelines import cycle_table, other_faults, word_table
+from dkproof.reports.timelines import cycle_table, other_faults, timelines, word_table
 from dkproof.reports.waveform import Waveform
 from dkproof.reports.wording import (
     STRICT_FAILURE,
@@ -24,7 +24,15 @@ from dkproof.spec.claims import Report, Verdict
 from dkproof.spec.excerpts import bit_lines
 
 _SHOWN_BITS = 4096
-_HELPERS = (Waveform, cycle_table, detail_rows, other_faults, word_table, wrong_words_note)
+_HELPERS = (
+    Waveform,
+    cycle_table,
+    detail_rows,
+    other_faults,
+    timelines,
+    word_table,
+    wrong_words_note,
+)
 
 Drawings = dict[str, list[Markup]]
 

@@ -8,6 +8,14 @@ from dkproof.spec.claims import Claim, Counterexample, Table
 Timeline = Mapping[str, Any]
 
 WORD_COLUMNS = ("state", "taken", "sent", "expected")
+_RUNS = {"encoder_timeline": "the encoder", "timeline": "", "other_timeline": "the other input"}
+
+
+def timelines(example: Counterexample) -> list[tuple[str, Timeline]]:
+    """Each run with its title. `decodable` and `round-trip` have two."""
+    own = "the decoder" if "encoder_timeline" in example.details else ""
+    found = [(title or own, example.details.get(key)) for key, title in _RUNS.items()]
+    return [(title, timeline) for title, timeline in found if timeline and timeline["rows"]]
 
 
 def cycle_label(row: Mapping[str, Any]) -> str:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from textwrap import indent
 
-from dkproof.reports.timelines import aligned, cycle_table, other_faults, word_table
+from dkproof.reports.timelines import aligned, cycle_table, other_faults, timelines, word_table
 from dkproof.spec.claims import MOST_WRONG_WORDS, Caveat, Claim, Counterexample, Report, Verdict
 from dkproof.spec.excerpts import bit_lines
 
@@ -74,8 +74,8 @@ def explanation(claim: Claim) -> str:
     lines = [claim.note] if claim.note else []
     if example := claim.counterexample:
         lines += counterexample_lines(example)
-        if "timeline" in example.details:
-            lines += ["", *aligned(cycle_table(example.details["timeline"], _CYCLES))]
+        for title, timeline in timelines(example):
+            lines += ["", *[f"{title}:"] * bool(title), *aligned(cycle_table(timeline, _CYCLES))]
     if words := claim.details.get("wrong_words"):
         lines += ["", f"wrong words: {wrong_words_note(claim)}", *aligned(word_table(words))]
     for note, other in other_faults(claim):
@@ -97,10 +97,12 @@ def counterexample_lines(example: Counterexample) -> list[str]:
         if line.marked:
             place = f" bit {example.mark[0]:,}" if example.mark and line.size else ""
             rows.append(("", " " * len(line.before) + "^" * max(1, len(line.fault)) + place))
-    return [f"{label:<{_LABEL}} {text}" for label, text in [*rows, *detail_rows(example)]]
+    rows += detail_rows(example)
+    width = max(_LABEL, *(len(label) for label, _ in rows))
+    return [f"{label:<{width}} {text}" for label, text in rows]
 
 
 def detail_rows(example: Counterexample) -> list[tuple[str, str]]:
-    plain = {name: value for name, value in example.details.items() if name != "timeline"}
+    plain = {name: value for name, value in example.details.items() if "timeline" not in name}
     rows = [(name.replace("_", " "), _plain(value)) for name, value in plain.items()]
     return [*rows, ("replay", example.replay)] if example.replay else rows

@@ -20,6 +20,12 @@ _MAX_DEPTH, _STACK_BYTES = 50_000, 2**27
 
 def read(sources: Sources, folder: Path) -> Netlist:
     """The design, in whichever language it is. Translations are made in the folder."""
+    netlist = _read(sources, folder)
+    netlist.sources = sources
+    return netlist
+
+
+def _read(sources: Sources, folder: Path) -> Netlist:
     if sources.language == "vhdl":
         from dkproof.proofs.rtl.frontend.vhdl.translation import read_vhdl
 

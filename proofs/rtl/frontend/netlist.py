@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from dkproof.proofs.rtl.frontend.sources import Sources
+
 Bit = int
 """A literal as in `Circuit`: 0 and 1 are the constants, and `bit ^ 1` is the negation."""
 
@@ -47,6 +49,8 @@ class Netlist:
     """Why a bit has no model. That does no harm unless the proof depends on the bit."""
     starts: Mapping[Bit, str]
     """The declared initial value of each flip-flop that has one: 0 or 1."""
+    sources: Sources | None = None
+    """What it was read from."""
     constants: dict[str, tuple[int, int]] = field(default_factory=dict)
     """The unsigned value and the width of each parameter and enum value, by dotted name."""
     arrays: dict[str, dict[str, Signal]] = field(default_factory=dict)

@@ -5,14 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from dkproof.impl.output.atomic_file import write_text
-from dkproof.impl.output.overwriting import require_replaceable
 from dkproof.proofs.rtl.circuit.model import Inputs
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.products.round_trip import Link
+from dkproof.proofs.rtl.traces.files import files_of_run
 from dkproof.proofs.rtl.traces.replay.products import Endless, Lasso, Trip
 from dkproof.proofs.rtl.traces.replay.run import Run
-from dkproof.proofs.rtl.traces.vcd import vcd
+from dkproof.proofs.rtl.traces.timeline import timeline_of_ports
 from dkproof.runtime.errors import InputError
 from dkproof.spec.bits import common_prefix
 from dkproof.spec.claims import Counterexample
@@ -42,10 +41,10 @@ def show_collision(harness: Harness, a: Lasso, b: Lasso, folder: Path | None) ->
     line = a.line.cut(max(len(a.line.head), len(b.line.head)) + len(a.line.loop))
     example = Counterexample(a.data.cut(length), line, other_input=b.data.cut(length))
     waves = {
-        "vcd": _Wave("decodable", harness, a.inputs),
-        "other_vcd": _Wave("decodable_other", harness, b.inputs),
+        "": _Wave("decodable", harness, a.inputs),
+        "other_": _Wave("decodable_other", harness, b.inputs),
     }
-    return Shown(sentence, _with_waves(example, waves, folder))
+    return _with_waves(sentence, example, waves, folder)
 
 
 def _loop_after(data: Endless, length: int, width: int) -> str:
@@ -66,10 +65,10 @@ def show_trip(link: Link, trip: Trip, runs: Sequence[Run], folder: Path | None) 
         trip.line, decoded, expected=data, mark=mark, decoding=True, details=details
     )
     waves = {
-        "encoder_vcd": _Wave("round-trip_encoder", link.encoder, runs[0].inputs),
-        "vcd": _Wave("round-trip_decoder", link.decoder, runs[1].inputs),
+        "encoder_": _Wave("round-trip_encoder", link.encoder, runs[0].inputs),
+        "": _Wave("round-trip_decoder", link.decoder, runs[1].inputs),
     }
-    return Shown(trip.sentence, _with_waves(example, waves, folder))
+    return _with_waves(trip.sentence, example, waves, folder)
 
 
 def _named(letters: str, names: Mapping[str, str]) -> str:
@@ -82,17 +81,20 @@ def _named(letters: str, names: Mapping[str, str]) -> str:
 
 
 def _with_waves(
-    example: Counterexample, waves: Mapping[str, _Wave], folder: Path | None
-) -> Counterexample:
-    """A folder that cannot take them changes no verdict."""
-    details = dict(example.details)
+    sentence: str, example: Counterexample, waves: Mapping[str, _Wave], folder: Path | None
+) -> Shown:
+    """Each key begins the names of its run's fields. A folder that fails changes no verdict."""
+    details, commands = dict(example.details), []
     try:
-        for field, (name, harness, inputs) in waves.items() if folder else ():
+        for prefix, (name, harness, inputs) in waves.items() if folder else ():
             assert folder
-            folder.mkdir(parents=True, exist_ok=True)
-            require_replaceable(path := folder / f"{name}.vcd", suffixes=[".vcd"])
-            write_text(path, vcd(harness, inputs))
-            details[field] = str(path)
+            files, command = files_of_run(harness, inputs, sentence, folder, name)
+            details |= {prefix + field: path for field, path in files.items()}
+            commands += [f"({command})"] if command else []
     except (OSError, InputError) as error:
         details["traces"] = f"cannot write {folder}: {getattr(error, 'strerror', error)}"
-    return replace(example, details=details)
+    for prefix, (_, harness, inputs) in waves.items():
+        details[f"{prefix}timeline"] = timeline_of_ports(harness, inputs)
+    # The fault needs both runs, so the second is tried only if the first still fails.
+    replay = " || ".join(commands) if len(commands) == len(waves) else None
+    return Shown(sentence, replace(example, details=details, replay=replay))

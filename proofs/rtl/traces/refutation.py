@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from dkproof.proofs.rtl.frontend.sources import Sources
+from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.traces.causes import Cause, cause_of, other_faults
 from dkproof.proofs.rtl.traces.counterexamples import Fault
 from dkproof.proofs.rtl.traces.files import with_files
@@ -31,14 +32,29 @@ def refuted(claim: Claim, fault: Fault, sources: Sources, folder: Path | None) -
         example = _example(other, its_cause, sources, folder, f"{claim.id}_{number}")
         entry = {"note": other.sentence, "counterexample": example.to_json()}
         details.setdefault("other_faults", []).append(entry)
+    if claim.id == "match" and (hint := _lanes_hint(fault.run.system.harness)):
+        details["hint"] = hint
     return replace(
         claim,
         verdict=Verdict.REFUTED,
         method="replay on the netlist",
-        note=fault.sentence,
+        note="\n".join(filter(None, [fault.sentence, details.get("hint")])),
         counterexample=_example(fault, cause, sources, folder, fault.event.bad.goal),
         details={**claim.details, **details},
     )
+
+
+def _lanes_hint(harness: Harness) -> str:
+    """`control` has a bit for each lane, and is widened in silence to a port that has more."""
+    lanes, width = harness.interface.input.lanes, len(harness.wires.word)
+    for port, tree in harness.interface.drives.items():
+        flags = len(harness.netlist.ports[port].bits)
+        if tree.kind == "control" and flags != lanes and width % flags == 0:
+            return (
+                f"The manifest may be wrong: {port} has {flags} control flags, and in.lanes is "
+                f"{lanes}. Try in.lanes = {flags}, and in.lane_order if the lanes' order differs."
+            )
+    return ""
 
 
 def _example(

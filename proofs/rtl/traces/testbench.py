@@ -4,8 +4,9 @@ import shlex
 from collections.abc import Iterator
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
+from dkproof.proofs.rtl.circuit.model import Inputs
 from dkproof.proofs.rtl.frontend.sources import Sources
 from dkproof.proofs.rtl.model.claims.goals import OF_RULES, BadState
 from dkproof.proofs.rtl.model.manifest.description import reordered
@@ -15,7 +16,7 @@ from dkproof.proofs.rtl.traces.verilog_text import Translator, escaped, inside
 from dkproof.proofs.rtl.traces.wrong_bits import expected_of, legal_part
 
 MARK = "Written by dkproof rtl prove"
-_TOP = "dkproof_testbench"
+TOP = "dkproof_testbench"
 _VALUES, _FLAGS = str.maketrans("oi", "01"), str.maketrans("01oi", "0011")
 
 _SILENT = "(sending && out_count != 0) !== 1"
@@ -45,10 +46,7 @@ _SYMPTOMS_OF_A_LINE = {
 }
 
 
-def testbench(fault: Fault, sources: Sources) -> str:
-    system = fault.run.system
-    harness, interface = system.harness, system.harness.interface
-    verilog, evaluator, ports = Translator(harness), harness.evaluator, harness.netlist.ports
+def template(name: str) -> Template:
     loader = FileSystemLoader(Path(__file__).with_name("templates"))
     environment = Environment(
         loader=loader, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -58,6 +56,13 @@ def testbench(fault: Fault, sources: Sources) -> str:
         "values": lambda letters: letters.translate(_VALUES),
         "flags": lambda letters: letters.translate(_FLAGS),
     }
+    return environment.get_template(name)
+
+
+def testbench(fault: Fault, sources: Sources) -> str:
+    system = fault.run.system
+    harness, interface = system.harness, system.harness.interface
+    verilog, evaluator, ports = Translator(harness), harness.evaluator, harness.netlist.ports
     drives = {port: verilog(tree) for port, tree in interface.drives.items()}
     handshakes = {interface.input.valid: "offered", interface.output.ready: "accepts"}
     drives |= {port: name for port, name in handshakes.items() if port}
@@ -69,8 +74,8 @@ def testbench(fault: Fault, sources: Sources) -> str:
         cycles, line = fault.run.judge.cycles[: fault.event.cycle + 1], fault.frame.sent
         judged_from = 1 + sum(len(now.shown) * now.out_ready for now in cycles) - len(line)
     rows = _trimmed(list(_rows(fault)), period := fault.run.period or 1)
-    page = environment.get_template("testbench.v.j2").render(
-        name=_TOP,
+    page = template("testbench.v.j2").render(
+        name=TOP,
         fault=fault,
         harness=harness,
         interface=interface,
@@ -92,7 +97,7 @@ def testbench(fault: Fault, sources: Sources) -> str:
         ],
         words=_trimmed([_offer(harness, *word) for word in fault.stimulus] or ["0"]),
         rows=rows,
-        starts=_starts(harness, fault),
+        starts=starts_of(harness, fault.run.inputs[0]),
     )
     return page + "\n"
 
@@ -118,7 +123,7 @@ def _symptom(fault: Fault) -> str:
 def icarus_command(harness: Harness, sources: Sources, bench: Path) -> str:
     program = str(bench.with_suffix(".vvp"))
     compiler = ["iverilog", f"-g{harness.netlist.edition}", "-grelative-include", "-DSYNTHESIS"]
-    compiler += ["-s", _TOP, "-o", program]
+    compiler += ["-s", TOP, "-o", program]
     compiler += [f"-D{name}={text}" for name, text in sources.defines.items()]
     compiler += [f"-I{folder}" for folder in sources.include_folders]
     compiler += [_as_path(path) for path in (bench, *sources.files)]
@@ -161,9 +166,9 @@ def _trimmed(rows: list[str], period: int = 1) -> list[str]:
     return rows
 
 
-def _starts(harness: Harness, fault: Fault) -> list[tuple[str, str]]:
+def starts_of(harness: Harness, first: Inputs) -> list[tuple[str, str]]:
     """The values that the run gives to flip-flops which have no initial value."""
-    netlist, first = harness.netlist, fault.run.inputs[0]
+    netlist = harness.netlist
     values = {bit: str(first.get(literal, 0)) for bit, literal in harness.lowering.unset.items()}
     starts = []
     for name in sorted({netlist.owners[bit][0] for bit in values if bit in netlist.owners}):

@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
+from dkproof.proofs.rtl.circuit.model import Inputs
 from dkproof.proofs.rtl.model.claims.system import System
+from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.manifest.wires import Cycle
 from dkproof.proofs.rtl.traces.counterexamples import Fault, written
 from dkproof.proofs.rtl.traces.port_values import hex_values, ports_of
@@ -22,10 +24,9 @@ Row = dict[str, Any]
 def timeline(fault: Fault) -> dict[str, Any]:
     """The last rows up to the fault, in the form that docs/reports.md gives."""
     system, run = fault.run.system, fault.run
-    harness, reset_cycles = system.harness, system.harness.interface.reset_cycles
+    harness = system.harness
     cycles = run.judge.cycles[: min(fault.event.cycle, fault.onset + _WAIT_SHOWN) + 1]
-    ports = ports_of(harness)
-    values = hex_values(harness, ports, run.inputs[: len(cycles)])
+    values = hex_values(harness, ports_of(harness), run.inputs[: len(cycles)])
     rows = [
         {"ports": now} | words for now, words in zip(values, _words(system, cycles), strict=True)
     ]
@@ -34,15 +35,22 @@ def timeline(fault: Fault) -> dict[str, Any]:
     if swing and fault.event.bad.goal == "balance":
         _add_sums(fault, rows, swing)
     rows[fault.onset]["fault"] = True
-    shown = list(
-        _merged(rows[min(fault.onset, reset_cycles) :], min(fault.onset - reset_cycles, 0))
-    )
-    shown = shown[-MOST_ROWS:]
+    return _table(harness, rows, min(fault.onset, harness.interface.reset_cycles))
+
+
+def timeline_of_ports(harness: Harness, trace: Sequence[Inputs]) -> dict[str, Any]:
+    """For one of two runs that show a fault together."""
+    rows: list[Row] = [{"ports": now} for now in hex_values(harness, ports_of(harness), trace)]
+    return _table(harness, rows, harness.interface.reset_cycles)
+
+
+def _table(harness: Harness, rows: list[Row], first: int) -> dict[str, Any]:
+    shown = list(_merged(rows[first:], first - harness.interface.reset_cycles))[-MOST_ROWS:]
     # A reset that is over, or an input that is tied, would only take up room.
     still = {port for port in harness.interface.drives if not _changes(port, shown)}
     for row in shown:
         row["ports"] = {port: value for port, value in row["ports"].items() if port not in still}
-    widths = {port: len(bits) for port, bits in ports.items() if port not in still}
+    widths = {port: len(bits) for port, bits in ports_of(harness).items() if port not in still}
     return {"ports": widths, "rows": shown}
 
 

@@ -41,6 +41,11 @@ def is_pulse(design: Design, words: list[Word], history: History) -> bool:
     return "valid" in design.source and words[-1].last and resting and not history[-1].until
 
 
+def _lasts(history: History, end: int, now: int) -> bool:
+    """The manual lets one pulse last for several cycles."""
+    return all(cycle.until for cycle in history[end:now])
+
+
 def frames_of(design: Design, words: list[Word], history: History, pulse: bool) -> list[Frame]:
     """The last of them has no words, and gets whatever is sent after all the others have ended."""
     frames, owners = [Frame()], []
@@ -68,6 +73,8 @@ def frames_of(design: Design, words: list[Word], history: History, pulse: bool) 
             frame.end, leaving = now, leaving + 1
             if not design.source.get("repeat"):
                 break
+        elif leaving and not cycle.sent and _lasts(history, frames[leaving - 1].end, now):
+            continue
         elif pulse or cycle.sent:
             raise Fault(f"out.until is high in cycle {now}, in which no frame ends")
         else:

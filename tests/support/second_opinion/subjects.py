@@ -55,6 +55,8 @@ STRICT = {
     "clock-enable": _saved(HOLES, "hangs-on-sparse-enable-sound"),
     "fixed-rate": _saved(_CASES / "line-codes", "manchester-encoder"),
     "framer": _saved(_CASES / "line-codes", "hdlc-framer", changes=_FRAMER),
+    "fill-sender": _saved(_OWN, "idle_sender"),
+    "fill-receiver": _saved(_OWN, "idle_receiver"),
     "decoder-frames": _saved(_CASES / "traffic", "decoder-sound"),
     "error-with-valid": _saved(HOLES, "error-lost-in-stall-sound"),
     "error-with-word": _saved(HOLES, "word-before-error-blanked-sound"),
@@ -77,8 +79,6 @@ WITH_CAVEATS = {
     "when-destuffer": _saved(_DESIGNS, "hdlc_destuffer"),
     "when-marks": _saved(_CASES / "line-codes", "mfm-writer", changes={"patience": 20}),
     "when-sync": _saved(_CASES / "line-codes", "usb-sender", changes={"patience": 20}),
-    "fill-sender": _saved(_OWN, "idle_sender"),
-    "fill-receiver": _saved(_OWN, "idle_receiver"),
     "first-frame": _saved(_CASES / "traffic", "stream-in-sound"),
 }
 """These are proved, and their manifests always have a caveat."""

@@ -107,7 +107,7 @@ def caveats_of(harness: Harness, requirements: Requirements) -> Iterator[Caveat]
             "ends a frame early can hide a fault. Give a code, in.valid, or a decoder's manifest.",
         )
     yield from caveats_of_drain(harness, requirements)
-    if unused := requirements.unused_symbols:
+    if (unused := requirements.unused_symbols) and _may_have_control(harness, requirements):
         key = "give out.control" if requirements.decoding else "use control in [drive]"
         own = [name for name in unused if name in requirements.framing.symbols]
         yield Caveat(
@@ -155,6 +155,15 @@ def caveats_of_pair(sending: Harness, receiving: Harness, *codes: Code | None) -
         yield Caveat(
             "no-control", "round-trip sent no control symbols. Give the decoder's out.control."
         )
+
+
+def _may_have_control(harness: Harness, requirements: Requirements) -> bool:
+    """False if every port has another job, so that the design cannot be asked for a symbol."""
+    interface, netlist = harness.interface, harness.netlist
+    if not requirements.decoding:
+        return interface.uses("control") or bool(_tied_inputs(harness))
+    read = {name for tree in interface.expressions.values() for name in tree.names}
+    return bool(interface.output.control or netlist.ports.keys() - netlist.inputs.keys() - read)
 
 
 def _listed(names: Collection[str]) -> str:

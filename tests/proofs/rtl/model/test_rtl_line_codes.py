@@ -1,6 +1,9 @@
 """Control symbols, balance, marks and frames."""
 
+from pathlib import Path
+
 import pytest
+import second_opinion
 from expectations import case, check_case, faults, names, prove_case
 from rtl_designs import edited, replay, verdicts
 from verilog_simulation import needs_icarus
@@ -46,6 +49,12 @@ def test_a_decoder_that_takes_a_symbol_for_data(tmp_path):
     claim = prove_case(case(tmp_path, "8b10b-decoder", {}, blind), ["match"])["match"]
     assert claim.note.splitlines()[0].endswith("but the code gives <K27.7>")
     assert "FAIL" in replay(claim, tmp_path).stdout
+
+
+@pytest.mark.parametrize("name", ["idle_sender", "idle_receiver"])
+def test_a_design_with_no_port_for_symbols_has_no_caveat_about_them(name):
+    designs = Path(second_opinion.__file__).with_name("designs")
+    assert prove_rtl(designs / f"{name}.toml", strict=True)
 
 
 def test_symbols_that_are_never_sent_are_a_caveat(tmp_path):
@@ -183,6 +192,9 @@ def test_each_lane_has_its_own_control_flag(order, changes, tmp_path):
         claim = prove_case(manifest, ["match"])["match"]
         assert claim.verdict == ("proved", "refuted")[fault]
     assert "FAIL" in replay(claim, tmp_path).stdout
+    assert "hint" not in claim.details
+    manifest.write_text(edited(manifest.read_text(), {"lanes = 2": "lanes = 1"}))
+    assert "Try in.lanes = 2" in prove_case(manifest, ["match"])["match"].note
 
 
 @needs_icarus

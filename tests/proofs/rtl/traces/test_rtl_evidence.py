@@ -5,7 +5,7 @@ import subprocess
 from itertools import pairwise
 
 import pytest
-from rtl_designs import DESIGNS, design, edited, mfm
+from rtl_designs import DESIGNS, design, edited, mfm, replay
 
 import dkproof
 from dkproof.reports.wording import explanation
@@ -110,3 +110,20 @@ def test_the_cycles_of_a_slow_design_are_merged(tmp_path):
     rows = rows_of(claim_of(manifest))
     assert max(row["cycles"] for row in rows) > 1
     assert all(a["cycle"] + a["cycles"] == b["cycle"] for a, b in pairwise(rows))
+
+
+@pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus Verilog is not installed")
+def test_a_round_trip_replays_until_either_design_is_mended(tmp_path):
+    for name in "mtr.v", "mtr-pair.toml", "mtr-decoder.toml":
+        shutil.copy(CASES / "line-codes" / name, tmp_path)
+    source = tmp_path / "mtr.v"
+    sound = source.read_text()
+    source.write_text(edited(sound, {"10001: nibble <= 3": "10001: nibble <= 2"}))
+    pair = tmp_path / "mtr-pair.toml", tmp_path / "mtr-decoder.toml"
+    claim = dkproof.prove_rtl(*pair, only=["round-trip"], traces=tmp_path)["round-trip"]
+    assert "the encoder:" in explanation(claim)
+    assert any(row["ports"]["word"] == "11" for row in rows_of(claim))
+    shown = replay(claim, tmp_path)
+    assert (shown.returncode, shown.stdout.count("FAIL")) == (1, 2)
+    source.write_text(sound)
+    assert replay(claim, tmp_path).returncode == 0
