@@ -86,6 +86,9 @@ class Part(NamedTuple):
     blocks: Iterable[Block | Gap]
     track: str | None = None
     line: int | None = None
+    revolutions: int = 1
+    blank: bool = False
+    """A track with nothing on it."""
 
 
 def unpacked(data: bytes, order: BitOrder = "big") -> Iterator[Dense]:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from dataclasses import replace
+from operator import sub
 from typing import cast
 
 from dkproof.captures.charts import Charts
@@ -11,7 +12,7 @@ from dkproof.captures.findings import Findings
 from dkproof.captures.formats import Capture
 from dkproof.captures.judges.line import Excuses
 from dkproof.captures.judges.words import Words, word_bits
-from dkproof.captures.options import MOST_BITS, Reading
+from dkproof.captures.options import DISK_FORMATS, MOST_BITS, Reading
 from dkproof.captures.report import CaptureReport, TrackResult, Violation
 from dkproof.captures.scanning import Scan
 from dkproof.captures.source import Progress, Source, opened
@@ -53,6 +54,7 @@ def check_capture(
     idle: int | None = None,
     minus: str | None = None,
     track: str | None = None,
+    time: str | None = None,
     bits: str | os.PathLike[str] | None = None,
     charts: bool = False,
     progress: Progress | None = None,
@@ -69,7 +71,9 @@ def check_capture(
     >>> report.bits, report.first_violations
     (8, (Violation(position=5, length=0, line=None),))
     """
-    reading = Reading(format, channel, cell, clock, valid, bit_order, edge, minus, track, each_line)
+    reading = Reading(
+        format, channel, cell, clock, valid, bit_order, edge, minus, track, each_line, time
+    )
     if start is None or show is None:
         raise WrongType("--start and --show must be whole numbers, not None")
     require_range("--start", start, 0, MOST_BITS)
@@ -158,18 +162,22 @@ def _read(
 ) -> CaptureReport:
     recovery = Recovery(reading.cell_seconds, file.notes)
     recovery.longest_run, recovery.shift = constraint.k, int(constraint.view is View.LEVELS)
+    if reading.edge != "none":
+        recovery.legal = constraint.d + 1, MOST_BITS if constraint.k is None else constraint.k + 1
     # The loop runs outside a window too, so a window's histogram is that of its rounded runs.
     if scan.charts and not start and length is None:
         recovery.on_intervals = scan.charts.add_intervals
     capture = Capture(file, reading, recovery, pulses=constraint.view is View.ZEROS)
-    tracks = {}
+    tracks, disk = {}, []
+    surveyed = capture.format in DISK_FORMATS and not start and length is None
     for part in capture.parts:
-        if part.track is None:
-            scan.check(part, start, length)
+        before = scan.totals if part.track else None
+        if surveyed:
+            disk.append(scan.survey(part))
         else:
-            bits, violations = scan.bits, scan.violations
             scan.check(part, start, length)
-            tracks[part.track] = TrackResult(scan.bits - bits, scan.violations - violations)
+        if part.track and before and not part.blank:
+            tracks[part.track] = TrackResult(*map(sub, scan.totals, before))
     if not scan.bits:
         which = f"from bit {start:,} on" if start else f"to check{capture.advice}"
         raise InputError(f"it has no bits {which}")
@@ -185,6 +193,7 @@ def _read(
         channel=capture.channel.name if capture.channel else None,
         edge=capture.channel.edge if capture.channel else None,
         tracks=tracks,
+        disk=tuple(disk),
         notes=tuple(file.notes.values()),
         charts=scan.charts,
     )

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable
 
 from dkproof.captures.blocks import Part
 from dkproof.captures.options import DISK_FORMATS, Reading
-from dkproof.captures.readers import fst, hxc, kryoflux, plain, scp, sigrok, vcd
+from dkproof.captures.readers import foreign, fst, hxc, kryoflux, plain, scp, sigrok, vcd
 from dkproof.captures.readers.layout import layout_of
-from dkproof.captures.readers.table import NOT_COLUMNS, Table
+from dkproof.captures.readers.rows import NOT_COLUMNS
+from dkproof.captures.readers.table import Table
 from dkproof.captures.source import HEAD_BYTES, Source
 from dkproof.captures.timing.channel import Channel
 from dkproof.captures.timing.disk import flux_parts
@@ -17,17 +18,6 @@ from dkproof.impl.codec.container import MAGIC
 from dkproof.runtime.errors import InputError, quoted
 
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
-_SALEAE = "which is not read; in Logic, export the raw data as CSV"
-_COMPRESSED = rb"\x1f\x8b\x08|BZh[1-9]1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf"
-_CONVERT = "which is not read; convert it to SCP or HFE"
-_NOT_READ = (
-    (rb"(?s)\x7f.{0,4}Data save", f"Saleae's .logicdata, {_SALEAE}"),
-    (rb"<SALEAE>", f"Saleae's binary export, {_SALEAE}"),
-    (rb"GHDLwave\n", "GHDL's .ghw, which is not read; simulate with --vcd or --fst"),
-    (rb"(A2R[23]|WOZ[12]|MOOF)\xff\n\r\n", f"an Applesauce image, {_CONVERT}"),
-    (rb"CAPS\0\0\0\x0c", f"an IPF image, {_CONVERT}"),
-    (_COMPRESSED, "compressed; unpack it first"),
-)
 _WAVEFORMS: dict[str, Callable[[Source], Waveform]] = {
     "sr": sigrok.Session,
     "vcd": vcd.Dump,
@@ -50,15 +40,17 @@ def _shown_format(source: Source) -> str | None:
     }
     if any(shown.values()):
         return next(format for format, found in shown.items() if found)
-    for pattern, what in _NOT_READ:
-        if re.match(pattern, head):
-            raise InputError(f"it is {what}")
+    if what := foreign.by_signature(head):
+        raise InputError(f"it is {what}")
     if kryoflux.looks_like_kryoflux(head):
         return "kryoflux"
     if _CONTROL.search(source.head_text[:4096]):
-        if source.name.lower().endswith(".logicdata"):
-            raise InputError(f"it is {_NOT_READ[0][1]}")
-        raise InputError("it is not text; give --format packed-msb or packed-lsb")
+        if what := foreign.by_name(source.name):
+            raise InputError(f"it is {what}")
+        raise InputError(
+            "it is not text, and in no format that dkproof knows; if it holds nothing but channel "
+            "bits, give --format packed-msb or packed-lsb"
+        )
     return None
 
 
@@ -85,9 +77,12 @@ class Capture:
             reading.allow_only("a disk image", "cell", "track")
             self.parts = self._disk()
         elif format in _WAVEFORMS:
+            reading.allow_only(f"the format {format}", *_SIGNAL_OPTIONS)
             self.parts = self._waveform(_WAVEFORMS[format](source))
         elif format in ("encoded", "packed-msb", "packed-lsb"):
             reading.allow_only(f"the format {format}")
+            if what := foreign.by_signature(source.head):
+                source.notes["foreign"] = f"every byte was taken as bits, but it begins as {what}"
             self.parts = [Part(plain.packed(source, format))]
         else:
             self.parts = self._text(format)
@@ -95,8 +90,8 @@ class Capture:
     def _disk(self) -> Iterable[Part]:
         source, recovery, wanted = self._source, self._recovery, self._reading.track
         if self.format == "scp":
-            recovery.tick, tracks = scp.read_scp(source)
-            return flux_parts(tracks, wanted, recovery, source.notes)
+            recovery.tick, tracks, revolutions = scp.read_scp(source)
+            return flux_parts(tracks, wanted, recovery, source.notes, revolutions)
         if self.format == "kryoflux":
             self._reading.allow_only("a KryoFlux stream, which is one track", "cell")
             recovery.tick = kryoflux.tick_of(source)
@@ -106,7 +101,6 @@ class Capture:
 
     def _waveform(self, waveform: Waveform, timed: bool = True) -> Iterable[Part]:
         reading = self._reading
-        reading.allow_only(f"the format {self.format}", *_SIGNAL_OPTIONS)
         self.channel = channel = Channel(waveform, reading, self._source.notes)
         if reading.clock is not None:
             return [Part(channel.sampled())]
@@ -116,15 +110,18 @@ class Capture:
 
     def _text(self, format: str | None) -> Iterable[Part]:
         source, reading = self._source, self._reading
-        whole, is_hex = len(source.head) < HEAD_BYTES, (format or "").startswith("hex")
-        layout = layout_of(source.head_text, whole, is_hex)
+        whole = len(source.head) < HEAD_BYTES
+        layout = layout_of(source.head_text, whole, format, reading.channel is not None)
         if format in (None, "csv"):
             table = Table(source, layout)
             named = bool(layout.heading) and reading.channel is not None
             if table.signals and (format or named or table.timed or layout.has_columns):
                 self.format = "csv"
                 self._note_titles(layout.titles[: len(layout.titles) - bool(layout.heading)])
-                reading.allow_only(f"columns{'' if format else NOT_COLUMNS}", *_SIGNAL_OPTIONS)
+                reading.allow_only(
+                    f"columns{'' if format else NOT_COLUMNS}", "time", *_SIGNAL_OPTIONS
+                )
+                table.choose_times(reading.time, clocked=reading.clock is not None)
                 return self._waveform(table, table.timed)
             if format or table.timed or (layout.titles and reading.channel is not None):
                 raise InputError("it has no column of 0 and 1; analog values are not read")
@@ -132,6 +129,10 @@ class Capture:
             columns = ", ".join(map(quoted, layout.heading[:8]))
             raise InputError(f"it has the columns {columns}; keep only the one with the {format}")
         self._note_titles(layout.titles)
+        if not format and not reading.each_line and layout.may_be_spaced:
+            source.notes["spaced"] = (
+                "its rows were joined as one line of bits; if they are columns, give --channel"
+            )
         text = plain.Text(source, format, layout.skip)
         self.format = text.format
         self.advice = "" if format or not source.head else plain.OTHER_FORMATS

@@ -15,6 +15,7 @@ DISK_FORMATS = ("hfe", "hxc-mfm", "scp", "kryoflux")
 FORMATS = (*BIT_FORMATS, *WAVEFORM_FORMATS, *DISK_FORMATS)
 EDGES = ("rising", "falling", "both", "none")
 MOST_BITS = 10**18
+_TEXTS = ("format", "channel", "clock", "valid", "bit_order", "edge", "minus", "track", "time")
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,11 @@ class Reading:
     minus: str | None = None
     track: str | None = None
     each_line: bool = False
+    time: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "each_line", bool(self.each_line))
-        for name in ("format", "channel", "clock", "valid", "bit_order", "edge", "minus", "track"):
+        for name in _TEXTS:
             if not isinstance(value := getattr(self, name), str | None):
                 raise WrongType(f"{name} must be text, not {type(value).__name__}")
         for name, known in (("format", FORMATS), ("edge", EDGES), ("bit_order", ("msb", "lsb"))):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
 from dkproof.captures.charts import Charts
+from dkproof.captures.disks.survey import TrackSurvey
 from dkproof.spec.claims import Verdict
 from dkproof.spec.constraint import Constraint
 
@@ -78,6 +79,8 @@ class CaptureReport:
     notes: tuple[str, ...] = ()
     """What the verdict leaves out, or had to assume."""
     charts: Charts | None = field(default=None, compare=False, repr=False)
+    disk: tuple[TrackSurvey, ...] = field(default=(), repr=False)
+    """Each track that was checked whole, with the likely cause of its bad runs."""
 
     @property
     def verdict(self) -> Verdict:
@@ -94,6 +97,17 @@ class CaptureReport:
             "cell_seconds": self.cell_seconds,
             "words": self.words and self.words._asdict(),
             "tracks": {name: result._asdict() for name, result in self.tracks.items()},
+            "causes": [
+                {
+                    "track": track.name,
+                    "cause": cause.value,
+                    "start": start,
+                    "end": end,
+                    "runs": runs,
+                }
+                for track in self.disk
+                for cause, start, end, runs in track.stretches
+            ],
             "notes": list(self.notes),
         }
         return {

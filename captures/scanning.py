@@ -10,6 +10,7 @@ import numpy as np
 from dkproof.captures import blocks as cut
 from dkproof.captures.blocks import Bits, Block, Dense, Gap, Part, Sparse
 from dkproof.captures.charts import Charts
+from dkproof.captures.disks.survey import Surveyor, TrackSurvey
 from dkproof.captures.findings import Findings
 from dkproof.captures.judges.line import Balance, Excuses, Judge, Pattern, Stretch
 from dkproof.captures.judges.runs import TWO_EDGES, Scanner
@@ -51,6 +52,7 @@ class Scan:
         self.excuses: Excuses | None = None
         self.write: Callable[[bytes], object] | None = None
         self.charts: Charts | None = None
+        self._surveyor: Surveyor | None = None
 
     @property
     def _judges(self) -> list[Judge]:
@@ -60,6 +62,10 @@ class Scan:
     def violations(self) -> int:
         runs = 0 if self.excuses else self._scanner.violations
         return runs + sum(judge.violations for judge in self._judges)
+
+    @property
+    def totals(self) -> tuple[int, int]:
+        return self.bits, self.violations
 
     @property
     def histogram(self) -> dict[int, int]:
@@ -80,6 +86,14 @@ class Scan:
                     position = self._judge(piece, position)
         if self.charts:
             self.charts.reach(self._position)
+
+    def survey(self, track: Part) -> TrackSurvey:
+        """Check a whole track of a disk, and sort its bad runs."""
+        self._surveyor, before = Surveyor(self._constraint), self._scanner.violations
+        self.check(track, 0, None)
+        sound = self._scanner.violations == before or self.excuses
+        stretches = () if sound else self._surveyor.stretches(self._position)
+        return TrackSurvey(track.track, self._position, track.revolutions, stretches)
 
     def _viewed(self, message: Iterable[Block]) -> Iterator[Sparse]:
         last: Bits = np.zeros(0, np.uint8)
@@ -105,6 +119,8 @@ class Scan:
         judges = self._judges
         if judges or self.write:
             message = self._spelling_out(message, position)
+        if self._surveyor:
+            message = self._surveyor.watching(message, position)
         position = self._scanner.scan(message, position)
         for judge in judges:
             judge.end()

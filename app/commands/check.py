@@ -43,6 +43,9 @@ _COLUMNS = ("position", "length", "line", "track", "seconds", "kind", "bits")
     "encoded, sr, vcd, fst, csv, hfe, hxc-mfm, scp and kryoflux.",
 )
 @click.option("--channel", metavar="NAME", help="The signal or column, if several change.")
+@click.option(
+    "--time", metavar="COLUMN|none", help="The column of times, if a table leaves it open."
+)
 @click.option("--minus", metavar="NAME", help="The other wire of a differential pair.")
 @click.option("--cell", metavar="TIME", help="One channel bit, as 100ns, or auto (the default).")
 @click.option("--edge", metavar="E", help="Which edges are ones: rising, falling, both or none.")
@@ -142,6 +145,7 @@ def _listing(path: Path | None, lines: bool) -> Iterator[Callable[["Violation"],
 
 def _print(report: "CaptureReport") -> None:
     from dkproof.reports import capture_text as text
+    from dkproof.reports.capture_disk import summary
     from dkproof.reports.terminal import print_table
     from dkproof.reports.wording import printable
 
@@ -156,6 +160,8 @@ def _print(report: "CaptureReport") -> None:
         click.echo(printable(f"{place}: {text.fault(report, violation)}"))
     if more := report.violations - len(report.first_violations):
         click.echo(f"and {more:,} more; --csv FILE lists them all")
+    if causes := summary(report):
+        click.echo("\n".join(["", *causes, ""]))
     if report.words:
         click.echo(printable(text.words(report)))
     for note in report.notes:

@@ -6,7 +6,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from dkproof.captures.report import CaptureReport
-from dkproof.reports import capture_plots, capture_text
+from dkproof.reports import capture_disk, capture_map, capture_plots, capture_text
 from dkproof.reports.plots import inline_svg
 from dkproof.reports.wording import printable
 
@@ -29,6 +29,8 @@ def capture_page(report: CaptureReport, name: str) -> str:
         report=report,
         name=name,
         text=capture_text,
+        disk=capture_disk,
+        sides=capture_map.sides(report),
         plots=plots,
         beyond=sum(count for run, count in report.histogram.items() if run >= widest),
     )

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from dkproof.captures.source import Source
+from dkproof.captures.timing.origin import Origin
 from dkproof.captures.timing.signals import Changes, Signal, Waveform, Wire
 from dkproof.runtime.errors import InputError, quoted
 from dkproof.runtime.lifeline import tied_child
@@ -69,7 +70,8 @@ class Trace(Waveform):
         return set(found)
 
     def changes(self, wires: Sequence[Wire]) -> Iterator[Changes]:
+        origin = Origin(self._source.notes)
         for times, rows in self._ask("changes", [tuple(wire) for wire in wires]):
             self._source.progress(int(times[-1]), self._end)
             levels = np.frombuffer(rows, np.uint8).reshape(len(times), -1)
-            yield Changes(np.frombuffer(times), levels)
+            yield Changes(origin.since(times, self.tick), levels)

@@ -59,7 +59,7 @@ def _changes(waveform: Any, wires: list[tuple[int, int]], send: Send) -> None:
     columns: dict[str, list[tuple[int, int]]] = {}
     for column, (key, bit) in enumerate(wires):
         columns.setdefault(str(variables[key][0].signal_id), []).append((column, bit))
-    row, rows, times, last = bytearray([_UNKNOWN] * len(wires)), bytearray(), array("d"), 0
+    row, rows, times, last = bytearray([_UNKNOWN] * len(wires)), bytearray(), array("Q"), 0
 
     def on_change(time: int, signal: object, value: int | str) -> None:
         nonlocal last

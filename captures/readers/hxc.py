@@ -93,8 +93,12 @@ def _without_opcodes(cells: Bits, cell: float | None, name: str) -> Track:
             continue
         code = int(codes[at])
         done = at + {_RATE: 2, _SKIP: 3}.get(code, 1)
-        if code > _RANDOM or done > len(codes) or (code == _SKIP and codes[at + 1] > 7):
-            raise InputError(f"it is damaged: byte {at:,} of track {name} is no whole opcode")
+        if done > len(codes):
+            # HxC's tools can end a track before an opcode's argument. It then governs no cell.
+            kept[at:] = False
+            break
+        if code > _RANDOM or (code == _SKIP and codes[at + 1] > 7):
+            raise InputError(f"it is damaged: byte {at:,} of track {name} is no opcode")
         kept[at:done] = code == _RANDOM
         if code == _RATE and codes[at + 1]:
             periods[at:] = int(codes[at + 1]) / _OPCODE_HERTZ
@@ -151,9 +155,11 @@ class Image:
                 self._note(
                     "doubled", name, "stored at twice the rate, so two cells were read as one"
                 )
-            if not len(track.cells):
-                self._note("blank", name, "no cells, so nothing was judged")
-            elif track.cells.max() == _WEAK:
+            if not track.cells.any():
+                self._note("blank", name, "blank, with no flux, so nothing was judged")
+                yield Part((), name, blank=True)
+                continue
+            if track.cells.max() == _WEAK:
                 self._note("weak", name, "weak cells, which read at random, were not judged")
             if track.cell:
                 self._cells.append(step * track.cell)
@@ -169,7 +175,7 @@ class Image:
             if step not in (1, 2) or abs(self._given / track.cell / step - 1) > 0.25:
                 raise InputError("--cell is neither the image's own cell time nor twice that")
             return step
-        if track.doubled is False:
+        if track.doubled is False or not track.cells.any():
             return 1
         gaps = np.diff(np.flatnonzero(track.cells == 1))
         odd = np.count_nonzero(gaps & 1)

@@ -24,8 +24,8 @@ def looks_like_scp(head: bytes) -> bool:
     return head.startswith(b"SCP") and b"\0" in head[:32]
 
 
-def read_scp(source: Source) -> tuple[float, dict[str, Flux]]:
-    """The seconds in a tick, and the tracks."""
+def read_scp(source: Source) -> tuple[float, dict[str, Flux], int]:
+    """The seconds in a tick, the tracks, and the revolutions of each."""
     fields = _HEADER.unpack(source.read_at(0, _HEADER.size, "its header"))
     signature, _, _, revolutions, _, _, flags, width, heads, resolution, checksum = fields
     if signature != b"SCP":
@@ -41,7 +41,7 @@ def read_scp(source: Source) -> tuple[float, dict[str, Flux]]:
         tracks[name] = partial(_flux, source, name, number, offset, revolutions)
     if checksum and not flags & _WRITABLE and checksum != _checksum(source):
         source.notes["checksum"] = "its checksum is wrong, so it is damaged or cut short somewhere"
-    return 25e-9 * (1 + resolution), tracks
+    return 25e-9 * (1 + resolution), tracks, revolutions
 
 
 def _offsets(source: Source, place: int) -> dict[int, int]:

@@ -43,6 +43,8 @@ def _unpacking() -> Iterator[None]:
 
 
 class Session(Waveform):
+    analyser, period = True, 1.0
+
     def __init__(self, source: Source) -> None:
         self._source = source
         with _unpacking():
@@ -76,7 +78,8 @@ class Session(Waveform):
             raise InputError(f"it is a sigrok file of version {quoted(version)}, not 1 or 2")
         parser = configparser.ConfigParser(interpolation=None, strict=False, delimiters="=")
         try:
-            parser.read_string(self._text("metadata"))
+            # Old versions indent a probe's trigger, which INI would join to the line above.
+            parser.read_file(map(str.strip, self._text("metadata").splitlines()))
         except configparser.Error:
             raise InputError("its metadata is damaged") from None
         devices = [name for name in parser.sections() if name.startswith("device")]

@@ -10,7 +10,9 @@ from itertools import chain
 
 import numpy as np
 
+from dkproof.captures.blocks import Floats
 from dkproof.captures.source import Source
+from dkproof.captures.timing.origin import Origin
 from dkproof.captures.timing.signals import UNKNOWN, Changes, Signal, Waveform, Wire
 from dkproof.captures.units import parse_seconds
 from dkproof.runtime.errors import InputError, quoted
@@ -20,6 +22,7 @@ _LEVELS = dict.fromkeys("0lL", 0) | dict.fromkeys("1hH", 1) | dict.fromkeys("xXz
 _NOT_BITS = ("real", "realtime", "shortreal", "real_parameter", "string", "event")
 _MARKERS = ("$dumpvars", "$dumpall", "$dumpon", "$dumpoff", "$end")
 _RANGE = re.compile(r"(.+?) ?\[(-?[0-9]{1,9}):(-?[0-9]{1,9})\]")
+_ANALYSERS = re.compile("(?i)sigrok|dsview|saleae|acquisition with")
 _CHUNK = 2**18
 _LONGEST_TOKEN = 2**21
 _MOST_VARIABLES = 10**6
@@ -47,6 +50,8 @@ class Dump(Waveform):
                 self.tick = parse_seconds("".join(words))
                 if self.tick is None:
                     raise InputError(f"its $timescale, {quoted(' '.join(words))}, is no time")
+            elif keyword in ("$version", "$comment"):
+                self.analyser |= bool(_ANALYSERS.search(" ".join(words)))
             elif keyword == "$var" and (signal := self._declared(scopes, words)):
                 signals.append(signal)
                 if len(signals) > _MOST_VARIABLES:
@@ -102,7 +107,8 @@ class Dump(Waveform):
             if kind in _LEVELS:
                 value, name = kind, token[1:] or next(tokens, "")
             elif kind in "bBrRsS":
-                value, name = token[1:], next(tokens, "")
+                # PyMTL writes Python's prefix too.
+                value, name = token[1:].removeprefix("0b"), next(tokens, "")
             elif token.lower() in _MARKERS or (kind == "$" and "$end" in tokens):
                 continue
             else:
@@ -130,26 +136,24 @@ class Dump(Waveform):
         for column, (key, bit) in enumerate(wires):
             columns.setdefault(key, []).append((column, bit))
         row, rows, times = bytearray([UNKNOWN] * len(wires)), bytearray(), []
-        last = 0
+        last, origin = 0, Origin(self._source.notes)
         for time, key, value in self._values(set(columns)):
             if time != last:
                 times.append(last)
                 rows += row
                 last = time
                 if len(rows) >= _ROW_BYTES:
-                    yield _block(times, rows)
+                    yield _block(origin.since(times, self.tick), rows)
                     rows, times = bytearray(), []
             for column, bit in columns[key]:
                 # A short value is filled on the left with 0, or with its own x or z.
                 short = bit >= len(value)
                 row[column] = _LEVELS[value[0]] & UNKNOWN if short else _LEVELS[value[~bit]]
-        yield _block([*times, last], rows + row)
+        yield _block(origin.since([*times, last], self.tick), rows + row)
 
 
-def _block(times: list[int], rows: bytearray) -> Changes:
-    return Changes(
-        np.array(times, np.float64), np.frombuffer(rows, np.uint8).reshape(len(times), -1)
-    )
+def _block(times: Floats, rows: bytearray) -> Changes:
+    return Changes(times, np.frombuffer(rows, np.uint8).reshape(len(times), -1))
 
 
 def _time(digits: str) -> int:

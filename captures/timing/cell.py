@@ -68,6 +68,7 @@ def longest_that_fits(intervals: Floats, spelt: Callable[[float], str]) -> Cell:
     before, after = intervals[:start][usable[:start]], intervals[start:][usable[start:]]
     both = np.concatenate([before, after])
     best: _Fit | None = None
+    rival: _Fit | None = None
     for parts in range(1, 1 + (_MOST_CELLS if np.ptp(both) > 0.02 * common else 1)):
         if best and parts > _last_to_try(best, len(both)):
             break
@@ -76,7 +77,9 @@ def longest_that_fits(intervals: Floats, spelt: Callable[[float], str]) -> Cell:
         )
         fit = _fit(before, after, common, parts, most)
         if fit and (best is None or _is_better(fit, best, both, spelt)):
-            best = fit
+            best, rival = fit, None
+        elif fit and best and _is_as_good(fit, best):
+            rival = rival or fit
         if fit and fit.exact:
             break
     if best is None:
@@ -90,6 +93,11 @@ def longest_that_fits(intervals: Floats, spelt: Callable[[float], str]) -> Cell:
             "the cell time is ambiguous, since nearly all intervals have one length: it may be "
             f"{candidates} or less; give --cell"
         )
+    if rival:
+        raise NoCell(
+            f"the cell time is ambiguous: {spelt(best.cell)} and {spelt(rival.cell)} fit about as "
+            "well, and neither closely; give one of them as --cell"
+        )
     backwards = Loop(best.cell)
     backwards.follow(before[::-1])
     return Cell(best.cell, backwards.cell)
@@ -97,6 +105,12 @@ def longest_that_fits(intervals: Floats, spelt: Callable[[float], str]) -> Cell:
 
 def _is_settled(fit: _Fit, count: int) -> bool:
     return fit.varied and fit.misfits <= max(_STRAY * count, min(3, 0.03 * count))
+
+
+def _is_as_good(fit: _Fit, best: _Fit) -> bool:
+    """Of two loose fits. Peak shift on a disk can make the true cell the looser one."""
+    near_it = best.varied and fit.parts < 1.5 * best.parts
+    return near_it and 2 * _LOOSE < best.error > fit.error / 1.2 and fit.misfits < best.misfits
 
 
 def _last_to_try(best: _Fit, count: int) -> int:

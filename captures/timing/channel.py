@@ -5,10 +5,11 @@ from itertools import chain
 
 import numpy as np
 
-from dkproof.captures.blocks import Block, Gap, levels_of
+from dkproof.captures.blocks import Block, Floats, Gap, levels_of
 from dkproof.captures.options import Reading
 from dkproof.captures.timing import sampling
-from dkproof.captures.timing.cell import NoCell
+from dkproof.captures.timing.cell import Cell, NoCell
+from dkproof.captures.timing.coarse import sample_period
 from dkproof.captures.timing.edges import edges_of, intervals_of, likely_edge, only
 from dkproof.captures.timing.recovery import SURVEYS, Recovery, look_ahead
 from dkproof.captures.timing.signals import (
@@ -19,10 +20,20 @@ from dkproof.captures.timing.signals import (
     find_one,
     only_changing,
 )
+from dkproof.captures.timing.two_rates import (
+    CanFdLoop,
+    Rates,
+    can_fd_rates,
+    slower_stretches,
+    whole_frames,
+)
 from dkproof.runtime.errors import InputError
 
 _WHOLE_CELL = 0.9
 """Sampling may shorten a whole cell a little."""
+_GLANCE = 2**13
+_CAN = (1, 5)
+"""The cells in its intervals."""
 
 
 class Channel:
@@ -59,22 +70,61 @@ class Channel:
             raise InputError("--minus names the same wire as --channel")
         recovery.tick = waveform.tick
         changes = waveform.changes(wires)
-        # Whether a pair is silent depends on the cell, so its first changes are read twice.
-        early = _first(changes) if minus else []
+        # The first changes are read twice: they show the sample period, and a pair's silences.
+        early = _first(changes)
+        changes = chain(early, changes)
+        if waveform.analyser and early:
+            times = early[0].times[:_GLANCE]
+            recovery.period = waveform.period or sample_period(times)
+            recovery.period_stated = waveform.period is not None
         events = edges_of(early, _rough_cell(early)) if minus else edges_of(changes, 0)
         if self.edge is None:
             first, events = look_ahead(events, SURVEYS[0])
             self.edge = likely_edge(first) if may_be_pulses and not minus else "both"
-        cell, events = recovery.find_cell(only(self.edge, events))
+        first, events = look_ahead(only(self.edge, events), SURVEYS[0])
+        intervals = intervals_of(first)[: SURVEYS[0]]
+        if self.edge == "both" and not minus and (rates := self._can_fd(intervals, recovery)):
+            frames, nominal = (
+                whole_frames(events, rates.nominal),
+                Cell(rates.nominal, rates.nominal),
+            )
+            return self._noting_unknowns(recovery.bits(frames, nominal, CanFdLoop(rates)))
+        cell, events = recovery.find_cell(events)
         if isinstance(cell, NoCell):
             raise cell
+        self._note_slower_stretches(intervals, cell, recovery)
         if minus:
-            events = only(self.edge, edges_of(chain(early, changes), _WHOLE_CELL * cell.nominal))
+            events = only(self.edge, edges_of(changes, _WHOLE_CELL * cell.nominal))
         if self.edge == "none":
             recovery.shift = 0
-        bits = recovery.bits(events, cell)
+        bits = recovery.bits(events, cell, recovery.loop_for(cell, intervals))
         blocks = levels_of(bits) if self.edge == "none" else bits
         return blocks if minus else self._noting_unknowns(blocks)
+
+    def _can_fd(self, intervals: Floats, recovery: Recovery) -> Rates | None:
+        if recovery.legal != _CAN or not (rates := can_fd_rates(intervals)):
+            return None
+        if recovery.given:
+            given = recovery.given / (recovery.tick or np.inf)
+            if all(abs(given / cell - 1) > 0.15 for cell in rates):
+                return None
+        self._notes["rates"] = (
+            f"CAN FD frames switch their bit rate, from a cell of {recovery.spelt(rates.nominal)} "
+            f"to {recovery.spelt(rates.data)}; at each switch the shortest run was assumed"
+        )
+        return rates
+
+    def _note_slower_stretches(self, intervals: Floats, cell: Cell, recovery: Recovery) -> None:
+        least, most = recovery.legal
+        # With few run lengths, data alone makes such stretches.
+        if least > 1 or not 3 < most < 64:
+            return
+        if factor := slower_stretches(intervals / cell.nominal, most):
+            slow = recovery.spelt(factor * cell.nominal)
+            self._notes["rates"] = (
+                f"most long runs lie in stretches that fit a cell of {slow}; if the line switches "
+                "its bit rate there, as CAN FD does, they are no faults"
+            )
 
     def _data(self, others: list[Wire], words: bool, advice: str = "") -> list[Wire]:
         if self.name is None:

@@ -32,7 +32,11 @@ def note_tracks(notes: dict[str, str], topic: str, tracks: list[str], text: str)
 
 
 def flux_parts(
-    tracks: Mapping[str, Flux], wanted: str | None, recovery: Recovery, notes: dict[str, str]
+    tracks: Mapping[str, Flux],
+    wanted: str | None,
+    recovery: Recovery,
+    notes: dict[str, str],
+    revolutions: int,
 ) -> Iterator[Part]:
     """A track that shows no cell time, such as an unformatted one, takes a neighbour's."""
     neighbour: Cell | None = None
@@ -42,6 +46,7 @@ def flux_parts(
         if not len(intervals := intervals_of(first)):
             blank.append(name)
             note_tracks(notes, "blank", blank, "no flux, so nothing was judged")
+            yield Part((), name, blank=True)
             continue
         cell, events = recovery.find_cell(events, neighbour)
         if isinstance(cell, NoCell):
@@ -52,7 +57,7 @@ def flux_parts(
                 notes, "unclear", unclear, "no clear cell time, so another track's was used"
             )
         neighbour = cell
-        yield Part(recovery.bits(events, cell), name)
+        yield Part(recovery.bits(events, cell), name, revolutions=revolutions)
 
 
 def _any_cell(tracks: Mapping[str, Flux], recovery: Recovery, error: NoCell) -> Cell:

@@ -9,8 +9,10 @@ import numpy as np
 from dkproof.captures.blocks import Counts, Floats, Gap, Seconds, Sparse
 from dkproof.captures.options import MOST_BITS
 from dkproof.captures.timing.cell import Cell, NoCell, longest_that_fits, near
+from dkproof.captures.timing.coarse import FEWEST, PLENTY, CoarseLoop, fitted_cell
 from dkproof.captures.timing.edges import Edges, Silence, intervals_of
 from dkproof.captures.timing.loop import Loop
+from dkproof.captures.timing.two_rates import CanFdLoop
 from dkproof.captures.units import spelt_seconds
 from dkproof.runtime.errors import InputError
 
@@ -18,6 +20,10 @@ SURVEYS = (2**15, 2**20)
 """How many edges the cell time is found from: the first number, and failing that the second."""
 _GLANCE = 2**12
 _USUAL_RUN = 32
+_AMPLE = 4.5
+"""Samples in a cell. With more, the commonest interval is a good start for the loop."""
+
+Follower = Loop | CoarseLoop | CanFdLoop
 
 
 def look_ahead(
@@ -41,6 +47,12 @@ class Recovery:
         self.tick: float | None = None
         self.on_intervals: Callable[[Floats], None] | None = None
         """Called with the intervals in cells, before they are rounded."""
+        self.period: float | None = None
+        """From one sample to the next, where a logic analyser took them."""
+        self.period_stated = False
+        """The file says so. Otherwise it is only the grid that the edges lie on."""
+        self.legal = 1, MOST_BITS
+        """The fewest and the most cells in an interval, for a capture too coarse to tell."""
         self.longest_run: int | None = None
         """A longer run is bad even if silence ends it, and no edge."""
         self.shift = 0
@@ -73,6 +85,9 @@ class Recovery:
                 found = longest_that_fits(intervals[:count], self.spelt)
             except NoCell as error:
                 found = error
+            if self.period and (isinstance(found, NoCell) or found.nominal < FEWEST * self.period):
+                samples, shown = fitted_cell(intervals / self.period, FEWEST, 8, self.period_stated)
+                found = Cell(*[samples * self.period] * 2) if shown else found
             if like and count == _GLANCE:
                 if isinstance(found, Cell) and 0.8 < found.nominal / like.nominal < 1.25:
                     break
@@ -80,15 +95,45 @@ class Recovery:
                 break
         return found, events
 
+    def loop_for(self, cell: Cell, intervals: Floats) -> Follower:
+        """`intervals` are the first."""
+        if not (period := self.period) or (samples := cell.nominal / period) > _AMPLE:
+            return self._usual_loop(cell)
+        shown = False
+        if samples >= FEWEST:
+            around = max(FEWEST, samples / 1.15), samples * 1.15
+            fitted, shown = fitted_cell(intervals / period, *around, self.period_stated)
+            if shown:
+                samples, cell = fitted, Cell(cell.nominal, fitted * period)
+        if samples >= PLENTY or not (shown or self.period_stated):
+            return self._usual_loop(cell)
+        if samples < FEWEST:
+            self._notes["coarse"] = (
+                f"a cell has only {samples:.2g} sample{'s' * (samples >= 1.05)}, which is too few "
+                "unless the line's own clock took them; sample faster"
+            )
+            return self._usual_loop(cell)
+        if samples < 2.5:
+            self._notes["coarse"] = (
+                f"{samples:.2g} samples a cell are too few to be sure of every run: a little "
+                "jitter changes its length"
+            )
+        return CoarseLoop(cell.start, period, self.legal)
+
+    def _usual_loop(self, cell: Cell) -> Loop:
+        return Loop(*cell, longest=(self.longest_run or _USUAL_RUN) + 1)
+
     def all_bits(self, events: Iterator[Edges | Silence]) -> Iterator[Sparse | Gap]:
         cell, events = self.find_cell(events)
         if isinstance(cell, NoCell):
             raise cell
         return self.bits(events, cell)
 
-    def bits(self, events: Iterable[Edges | Silence], cell: Cell) -> Iterator[Sparse | Gap]:
+    def bits(
+        self, events: Iterable[Edges | Silence], cell: Cell, loop: Follower | None = None
+    ) -> Iterator[Sparse | Gap]:
         """Each message from its first edge to its last."""
-        loop = Loop(*cell, longest=(self.longest_run or _USUAL_RUN) + 1)
+        loop = loop or self._usual_loop(cell)
         last, level, track = None, 0, len(self.measured)
         cells, ticks, room = 0, 0.0, MOST_BITS * cell.nominal / 2
         for event in events:
@@ -118,7 +163,8 @@ class Recovery:
             last, level = float(times[-1]), block.last_level
             self._note_doubt(len(times), loop)
             if self.tick and cells:
-                self.measured[track:] = [self.tick * ticks / cells]
+                mean = loop.cell if isinstance(loop, CanFdLoop) else ticks / cells
+                self.measured[track:] = [self.tick * mean]
             yield block
 
     def _last_run(self, edge: float, silence: float, cell: float, level: int) -> Iterator[Sparse]:
@@ -143,9 +189,16 @@ class Recovery:
 
         return seconds
 
-    def _note_doubt(self, edges: int, loop: Loop) -> None:
+    def _note_doubt(self, edges: int, loop: Follower) -> None:
         self._edges, self._doubtful = self._edges + edges, self._doubtful + loop.doubtful
         loop.doubtful = 0
+        if isinstance(loop, CoarseLoop) and loop.undecided and self.period:
+            spared = f"; {loop.spared:,} of them could be bad runs, and were not counted"
+            self._notes["coarse"] = (
+                f"{loop.cell / self.period:.2g} samples a cell are too few to tell the length of "
+                f"{loop.undecided:,} of {self._edges:,} intervals{spared * bool(loop.spared)}; "
+                "sample faster"
+            )
         if self._doubtful:
             wrong = "; the cell time may be wrong" if self._doubtful > self._edges / 20 else ""
             self._notes["doubtful"] = (

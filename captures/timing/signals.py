@@ -1,9 +1,14 @@
 """Named signals that change in time, as a logic analyser or a simulator records them."""
 
+import heapq
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby, islice, repeat
+from operator import itemgetter
 from typing import NamedTuple
+
+import numpy as np
 
 from dkproof.captures.blocks import Bits, Floats
 from dkproof.runtime.errors import InputError, quoted, suggestion
@@ -41,6 +46,10 @@ class Waveform(ABC):
     signals: Sequence[Signal]
     tick: float | None
     """The seconds in a unit of time, if the file says."""
+    analyser = False
+    """Whether a logic analyser may have recorded it, so that an edge is up to a sample late."""
+    period: float | None = None
+    """The ticks from one sample to the next, if the file says."""
 
     @abstractmethod
     def changing(self, keys: set[int]) -> set[int]:
@@ -49,6 +58,27 @@ class Waveform(ABC):
     @abstractmethod
     def changes(self, wires: Sequence[Wire]) -> Iterator[Changes]:
         """In the order of time, and never an empty block."""
+
+
+def merged(wires: Sequence[Iterator[Changes]]) -> Iterator[Changes]:
+    """Wires that each have times of their own, as the columns of one stream."""
+
+    def events(column: int) -> Iterator[tuple[float, int, int]]:
+        for times, levels in wires[column]:
+            yield from zip(times.tolist(), repeat(column), levels[:, 0].tolist())
+
+    def rows() -> Iterator[tuple[float, list[int]]]:
+        row = [UNKNOWN] * len(wires)
+        in_order = heapq.merge(*map(events, range(len(wires))), key=itemgetter(0))
+        for time, changes in groupby(in_order, itemgetter(0)):
+            for _, column, level in changes:
+                row[column] = level
+            yield time, row.copy()
+
+    remaining = rows()
+    while block := list(islice(remaining, 2**14)):
+        times, levels = zip(*block, strict=True)
+        yield Changes(np.array(times), np.array(levels, np.uint8))
 
 
 def find(waveform: Waveform, name: str, option: str) -> list[Wire]:
@@ -107,9 +137,9 @@ def _matches(signals: Sequence[Signal], name: str) -> list[Signal]:
     lower = name.lower()
     tests: list[Callable[[str], bool]] = [
         lambda known: known == name,
-        lambda known: known.endswith(f".{name}"),
+        lambda known: known.endswith((f".{name}", f"/{name}")),
         lambda known: known.lower() == lower,
-        lambda known: known.lower().endswith((f".{lower}", f" {lower}")),
+        lambda known: known.lower().endswith((f".{lower}", f"/{lower}", f" {lower}")),
         lambda known: known.lower().endswith(lower),
     ]
     for test in tests if name else ():

@@ -92,3 +92,14 @@ def test_an_interval_that_could_be_rounded_either_way_is_noted():
     [note] = check(dump([1, 2, 3] * 20 + [3.45]), cell="100ns").notes
     assert note.startswith("1 of 61 intervals lay nearly halfway")
     assert "may be wrong" in check(dump([1, 2, 3] * 20), cell="200ns").notes[0]
+
+
+def test_two_loose_fits_are_refused():
+    """Peak shift moves the rarer intervals until three cells fit them as well as four do."""
+    rng = np.random.default_rng(0)
+    lengths = rng.choice([4, 2.84, 5.17, 6.1], 4000, p=[0.9, 0.06, 0.025, 0.015])
+    lengths += rng.uniform(-0.13, 0.13, 4000) * (lengths != 4)
+    # Splices, which no cell fits.
+    lengths[::200] = 3.4
+    with pytest.raises(InputError, match="ns and 100 ns fit about as well"):
+        check(dump(lengths - 1), "2,7", edge="both")

@@ -289,3 +289,20 @@ def test_a_real_simulator(format, tmp_path, dkproof):
 def test_an_option_that_cannot_apply_is_refused(content, options, message):
     with pytest.raises(InputError, match=re.escape(message)):
         check(content, **options)
+
+
+def test_an_old_sigrok_file_indents_its_triggers():
+    runs = files.random_runs(1, 3, 99)
+    members = files.sigrok_members(
+        {1: ("DATA", files.toggling(files.edge_times(runs, 9)))}, version=1
+    )
+    members["metadata"] += " trigger1 = 0\n"
+    assert check(files.archive(members), channel="DATA").histogram == Counter(runs)
+
+
+def test_pymtl_writes_values_with_a_prefix():
+    runs = files.random_runs(1, 3, 99)
+    dump = re.sub(
+        "(?m)^([01])#", r"b0b\1 #", files.vcd({"q": files.nrzi(files.edge_times(runs, 9))})
+    )
+    assert "b0b1" in dump and check(dump).histogram == Counter(runs)

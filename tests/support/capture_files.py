@@ -170,6 +170,13 @@ def hfe(cylinders, version=1, encoding=0, rate=250):
     return header.ljust(512, b"\xff") + table.ljust(512, b"\xff") + body
 
 
+def mfm_cells(data, last="0"):
+    cells = ""
+    for bit in "".join(f"{byte:08b}" for byte in data):
+        cells, last = cells + "01"[last + bit == "00"] + bit, bit
+    return cells
+
+
 def hxc_mfm(cylinders):
     tracks = [(c, h, side) for c, sides in enumerate(cylinders) for h, side in enumerate(sides)]
     starts = accumulate((len(side) for _, _, side in tracks), initial=19 + 11 * len(tracks))
