@@ -1,12 +1,13 @@
 """A constraint as a small deterministic graph, with its states ordered by what may follow them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import combinations, product
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dkproof.impl.automata.eager_machines import first_equivalents
 from dkproof.runtime.errors import InputError
 from dkproof.spec.automaton import transitions
 from dkproof.spec.constraint import Constraint
@@ -104,12 +105,10 @@ def _without_dead_ends(successors: list[list[int]]) -> list[list[int]]:
 
 
 def _minimised(successors: list[list[int]]) -> list[list[int]]:
-    """Moore's algorithm."""
-    class_of, count = [0] * len(successors) + [_DEAD], 0
-    while True:
-        classes: dict[tuple[int, int], int] = {}
-        rows = [(class_of[zero], class_of[one]) for zero, one in successors]
-        refined = [classes.setdefault(row, len(classes)) for row in rows]
-        if len(classes) == count:
-            return [list(row) for row in classes]
-        class_of, count = [*refined, _DEAD], len(classes)
+    def row(state: int, names: Mapping[int, int]) -> tuple[int, ...]:
+        return tuple(names.get(after, _DEAD) for after in successors[state])
+
+    first = first_equivalents(range(len(successors)), row)
+    number = {state: index for index, state in enumerate(dict.fromkeys(first.values()))}
+    renamed = {state: number[first[state]] for state in first}
+    return [list(row(state, renamed)) for state in number]

@@ -98,30 +98,3 @@ def _cone(circuit: Circuit, roots: list[int]) -> list[int]:
                     roots.append(circuit.next_of[node])
                 done[pending.pop()] = None
     return list(done)[1:]
-
-
-class Simulator:
-    """Runs a model from its start."""
-
-    def __init__(self, model: Model) -> None:
-        self._model, self._values = model, [0, 1] * model.size
-        self.state = bytes(len(model.latches))
-        """The latches, as the next step will find them."""
-
-    def step(self, inputs: Inputs) -> None:
-        model, values = self._model, self._values
-        sources = [*(inputs.get(literal, 0) for literal in model.inputs), *self.state]
-        end = 2 * len(sources) + 2
-        values[2:end:2] = sources
-        values[3:end:2] = [value ^ 1 for value in sources]
-        for gate, a, b in model.gates:
-            values[gate] = value = values[a] & values[b]
-            values[gate + 1] = value ^ 1
-        self.state = bytes([values[following] for _, following in model.latches])
-
-    def __getitem__(self, literal: int) -> int:
-        """The value that a literal had in the last step, before the clock edge."""
-        return self._values[self._model[literal]]
-
-    def bits(self, literals: Iterable[int]) -> str:
-        return "".join(["01"[self[literal]] for literal in literals])

@@ -1,15 +1,16 @@
-"""Many runs of a model at once. Each value is a Python integer with a bit for each run."""
+"""The simulator of gates. It makes many runs at once: each value has a bit for each run."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 
 from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE
 from dkproof.proofs.rtl.circuit.model import Folded, Model
 
 
-class RandomSimulator:
-    def __init__(self, model: Model, runs: int, watched: Iterable[int]) -> None:
-        """Only the `watched` literals of the circuit are sure to be readable after a step."""
+class Simulator:
+    def __init__(self, model: Model, runs: int = 1, watched: Iterable[int] | None = None) -> None:
+        """Given literals of the circuit to watch, only those are sure to be readable."""
+        watched = model.nodes if watched is None else watched
         self.model, self.runs, self.everyone = model, runs, (1 << runs) - 1
         roots = [*(model[literal] for literal in watched), *(to for _, to in model.latches)]
         first = model.latches[0][0]
@@ -27,9 +28,11 @@ class RandomSimulator:
 
     def restart(self) -> None:
         self.values = [0, self.everyone] * self.model.size
-        self.state, self.cycle = [0] * len(self.model.latches), 0
+        self.cycle = 0
+        self.state: Sequence[int] = (0,) * len(self.model.latches)
+        """The latches, as the next step will find them. The first is 0 only at the start."""
 
-    def twin(self) -> "RandomSimulator":
+    def twin(self) -> "Simulator":
         """Another like it, at the start."""
         twin = copy(self)
         twin.restart()
@@ -38,11 +41,11 @@ class RandomSimulator:
     @property
     def inputs(self) -> list[int]:
         """Those that bear on the next step."""
-        return list(self._cycles[self.cycle > 0].inputs)
+        return list(self._cycles[self.state[0] > 0].inputs)
 
     def step(self, inputs: Mapping[int, int]) -> None:
         values, everyone = self.values, self.everyone
-        self._now = now = self._cycles[self.cycle > 0]
+        self._now = now = self._cycles[self.state[0] > 0]
         for literal, node in now.inputs.items():
             values[node] = value = inputs.get(literal, 0)
             values[node + 1] = value ^ everyone
@@ -53,12 +56,16 @@ class RandomSimulator:
         for gate, a, b in now.gates:
             values[gate] = value = values[a] & values[b]
             values[gate + 1] = value ^ everyone
-        self.state = [values[following] for following in now.following]
+        self.state = tuple([values[following] for following in now.following])
         self.cycle += 1
 
     def __getitem__(self, literal: int) -> int:
         """The runs in which a literal of the circuit held in the last step."""
         return self.values[self._now.folded[self.model[literal]]]
+
+    def bits(self, literals: Iterable[int]) -> str:
+        """Their values in the first run."""
+        return "".join(["01"[self[literal] & 1] for literal in literals])
 
 
 class _Cycle:

@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterator
 from msgspec.structs import replace
 
 from dkproof.proofs.rtl.circuit.circuit import Word
-from dkproof.proofs.rtl.circuit.model import Folded, Inputs, Model, Simulator
+from dkproof.proofs.rtl.circuit.model import Folded, Inputs, Model
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.engines.bdd_forwards import Forwards
 from dkproof.proofs.rtl.engines.bdd_tools import (
     STEERING,

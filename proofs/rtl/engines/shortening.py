@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
 from dkproof.proofs.rtl.circuit.circuit import FALSE
 from dkproof.proofs.rtl.circuit.model import Inputs, Model
-from dkproof.proofs.rtl.circuit.simulator import RandomSimulator
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.engines import abc
 from dkproof.proofs.rtl.engines.interface import Trace
 from dkproof.runtime.processes import Job
@@ -39,7 +39,7 @@ def polished(
 class _Shortening:
     def __init__(self, model: Model, bad: int, high: Collection[int], beat: int) -> None:
         self._simulator, self._bad, self._beat = (
-            RandomSimulator(model, _RUNS, [bad, beat]),
+            Simulator(model, _RUNS, [bad, beat]),
             bad,
             beat,
         )

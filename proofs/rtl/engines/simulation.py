@@ -3,7 +3,7 @@
 from itertools import count
 from random import Random
 
-from dkproof.proofs.rtl.circuit.simulator import RandomSimulator
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.engines.interface import Task, Trace
 
 _RUNS = 1024
@@ -13,7 +13,7 @@ _FIRST_RUN, _LONGEST_RUN = 64, 4096
 def simulate_randomly(task: Task, rounds: int | None = None) -> Trace | None:
     """The runs are twice as long in each round."""
     bad = task.problem.bad
-    simulator, random = RandomSimulator(task.problem.model, _RUNS, [bad]), Random(0)
+    simulator, random = Simulator(task.problem.model, _RUNS, [bad]), Random(0)
     for round_number in count() if rounds is None else range(rounds):
         simulator.restart()
         cycles: list[dict[int, int]] = []

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from dkproof.proofs.rtl.circuit import words
 from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE, Circuit, Word
+from dkproof.proofs.rtl.kernel.correspondence import Merge, merge
 from dkproof.proofs.rtl.kernel.data import BadCertificate, Data
 
 
@@ -32,19 +33,23 @@ class Abstraction(Data, frozen=True):
     memory: MemoryAbstraction | None = None
     any_gaps: bool = False
     """The words at a cut may come at any time."""
+    merges: Sequence[Merge] = ()
 
 
-def abstracted(original: Circuit, abstraction: Abstraction) -> Circuit:
-    """A new circuit, in which the original's literals keep their numbers."""
+def abstracted(original: Circuit, abstraction: Abstraction) -> tuple[Circuit, list[int]]:
+    """A new circuit in which the original's literals keep their numbers, and its new bad states."""
     circuit = original.fork()
     circuit.fanins += abstraction.nodes
     new = range(2 * len(original.fanins), 2 * len(circuit.fanins), 2)
     circuit.next_of |= {latch: to for latch, to in abstraction.latches if latch in new}
+    parting, merged = merge(circuit, abstraction.merges)
+    for literal, instead in merged.items():
+        stand_in(circuit, literal, instead)
     if memory := abstraction.memory:
         _keep_one_row(circuit, memory.rows, memory.number, memory.next_apart)
     for literal in abstraction.freed:
         stand_in(circuit, literal, circuit.free())
-    return circuit
+    return circuit, parting
 
 
 def stand_in(circuit: Circuit, literal: int, instead: int) -> None:

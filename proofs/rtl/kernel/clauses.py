@@ -40,7 +40,7 @@ class ClausalInvariant(NamedTuple):
 
 
 class Clauses(Data, frozen=True, tag="clauses", tag_field="kind"):
-    engine: Literal["abc pdr", "state search", "signal correspondence"]
+    engine: Literal["abc pdr", "state search"]
     regions: Sequence[ClausalInvariant]
 
 

@@ -71,7 +71,7 @@ class Obligation:
         self.bad_states[bad] = self.checker.wait(bad, cycles).literal
 
     def problem(self, part: Part) -> Problem:
-        circuit = abstracted(self.checker.circuit, part.abstraction)
+        circuit, parting = abstracted(self.checker.circuit, part.abstraction)
         covered = {literal for group in part.groups for literal in group}
         if not all(0 <= literal < 2 * len(self.checker.circuit.fanins) for literal in covered):
             raise BadCertificate("a bad state must be a signal of the checker")
@@ -90,7 +90,8 @@ class Obligation:
             goals[self.overflow] = "match"
             ends = (self._settled.get(goals.get(x, ""), FALSE) for x in covered - self.closed)
             circuit.start_again(circuit.all(*sorted(ends)))
-        return Problem(circuit, [circuit.some(group) for group in part.groups], part.watched)
+        bad_states = [*(circuit.some(group) for group in part.groups), *parting]
+        return Problem(circuit, bad_states, part.watched)
 
     def close(self, lemma: Lemma, is_safe: Callable[[Problem, Invariant], bool]) -> bool:
         for bad, cycles in lemma.waits:

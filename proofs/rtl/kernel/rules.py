@@ -7,9 +7,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from hashlib import sha256
 
-from dkproof.proofs.rtl.circuit.model import Model, Simulator
+from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.circuit.problem import Problem
 from dkproof.proofs.rtl.circuit.signals import Signal
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.kernel import certificate as steps
 from dkproof.proofs.rtl.kernel.back_to_back import overtaking, watching_every_frame
 from dkproof.proofs.rtl.kernel.block_decoder import BlockDecoder

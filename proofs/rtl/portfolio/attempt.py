@@ -3,8 +3,9 @@
 from collections.abc import Collection
 
 from dkproof.proofs.rtl.circuit.circuit import TooManyGates
-from dkproof.proofs.rtl.circuit.model import CombinationalLoop, Simulator
+from dkproof.proofs.rtl.circuit.model import CombinationalLoop
 from dkproof.proofs.rtl.circuit.problem import Problem
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.engines.interface import Engine, Task, Trace
 from dkproof.proofs.rtl.kernel.certificate import Safety
 from dkproof.proofs.rtl.kernel.cut import Cut

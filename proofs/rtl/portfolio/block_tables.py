@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from dkproof.proofs.rtl.circuit.model import Inputs
 from dkproof.proofs.rtl.circuit.signals import literals
-from dkproof.proofs.rtl.circuit.simulator import RandomSimulator
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.kernel.block_decoder import Table, Tables
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.portfolio.traffic import NEVER, Traffic, ports
@@ -50,7 +50,7 @@ class Learner:
     def add(self, trace: Sequence[Inputs]) -> None:
         """A run that the tables got wrong."""
         simulator, seen = (
-            RandomSimulator(self._system.model, 1, watched := _watched(self._system)),
+            Simulator(self._system.model, 1, watched := _watched(self._system)),
             [],
         )
         for inputs in trace:
@@ -89,7 +89,7 @@ class Learner:
         """Random traffic, and then none, in which the line holds nothing but fill."""
         system, harness = self._system, self._system.harness
         watched, width, seen = _watched(system), len(harness.wires.word), []
-        simulator = RandomSimulator(system.model, _RUNS, [*watched, *ports(system)])
+        simulator = Simulator(system.model, _RUNS, [*watched, *ports(system)])
         traffic = Traffic(system, simulator, 0, {harness.source.fresh[0].literal: NEVER})
         for cycle in range(cycles + cycles // 3):
             system.check_time()
@@ -150,7 +150,7 @@ def _watched(system: System) -> list[int]:
     return [*moves, *wires.word.ones, *wires.shown.present, *wires.shown.ones]
 
 
-def _bits(simulator: RandomSimulator, watched: Iterable[int]) -> Array:
+def _bits(simulator: Simulator, watched: Iterable[int]) -> Array:
     """For each of these literals, its value in each run."""
     size = -(-simulator.runs // 8)
     packed = b"".join(simulator[literal].to_bytes(size, "little") for literal in watched)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from dkproof.proofs.rtl.circuit.circuit import Word
 from dkproof.proofs.rtl.circuit.signals import literals
-from dkproof.proofs.rtl.circuit.simulator import RandomSimulator
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.engines.cones import masks_read, sources_under
 from dkproof.proofs.rtl.kernel.cut import Cut
 from dkproof.proofs.rtl.model.claims.system import System
@@ -43,7 +43,7 @@ class _Watch:
     def __init__(self, system: System) -> None:
         self._system, self._model = system, system.model
         harness, model, wires = system.harness, system.model, system.harness.wires
-        source, simulator = harness.source, RandomSimulator(model, _RUNS, model.nodes)
+        source, simulator = harness.source, Simulator(model, _RUNS, model.nodes)
         last, first_bit = literals(source.fresh[:2])
         odds = dict.fromkeys(harness.choices, (16, 16, 14, 14, 12, 8, 8, 6))
         traffic = Traffic(

@@ -5,7 +5,7 @@ from itertools import count
 
 from dkproof.proofs.rtl.circuit.circuit import TooManyGates
 from dkproof.proofs.rtl.circuit.model import Model
-from dkproof.proofs.rtl.circuit.simulator import RandomSimulator
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.engines.interface import Trace
 from dkproof.proofs.rtl.engines.shortening import polished
 from dkproof.proofs.rtl.kernel.obligation import Obligation
@@ -46,7 +46,7 @@ def hunt(
     if "match" in left:
         bad_states[obligation.checker.circuit.some(obligation.side_conditions)] = "match"
     watched = [*bad_states, *ports(system)]
-    simulator = RandomSimulator(Model(obligation.checker.circuit, watched), _RUNS, watched)
+    simulator = Simulator(Model(obligation.checker.circuit, watched), _RUNS, watched)
     length = max(_FIRST_CYCLES, _FIRST_WORDS * sample.waits[BadState.NO_TAKE])
     for seed in count():
         simulator.restart()
@@ -70,7 +70,7 @@ def hunt(
 
 
 def _trace(
-    system: System, simulator: RandomSimulator, seed: int, kept: list[dict[int, int]], bad: int
+    system: System, simulator: Simulator, seed: int, kept: list[dict[int, int]], bad: int
 ) -> Trace:
     """A run too long to be kept is made again from its seed."""
     run, cycles = simulator[bad].bit_length() - 1, iter(kept)

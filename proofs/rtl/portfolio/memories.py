@@ -11,7 +11,7 @@ from dkproof.proofs.rtl.circuit import words
 from dkproof.proofs.rtl.circuit.circuit import Circuit, Word
 from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.circuit.signals import literals
-from dkproof.proofs.rtl.circuit.simulator import RandomSimulator
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.engines.cones import masks_read
 from dkproof.proofs.rtl.kernel.abstraction import MemoryAbstraction
 from dkproof.proofs.rtl.model.claims.scoreboard import SymbolicScoreboard
@@ -47,22 +47,19 @@ def _lanes(system: System) -> list[list[int]]:
     likely = [lane for lane in lanes.values() if len(lane) >= _FEWEST_ROWS]
     if not likely:
         return []
-    simulator = RandomSimulator(model, _SAMPLES, ())
+    simulator = Simulator(model, _SAMPLES, ())
     # The bits of a coded word look the same, but are all written at once.
     rows = (lane for lane in likely if _written_apart(simulator, lane))
     return [[model.nodes[model.latches[index][0] >> 1] for index in lane] for lane in rows]
 
 
-def _written_apart(simulator: RandomSimulator, lane: list[int]) -> bool:
+def _written_apart(simulator: Simulator, lane: list[int]) -> bool:
     """From random states, whether these latches take a new value in different ones, or in none."""
-    random, following = Random(0), []
-    simulator.cycle = 1
-    state = [random.getrandbits(_SAMPLES) for _ in simulator.state]
+    random, following, inside = Random(0), [], set(lane)
+    simulator.state = state = [random.getrandbits(_SAMPLES) for _ in simulator.state]
     inputs = {literal: random.getrandbits(_SAMPLES) for literal in simulator.inputs}
     for value in 0, simulator.everyone:
-        simulator.state = state.copy()
-        for index in lane:
-            simulator.state[index] = value
+        simulator.state = [value if index in inside else old for index, old in enumerate(state)]
         simulator.step(inputs)
         following.append([simulator.state[index] for index in lane])
     holds = set(map(xor, *following))
@@ -75,7 +72,7 @@ def rows_in_order(system: System, cells: list[int]) -> list[list[int]]:
     Two runs with the same inputs start with opposite cells, and agree on those that are written.
     """
     harness, model = system.harness, system.model
-    pair, leader = RandomSimulator(model, 2, ()), RandomSimulator(model, 1, ports(system))
+    pair, leader = Simulator(model, 2, ()), Simulator(model, 1, ports(system))
     last, first_bit = literals(harness.source.fresh[:2])
     odds = dict.fromkeys(harness.choices, ALWAYS) | {last: NEVER, first_bit: EVEN}
     traffic = Traffic(system, leader, 0, odds)
@@ -86,8 +83,8 @@ def rows_in_order(system: System, cells: list[int]) -> list[list[int]]:
 
     for _ in range(max(1, harness.interface.reset_cycles)):
         step()
-    for cell in cells:
-        pair.state[place[cell]] = 0b01
+    opposite = {place[cell] for cell in cells}
+    pair.state = [0b01 if index in opposite else old for index, old in enumerate(pair.state)]
     rows, unwritten, idle = [], list(cells), 0
     while unwritten and idle < _IDLE_CYCLES and pair.cycle * pair.gates < _MOST_GATE_STEPS:
         step()

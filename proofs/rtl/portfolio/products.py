@@ -17,10 +17,11 @@ from dkproof.proofs.rtl.engines.simulation import simulate_randomly
 from dkproof.proofs.rtl.kernel.block_decoder import BlockDecoder
 from dkproof.proofs.rtl.kernel.certificate import ByLink, ByTables, ByTwoCopies, Step, Stimulus
 from dkproof.proofs.rtl.kernel.invariants import Invariant
+from dkproof.proofs.rtl.kernel.rules import reaches
 from dkproof.proofs.rtl.kernel.statement import Statement
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.products.decodable import SelfComposition, TwinSizes
-from dkproof.proofs.rtl.model.products.product import Pipeline, Product, ever_holds
+from dkproof.proofs.rtl.model.products.product import Pipeline, Product
 from dkproof.proofs.rtl.model.products.round_trip import LinkSizes, RoundTrip
 from dkproof.proofs.rtl.portfolio.findings import DeadEnd, stimulus_of
 from dkproof.proofs.rtl.portfolio.merging import merging_runs
@@ -63,7 +64,7 @@ def decide_decodable(
                 return ByTwoCopies(role, sizes, *found)
             if pair := _collision(system, [copy.share_of(found) for copy in composition.copies]):
                 return _refuted(claim, show_collision(system.harness, *pair, traces))
-            size = "lead" if ever_holds(composition.overflow, found) else "look_ahead"
+            size = "lead" if reaches(stimulus_of(found), composition.overflow) else "look_ahead"
             sizes = sizes._replace(**{size: 2 * getattr(sizes, size) + 1})
         return replace(claim, note=f"two inputs can share {MAX_SIZE:,} words of the line and more")
 
@@ -87,7 +88,7 @@ def _by_tables(role: str, system: System, job: Job) -> ByTables | None:
             return ByTables(role, tables, lag * len(tables.bits), *found)
         learner.add(found)
         tried, tables = tables, learner.tables()
-        if ever_holds(decoder.overflow, found):
+        if reaches(stimulus_of(found), decoder.overflow):
             lag = 4 * lag + 3
         elif tables == tried:
             return None
@@ -118,7 +119,7 @@ def decide_round_trip(statement: Statement, traces: Path | None, brief: bool) ->
             for run, copy in zip(runs, trip.copies, strict=True):
                 for inputs in copy.share_of(found):
                     run.step(inputs)
-            fault, overflows = failed_trip(link, *runs), ever_holds(trip.overflow, found)
+            fault, overflows = failed_trip(link, *runs), reaches(stimulus_of(found), trip.overflow)
             if fault is None and not overflows:
                 _wait(runs[1], patience)
                 fault = failed_trip(link, *runs)

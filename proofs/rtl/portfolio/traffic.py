@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from random import Random
 
 from dkproof.proofs.rtl.circuit.signals import literals
-from dkproof.proofs.rtl.circuit.simulator import RandomSimulator
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.model.claims.reference import Reference
 from dkproof.proofs.rtl.model.claims.system import System
 
@@ -32,7 +32,7 @@ class Traffic:
     def __init__(
         self,
         system: System,
-        simulator: RandomSimulator,
+        simulator: Simulator,
         seed: int,
         odds: Mapping[int, Sixteenths] | None = None,
     ) -> None:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from dkproof.proofs.rtl.circuit.model import Inputs, Model, Simulator
+from dkproof.proofs.rtl.circuit.model import Inputs, Model
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 
 Ports = dict[str, list[int]]

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from dkproof.proofs.rtl.circuit.model import Inputs, Model, Simulator
+from dkproof.proofs.rtl.circuit.model import Inputs, Model
 from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 
 _PERIOD = 10

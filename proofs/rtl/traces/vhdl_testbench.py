@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
-from dkproof.proofs.rtl.circuit.model import Model, Simulator
+from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.frontend.sources import Sources
 from dkproof.proofs.rtl.frontend.vhdl.bench import NAME, Bench
 from dkproof.proofs.rtl.frontend.vhdl.declarations import Entity, source_texts

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from dkproof.proofs.rtl.circuit.simulator import RandomSimulator
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.traces.counterexamples import written
 from dkproof.proofs.rtl.traces.replay.stimulus import offer
@@ -105,7 +105,7 @@ def _outputs(system: System, table: Table, inputs: Sequence[Sequence[_Row]]) -> 
     """What each of these equally long runs sends for its words, at full speed, or else nothing."""
     harness, wires = system.harness, system.harness.wires
     sent = [literal for part in wires.sent.parts for literal in part]
-    simulator = RandomSimulator(system.model, len(inputs), [*sent, wires.port_take.literal])
+    simulator = Simulator(system.model, len(inputs), [*sent, wires.port_take.literal])
     steady = {c: simulator.everyone for c in harness.choices if c != harness.frames.skips.literal}
     due = sum(len(row.output) for row in inputs[0])
     words, outputs = [list(rows) for rows in inputs], [""] * len(inputs)

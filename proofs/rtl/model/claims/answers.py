@@ -12,7 +12,7 @@ from typing import NamedTuple
 from dkproof.proofs.rtl.circuit.circuit import Word
 from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.circuit.signals import literals
-from dkproof.proofs.rtl.circuit.simulator import RandomSimulator
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.model.manifest.description import Requirements
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 
@@ -60,7 +60,7 @@ def _answers_of(harness: Harness) -> Answers:
     wires, source, random = harness.wires, harness.source, Random(0)
     watched = [wires.port_take.literal, *wires.shown.present, *wires.shown.ones]
     trunks = [_Trunk(number) for number in range(len(_ODDS_OF_A_ONE))]
-    runs = RandomSimulator(Model(harness.circuit, watched), _TRUNK * len(trunks), watched)
+    runs = Simulator(Model(harness.circuit, watched), _TRUNK * len(trunks), watched)
     # Of each group of forks, one goes on with zeros and one with ones.
     zeros, heads = runs.everyone // _GROUP, sum(1 << trunk.first for trunk in trunks)
     while runs.cycle * (runs.gates + 1000) < _MOST_GATE_STEPS and any(
@@ -101,5 +101,5 @@ def _spread(heads: int) -> int:
     return (heads << _TRUNK) - heads
 
 
-def _length(runs: RandomSimulator, present: Word, run: int) -> int:
+def _length(runs: Simulator, present: Word, run: int) -> int:
     return sum(runs[literal] >> run & 1 for literal in present)

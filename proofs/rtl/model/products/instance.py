@@ -8,8 +8,9 @@ from collections.abc import Sequence
 
 from dkproof.proofs.rtl.circuit.bit_queue import Bits
 from dkproof.proofs.rtl.circuit.circuit import FALSE, Circuit, Word
-from dkproof.proofs.rtl.circuit.model import Inputs, Model, Simulator
+from dkproof.proofs.rtl.circuit.model import Inputs, Model
 from dkproof.proofs.rtl.circuit.signals import Signal
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 
 

@@ -6,7 +6,6 @@ from functools import cached_property
 from dkproof.proofs.rtl.circuit import words
 from dkproof.proofs.rtl.circuit.bit_queue import Bits
 from dkproof.proofs.rtl.circuit.circuit import FALSE, Circuit
-from dkproof.proofs.rtl.circuit.model import Inputs, Model, Simulator
 from dkproof.proofs.rtl.circuit.problem import Problem
 from dkproof.proofs.rtl.circuit.signals import Signal, constant, latch, literals
 from dkproof.proofs.rtl.model.claims.scoreboard import (
@@ -45,15 +44,6 @@ class Pipeline(Product):
         """Diagrams have a set for each bad state. The first, which the rest assume, needs none."""
         watched = [self.data.following.literal, *self.data.ahead.word]
         return Problem(self.circuit, [FALSE, *literals(self.bad_states)], watched)
-
-
-def ever_holds(signal: Signal, trace: Sequence[Inputs]) -> bool:
-    values = Simulator(Model(signal.circuit, [signal.literal]))
-    for inputs in trace:
-        values.step(inputs)
-        if values[signal.literal]:
-            return True
-    return False
 
 
 class Gearbox:

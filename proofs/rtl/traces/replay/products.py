@@ -7,7 +7,8 @@ from dataclasses import replace
 from itertools import cycle, islice
 from typing import NamedTuple
 
-from dkproof.proofs.rtl.circuit.model import Inputs, Simulator
+from dkproof.proofs.rtl.circuit.model import Inputs
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.wires import Cycle
 from dkproof.proofs.rtl.model.products.round_trip import Link
@@ -48,7 +49,7 @@ class Loops:
         self._system, self._values = system, Simulator(system.model)
         self._inputs: list[Inputs] = []
         self._data = self._line = ""
-        self._visits: dict[bytes, tuple[int, int]] = {}
+        self._visits: dict[Sequence[int], tuple[int, int]] = {}
 
     def fork(self) -> "Loops":
         """The same run so far, to go on with in another way."""

@@ -1,10 +1,11 @@
 """A run of the netlist in its harness, with the judge beside it."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from random import Random
 
 from dkproof.proofs.rtl.circuit.bit_queue import Bits
-from dkproof.proofs.rtl.circuit.model import Inputs, Simulator
+from dkproof.proofs.rtl.circuit.model import Inputs
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.model.claims.goals import WAITS, BadState
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.wires import FLAGS, Cycle, Streams
@@ -19,7 +20,7 @@ class Run:
         self.inputs: list[Inputs] = []
         self.period = 0
         """If it is not 0, the run ended in a loop of so many cycles, and can wait for ever."""
-        self._visits: dict[tuple[bytes, int], int] = {}
+        self._visits: dict[tuple[Sequence[int], int], int] = {}
         self._flags: list[int] = [getattr(system.harness.wires, name).literal for name in FLAGS]
 
     def step(self, inputs: Inputs) -> None:
@@ -30,7 +31,7 @@ class Run:
         self._record(inputs, Streams(word, shown, sent, *map(simulator.__getitem__, self._flags)))
 
     @property
-    def state(self) -> bytes:
+    def state(self) -> Sequence[int]:
         """Of every latch that can bear on the streams."""
         return self._simulator.state
 

@@ -12,7 +12,8 @@ from rtl_designs import DESIGNS, MFM, edited, refuted
 
 from dkproof import InputError, load_code, prove_rtl
 from dkproof.proofs.rtl.circuit.circuit import Circuit
-from dkproof.proofs.rtl.circuit.model import Model, Simulator
+from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.discovery.discovery import find_manifest
 from dkproof.proofs.rtl.discovery.simulation.design import Design
 from dkproof.proofs.rtl.frontend.frontend import Reading

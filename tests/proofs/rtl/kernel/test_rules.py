@@ -15,8 +15,10 @@ from dkproof.proofs.rtl.engines.interface import Task, Trace
 from dkproof.proofs.rtl.kernel.abstraction import (
     Abstraction,
     MemoryAbstraction,
+    abstracted,
 )
 from dkproof.proofs.rtl.kernel.clauses import ClausalInvariant, Clauses
+from dkproof.proofs.rtl.kernel.correspondence import Merge
 from dkproof.proofs.rtl.kernel.data import BadCertificate
 from dkproof.proofs.rtl.kernel.diagrams import Diagrams, cudd
 from dkproof.proofs.rtl.kernel.induction import Induction
@@ -193,3 +195,32 @@ def test_a_cut_and_a_memory_abstraction_must_be_well_formed(queued):
     for wrong in number[:1], rows[0][:2], [size, size + 6]:
         with pytest.raises(BadCertificate):
             problem(rows, wrong)
+
+
+@pytest.mark.parametrize(("slips_at", "safe"), [(None, True), (0, False), (5, False)])
+def test_merged_latches_must_stay_equal(slips_at, safe):
+    """Two counters, of which one may miss a step. With both freed, one cycle decides."""
+    circuit = Circuit()
+    ours, theirs, up = words.register(circuit, 7), words.register(circuit, 7), circuit.free()
+    slips = FALSE if slips_at is None else words.equal(circuit, ours, words.constant(slips_at))
+    words.drive(circuit, ours, words.add(circuit, ours, [circuit.both(up, slips ^ 1)]))
+    words.drive(circuit, theirs, words.add(circuit, theirs, [up]))
+    differ = words.equal(circuit, ours, theirs) ^ 1
+    merges = [Merge(a, b, TRUE) for a, b in zip(ours, theirs, strict=True)]
+    reduced, parting = abstracted(circuit, Abstraction(freed=theirs, merges=merges))
+    problem = Problem(reduced, [differ, *parting])
+    assert len(problem.model.latches) == 1
+    assert accepts(problem, Induction(1), forever) == safe
+    for wrong in Merge(ours[0], theirs[0] ^ 1, TRUE), Merge(differ, FALSE, TRUE), Merge(up, 0, 1):
+        with pytest.raises(BadCertificate):
+            abstracted(circuit, Abstraction(merges=[wrong]))
+
+
+def test_a_merge_holds_only_under_its_guard():
+    circuit = Circuit()
+    late, guard = circuit.latch(), circuit.latch()
+    circuit.drive(late, TRUE)
+    circuit.drive(guard, TRUE)
+    reduced, parting = abstracted(circuit, Abstraction(merges=[Merge(late, TRUE, guard)]))
+    assert accepts(Problem(reduced, parting), Induction(1), forever)
+    assert not accepts(Problem(reduced, [late ^ 1]), Induction(1), forever)

@@ -8,8 +8,9 @@ from expectations import case
 from dkproof import Constraint
 from dkproof.proofs.rtl.circuit.bit_queue import Bits
 from dkproof.proofs.rtl.circuit.circuit import Circuit
-from dkproof.proofs.rtl.circuit.model import Model, Simulator
+from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.circuit.signals import constant, free, literals
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.frontend.frontend import Reading
 from dkproof.proofs.rtl.model.claims.alignment import Buffer, Sizes
 from dkproof.proofs.rtl.model.claims.checker import Checker

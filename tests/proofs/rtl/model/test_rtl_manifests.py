@@ -10,7 +10,8 @@ from rtl_designs import MFM_MANIFEST, mfm, prove, replay
 from verilog_simulation import needs_icarus
 
 from dkproof import InputError
-from dkproof.proofs.rtl.circuit.model import Model, Simulator
+from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.frontend.frontend import Reading
 from dkproof.proofs.rtl.model.manifest.expressions import parse
 from dkproof.proofs.rtl.model.manifest.harness import Harness

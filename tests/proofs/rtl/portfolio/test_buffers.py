@@ -6,8 +6,8 @@ import pytest
 from rtl_designs import edited, prove
 from rtl_routes import system_of, use_only
 
-from dkproof.proofs.rtl.circuit.model import Simulator
 from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.engines.interface import Engine
 from dkproof.proofs.rtl.model.claims.alignment import Buffer
 

@@ -6,8 +6,8 @@ from random import Random
 import pytest
 
 from dkproof.proofs.rtl.circuit.circuit import FALSE, Circuit
-from dkproof.proofs.rtl.circuit.model import Simulator
 from dkproof.proofs.rtl.circuit.problem import Problem
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.engines.bdd_pipelines import by_stages
 from dkproof.proofs.rtl.engines.bdd_reachability import reach
 from dkproof.proofs.rtl.engines.interface import Hints, Stages, Task, Trace
