@@ -11,6 +11,7 @@ from pathlib import Path
 
 from dkproof.runtime.errors import InputError
 from dkproof.runtime.interrupts import uninterrupted
+from dkproof.runtime.lifeline import tied_child
 
 SecondsLeft = Callable[[], float]
 Check = Callable[[], object]
@@ -29,14 +30,19 @@ def yosys_folder() -> Path:
 
 
 class Child:
-    def __init__(self, arguments: Sequence[str | Path], folder: Path) -> None:
-        self._process = subprocess.Popen(
-            arguments,
-            cwd=folder,
-            bufsize=0,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
+    def __init__(self, arguments: Sequence[str | Path], folder: Path, has_children: bool) -> None:
+        """One with no children stays in our process group, to be paused and killed with it."""
+        start = tied_child if has_children else subprocess.Popen
+        self._ending = ExitStack()
+        self._process = self._ending.enter_context(
+            start(
+                [*map(str, arguments)],
+                cwd=folder,
+                bufsize=0,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+            )
         )
         assert self._process.stdout is not None
         self._pipe, self._blocks = self._process.stdout, list[bytes]()
@@ -65,7 +71,7 @@ class Child:
 
     def _reap(self) -> None:
         self.status = self._process.wait()
-        self._pipe.close()
+        self._ending.close()
 
 
 class Job:
@@ -82,9 +88,11 @@ class Job:
     def new_folder(self) -> Path:
         return Path(tempfile.mkdtemp(dir=self._folder))
 
-    def start(self, arguments: Sequence[str | Path], folder: Path) -> Child:
+    def start(
+        self, arguments: Sequence[str | Path], folder: Path, has_children: bool = False
+    ) -> Child:
         with uninterrupted():
-            child = Child(arguments, folder)
+            child = Child(arguments, folder, has_children)
             self.at_end(child.stop)
         return child
 

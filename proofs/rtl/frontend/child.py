@@ -1,10 +1,8 @@
-"""The program that reads a design. Its arguments are a time limit and a folder to work in."""
+"""The program that reads a design. Its argument is a folder to work in."""
 
 import gc
 import os
 import pickle
-import resource
-import signal
 import sys
 import threading
 from pathlib import Path
@@ -29,12 +27,16 @@ def _read(sources: Sources, folder: Path) -> Netlist:
     if sources.language == "vhdl":
         from dkproof.proofs.rtl.frontend.vhdl.translation import read_vhdl
 
-        return read_vhdl(sources, folder)
-    if sources.language == "rtlil":
+        netlist = read_vhdl(sources, folder)
+    elif sources.language == "rtlil":
         from dkproof.proofs.rtl.frontend.rtlil import read_rtlil
 
-        return read_rtlil(sources, folder)
-    return read_verilog(sources)
+        netlist = read_rtlil(sources, folder)
+    else:
+        netlist = read_verilog(sources)
+    files = (*sources.files, *netlist.files, *sources.lists)
+    netlist.files = tuple({path.resolve(): path for path in files}.values())
+    return netlist
 
 
 def _answer(folder: Path) -> None:
@@ -52,12 +54,7 @@ def _answer(folder: Path) -> None:
     os._exit(0)
 
 
-def main(seconds: str, folder: str) -> None:
-    limit = min(int(seconds), 2**30)
-    signal.alarm(limit)
-    # Translators inherit this, so none can outlive its job for long.
-    if resource.getrlimit(resource.RLIMIT_CPU)[1] == resource.RLIM_INFINITY:
-        resource.setrlimit(resource.RLIMIT_CPU, (limit, limit))
+def main(folder: str) -> None:
     gc.disable()
     sys.setrecursionlimit(_MAX_DEPTH)
     threading.stack_size(_STACK_BYTES)

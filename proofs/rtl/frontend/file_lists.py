@@ -51,12 +51,13 @@ def gather_sources(
         {name: text for name, text in listed.items() if name not in false_defines},
         parameters or {},
         tuple(false_defines),
+        tuple(found.lists),
     )
 
 
 class _Gathered:
     def __init__(self, folder: Path) -> None:
-        self._folder, self._lists = folder, 0
+        self._folder, self.lists = folder, list[Path]()
         self._open: list[Path] = []
         self.files: list[Path] = []
         self.include: list[Path] = []
@@ -72,10 +73,10 @@ class _Gathered:
     def add_list(self, path: Path, beside: bool = False) -> None:
         """With `beside`, as for -F, paths start at the list itself."""
         words = _words(read_text(path, MAX_LIST_BYTES))
-        self._lists += 1
+        self.lists.append(path)
         if path.resolve() in self._open:
             raise InputError(f"{path} lists itself")
-        if self._lists > MAX_LISTS or len(self._open) > 50:
+        if len(self.lists) > MAX_LISTS or len(self._open) > 50:
             raise InputError(f"{path}: there are too many file lists")
         self._open.append(path.resolve())
         starts = [path.parent] if beside else [self._folder, path.parent]

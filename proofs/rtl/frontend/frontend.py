@@ -1,6 +1,5 @@
 """Having a child process read the sources, so that a time-out or a crash ends only that."""
 
-import math
 import pickle
 import sys
 from pathlib import Path
@@ -19,9 +18,8 @@ class Reading:
     def __init__(self, sources: Sources, job: Job) -> None:
         self._job, self._folder = job, job.new_folder()
         (self._folder / "sources").write_bytes(pickle.dumps(sources))
-        seconds = str(math.ceil(job.seconds_left()) + 1)
-        command = [sys.executable, "-P", "-m", _CHILD, seconds, str(self._folder)]
-        self._child = job.start(command, Path())
+        command = [sys.executable, "-P", "-m", _CHILD, str(self._folder)]
+        self._child = job.start(command, Path(), has_children=True)
 
     def netlist(self) -> Netlist:
         self._job.wait_for(self._child)

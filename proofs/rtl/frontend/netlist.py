@@ -1,8 +1,9 @@
 """A flat design: named signals, and the gate, wire or flip-flop behind each of their bits."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.frontend.sources import Sources
@@ -42,7 +43,7 @@ class Netlist:
     ports: dict[str, Signal]
     fanins: Sequence[tuple[Bit, Bit] | None]
     """The inputs of each AND gate, at half its bit."""
-    wires: Mapping[Bit, Bit]
+    wires: dict[Bit, Bit]
     """The bit that each of these only passes on."""
     flip_flops: Mapping[Bit, FlipFlop]
     faults: Mapping[Bit, str]
@@ -59,10 +60,21 @@ class Netlist:
     """A sentence for each process that a simulator runs otherwise than synthesis builds it."""
     defines: Mapping[str, str] = field(default_factory=dict)
     """Those that a simulator needs, to read the sources as they were read here."""
+    files: tuple[Path, ...] = ()
+    """All that were read: sources, lists of them, included files and memory files."""
     language: str = "verilog"
     """That of the user's sources: verilog, vhdl or rtlil."""
     translation: str = ""
     """For another language, the Verilog that was read in its place."""
+
+    def __post_init__(self) -> None:
+        """On the way to a clock, a gate with a constant input is a wire, as in a tied-off mux."""
+        cone = self.cone([flip_flop.clock for flip_flop in self.flip_flops.values()])
+        gates, count = {bit: pair for bit in cone if (pair := self.fanins[bit >> 1])}, 0
+        while count < (count := len(self.wires)):
+            for bit, pair in gates.items():
+                if (tied := sorted(map(self.source, pair)))[0] <= 1:
+                    self.wires[bit] = tied[0] and max(pair, key=self.source)
 
     def is_driven(self, bit: Bit) -> bool:
         return bit in self.wires or bit in self.flip_flops or bit in self.faults
@@ -75,14 +87,23 @@ class Netlist:
             return self.flip_flops[bit][2:]
         return self.fanins[bit >> 1] or ()
 
-    def cone(self, roots: Sequence[Bit]) -> set[Bit]:
-        """These bits, and all that they follow within a cycle."""
+    def cone(self, roots: Iterable[Bit], ever: bool = False) -> set[Bit]:
+        """These bits, and all that they follow within a cycle, or else `ever`."""
         found, stack = set[Bit](), list(roots)
         while stack:
             if (bit := stack.pop() & ~1) not in found:
                 found.add(bit)
-                stack += self.operands(bit)
+                stack += (ever and self.flip_flops.get(bit)) or self.operands(bit)
         return found
+
+    def inverts_itself(self, wire: Bit) -> bool:
+        """Whether the gates that drive it can pass on its negation."""
+        found, stack = set[Bit](), [self.wires[wire]]
+        while stack:
+            if (bit := stack.pop()) not in found:
+                found.add(bit)
+                stack += [operand ^ bit & 1 for operand in self.fanins[bit >> 1] or ()]
+        return wire ^ 1 in found
 
     @cached_property
     def inputs(self) -> dict[str, Signal]:

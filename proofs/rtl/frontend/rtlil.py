@@ -50,7 +50,7 @@ def read_rtlil(sources: Sources, folder: Path) -> Netlist:
     except InputError as error:
         raise InputError(_in_source(str(error), translation, texts)) from None
     # What is proved is the RTLIL, so how its Verilog would simulate is of no interest.
-    netlist.simulation_differs = []
+    netlist.simulation_differs, netlist.files = [], ()
     netlist.language, netlist.translation = "rtlil", translation.read_text(encoding="utf-8")
     places = _declarations(texts)
     # Yosys's own wires lose their names, but a testbench must be able to set any flip-flop.

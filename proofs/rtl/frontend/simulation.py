@@ -24,15 +24,28 @@ class Simulation:
 
     def run(self, rows: Iterable[Mapping[str, int]]) -> Iterator[list[str]]:
         """For each cycle's inputs, the watched signals before the clock's edge, in 0, 1 and x."""
-        circuit, state = self._circuit, dict.fromkeys(self._circuit.next_of, 0)
+        state = dict.fromkeys(self._circuit.next_of, 0)
         for row in rows:
-            values = [0, 1] + [_X] * (2 * len(circuit.fanins) - 2)
-            for name, number in row.items():
-                state.update((bit, number >> i & 1) for i, bit in enumerate(self._inputs[name]))
-            for literal, value in state.items():
-                values[literal], values[literal ^ 1] = value, _NOT[value]
-            for gate, a, b in self.gates:
-                values[gate] = value = _AND[values[a]][values[b]]
-                values[gate + 1] = _NOT[value]
+            values = self._step(state, row)
             yield ["".join("01x"[values[bit]] for bit in word[::-1]) for word in self._watched]
-            state = {latch: values[following] for latch, following in circuit.next_of.items()}
+
+    def cleared_by(self, row: Mapping[str, int]) -> int:
+        """How many flip-flops these inputs alone define within a few cycles, as a reset does."""
+        state = dict.fromkeys(self._circuit.next_of, _X) | {self._circuit.first_cycle & ~1: 1}
+        for _ in range(4):
+            self._step(state, row)
+        return sum(value != _X for value in state.values())
+
+    def _step(self, state: dict[int, int], row: Mapping[str, int]) -> list[int]:
+        """Each literal's value in a cycle. The state moves on to the next."""
+        values = [0, 1] + [_X] * (2 * len(self._circuit.fanins) - 2)
+        given = {
+            bit: n >> i & 1 for name, n in row.items() for i, bit in enumerate(self._inputs[name])
+        }
+        for literal, value in (state | given).items():
+            values[literal], values[literal ^ 1] = value, _NOT[value]
+        for gate, a, b in self.gates:
+            values[gate] = value = _AND[values[a]][values[b]]
+            values[gate + 1] = _NOT[value]
+        state.update((latch, values[to]) for latch, to in self._circuit.next_of.items())
+        return values

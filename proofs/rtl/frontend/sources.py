@@ -39,6 +39,8 @@ class Sources:
     parameters: Mapping[str, str] = field(default_factory=dict)
     false_defines: tuple[str, ...] = ()
     """Each is undefined if the source tests it with `ifdef, and 0 if the source uses its value."""
+    lists: tuple[Path, ...] = ()
+    """The file lists that named any of this."""
 
     @property
     def include_folders(self) -> list[Path]:

@@ -12,6 +12,7 @@ from dkproof.proofs.rtl.portfolio.findings import DeadEnd, Proof
 from dkproof.proofs.rtl.portfolio.search import Outcome, Search
 from dkproof.proofs.rtl.traces.code_faults import fault_of_the_code
 from dkproof.proofs.rtl.traces.counterexamples import Fault, explain
+from dkproof.proofs.rtl.traces.doubts import require_certain
 from dkproof.proofs.rtl.traces.replay.run import Run
 from dkproof.runtime.processes import Job, OutOfTime
 from dkproof.runtime.workers import Send
@@ -59,6 +60,7 @@ def _decided(
     own, seconds = outcomes.get(claim.id, (None, claim.seconds))
     claim = replace(claim, seconds=seconds)
     if isinstance(own, Run):
+        require_certain(system.harness, own.inputs[: own.judge.events[claim.id].cycle + 1])
         if fault := explain(own, own.judge.events[claim.id]):
             return fault, seconds
         return replace(claim, note="the design sends a bit sooner than the checker can settle it")

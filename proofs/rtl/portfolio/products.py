@@ -27,6 +27,7 @@ from dkproof.proofs.rtl.portfolio.findings import DeadEnd, stimulus_of
 from dkproof.proofs.rtl.portfolio.merging import merging_runs
 from dkproof.proofs.rtl.portfolio.race import settle
 from dkproof.proofs.rtl.portfolio.registers import words_of
+from dkproof.proofs.rtl.traces.doubts import require_certain
 from dkproof.proofs.rtl.traces.products import Shown, show_collision, show_trip
 from dkproof.proofs.rtl.traces.replay.products import Lasso, Loops, collide, failed_trip
 from dkproof.proofs.rtl.traces.replay.run import Run
@@ -124,6 +125,8 @@ def decide_round_trip(statement: Statement, traces: Path | None, brief: bool) ->
                 _wait(runs[1], patience)
                 fault = failed_trip(link, *runs)
             if fault:
+                for run in runs:
+                    require_certain(run.system.harness, run.inputs)
                 return _refuted(claim, show_trip(link, fault, runs, traces))
             if overflows:
                 sizes = sizes._replace(capacity=2 * sizes.capacity + word)
@@ -193,6 +196,8 @@ def _collision(system: System, traces: list[list[Inputs]]) -> tuple[Lasso, Lasso
             loops.append(found[_LOOPS_TRIED:][-_LOOPS_TRIED:] + found[:_LOOPS_TRIED] + early)
         for a, b in pairs_of(*loops):
             if collide(a, b):
+                for lasso in a, b:
+                    require_certain(harness, lasso.inputs)
                 return a, b
     return None
 

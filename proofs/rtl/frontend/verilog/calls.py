@@ -8,7 +8,7 @@ from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE
 from dkproof.proofs.rtl.frontend.netlist import FlipFlop
 from dkproof.proofs.rtl.frontend.verilog import operators
 from dkproof.proofs.rtl.frontend.verilog.effects import written
-from dkproof.proofs.rtl.frontend.verilog.gates import Bits, X
+from dkproof.proofs.rtl.frontend.verilog.gates import UNKNOWN, Bits, X
 from dkproof.proofs.rtl.frontend.verilog.holes import hole
 from dkproof.proofs.rtl.frontend.verilog.layout import bits_of_constant, is_made_of_bits
 from dkproof.proofs.rtl.frontend.verilog.memory_files import load_memory
@@ -144,7 +144,7 @@ class Process(Statements):
             return self.value(argument)
         if name == "$isunknown":
             word = self.exact(argument)
-            return [int(word != gates.all_defined(word))]
+            return [gates.some(TRUE if b in UNKNOWN else gates.is_unknown(b, X) for b in word)]
         word = self.defined(argument)
         if name == "$clog2":
             return operators.ceiling_log2(gates, word)

@@ -1,5 +1,7 @@
 """What joins signals outside any process: `assign`, gates and ports."""
 
+import re
+
 from dkproof.proofs.rtl.circuit.circuit import TRUE
 from dkproof.proofs.rtl.frontend.verilog.calls import Process
 from dkproof.proofs.rtl.frontend.verilog.drivers import Drive, Drivers
@@ -37,6 +39,9 @@ class Connections:
         left, offers = assign.assignment.left, self._driven(assign.assignment.right)
         bits = self._target(left)
         self._drive(bits, offers[len(offers) - len(bits) :], assign)
+        if assign.delay is not None:
+            lag = Process(self._signals).lag(assign.delay)
+            self._mismatches.delays(assign, {bit: {lag} for bit in bits if bit != X})
 
     def alias(self, alias: Node) -> None:
         first, *others = map(self._target, alias.netReferences)
@@ -57,11 +62,13 @@ class Connections:
         bits, levels = [self._target(pin.left) for pin in outputs], [word[0] for word in inputs]
         if any(len(word) != 1 for word in (*bits, *inputs)):
             raise self._refusal(gate, "a gate with a pin of several bits")
-        if name in _PULLS:
+        if name in _PULLS and not re.search("strong|supply", _strength(gate)):
             for (bit,) in bits:
                 self._drivers.pulls[bit].add(_PULLS[name])
             return
-        if name in _GATES:
+        if name in _PULLS:
+            offer = TRUE, int(name == "pullup")
+        elif name in _GATES:
             offer = TRUE, unary(self._gates, f"Bitwise{name.capitalize()}", levels)[0]
         else:
             when = levels[1] ^ name.endswith("0") if name in _SWITCHED_GATES else TRUE
@@ -92,8 +99,10 @@ class Connections:
         inner, direction = self._inner_bits(port), port.direction.name
         is_output = expr.kind.name == "Assignment"
         outer = self._target(expr.left) if is_output else self._plain_bits(expr)
+        # A stream takes the leftmost bits.
+        spare = len(inner) - len(outer) if is_output and expr.left.kind.name == "Streaming" else 0
         # An input's bits are those of the expression, and an output's are so up to a conversion.
-        pairs = [(a, b) for a, b in zip(inner, outer, strict=False) if b != X]
+        pairs = [(a, b) for a, b in zip(inner[spare:], outer, strict=False) if b != X]
         nets = {a for a, b in pairs if self._is_net(a) and self._is_net(b)}
         if direction in ("InOut", "Ref") and (len(nets) < len(pairs) or len(inner) != len(outer)):
             raise self._refusal(
@@ -106,7 +115,7 @@ class Connections:
             else:
                 self._drivers.ports.append((a, b))
         if is_output:
-            word = Process(self._signals).given(inner, expr.right)
+            word = Process(self._signals).given(inner, expr.right)[spare:]
             joined = {b for a, b in pairs if a in nets}
             self._drive([X if b in joined else b for b in outer], [(TRUE, bit) for bit in word])
         else:
@@ -149,13 +158,13 @@ class Connections:
 
     def _drive(self, bits: Bits, offers: list[tuple[int, int]], by: Node | None = None) -> None:
         gates, strength = self._gates, _strength(by)
+        is_unusual = bool(re.search("weak|pull|supply", strength))
         for bit, (when, value) in zip(bits, offers, strict=True):
             if "highz" in strength:
                 value = gates.defined(value)
                 when = gates.both(when, value ^ ("highz1" in strength))
             if bit != X:
-                is_weak = "weak" in strength or "pull" in strength
-                self._drivers.drives[bit].append(Drive(when, value, is_weak))
+                self._drivers.drives[bit].append(Drive(when, value, is_unusual))
 
 
 def _strength(symbol: Node | None) -> str:

@@ -43,8 +43,6 @@ class Drivers:
         self.writes = defaultdict[int, list[Write]](list)
         self.pulls = defaultdict[int, set[str]](set)
         self.initial: dict[int, int] = {}
-        self.latches: dict[int, int] = {}
-        """When each is assigned, for the bits that a combinational process may leave alone."""
         self.ports: list[tuple[int, int]] = []
         """Pairs of bits that a port connects, where they are not one net."""
         self.wires: dict[int, int] = {}
@@ -85,12 +83,13 @@ class Drivers:
             own.update(*(self.pulls.get(bit, ()) for bit in bits))
             if net in self.initial and not drives:
                 self.wires[net] = self._gates.defined(self.initial[net])
-            elif drives or (own and net not in external):
+            elif drives or (own and net not in external) or own & _SUPPLIES.keys():
                 self._resolve_drives(net, drives, own)
             elif clock := clocks.get(self._signals.symbols[net]):
                 # A part of a register that nothing writes keeps whatever it starts with.
                 self.flip_flops[net] = FlipFlop(clock, net)
         self._spread_contests(ports)
+        self.wires |= {result: FALSE for result, *_ in self._gates.tests}
 
     def _resolve_writes(self, bit: int, also_driven: bool) -> None:
         gates, writes = self._gates, self.writes[bit]

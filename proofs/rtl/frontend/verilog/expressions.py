@@ -232,8 +232,15 @@ class Expressions(Variables):
             word = self.given(self.without_effects(expr.left, self.value), expr.right)
         else:
             word = self.value(expr.right)
-        self.write(expr.left, word, not expr.isNonBlocking)
+        self.write(expr.left, word, self.lag(timing) if expr.isNonBlocking else None)
         return word
+
+    def lag(self, delay: Node | None) -> float:
+        """In its module's units of time. One that is no plain constant counts as endless."""
+        if delay is None:
+            return 0
+        value = delay.kind.name == "Delay" and self.evaluated(delay.expr)
+        return float(value.convertToReal().value) if value else math.inf
 
     def given(self, implied: Bits, expr: Node) -> Bits:
         """The value of an expression whose first operand is unwritten."""

@@ -20,11 +20,20 @@ class Gates(Circuit):
         self.faults: dict[int, str] = {}
         self.floating: set[int] = set()
         """The free bits that stand for a z."""
+        self.tests: list[tuple[int, int, int]] = []
+        """A result of `is_unknown`, with its two arguments."""
 
     def fault(self, message: str) -> int:
         """A bit that is refused if the proof depends on it."""
         self.faults[bit := self.free()] = message
         return bit
+
+    def is_unknown(self, bit: int, unknown: int) -> int:
+        """`bit === x`, or z. It is 0 in silicon, and has a bit of its own to show what reads it."""
+        if bit <= TRUE or bit in UNKNOWN:
+            return int(bit == unknown)
+        self.tests.append((result := self.free(), bit, unknown))
+        return result
 
     def defined(self, bit: int) -> int:
         if bit not in UNKNOWN:

@@ -3,14 +3,12 @@
 import re
 
 from dkproof.proofs.rtl.circuit.circuit import FALSE
-from dkproof.proofs.rtl.frontend.sources import MAX_SOURCE_BYTES
 from dkproof.proofs.rtl.frontend.verilog.expressions import Expressions
 from dkproof.proofs.rtl.frontend.verilog.gates import UNKNOWN, Bits, X
 from dkproof.proofs.rtl.frontend.verilog.layout import indices
 from dkproof.proofs.rtl.frontend.verilog.operators import constant, number
 from dkproof.proofs.rtl.frontend.verilog.parsing import Node
 from dkproof.runtime.errors import InputError, errors_about, quoted
-from dkproof.runtime.text_files import read_text
 
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 
@@ -58,7 +56,7 @@ def _text(process: Expressions, name: Node) -> str:
         raise InputError("the memory file's name is not a constant")
     folders = [parsed.sources.folder, parsed.file_of(name.sourceRange.start).parent]
     paths = [folder / spelt for folder in folders]
-    return read_text(next((path for path in paths if path.is_file()), paths[0]), MAX_SOURCE_BYTES)
+    return parsed.read(next((path for path in paths if path.is_file()), paths[0]))
 
 
 def _digits(token: str, size: int) -> Bits:

@@ -1,15 +1,17 @@
 """From the sources to a netlist: each member of each instance is modelled, or it is refused."""
 
+from dataclasses import replace
+
 from dkproof.proofs.rtl.circuit.circuit import TRUE
 from dkproof.proofs.rtl.frontend.netlist import Netlist, Signal
 from dkproof.proofs.rtl.frontend.sources import Sources
 from dkproof.proofs.rtl.frontend.verilog.connections import Connections
 from dkproof.proofs.rtl.frontend.verilog.drivers import Drivers
-from dkproof.proofs.rtl.frontend.verilog.latches import LATCH, false_latches
-from dkproof.proofs.rtl.frontend.verilog.mismatches import Mismatches
-from dkproof.proofs.rtl.frontend.verilog.parsing import Node, in_words, parse
+from dkproof.proofs.rtl.frontend.verilog.mismatches import Mismatches, changed_signals
+from dkproof.proofs.rtl.frontend.verilog.parsing import Node, Parsed, in_words, parse
 from dkproof.proofs.rtl.frontend.verilog.processes import Processes
 from dkproof.proofs.rtl.frontend.verilog.signals import Signals
+from dkproof.runtime.errors import InputError
 
 # These drive nothing themselves. What they declare is judged where it is used.
 _PASSIVE = {
@@ -24,7 +26,20 @@ _PASSIVE = {
 
 
 def read_verilog(sources: Sources) -> Netlist:
-    parsed = parse(sources)
+    netlist = _elaborate(parsed := parse(sources, is_simulated=False))
+    if parsed.has_two_texts:
+        code = "Code under translate_off or `ifndef SYNTHESIS"
+        try:
+            other = _elaborate(parse(replace(sources, top=netlist.top), is_simulated=True))
+        except InputError as error:
+            netlist.simulation_differs.append(f"{code} may change the logic: {error}.")
+        else:
+            changes = [f"{code} changes {name}." for name in changed_signals(netlist, other)]
+            netlist.simulation_differs = changes + other.simulation_differs
+    return netlist
+
+
+def _elaborate(parsed: Parsed) -> Netlist:
     top = parsed.root.topInstances[0]
     signals = Signals(parsed, top)
     ports = {port.name: _port(signals, port) for port in top.body.portList}
@@ -45,11 +60,9 @@ def read_verilog(sources: Sources) -> Netlist:
         constants=signals.constants,
         arrays=signals.arrays,
         defines=parsed.defines,
+        files=tuple(parsed.files),
     )
     drivers.check(netlist)
-    for bit in false_latches(netlist, drivers.latches):
-        if signals.gates.faults[bit] == LATCH:
-            del signals.gates.faults[bit]
     netlist.simulation_differs = mismatches.sentences(netlist)
     return netlist
 
@@ -67,32 +80,34 @@ def _add_members(signals: Signals, drivers: Drivers, mismatches: Mismatches) -> 
     processes = Processes(signals, drivers, mismatches)
     declarations, initial_blocks = [], []
     for member in signals.members:
-        match kind := member.kind.name:
-            case "Net":
-                connections.net(member)
-            case "ContinuousAssign":
-                connections.assign(member)
-            case "NetAlias":
-                connections.alias(member)
-            case "PrimitiveInstance":
-                connections.gate(member)
-            case "Instance":
-                connections.instance(member)
-            case "Variable":
-                if member.initializer is not None and member in signals.bits:
-                    declarations.append((member, member.initializer))
-            case "Port":
-                # An input's initializer is its default, which slang makes its connection.
-                if member.direction.name == "Out" and member.initializer is not None:
-                    if member.internalSymbol.kind.name == "Net":
-                        connections.declared(member.internalSymbol, member.initializer)
-                    else:
-                        declarations.append((member.internalSymbol, member.initializer))
-            case "ProceduralBlock" if member.procedureKind.name == "Initial":
-                initial_blocks.append(member)
-            case "ProceduralBlock":
-                if member.procedureKind.name != "Final":
-                    processes.add(member)
-            case _ if kind not in _PASSIVE:
-                raise signals.parsed.refusal(member, f"this {in_words(member)}")
+        with signals.excused(member):
+            match kind := member.kind.name:
+                case "Net":
+                    connections.net(member)
+                case "ContinuousAssign":
+                    connections.assign(member)
+                case "NetAlias":
+                    connections.alias(member)
+                case "PrimitiveInstance":
+                    connections.gate(member)
+                case "Instance":
+                    connections.instance(member)
+                case "Variable":
+                    if member.initializer is not None and member in signals.bits:
+                        declarations.append((member, member.initializer))
+                case "Port":
+                    # An input's initializer is its default, which slang makes its connection.
+                    if member.direction.name == "Out" and member.initializer is not None:
+                        if member.internalSymbol.kind.name == "Net":
+                            connections.declared(member.internalSymbol, member.initializer)
+                        else:
+                            declarations.append((member.internalSymbol, member.initializer))
+                case "ProceduralBlock" if member.procedureKind.name == "Initial":
+                    initial_blocks.append(member)
+                case "ProceduralBlock":
+                    if member.procedureKind.name != "Final":
+                        processes.add(member)
+                case _ if kind not in _PASSIVE:
+                    raise signals.parsed.refusal(member, f"this {in_words(member)}")
+        mismatches.after(member)
     processes.start(declarations, initial_blocks)

@@ -27,8 +27,8 @@ def resized(word: Bits, width: int, signed: bool = False) -> Bits:
 def agreements(gates: Gates, a: Bits, b: Bits, wild: Container[int] = ()) -> Bits:
     """What must all hold for two words to match. An x or z that is not `wild` matches itself."""
     return [
-        int(x == y) if x in UNKNOWN or y in UNKNOWN else gates.differ(x, y) ^ 1
-        for x, y in zip(a, b, strict=True)
+        gates.is_unknown(x, y) if y in UNKNOWN else gates.differ(x, y) ^ 1
+        for x, y in (pair[::-1] if pair[0] in UNKNOWN else pair for pair in zip(a, b, strict=True))
         if x not in wild and y not in wild
     ]
 

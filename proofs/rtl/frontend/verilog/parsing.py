@@ -29,7 +29,7 @@ _LENIENCIES = (
 _TOLERATED = (
     "IndexOOB RangeOOB RangeWidthOOB CannotIndexScalar DigitsLeadingUnderscore FormatEmptyArg "
     "FormatTooManyArgs ImplicitNamedPortTypeMismatch MisplacedTrailingSeparator "
-    "ParameterDoesNotExist SpecifyPathConditionExpr"
+    "ParameterDoesNotExist SpecifyPathConditionExpr SpecifyPathBadReference"
 )
 
 
@@ -38,10 +38,12 @@ class Refusal(InputError):
 
 
 class Parsed:
-    def __init__(self, sources: Sources, edition: str) -> None:
-        self.sources, self.edition = sources, edition
+    def __init__(self, sources: Sources, edition: str, is_simulated: bool) -> None:
+        """With `is_simulated`, the text is what a simulator sees, and not what synthesis does."""
+        self.sources, self.edition, self.is_simulated = sources, edition, is_simulated
+        self.has_two_texts, self.files = False, list[Path]()
         self._names = {path.resolve(): str(path) for path in sources.files}
-        self._texts = {path: _text(name) for path, name in self._names.items()}
+        self._texts = {path: self._text(name) for path, name in self._names.items()}
         self._listed = list(self._texts)
         self._options = _options(sources)
         self.defines = dict(sources.defines)
@@ -52,6 +54,22 @@ class Parsed:
         self.compilation.addSyntaxTree(tree)
         self.root = self.compilation.getRoot()
         self.errors = self._errors()
+
+    def read(self, path: Path) -> str:
+        self.files.append(path)
+        return read_text(path, MAX_SOURCE_BYTES)
+
+    def _text(self, path: str | Path) -> str:
+        whole = self.read(Path(path))
+        text = whole if self.is_simulated else without_hidden_regions(whole, path)
+        self.has_two_texts |= text != whole or bool(re.search(r"`\w+\s+SYNTHESIS\b", text))
+        # slang would read a device for ever.
+        for name in re.findall(r'`include\s*"([^"\0\n]{1,200})"', text):
+            if os.path.exists(other := Path(path).parent / name) and not other.is_file():
+                raise InputError(
+                    f"{path}: {other} cannot be included, since it is not a plain file"
+                )
+        return text
 
     def _errors(self) -> list[Any]:
         """All that slang's own command takes for errors, since some leave holes in the tree."""
@@ -83,7 +101,7 @@ class Parsed:
         manager = pyslang.SourceManager()
         self._manager: Any = manager
         manager.setDisableProximatePaths(True)
-        defines = {"SYNTHESIS": "1", **self.defines}
+        defines = self.defines if self.is_simulated else {"SYNTHESIS": "1", **self.defines}
         lines = "".join(f"`define {name} {text}\n" for name, text in defines.items())
         buffers = [manager.assignText("defines", lines)]
         for path, text in self._texts.items():
@@ -101,7 +119,7 @@ class Parsed:
                 continue
             self._check_choice(include)
             if (path := self._manager.getFullPath(include.buffer.id)) not in self._texts:
-                self._texts[path] = _text(self._name(path))
+                self._texts[path] = self._text(self._name(path))
                 changed |= self._texts[path].encode() != path.read_bytes()
         return changed
 
@@ -117,7 +135,7 @@ class Parsed:
         ordered = [self.file_of(at).parent, *self.sources.include]
         if not any((folder / include.path).is_file() for folder in ordered):
             paths = [folder / include.path for folder in self.sources.include_folders]
-            found = {_text(path): path for path in paths if path.is_file()}
+            found = {self._text(path): path for path in paths if path.is_file()}
             if len(found) > 1:
                 choices = " or ".join(map(str, found.values()))
                 raise InputError(
@@ -164,12 +182,13 @@ class Parsed:
         return message if nowhere else f"{self.place(error.location)}: {message}"
 
 
-def parse(sources: Sources) -> Parsed:
+def parse(sources: Sources, is_simulated: bool) -> Parsed:
     """The sources, with no errors and with one top module."""
-    parsed = Parsed(sources, "2012")
+    parsed = Parsed(sources, "2012", is_simulated)
     if parsed.errors and any(path.suffix.lower() == ".v" for path in sources.files):
         # Older Verilog may use names such as `bit` and `byte`, which later became keywords.
-        parsed = min(parsed, Parsed(sources, "2005"), key=lambda tried: len(tried.errors))
+        older = Parsed(sources, "2005", is_simulated)
+        parsed = min(parsed, older, key=lambda tried: len(tried.errors))
     tops = parsed.root.topInstances
     if len(tops) == 1:
         _check_parameters(sources, tops[0])
@@ -184,15 +203,6 @@ def parse(sources: Sources) -> Parsed:
 def in_words(node: Node) -> str:
     """The kind of a node, for a message."""
     return re.sub("(?<=[a-z])(?=[A-Z])", " ", node.kind.name).lower()
-
-
-def _text(path: str | Path) -> str:
-    text = without_hidden_regions(read_text(path, MAX_SOURCE_BYTES), path)
-    # slang would read a device for ever.
-    for name in re.findall(r'`include\s*"([^"\0\n]{1,200})"', text):
-        if os.path.exists(other := Path(path).parent / name) and not other.is_file():
-            raise InputError(f"{path}: {other} cannot be included, since it is not a plain file")
-    return text
 
 
 def _options(sources: Sources) -> Any:

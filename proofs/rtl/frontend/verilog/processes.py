@@ -1,11 +1,12 @@
 """`always` and `initial`: from what a process assigns to the logic that synthesis builds."""
 
+from itertools import combinations
+
 from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE
 from dkproof.proofs.rtl.frontend.verilog.calls import Process
 from dkproof.proofs.rtl.frontend.verilog.drivers import Drive, Drivers, Write
 from dkproof.proofs.rtl.frontend.verilog.expressions import DELAY
 from dkproof.proofs.rtl.frontend.verilog.gates import Bits, X
-from dkproof.proofs.rtl.frontend.verilog.latches import LATCH
 from dkproof.proofs.rtl.frontend.verilog.mismatches import Mismatches
 from dkproof.proofs.rtl.frontend.verilog.parsing import Node
 from dkproof.proofs.rtl.frontend.verilog.signals import Signals
@@ -33,7 +34,9 @@ class Processes:
             process.save(self._signals.bits[symbol], process.value(expr))
         store, setters, clashes = process.store, dict[int, Node](), set[int]()
         for block in blocks:
-            changes = store.attempt(process.run, block.body)[1]
+            changes = {}
+            with self._signals.excused(block):
+                changes = store.attempt(process.run, block.body)[1]
             again = [k for k, new in changes.items() if k in setters and store.entries[k] != new]
             self._mismatches.overrides(block, {key & ~1 for key in again})
             clashes.update(key & ~1 for key in again if not _is_built_after(block, setters[key]))
@@ -50,7 +53,7 @@ class Processes:
         """Any kind of `always`."""
         body = _only_statement(block.body)
         if block.procedureKind.name in ("AlwaysComb", "AlwaysLatch"):
-            self._combinational(block, block.body)
+            self._mismatches.waits_for_all(block, self._combinational(block, block.body, True))
         elif body.kind.name == "Timed":
             self._timed(block, body.timing, body.stmt)
         elif body.kind.name in DROPPED:
@@ -60,7 +63,8 @@ class Processes:
 
     def _timed(self, block: Node, timing: Node, body: Node) -> None:
         if timing.kind.name == "ImplicitEvent":
-            self._mismatches.waits_for_all(block, self._combinational(block, body))
+            self._mismatches.waits_for_all(block, process := self._combinational(block, body))
+            self._mismatches.starts(block, process, body)
             return
         events = list(timing.events) if timing.kind.name == "EventList" else [timing]
         if any(event.kind.name != "SignalEvent" for event in events):
@@ -75,18 +79,21 @@ class Processes:
             for event in events:
                 if event.expr.kind.name in (*REFERENCES, "Concatenation"):
                     listed.value(event.expr)
-            self._mismatches.waits_for(block, self._combinational(block, body), listed.reads)
+            process = self._combinational(block, body)
+            self._mismatches.waits_for(block, process, listed.reads)
+            self._mismatches.starts(block, process, timing)
 
-    def _combinational(self, block: Node, body: Node) -> Process:
+    def _combinational(self, block: Node, body: Node, is_comb: bool = False) -> Process:
         process = Process(self._signals)
+        process.sees_functions = is_comb
         process.run(body)
         for bit in process.store.assigned_bits():
             assigned, value = process.store.final(bit)
             if assigned != FALSE:
-                self._drivers.drives[bit].append(Drive(TRUE, value))
-            if assigned > TRUE:
-                self._gates.faults.setdefault(bit, LATCH)
-                self._drivers.latches[bit] = assigned
+                # Where it is not assigned, it is a latch.
+                self._drivers.drives[bit].append(
+                    Drive(TRUE, self._gates.choose(assigned, value, bit))
+                )
         self._mismatches.settles(block, process)
         return process
 
@@ -105,7 +112,7 @@ class Processes:
             raise self._refusal(block, what)
         (clock,) = clocks
         resets = [edge for edge in edges if edge != clock]
-        wakes = reset = gates.some(resets)
+        wakes = gates.some(resets)
         for event, edge in zip(events, edges, strict=True):
             if edge == clock:
                 guard = event.iffCondition
@@ -116,15 +123,28 @@ class Processes:
         outcomes = [self._under_reset(body, active, resets) for active in resets]
         for bit in process.store.assigned_bits():
             write = Write(clock, *process.store.final(bit))
-            values = {self._reset_value(bit, *outcome) for outcome in outcomes}
-            if len(values) > 1:
-                gates.faults.setdefault(bit, _SET_AND_RESET)
-            elif values and (value := values.pop()) != bit:
-                write = write._replace(reset=reset, reset_value=gates.defined(value))
+            if values := [self._reset_value(bit, *outcome) for outcome in outcomes]:
+                write = self._with_resets(bit, write, list(zip(resets, values, strict=True)))
             if write.when != FALSE:
                 self._drivers.writes[bit].append(write)
         self._drivers.flip_flops.update(process.delays)
+        process.reads -= {edge & ~1 for edge in resets}
         self._mismatches.clocked(block, process)
+
+    def _with_resets(self, bit: int, write: Write, loads: list[tuple[int, int]]) -> Write:
+        """Of two resets that load different values, one must be tied off."""
+        gates, symbol = self._gates, self._signals.symbols[bit]
+        pairs = combinations(loads, 2)
+        if clash := gates.some(gates.both(a, b) for (a, x), (b, y) in pairs if x != y):
+            name = f"{symbol.name} ({self._signals.parsed.place_of(symbol)})"
+            fault = gates.fault(f"{name} {_SET_AND_RESET}")
+            write = write._replace(value=gates.choose(clash, fault, write.value))
+        for reset, value in loads:
+            if value != bit:
+                value = gates.choose(reset, value, write.reset_value) if write.reset else value
+                reset = gates.either(reset, write.reset)
+                write = write._replace(reset=reset, reset_value=gates.defined(value))
+        return write
 
     def _under_reset(self, body: Node, active: int, resets: Bits) -> tuple[Store, set[int]]:
         """What the body does under this reset alone, and the bits that `if (reset)` has last."""

@@ -1,9 +1,11 @@
 """The design's variables and nets, each with bits of its own, and its named constants."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 
 from dkproof.proofs.rtl.circuit.circuit import MAX_GATES
 from dkproof.proofs.rtl.frontend.netlist import Signal
+from dkproof.proofs.rtl.frontend.verilog.effects import written
 from dkproof.proofs.rtl.frontend.verilog.gates import Bits, Gates
 from dkproof.proofs.rtl.frontend.verilog.holes import refuse_holes
 from dkproof.proofs.rtl.frontend.verilog.layout import (
@@ -47,6 +49,19 @@ class Signals:
             self._import(name.rpartition(".")[2])
         for name in [name for name in self.constants if name.startswith("$unit.")]:
             del self.constants[name]
+
+    def written_by(self, node: Node) -> set[int]:
+        return {bit for symbol in written(node) for bit in self.bits.get(symbol, ())}
+
+    @contextmanager
+    def excused(self, member: Node) -> Iterator[None]:
+        """Code for a simulator alone need have no model, but then neither has what it assigns."""
+        try:
+            yield
+        except InputError as error:
+            if not self.parsed.is_simulated:
+                raise
+            self.gates.faults |= dict.fromkeys(self.written_by(member), str(error))
 
     def _import(self, name: str) -> None:
         """A package's constant also goes by its bare name, where the top module sees it so."""

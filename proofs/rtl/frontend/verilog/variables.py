@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.circuit.circuit import MAX_GATES, TRUE
+from dkproof.proofs.rtl.frontend.verilog.effects import NAMES
 from dkproof.proofs.rtl.frontend.verilog.gates import UNKNOWN, Bits, X
 from dkproof.proofs.rtl.frontend.verilog.holes import hole
 from dkproof.proofs.rtl.frontend.verilog.layout import (
@@ -18,7 +19,6 @@ from dkproof.proofs.rtl.frontend.verilog.parsing import Node, in_words
 from dkproof.proofs.rtl.frontend.verilog.signals import Signals
 from dkproof.proofs.rtl.frontend.verilog.store import UNASSIGNED, Store
 
-NAMES = ("NamedValue", "HierarchicalValue")
 SELECTS = ("ElementSelect", "RangeSelect")
 REFERENCES = (*NAMES, *SELECTS, "MemberAccess")
 
@@ -45,6 +45,12 @@ class Variables(ABC):
         """The bits whose value came from outside the process."""
         self.mentioned: set[Node] = set()
         """The signals that `@*` would wait for: those named outside any function."""
+        self.sees_functions = False
+        """`always_comb` also waits for what a function names, but not for what a task does."""
+        self.lags: dict[int, set[float]] = {}
+        """The delays of the `<=` to each bit."""
+        self.overtaken: set[int] = set()
+        """The bits whose `<=` may land after one that follows it."""
         self.calls: list[Node] = []
 
     @abstractmethod
@@ -135,7 +141,7 @@ class Variables(ABC):
             symbol = symbol.internalSymbol
         if symbol not in self.signals.bits:
             raise self.refusal(expr, f"{expr.symbol.name}, of type {expr.type},")
-        if not self.calls:
+        if all(self.sees_functions and c.subroutineKind.name == "Function" for c in self.calls):
             self.mentioned.add(symbol)
         return self.signals.bits[symbol]
 
@@ -184,12 +190,18 @@ class Variables(ABC):
             raise self.refusal(expr, "a driver of a place that varies")
         return [key for target in targets for key in target.keys]
 
-    def write(self, expr: Node, word: Bits, blocking: bool = True) -> None:
+    def write(self, expr: Node, word: Bits, lag: float | None = None) -> None:
+        """`lag` is the delay of a `<=`, and None for `=`."""
         if expr.kind.name == "Streaming":
             word = word[len(word) - expr.bitstreamWidth :]
         for when, keys, offset in self.targets(expr):
-            if not blocking and min(keys) < 0:
+            if lag is not None and min(keys) < 0:
                 raise self.refusal(expr, "<= to a function's or an automatic variable")
             for key, bit in zip(keys, word[offset : offset + len(keys)], strict=True):
-                if key != X:
-                    self.store.assign(key + (not blocking), bit, when)
+                if key == X:
+                    continue
+                if lag is not None:
+                    (lags := self.lags.setdefault(key, set())).add(lag)
+                    if lag < max(lags) and key + 1 in self.store.entries:
+                        self.overtaken.add(key)
+                self.store.assign(key + (lag is not None), bit, when)

@@ -2,8 +2,7 @@
 
 from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE
 from dkproof.proofs.rtl.frontend.verilog.gates import Bits, Gates, X, Z
-from dkproof.proofs.rtl.frontend.verilog.latches import always_holds
-from dkproof.proofs.rtl.frontend.verilog.operators import binary, constant, resized, unary
+from dkproof.proofs.rtl.frontend.verilog.operators import binary, constant, less, resized, unary
 from dkproof.proofs.rtl.frontend.vhdl.dump import Cell
 
 _UNARY = {"not": "BitwiseNot", "neg": "Minus", "red_or": "BitwiseOr"}
@@ -40,6 +39,18 @@ def compute(gates: Gates, cell: Cell, words: list[Bits]) -> Bits | None:
         case "resize":
             return words[0][: width - 1] + words[0][-1:]
     return _logic(gates, kind, [gates.all_defined(word) for word in words], width)
+
+
+def is_outside(gates: Gates, cell: Cell, words: list[Bits]) -> int:
+    """Whether its input is outside the cell's `limits`. Its bits stand in for an unknown one."""
+    if cell.limits is None:
+        return FALSE
+    (low, high), size = cell.limits, 2 ** cell.outputs[0].width
+    high = (size + max(low or 0, 0) - 1) if high is None else high
+    low = -size // 2 if low is None else low
+    word = resized(gates.all_defined(words[0]), 66, cell.kind == "$strunc")
+    pairs = (word, constant(low, 66)), (constant(high, 66), word)
+    return gates.some(less(gates, a, b, signed=True) for a, b in pairs)
 
 
 def _joined(numbers: list[int], width: int) -> Bits:
@@ -88,14 +99,10 @@ def _logic(gates: Gates, kind: str, words: list[Bits], width: int) -> Bits | Non
             return choose(s, b, a)
         case "mux4", [[s, t], a, b, c, d]:
             return choose(t, choose(s, d, c), choose(s, b, a))
-        case "dlatch", [a, [enable]] if always_holds(enable, gates.fanins, {}):
-            return a
         case "tri", [[enable], a]:
             return choose(enable, a, [Z] * width)
         case "pmux", [selects, default, *arms] if len(selects) == len(arms):
             # VHDL's choices cannot overlap.
-            offers, chosen = list(zip(selects, arms, strict=True)), gates.some(selects)
-            # `when others => null` is no latch if the choices leave it only 'U', 'X' and the like.
-            offers += [] if always_holds(chosen, gates.fanins, {}) else [(chosen ^ TRUE, default)]
+            offers = [*zip(selects, arms, strict=True), (gates.some(selects) ^ TRUE, default)]
             return [gates.some(gates.both(s, arm[i]) for s, arm in offers) for i in range(width)]
     return None

@@ -13,14 +13,15 @@ from dkproof.proofs.rtl.frontend.vhdl.declarations import Entity
 from dkproof.proofs.rtl.frontend.vhdl.ghdl import (
     Ghdl,
     errors_in,
-    options,
     simulation_commands,
 )
 from dkproof.runtime.errors import InputError
 
 FEWEST_CYCLES, MOST_CYCLES, GATE_CYCLES = 256, 2000, 1_000_000
 _TRIES = 4
+_UNEXPLAINED = "GHDL may synthesise an operator wrongly; try a newer GHDL."
 # A reset or an enable must keep one level for long, or the design never gets far.
+_RESET_CYCLES = 8
 _SPELLS, _CHANCES = (2, 8, 32, 64), (0, 0, 1, 1, 0.5, 0.5, 0.1, 0.9)
 
 
@@ -35,10 +36,14 @@ class Cosimulation:
         ]
         self._simulation = Simulation(netlist, clock, self._outputs)
         self._bench = Bench(entity, netlist, clock, self._simulation.edge)
+        self._undefined: dict[str, None] = {}
         self._watched = [*self._bench.inputs, *self._outputs]
 
-    def check(self) -> None:
-        """Refuse on any difference. It also learns how the ports number their bits."""
+    def check(self) -> bool:
+        """Refuse on any difference, and say whether the simulator ever stopped.
+
+        It also learns how the ports number their bits.
+        """
         wanted = GATE_CYCLES // (len(self._simulation.gates) + 1)
         wanted, compared = min(max(wanted, FEWEST_CYCLES), MOST_CYCLES), 0
         stops: list[str] = []
@@ -48,6 +53,11 @@ class Cosimulation:
             compared, stops = compared + len(cycles), [*stops, stop] if stop else stops
             if not stop:
                 break
+        if names := ", ".join(self._undefined):
+            self._netlist.simulation_differs.append(
+                f"Long after the start, a simulator has 'U' or 'X' in {names}, where the logic is "
+                "defined; look for a second driver, or a register that lacks a reset."
+            )
         if stops and not compared:
             raise InputError(f"the design does not run in GHDL's simulator: {stops[0]}")
         if stops:
@@ -55,16 +65,25 @@ class Cosimulation:
                 f"On some input a simulator stops, where the logic goes on: {stops[0]}; keep each "
                 "index and integer within its range."
             )
+        return bool(stops)
 
     def _rows(self, random: Random, count: int) -> Iterator[str]:
-        widths = [len(self._netlist.ports[name].bits) for name in self._bench.inputs]
-        while count > 0:
-            spell = min(random.choice(_SPELLS), count)
-            chances = [random.choice(_CHANCES[0 if width == 1 else 4 :]) for width in widths]
-            for _ in range(spell):
-                pairs = zip(chances, widths, strict=True)
-                yield "".join("01"[random.random() < p] for p, w in pairs for _ in range(w))
-            count -= spell
+        """In the first quarter all inputs are random. The rest is one run, after one reset."""
+        widths = {name: len(self._netlist.ports[name].bits) for name in self._bench.inputs}
+        levels = [{name: level} for name in widths if widths[name] == 1 for level in (0, 1)]
+        reset = max([{}, *levels], key=self._simulation.cleared_by)
+        released = {name: 1 - level for name, level in reset.items()}
+        phases = [(_RESET_CYCLES, reset), (count // 4, {}), (_RESET_CYCLES, reset)]
+        for left, held in *phases, (count - count // 4, released):
+            while left > 0:
+                spell = min(random.choice(_SPELLS), left)
+                chances = {n: random.choice(_CHANCES[0 if widths[n] == 1 else 4 :]) for n in widths}
+                for _ in range(spell):
+                    pairs = (chances | held).items()
+                    yield "".join(
+                        "01"[random.random() < p] for n, p in pairs for _ in range(widths[n])
+                    )
+                left -= spell
 
     def _run(self, rows: list[str]) -> tuple[list[list[str]], str]:
         """Each cycle's watched ports, and why the simulation stopped, if it was before the end."""
@@ -84,9 +103,8 @@ class Cosimulation:
         statements += ['dk_print("dk_seen " & dk_seen); end loop;']
         path = ghdl.folder / "testbench.vhd"
         text = self._bench.text(self._watched, declarations, "\n".join(statements))
-        path.write_text(text, encoding="latin-1", errors="replace")
-        arguments = [*options(self._netlist.edition, entity.library), f"--workdir={ghdl.folder}"]
-        arguments += [*ghdl.copies, str(path)]
+        path.write_text(entity.libraries.joined(text), encoding="latin-1", errors="replace")
+        arguments = [*ghdl.arguments(self._netlist.edition), str(path)]
         *builds, run = simulation_commands(arguments, NAME, ghdl.folder / NAME)
         for command in builds:
             if (done := ghdl.run(command)).returncode:
@@ -116,11 +134,13 @@ class Cosimulation:
         rows = [{n: int(bits, 2) for n, bits in zip(inputs, seen, strict=False)} for seen in cycles]
         for cycle, (seen, words) in enumerate(zip(cycles, self._simulation.run(rows), strict=True)):
             for name, theirs, ours in zip(self._outputs, seen[len(inputs) :], words, strict=True):
+                if cycle > max(len(cycles), FEWEST_CYCLES) // 2 and theirs.count("x") > ours.count(
+                    "x"
+                ):
+                    self._undefined[name] = None
                 if any({a, b} == {"0", "1"} for a, b in zip(theirs, ours, strict=True)):
                     raise InputError(
                         f"{self._netlist.describe(self._netlist.ports[name].bits[0])} is {theirs} "
                         f"in GHDL's simulation and {ours} in its synthesis, in cycle {cycle} of "
-                        "random input; look for a signal that a sensitivity list lacks, a clock "
-                        "that is copied by an assignment, a long delay, or an operator that "
-                        "GHDL synthesises wrongly, such as an integer minus a signed"
+                        f"random input. {[*self._netlist.simulation_differs, _UNEXPLAINED][0]}"
                     )

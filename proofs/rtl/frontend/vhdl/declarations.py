@@ -5,12 +5,14 @@ A wrong type cannot change the logic. It makes the testbench fail to compile, or
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.frontend.sources import MAX_SOURCE_BYTES, Sources
 from dkproof.proofs.rtl.frontend.verilog.pragmas import without_hidden_regions
+from dkproof.proofs.rtl.frontend.vhdl.libraries import Libraries
 from dkproof.runtime.errors import InputError, quoted, suggestion
 from dkproof.runtime.text_files import read_text
 
@@ -46,11 +48,11 @@ class Item(NamedTuple):
     default: str
 
 
-def source_texts(sources: Sources) -> dict[Path, str]:
-    texts = {
-        path: without_hidden_regions(read_text(path, MAX_SOURCE_BYTES), path, _COMMENT)
-        for path in sources.files
-    }
+def source_texts(sources: Sources, is_simulated: bool = False) -> dict[Path, str]:
+    """What synthesis sees, or else what a simulator does."""
+    texts = {path: read_text(path, MAX_SOURCE_BYTES) for path in sources.files}
+    if not is_simulated:
+        texts = {path: without_hidden_regions(text, path, _COMMENT) for path, text in texts.items()}
     if any(_VENDOR_PACKAGE.search(text) for text in texts.values()):
         return texts
     # Templates name these libraries whether or not they are used. A use is still an error.
@@ -64,7 +66,7 @@ class Entity:
     """The top one."""
 
     def __init__(self, sources: Sources, texts: Mapping[Path, str]) -> None:
-        self._texts = {path: _COMMENT.sub(_without_comment, text) for path, text in texts.items()}
+        self._texts = {path: without_comments(text) for path, text in texts.items()}
         self._text = "\n".join(self._texts.values())
         self._found: dict[str, list[re.Match[str]]] = {}
         self.name = self._top(sources.top)
@@ -93,9 +95,13 @@ class Entity:
 
     def _top(self, wanted: str | None) -> str:
         names = [found[1] for found in self._find(r"\bentity\s+(\w+)\s+is\b")]
-        if twice := [name for name, count in Counter(map(str.lower, names)).items() if count > 1]:
-            first, second, *_ = self._places(rf"\bentity\s+{twice[0]}\s+is\b")
-            raise InputError(f"{second}: the entity {twice[0]} is also declared at {first}")
+        for unit in "entity", "package", r"package\s+body", r"architecture\s+\w+\s+of":
+            heads = (
+                " ".join(f[1].lower().split()) for f in self._find(rf"\b({unit}\s+\w+)\s+is\b")
+            )
+            for head in (head for head, count in Counter(heads).items() if count > 1):
+                first, second, *_ = self._places(r"\b{}\s+is\b".format(head.replace(" ", r"\s+")))
+                raise InputError(f"{second}: the {head} is also declared at {first}")
         if wanted is not None:
             if not (tops := [name for name in names if name.lower() == wanted.lower()]):
                 near = suggestion(wanted, names)
@@ -111,13 +117,20 @@ class Entity:
     def has_matching_case(self) -> bool:
         return bool(self._find(r"\b(?:case|select)\s*\?"))
 
+    @cached_property
+    def libraries(self) -> Libraries:
+        return Libraries(self._texts)
+
     @property
     def library(self) -> str:
-        """The name by which the sources know their own library."""
-        units = {found[1].lower() for found in self._find(r"\b(?:entity|package)\s+(\w+)\s+is\b")}
-        uses = self._find(r"\b(?:use|entity)\s+(\w+)\.(\w+)")
-        names = [use[1].lower() for use in uses if use[2].lower() in units]
-        return next((name for name in names if name not in ("work", "ieee", "std")), "work")
+        return next((name for name in self.libraries.of_files().values() if name != "work"), "work")
+
+    def arguments(self, files: Sequence[str]) -> list[str]:
+        """The names of the sources in turn, and last of a testbench, each after its library."""
+        pattern, libraries = rf"\bentity\s+{self.name}\s+is\b", self.libraries.of_files()
+        own = next(path for path, text in self._texts.items() if re.search(pattern, text, _FLAGS))
+        pairs = zip([*libraries.values(), libraries[own]], files, strict=True)
+        return [word for library, name in pairs for word in (f"--work={library}", name)]
 
     def _overridden(self, generics: list[Item], given: Mapping[str, str]) -> list[Item]:
         known = {generic.name.lower(): generic for generic in generics}
@@ -191,8 +204,9 @@ class Entity:
         return {name: value for name, value in found if value and meanings[name.lower()] == 1}
 
 
-def _without_comment(found: re.Match[str]) -> str:
-    return " " + "\n" * found[0].count("\n") if found.lastindex else found[0]
+def without_comments(text: str) -> str:
+    """Every line keeps its number."""
+    return _COMMENT.sub(lambda f: " " + "\n" * f[0].count("\n") if f.lastindex else f[0], text)
 
 
 def _number(text: str) -> tuple[int, int] | None:

@@ -1,8 +1,11 @@
 """GHDL's netlist as `--out=dump` lists it. Its Verilog is not used, since that misprints cells."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from dkproof.runtime.errors import InputError
 
 _NET = re.compile(r"\{n(\d+)w(\d+)\}")
 _INSTANCE = re.compile(r"instance (.*?) ?\{i\d+\}: (.*)")
@@ -24,25 +27,33 @@ class Cell:
     parameters: list[int] = field(default_factory=list)
     inputs: list[Net | None] = field(default_factory=list)
     outputs: list[Net] = field(default_factory=list)
+    module: "Module | None" = None
+    limits: tuple[int | None, int | None] | None = None
+    """Those of the integer or index that it cuts to size, where each is known."""
+
+    @property
+    def site(self) -> tuple[str, int]:
+        return self.place, self.column
 
 
 @dataclass
 class Module:
+    name: str
     inputs: list[str] = field(default_factory=list)
     outputs: list[str] = field(default_factory=list)
     cells: list[Cell] = field(default_factory=list)
     """The first is the module as seen from inside, so its outputs are the module's inputs."""
 
 
-def modules_in(dump: str) -> dict[str, Module]:
+def modules_in(dump: str) -> list[Module]:
     """The design's own, with the top one first."""
-    modules: dict[str, Module] = {}
-    module, cell, place, column = Module(), Cell("", "", ""), "", "0"
+    modules: list[Module] = []
+    module, cell, place, column = Module(""), Cell("", "", ""), "", "0"
     for line in map(str.strip, dump.split("\n")):
         word, _, rest = line.partition(" ")
         if word == "module":
-            module, name = Module(), rest.partition(" ")[2]
-            modules |= {} if name.startswith("$") else {_plain(name): module}
+            module = Module(_plain(name := rest.partition(" ")[2]))
+            modules += [] if name.startswith("$") else [module]
         elif word == "#":
             place, _, column = rest.rpartition(":")
         elif found := _INSTANCE.fullmatch(line):
@@ -57,6 +68,28 @@ def modules_in(dump: str) -> dict[str, Module]:
         elif found := _PORT.fullmatch(line):
             (module.inputs if word == "input" else module.outputs).append(_plain(found[2]))
     return modules
+
+
+def bind(modules: list[Module], designs: Mapping[tuple[str, int], tuple[str, str]]) -> None:
+    """Give each instance its module. `designs` has the entity and architecture that some name.
+
+    The dump has only names, and modules can share one. GHDL makes each at its first instance, and
+    lists both in the order of making.
+    """
+    for name in {module.name for module in modules}:
+        own = [module for module in modules if module.name == name]
+        cells = [cell for module in modules for cell in module.cells[1:] if cell.kind == name]
+        keys: list[object] = [0] * len(cells) if len(own) == 1 else [*range(len(cells))]
+        if 1 < len(own) != len(cells):
+            keys = [designs.get(cell.site) for cell in cells]
+        order = list(dict.fromkeys(keys))
+        if cells and (None in keys or len(order) != len(own)):
+            raise InputError(
+                f"{cells[0].place}: GHDL gives several designs the one name {name}; write each of "
+                "their instances as `entity work.NAME(ARCHITECTURE)`"
+            )
+        for cell, key in zip(cells, keys, strict=True):
+            cell.module = own[order.index(key)]
 
 
 def _nets(text: str) -> list[Net]:

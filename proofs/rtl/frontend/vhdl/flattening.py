@@ -1,12 +1,12 @@
 """GHDL's modules as one netlist. A cell that is not known is refused if the proof depends on it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
-from dkproof.proofs.rtl.circuit.circuit import TRUE
+from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE
 from dkproof.proofs.rtl.frontend.netlist import FlipFlop, Netlist, Signal
 from dkproof.proofs.rtl.frontend.verilog.gates import Bits, Gates, X
 from dkproof.proofs.rtl.frontend.verilog.layout import Selection
-from dkproof.proofs.rtl.frontend.vhdl.cells import compute
+from dkproof.proofs.rtl.frontend.vhdl.cells import compute, is_outside
 from dkproof.proofs.rtl.frontend.vhdl.dump import Cell, Module, Net
 from dkproof.runtime.errors import InputError
 
@@ -18,17 +18,20 @@ _NO_MODEL = {
     **dict.fromkeys(_EDGES, "a clock's edge in this place"),
     **dict.fromkeys(("$mdff", "$midff"), "a register with several clocks"),
     "$resolver": "a signal with more than one driver",
-    "$dlatch": "a latch",
 }
 
 
 class Design:
-    def __init__(self, modules: Mapping[str, Module]) -> None:
-        self.modules, self.gates = modules, Gates()
+    def __init__(self) -> None:
+        self.gates = Gates()
         self.signals: dict[str, Signal] = {}
         self.wires: dict[int, int] = {}
         self.flip_flops: dict[int, FlipFlop] = {}
         self.starts: dict[int, str] = {}
+        self.assigned: set[int] = set()
+        """The bits of signals, as against those of ports."""
+        self.strict = self.gates.free()
+        """While this holds, an integer or an index that leaves its range is undefined."""
         self.later: list[Callable[[], object]] = []
         """Work that is put off, so that a loop through a flip-flop is no recursion."""
 
@@ -41,9 +44,8 @@ class Design:
     def connect(self, bits: Bits, word: Bits) -> None:
         self.wires.update(zip(bits, self.gates.all_defined(word), strict=True))
 
-    def netlist(self, edition: str) -> Netlist:
-        top, module = next(iter(self.modules.items()))
-        inside = module.cells[0]
+    def netlist(self, module: Module, edition: str) -> Netlist:
+        inside, self.wires[self.strict] = module.cells[0], FALSE
         for name, net in zip(module.inputs, inside.outputs, strict=True):
             self.new(net.width, name, inside.place, "input")
         for name, driver in zip(module.outputs, inside.inputs, strict=True):
@@ -54,7 +56,7 @@ class Design:
             self.later.pop()()
         self._name_flip_flops()
         parts = self.gates.fanins, self.wires, self.flip_flops, self.gates.faults, self.starts
-        return Netlist(top, edition, self.signals, ports, *parts, language="vhdl")
+        return Netlist(module.name, edition, self.signals, ports, *parts, language="vhdl")
 
     def _name_flip_flops(self) -> None:
         """GHDL's have no names, so each moves to the signal that it drives."""
@@ -79,7 +81,7 @@ class _Instance:
         for cell in cells:
             if not cell.kind.startswith("$"):
                 self._instantiate(cell)
-            elif cell.kind in (*_SIGNALS, *_FLIP_FLOPS, *_MEMORIES):
+            elif cell.kind in (*_SIGNALS, *_FLIP_FLOPS, *_MEMORIES, "$dlatch"):
                 self._hold(cell)
         for name, net in zip(module.outputs, inside.inputs, strict=True):
             self._connect_later(ports.get(name, []), net)
@@ -90,8 +92,7 @@ class _Instance:
 
     def _instantiate(self, cell: Cell) -> None:
         design, prefix = self._design, f"{self._prefix}{cell.name}."
-        module = design.modules[cell.kind]
-        if not module.cells:
+        if not (module := cell.module) or not module.cells:
             raise InputError(f"{cell.place}: {cell.kind} is a black box; add its file to sources")
         names = [*module.inputs, *module.outputs]
         nets = [*module.cells[0].outputs, *cell.outputs]
@@ -111,11 +112,18 @@ class _Instance:
         bits = self._design.new(cell.outputs[0].width, name, cell.place or self._place)
         self._values.update(dict.fromkeys(cell.outputs, bits))
         if cell.kind in _SIGNALS:
+            self._design.assigned.update(bits)
             # One that is never assigned keeps its initial value.
             self._connect_later(bits, next(filter(None, cell.inputs), None))
         else:
             build = self._memory if cell.kind in _MEMORIES else self._flip_flop
+            build = self._latch if cell.kind == "$dlatch" else build
             self._design.later.append(lambda: build(cell, bits))
+
+    def _latch(self, cell: Cell, bits: Bits) -> None:
+        word, (enable,) = self._input(cell.inputs[0], len(bits)), self._input(cell.inputs[1], 1)
+        pairs = zip(word, bits, strict=True)
+        self._design.connect(bits, [self._gates.choose(enable, new, old) for new, old in pairs])
 
     def _flip_flop(self, cell: Cell, bits: Bits) -> None:
         following, *rest = (self._input(net, len(bits)) for net in cell.inputs[1:])
@@ -180,12 +188,58 @@ class _Instance:
     def _compute(self, cell: Cell, net: Net) -> Bits:
         if cell.kind.startswith("$mem_"):
             word = self._memory_port(cell, net)
+        elif cell.kind.startswith("$dyn_"):
+            word = self._indexed(cell, net.width)
         else:
-            word = compute(self._gates, cell, [self._input(n, net.width) for n in cell.inputs])
+            gates, words = self._gates, [self._input(n, net.width) for n in cell.inputs]
+            word = compute(gates, cell, words)
+            if word and (outside := is_outside(gates, cell, words)):
+                outside = gates.both(outside, self._design.strict)
+                word = [gates.choose(outside, X, bit) for bit in word]
         if word is None or len(word) != net.width:
             what = _NO_MODEL.get(cell.kind, f"the operation {cell.kind[1:]}")
             return self._fault(cell, what, net.width)
         return word
+
+    def _indexed(self, cell: Cell, width: int) -> Bits:
+        """A part of a word that is read or replaced. A read past its end is undefined."""
+        gates, whole = self._gates, self._input(cell.inputs[0], width)
+
+        def read(start: int, dimensions: list[tuple[Bits, range]]) -> Bits:
+            if not dimensions:
+                return (whole[start : start + width] + [X] * width)[:width]
+            (index, offsets), *rest = dimensions
+            parts = [bit for offset in offsets for bit in read(start + offset, rest)]
+            return Selection(range(len(offsets)), width, range(1)).read(gates, parts, index, False)
+
+        if cell.kind == "$dyn_extract":
+            return read(cell.parameters[0], [*self._dimensions(cell.inputs[1])])
+        enable = self._input(cell.inputs[3], 1)[0] if cell.inputs[3:] else TRUE
+        starts, result = [(gates.defined(enable), cell.parameters[0])], list(whole)
+        for index, offsets in self._dimensions(cell.inputs[2]):
+            choices = Selection(range(len(offsets)), 1, range(1)).choices(
+                gates, index or [FALSE], False
+            )
+            starts = [
+                (gates.both(so_far, when), start + offsets[place])
+                for so_far, start in starts
+                for when, place in choices
+                if place < len(offsets)
+            ]
+        for when, start in starts:
+            for at, bit in enumerate(self._input(cell.inputs[1], 0), start):
+                result[at] = gates.choose(when, bit, result[at])
+        return result
+
+    def _dimensions(self, net: Net | None) -> Iterator[tuple[Bits, range]]:
+        """Each index that makes up an address, and the offset for each of its values."""
+        cell = self._drivers[net or Net(0, 0)]
+        if cell.kind == "$addidx":
+            yield from (found for part in cell.inputs for found in self._dimensions(part))
+        else:
+            step, last = cell.parameters
+            index = self._gates.all_defined(self._input(cell.inputs[0], 0))
+            yield index, range(0, step * last + 1, step)
 
     def _memory_port(self, cell: Cell, net: Net) -> Bits | None:
         gates, contents = self._gates, self._input(cell.inputs[0], 0)

@@ -1,81 +1,91 @@
 """From VHDL sources to a netlist that has been checked against them."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from subprocess import CompletedProcess
 
+from dkproof.proofs.rtl.circuit.circuit import TRUE
 from dkproof.proofs.rtl.frontend.netlist import Netlist
 from dkproof.proofs.rtl.frontend.sources import Sources
+from dkproof.proofs.rtl.frontend.vhdl import mismatches
 from dkproof.proofs.rtl.frontend.vhdl.cosimulation import Cosimulation
-from dkproof.proofs.rtl.frontend.vhdl.declarations import Entity, source_texts
-from dkproof.proofs.rtl.frontend.vhdl.dump import modules_in
+from dkproof.proofs.rtl.frontend.vhdl.declarations import Entity, source_texts, without_comments
+from dkproof.proofs.rtl.frontend.vhdl.dump import Module, bind, modules_in
 from dkproof.proofs.rtl.frontend.vhdl.flattening import Design
-from dkproof.proofs.rtl.frontend.vhdl.ghdl import EDITIONS, Ghdl, errors_in, options
+from dkproof.proofs.rtl.frontend.vhdl.ghdl import Ghdl
 from dkproof.proofs.rtl.frontend.vhdl.repairs import repair
+from dkproof.proofs.rtl.frontend.vhdl.synthesis import Synthesis, require_syntax
+from dkproof.proofs.rtl.frontend.vhdl.tree import Site, Tree, kind
 from dkproof.runtime.errors import InputError
-
-_DROPPED_CHOICE = re.compile(r"^(.*:\d+):\d+: ?warning: choice with meta-value", re.MULTILINE)
 
 
 def read_vhdl(sources: Sources, folder: Path) -> Netlist:
     if sources.defines:
         raise InputError("VHDL has no defines; its generics are set in parameters")
     texts = source_texts(sources)
-    ghdl = Ghdl(texts, sources.folder, folder)
     try:
         entity = Entity(sources, texts)
     except InputError:
-        _require_syntax(ghdl)
+        require_syntax(Ghdl(texts, sources.folder, folder))
         raise
-    netlist = _synthesise(ghdl, entity, texts)
+    joined = entity.libraries.joined
+    ghdl = Ghdl({path: joined(text) for path, text in texts.items()}, sources.folder, folder)
+    synthesis = Synthesis(ghdl, entity)
+    edition = synthesis.edition
+    with _known_form():
+        modules = modules_in(synthesis.dump)
+        entities = _entities(modules, ghdl)
+        whole = {path: joined(text) for path, text in source_texts(sources, True).items()}
+        try:
+            tree = Tree(synthesis.amended(ghdl.with_texts(whole)), edition, entities)
+            hidden = {path: _blanked_lines(whole[path], ghdl.texts[path]) for path in whole}
+            differences = mismatches.sentences(tree, hidden)
+        except InputError as error:
+            tree = Tree(synthesis.amended(ghdl), edition, entities)
+            differences = [f"Code under translate_off may change the logic: {error}."]
+            differences += mismatches.sentences(tree, {})
+        bind(modules, dict(_named_designs(tree)))
+        repair(modules, tree)
+        netlist = (design := Design()).netlist(modules[0], edition)
     netlist.constants = entity.constants()
-    Cosimulation(ghdl, entity, netlist).check()
+    netlist.simulation_differs = differences + mismatches.late_clocks(netlist, design.assigned)
+    stop = Cosimulation(ghdl, entity, netlist).check()
+    # A design that is known to leave a range has a caveat, and is read as GHDL builds it.
+    netlist.wires[design.strict] = TRUE ^ bool(stop)
     return netlist
 
 
-def _require_syntax(ghdl: Ghdl) -> None:
-    """A slip of syntax is the better explanation of an entity that cannot be found."""
-    runs = [_parse(ghdl, edition) for edition in EDITIONS]
-    if all(done.returncode for done in runs):
-        raise InputError(errors_in(runs[0])[0])
-
-
-def _parse(ghdl: Ghdl, edition: str) -> CompletedProcess[str]:
-    command = ["ghdl", "-i", *options(edition, "work"), f"--workdir={ghdl.folder}"]
-    return ghdl.run([*command, *ghdl.copies])
-
-
-def _synthesise(ghdl: Ghdl, entity: Entity, texts: dict[Path, str]) -> Netlist:
-    generics = [
-        "-g{}={}".format(generic.name, generic.default.strip('"'))
-        for generic in entity.generics
-        if generic.name.lower() in entity.overrides
-    ]
-    failures = {}
-    for edition in EDITIONS:
-        command = ["ghdl", "--synth", *options(edition, entity.library), *generics, "--no-formal"]
-        command += ["--latches", "--out=dump", f"--workdir={ghdl.folder}", *ghdl.copies]
-        if not (done := ghdl.run([*command, "-e", entity.name])).returncode:
-            if entity.has_matching_case and (dropped := _DROPPED_CHOICE.search(done.stderr)):
-                raise InputError(
-                    f"{dropped[1]}: GHDL drops a choice of case? or select? that has a '-'; "
-                    "use if and std_match"
-                )
-            return _netlist(done.stdout, edition, texts)
-        failures[edition] = errors_in(done)
-    # The edition in which the sources got further has the error that matters.
-    best = min(EDITIONS, key=lambda e: (bool(_parse(ghdl, e).returncode), len(failures[e])))
-    raise InputError(failures[best][0])
-
-
-def _netlist(dump: str, edition: str, texts: dict[Path, str]) -> Netlist:
+@contextmanager
+def _known_form() -> Iterator[None]:
     try:
-        modules = modules_in(dump)
-        repair(modules.values(), texts)
-        return Design(modules).netlist(edition)
+        yield
     except InputError:
         raise
-    except (LookupError, ValueError, StopIteration):
+    except (LookupError, ValueError, StopIteration, SyntaxError):
         raise InputError(
             "this GHDL writes its netlist in a form that is not known here; 2.0 and 5.0 work"
         ) from None
+
+
+def _entities(modules: list[Module], ghdl: Ghdl) -> set[str]:
+    """Those that are built. A module has its entity's name, and then that of its generics."""
+    declared = re.findall(
+        r"\bentity\s+(\w+)\s+is\b", without_comments("\n".join(ghdl.texts.values())).lower()
+    )
+    names = " ".join(module.name.lower() for module in modules)
+    return {
+        name for name in set(declared) if re.search(rf"\b{name}(_[0-9a-f]+)*\b|\b{name}_b", names)
+    }
+
+
+def _blanked_lines(whole: str, seen: str) -> set[int]:
+    pairs = enumerate(zip(whole.split("\n"), seen.split("\n"), strict=True), 1)
+    return {number for number, (a, b) in pairs if a != b and b.strip()[:2] in ("", "--")}
+
+
+def _named_designs(tree: Tree) -> Iterator[tuple[Site, tuple[str, str]]]:
+    for node in tree.all:
+        unit = tree.get(node, "instantiated_unit")
+        if kind(unit) == "entity_aspect_entity" and (name := tree.name(unit, "architecture")):
+            yield tree.site(node), (tree.name(unit, "entity_name"), name)

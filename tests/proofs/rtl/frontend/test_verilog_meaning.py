@@ -168,6 +168,12 @@ COMBINATIONAL = {
         "logic [3:0] v; always_comb begin {<<3{v}} = a; y = v; end",
         lambda a, b: a % 2 * 8 + a // 2,
     ),
+    "a port streamed into fewer bits": (
+        "wire [2:0] p, q; sub u (a, {>>{p}}), v (a, {<<{q}}); assign y = {p, q};"
+        "--- module sub (input [3:0] i, output [3:0] o); assign o = i; endmodule",
+        lambda a, b: a // 2 * 8 + reverse(a) % 8,
+    ),
+    "a strong pull alone": ("wire w; pullup (supply1) (w); assign y = w;", lambda a, b: 1),
     "pattern as a target": (
         "logic [3:0] m [2]; assign m = '{a, 3}; always_comb '{y[7:4], y[3:0]} = m;",
         lambda a, b: 16 * a + 3,

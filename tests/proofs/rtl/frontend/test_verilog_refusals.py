@@ -72,8 +72,6 @@ HOLES = [
 FAULTY_SIGNALS = {
     "wire g = clk & b[0]; always @(posedge g) y <= a;": "clocked by g ",
     "always @(posedge clk, posedge b[0]) begin if (b[0]) y <= 0; y <= a; end": "not reset",
-    "always_comb if (b) y = a;": "is a latch",
-    "always @* for (int i = 0; i < 3; i++) if (b == i) y = a;": "is a latch",
     "always @(posedge clk) y <= a; always @(posedge clk) y <= b;": "more than one driver",
     "wire w = 0; sub u (b[0], w, y); --- module sub (input i, output reg s, output [7:0] o); "
     "always @* s = i; assign o = s; endmodule": "more than one driver",
@@ -89,6 +87,8 @@ FAULTY_SIGNALS = {
     "reg gated; always @* if (b) gated = clk; always @(posedge gated) y <= a;": "clocked by gated",
     "trireg w = b[0]; assign y = w;": "net of type trireg",
     "tri0 w; assign (weak0, weak1) w = b[0]; assign y = w;": "strengths",
+    "wand w = a[0]; assign (supply0, supply1) w = b[0]; assign y = w;": "strengths",
+    "wire w = b ? a[0] : 1'bz; pulldown (strong0) (w); assign y = w;": "more than one driver",
     "reg r; always @* r = b ? 1 : 1'bz; tri0 w = r; assign y = w;": "gets its z from a variable",
 }
 DIFFERS = {
@@ -104,6 +104,27 @@ DIFFERS = {
         "races with another that assigns t"
     ),
     "always @(posedge clk, posedge b[0]) if (b[0]) y <= a; else y <= 0;": "does not follow a",
+    "task t; y = a; endtask always_comb t;": "does not wake for a",
+    "reg t; always_comb begin t <= a; y <= t; end": "does not wake for its own <= to t",
+    "always @* for (int i = 0; i < 8; i++) y[i] = i;": "does not run at the start, which leaves y",
+    "integer i; always @* for (i = 0; i < 8; i++) y[i] = 1;": "does not run at the start",
+    "localparam P = 1; always @(P) y = P;": "does not run at the start",
+    "reg r = 0; always @(posedge clk) r <= a; always @* y = r;": "does not run at the start",
+    "reg c; always @* c <= clk; always @(posedge c) y <= a;": "late, by the delay or <= of c",
+    "wire c; assign #0.1 c = clk; always @(negedge c) y <= a;": "clocked late",
+    "always @(posedge clk) begin y <= #1 a; if (b) y <= 0; end": "y with a delay that outlasts",
+    "always @* begin y <= #1 0; if (b) y <= #0.5 a; end": "y with a delay that outlasts",
+    "reg r; always @(posedge clk) r <= b; always @(posedge clk, posedge r) if (r) y <= 0; "
+    "else y <= #1 a;": "may land a delayed value after r",
+    "always @(posedge clk) y <= #2 a;": "delays y",
+    "always @(posedge clk) y <= #1001 a; --- `timescale 1ps/1ps": "delays y",
+    "always @(posedge clk) y <= #(b) a;": "delays y",
+    "wire w; assign #(1, 5) w = a; assign y = w;": "delays w",
+    "wire w = b ? a[0] : 1'bz; assign y = 1'bz !== w;": "looks for x or z in w,",
+    "wire w; assign y = $isunknown({w, a});": "looks for x or z in w,",
+    "reg r; always @(posedge clk) r <= a; always @* case (r) 'x: y = 1; default y = 0; endcase": (
+        "looks for x or z in r,"
+    ),
 }
 RUNS_ALIKE = [
     "initial y = 1; initial y = 1;",
@@ -116,7 +137,34 @@ RUNS_ALIKE = [
     "reg t; always @(posedge clk, posedge b[0]) begin t = a; if (b[0]) y <= 0; else y <= t; end",
     "wire [7:0] k = 3; always @(posedge clk, posedge b[0]) if (b[0]) y <= k; else y <= a;",
     "reg unused; always @(a) unused = b; assign y = a;",
+    "reg t; always @* begin t <= a; y <= t; end",
+    "always_comb y = 1;",
+    "wire k = 1; always @* y = k;",
+    "localparam P = 0; always @* if (P) y = a; else y = 0;",
+    "reg c; always @* c = clk; always @(posedge c) y <= a;",
+    "always @(posedge clk) begin y <= a; if (b) y <= #1 0; end",
+    "always @(posedge clk, posedge b[0]) if (b[0]) y <= 0; else y <= #1 a;",
+    "always @(posedge clk) y <= #1000 a; --- `timescale 1ps/1ps",
+    "assign y = a === 4'bx;",
+    "reg r; always @(posedge clk) r <= a; assign y = r === 1'bz;",
+    "reg r = 0; always @(posedge clk) r <= a; assign y = r === 1'bx;",
+    "wire w; always @* begin y = a; if (w === 1'bz) $display; end",
 ]
+OFF, ON = "/* synopsys translate_off */", "/* synopsys translate_on */"
+HIDDEN = {
+    f"always @* begin y = a; {OFF} if (b) y = 0; {ON} end": "changes y (",
+    f"localparam P = 1 {OFF} + 1 {ON}; assign y = a + P;": "changes y (",
+    f"wire w = a[0] {OFF} ^ 1 {ON}; assign y = w;": "changes w (",
+    "`ifdef SYNTHESIS assign y = a; `else assign y = b; `endif": "changes y (",
+    "always @(posedge clk) y <= a; `ifndef SYNTHESIS always #5 force y = 0; `endif": "changes y (",
+    f"always @(posedge clk) y <= a; {OFF} initial #5 y = 0; {ON}": "changes y (",
+    f"initial y = 0; always @(posedge clk) y <= a; {OFF} initial y = 1; {ON}": "changes y (",
+    f"always @(posedge clk) y <= {OFF} #9 {ON} a;": "delays y",
+    f"assign y = a; {OFF} monitor m (y); {ON}": "may change the logic: ",
+    f"always @(posedge clk) y <= a; {OFF} initial y = 0; {ON}": "",
+    f"assign y = a & b; {OFF} int n; initial #5 n = b & a; always #1 $display(n); {ON}": "",
+    f"reg r, d; {OFF} initial r <= 0; {ON} always @* begin y = 1; {OFF} d = r; {ON} end": "",
+}
 
 
 @pytest.mark.parametrize("body", REFUSED)
@@ -149,6 +197,12 @@ def test_a_process_that_simulates_otherwise_is_reported(body, tmp_path):
 @pytest.mark.parametrize("body", RUNS_ALIKE)
 def test_a_process_that_simulates_alike_is_not_reported(body, tmp_path):
     assert read(tmp_path, body).simulation_differs == []
+
+
+@pytest.mark.parametrize("body", HIDDEN)
+def test_code_that_only_a_simulator_sees_is_reported_if_it_matters(body, tmp_path):
+    found = read(tmp_path, body).simulation_differs
+    assert HIDDEN[body] in found[0] if HIDDEN[body] else found == []
 
 
 def test_parameters_and_enum_values_have_names(tmp_path):
@@ -197,6 +251,16 @@ def folders(root, **values):
 def test_an_include_is_found_beside_its_file_first_and_in_any_encoding(tmp_path):
     files = folders(tmp_path, other=1, own=2)
     assert read_verilog(Sources(files, include=(tmp_path / "other",))).constants["K"][0] == 2
+
+
+def test_every_file_that_is_read_is_listed(tmp_path):
+    files = folders(tmp_path, own=2)
+    (tmp_path / "m.hex").write_text("0")
+    files[0].write_text(
+        'module top; `include "k.vh"\nreg m [1]; initial $readmemh("m.hex", m); endmodule'
+    )
+    netlist = read_verilog(Sources(files, folder=tmp_path))
+    assert {path.name for path in netlist.files} == {"s.v", "k.vh", "inner.vh", "m.hex"}
 
 
 def test_other_sources_folders_come_last_and_must_agree(tmp_path):

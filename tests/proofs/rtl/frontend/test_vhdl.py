@@ -119,15 +119,35 @@ def test_numeric_std_where_ghdl_synthesises_it_otherwise(tmp_path):
         "unsigned(a) = to_unsigned(n, 4)": lambda a, n: a % 16 == n % 16,
         "\tresize(a, 2) < 0": lambda a, n: a < 0,
         "to_signed(n, 2) < 0": lambda a, n: n % 4 > 1,
+        "(unsigned(a) ?= 20) = '1'": lambda a, n: a == 4,
+        "(n ?< unsigned(a)) = '1'": lambda a, n: n % 16 < a % 16,
+        "a < n": lambda a, n: a < n,
+        "a = to_integer(unsigned(a))": lambda a, n: a >= 0,
+        "3 - a = 1": lambda a, n: a == 2,
+        "unsigned(a) * 17 < 16": lambda a, n: True,
+        "a * (n - 16) < 0": lambda a, n: a * ((n + 8) % 16 - 8) < 0,
+        "a mod 16 < 0": lambda a, n: False,
+        "numeric_std_unsigned: v = 20": lambda a, n: False,
+        "numeric_std_unsigned: n > v": lambda a, n: n > a % 16,
+        "numeric_std_unsigned: (v ?= 20) = '1'": lambda a, n: a == 4,
+        "std_logic_unsigned: v < n": lambda a, n: a % 16 < n < 16,
+        "std_logic_signed: v = 20": lambda a, n: a == 4,
     }
     names = [f"y{number}" for number in range(len(expected))]
-    pairs = zip(names, expected, strict=True)
-    statements = " ".join(f'{y} <= key = x"5EED5EED" and {text};' for y, text in pairs)
+    statements = "v <= std_logic_vector(a);"
+    for y, sample in zip(names, expected, strict=True):
+        package, _, text = sample.rpartition(": ")
+        statements += f" b{y} : block use ieee.{package or 'numeric_std'}.all; begin "
+        statements += f'{y} <= key = x"5EED5EED" and {text}; end block;'
     ports = (
         "key : in bit_vector(31 downto 0); a : in signed(3 downto 0); "
         f"n : in natural range 0 to 31; {', '.join(names)} : out boolean"
     )
-    design = netlist(tmp_path, statements, "", ports)
+    # Templates name a vendor's library whether or not they use it.
+    before = "library UNISIM; use unisim.vcomponents.all;"
+    design = netlist(
+        tmp_path, statements, "signal v : std_logic_vector(3 downto 0);", ports, before
+    )
     inputs = [(a, n) for a in range(-8, 8) for n in range(32)]
     rows = ({"key": 0x5EED5EED, "a": a % 16, "n": n} for a, n in inputs)
     assert list(Simulation(design, None, names).run(rows)) == [
@@ -136,26 +156,93 @@ def test_numeric_std_where_ghdl_synthesises_it_otherwise(tmp_path):
 
 
 @needs_ghdl
-def test_synopsys_packages_do_cut_an_integer_and_a_vendor_library_may_be_named(tmp_path):
-    before = (
-        "library ieee; use ieee.std_logic_signed.all; library UNISIM; use unisim.vcomponents.all;"
+def test_what_leaves_its_range_on_rare_input_is_undefined(tmp_path):
+    statements = (
+        'i <= n when key = x"5EED5EED" else 3; y <= d(i); z <= t(i); up <= i + 2; down <= i - 3; '
+        "process (all) variable v : natural range 0 to G; begin v := i - 1; cut <= v; "
+        "w <= d; w(i) <= '1'; end process;"
     )
-    ports = "a : in std_logic_vector(3 downto 0); y : out boolean"
-    design = netlist(tmp_path, "y <= a = 20;", "", ports, before)
-    assert list(Simulation(design, None, ["y"]).run([{"a": 4}, {"a": 5}])) == [["1"], ["0"]]
+    ports = (
+        "key : in bit_vector(31 downto 0); n : in natural range 0 to 15; "
+        "d : in bit_vector(5 downto 0); t : in bit_vector(1 to 4); y, z : out bit; "
+        "up : out natural range 0 to 6; down : out integer range -2 to 1; "
+        "cut : out natural range 0 to 3; w : out bit_vector(5 downto 0)"
+    )
+    declarations = "signal i : natural := 3; function f return natural is begin return 3; end; "
+    design = netlist(tmp_path, statements, declarations + "constant G : natural := f;", ports)
+    rows = [{"key": 0x5EED5EED, "n": n, "d": 0b010010, "t": 0b1001} for n in (0, 1, 4, 5, 6, 9)]
+    seen = Simulation(design, None, ["y", "z", "up", "down", "cut", "w"]).run(rows)
+    assert [" ".join(words) for words in seen] == [
+        "0 x 010 xx xx 010011",
+        "1 1 011 10 00 010010",
+        "1 1 110 01 11 010010",
+        "0 x xxx xx xx 110010",
+        "x x xxx xx xx x1xx1x",
+        "x x xxx xx xx x1xx1x",
+    ]
+    assert design.simulation_differs == []
 
 
 @needs_ghdl
-def test_a_case_is_no_latch_if_only_meta_values_are_left_to_others(tmp_path):
+def test_a_constant_out_of_range_in_a_branch_is_undefined(tmp_path):
+    statements = (
+        'process (all) begin n <= 1; if key = x"5EED5EED" then\tn <= 3 + 5; end if; end process; '
+        "y <= resize(a, 2) < 0;"
+    )
+    ports = (
+        "key : in bit_vector(31 downto 0); a : in signed(3 downto 0); "
+        "n : out natural range 0 to 7; y : out boolean"
+    )
+    design = netlist(tmp_path, statements, "", ports)
+    rows = [{"key": 0, "a": 8}, {"key": 0x5EED5EED, "a": 2}]
+    assert list(Simulation(design, None, ["n", "y"]).run(rows)) == [["001", "1"], ["xxx", "0"]]
+
+
+@needs_ghdl
+def test_modules_that_share_a_name_in_the_dump(tmp_path):
+    before = (
+        "entity g is generic (N : natural); port (y : out natural); end; "
+        "architecture p of g is begin y <= N; end; architecture q of g is begin y <= 7; end; "
+        "entity g_1 is port (y : out natural); end; architecture p of g_1 is begin y <= 9; end;"
+    )
+    instance = "u{0} : entity work.g{1} port map (y{0});"
+    designs = ["(q) generic map (1)", "_1(p)", "(p) generic map (1)", "(q) generic map (1)"]
+    statements = " ".join(instance.format(*pair) for pair in enumerate(designs))
+    ports = "a : in bit; y0, y1, y2, y3 : out natural"
+    design = netlist(tmp_path, statements, "", ports, before)
+    (seen,) = Simulation(design, None, ["y0", "y1", "y2", "y3"]).run([{}])
+    assert [int(y, 2) for y in seen] == [7, 9, 1, 7]
+    with pytest.raises(InputError, match=r"top.vhd:2: GHDL gives several designs the one name g_1"):
+        netlist(tmp_path, statements.replace("(q)", ""), "", ports, before)
+
+
+@needs_ghdl
+def test_the_guard_finds_an_undefined_output_and_a_copied_clock(tmp_path):
+    statements = (
+        "late <= clk; process (clk) begin if rising_edge(clk) then first <= a(0); "
+        "count <= count + 1; end if; end process; "
+        'second <= first when rising_edge(late); y <= count * 0 when second else x"0";'
+    )
+    declarations = "signal late, first, second : std_logic; signal count : signed(1 downto 0);"
+    clock, undefined = netlist(tmp_path, statements, declarations).simulation_differs
+    assert "copy late (" in clock
+    assert "races with first" in clock
+    assert "'U' or 'X' in y," in undefined
+
+
+@needs_ghdl
+def test_a_latch_holds_anything(tmp_path):
     case = (
         'process (all) begin case a(1 downto 0) is when "00" | "01" => y <= a; when "10" => y <= b;'
-        " LAST when others => null; end case; end process;"
+        " when others => null; end case; end process; z <= a when b = -7;"
     )
-    design = netlist(tmp_path, case.replace("LAST", 'when "11" => y <= x"0";'))
-    rows = [{"a": a, "b": 9} for a in range(4, 8)]
-    assert [int(y, 2) for (y,) in Simulation(design, None, ["y"]).run(rows)] == [4, 5, 9, 0]
-    with pytest.raises(InputError, match=r"latch.* y \(.*top.vhd:1"):
-        netlist(tmp_path, case.replace("LAST", ""))
+    design = netlist(tmp_path, case, ports=PORTS.replace("y :", "y, z :"))
+    rows = [{"a": 5, "b": 9}, {"a": 6, "b": 8}, {"a": 7, "b": 9}]
+    assert list(Simulation(design, None, ["y", "z"]).run(rows)) == [
+        ["0101", "0101"],
+        ["1000", "xxxx"],
+        ["xxxx", "0111"],
+    ]
 
 
 @needs_ghdl
@@ -211,9 +298,11 @@ def test_integers_and_enums_deep_in_a_port(tmp_path):
 
 
 @needs_ghdl
-def test_an_entity_that_is_declared_twice(tmp_path):
-    with pytest.raises(InputError, match=r"top.vhd:3: the entity top is also .*top.vhd:1"):
-        netlist(tmp_path, "y <= a;", before="entity top is end; /* \n */ -- \n")
+@pytest.mark.parametrize("unit", ["entity top", "architecture rtl of top", "package q"])
+def test_a_unit_that_is_declared_twice(unit, tmp_path):
+    before = f"{unit.upper()} is {'begin' * ('of' in unit)} end; /* \n */ -- \n package q is end;"
+    with pytest.raises(InputError, match=rf"top.vhd:3: the {unit} is also .*top.vhd:1"):
+        netlist(tmp_path, "y <= a;", before=before)
 
 
 @needs_ghdl
@@ -226,7 +315,9 @@ def test_a_note_is_not_taken_for_the_error(tmp_path):
 @needs_ghdl
 def test_vhdl_93_and_hidden_regions(tmp_path):
     statements = "force <= a; y <= force;\n-- pragma translate_off\ny <= b;\n--pragma translate_on"
-    assert netlist(tmp_path, statements, "signal force : signed(3 downto 0);").edition == "93c"
+    design = netlist(tmp_path, statements, "signal force : signed(3 downto 0);")
+    assert design.edition == "93c"
+    assert "top.vhd:4 is under translate_off" in design.simulation_differs[0]
 
 
 @needs_ghdl
@@ -252,7 +343,19 @@ def test_a_range_that_input_can_leave_is_reported(tmp_path):
     [
         ("y <= ;", "", "top.vhd:2: "),
         ("y <= c;", "", 'top.vhd:2: no declaration for "c"'),
-        ("y <= a when b = 0;", "", r"top.vhd:2: a latch|a latch .* y \(.*top.vhd:1"),
+        ("y <= a sla 1;", "", "top.vhd:2: GHDL cannot synthesise numeric std sla"),
+        (
+            "t('0') <= a; t('1') <= b; y <= t(a(0)); t('X') <= a;",
+            "type u is array (std_logic) of signed(3 downto 0); signal t : u;",
+            r"top.vhd:2: GHDL fails on 'y <= t\(a\(0\)\);'",
+        ),
+        (
+            "process (all) variable v : signed(3 downto 0); impure function f return boolean is "
+            "begin v := b; return true; end; begin v := a; if a = 0 and f then end if; y <= v; "
+            "end process;",
+            "",
+            "top.vhd:2: .*side effect on the right of and",
+        ),
         (
             'process (all) begin case? a is when "1---" => y <= b; when others => y <= a; '
             "end case?; end process;",
