@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from dkproof.impl.verilog.emit import emit_rtl
     from dkproof.proofs.constructing import Construction, construct, useful_rates
     from dkproof.proofs.proving import prove
+    from dkproof.proofs.rtl.exporting import export_rtl
     from dkproof.proofs.rtl.proving import prove_rtl
     from dkproof.proofs.rtl.rechecking import recheck_rtl
     from dkproof.runtime.errors import InputError, Rejected
@@ -62,6 +63,7 @@ __all__ = [
     "emit_rtl",
     "encode_bytes",
     "encode_file",
+    "export_rtl",
     "load_code",
     "make_vectors",
     "prove",
@@ -89,6 +91,7 @@ _HOMES = {
     "impl.construction.rates": ("RateCost",),
     "proofs.constructing": ("Construction", "construct", "useful_rates"),
     "proofs.proving": ("prove",),
+    "proofs.rtl.exporting": ("export_rtl",),
     "proofs.rtl.proving": ("prove_rtl",),
     "proofs.rtl.rechecking": ("recheck_rtl",),
     "spec.claims": ("Claim", "Counterexample", "Report", "Verdict"),

@@ -31,7 +31,6 @@ class Search:
         self._request, self._traces, self._hint = request, traces, hint
         self._left: dict[str, Claim] = {}
         self.steps: list[Step] = []
-        self.statement: Statement | None = None
 
     def report(self, manifests: Sequence[Manifest], netlists: Iterable[Netlist]) -> Report:
         checked = check(manifests, netlists, self._start, self._request)
@@ -48,7 +47,6 @@ class Search:
         def work(send: Send[Message]) -> None:
             Session(statement, self._traces, self._hint, send).run()
 
-        self.statement = statement
         return self._steps(Worker(statement.job, work, _SECONDS_TO_REPORT))
 
     def _steps(self, worker: Worker[Message]) -> Iterator[Step]:

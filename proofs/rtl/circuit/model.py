@@ -36,10 +36,11 @@ class Model:
     def __contains__(self, literal: int) -> bool:
         return literal > 1 and literal & ~1 in self._number
 
-    def aiger(self, output: int) -> bytes:
-        counts = (self.size - 1, len(self.inputs), len(self.latches), 1, len(self.gates))
+    def aiger(self, *outputs: int) -> bytes:
+        counts = (self.size - 1, len(self.inputs), len(self.latches), len(outputs), len(self.gates))
         lines = ["aig " + " ".join(map(str, counts))]
-        lines += [str(following) for _, following in self.latches] + [str(self[output]), ""]
+        lines += [str(following) for _, following in self.latches]
+        lines += [*(str(self[output]) for output in outputs), ""]
         packed = bytearray("\n".join(lines).encode())
         for gate, a, b in self.gates:
             for delta in (gate - max(a, b), abs(a - b)):

@@ -61,6 +61,10 @@ class Statement:
             self.link = Link(encoder.harness, decoder.harness, encoder.requirements.code)
             self.claims["round-trip"] = replace(self.claims["round-trip"], scope=self.link.scope)
 
+    def role_and_goal(self, claim: str) -> tuple[str, str]:
+        role, _, goal = claim.partition(".")
+        return (role, goal) if role in self.manifests else ("", claim)
+
     def use(self, role: str, harness: Harness) -> None:
         requirements = self.manifests[role].requirements
         self.systems[role] = System(harness, requirements, self.job.seconds_left)

@@ -13,9 +13,7 @@ _PRODUCTS = ("decodable", "round-trip")
 
 def proved(claim: Claim, statement: Statement, facts: Facts) -> Claim | None:
     """A claim is proved if its goal is safe, and some run gives it something to judge."""
-    role, _, name = claim.id.partition(".")
-    if role not in statement.manifests:
-        role, name = "", claim.id
+    role, name = statement.role_and_goal(claim.id)
     match = facts.safe.get(claim_id(role, "match"))
     method = facts.safe.get(claim.id, match if claim.id in facts.of_the_code else None)
     scope = claim.scope

@@ -1,0 +1,1 @@
+"""A claim as an AIGER model, and its proof as a witness circuit, for other tools. Not trusted."""
