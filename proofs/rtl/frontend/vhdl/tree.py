@@ -110,7 +110,7 @@ class Tree:
 def _needed(texts: Mapping[Path, str], names: set[str]) -> list[Path]:
     """The files of these units and of all that they use, each after those that it uses."""
     plain = {path: without_comments(text).lower() for path, text in texts.items()}
-    heads = [(path, *head) for path, text in plain.items() for head in _PRIMARY.findall(text)]
+    heads = [(path, f[1], f[2]) for path, text in plain.items() for f in _PRIMARY.finditer(text)]
     homes = {name: [path] for path, _, name in heads}
     homes["all"] = [path for path, word, _ in heads if word == "package"]
     bodies = {path: set(_SECONDARY.findall(text)) for path, text in plain.items()}
