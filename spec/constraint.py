@@ -188,18 +188,25 @@ def _patterns(value: object) -> tuple[str, ...]:
         value = [value]
     if not isinstance(value, Iterable) or isinstance(value, Mapping):
         raise InputError(f'forbid must be a list of patterns, as in ["111"], not {quoted(value)}')
-    patterns = tuple(dict.fromkeys(parse_pattern(item, "forbid") for item in value))
+    patterns = tuple(dict.fromkeys(parse_pattern(item, "forbid", dots=True) for item in value))
     if len(patterns) > MAX_PATTERNS:
         raise InputError(f"forbid is past the limit of {MAX_PATTERNS} patterns")
     return patterns
 
 
-def parse_pattern(value: object, where: str) -> str:
-    """A pattern of bits, from `forbid` or `[marks]`."""
+def parse_pattern(value: object, where: str, dots: bool = False) -> str:
+    """A pattern of bits, from `forbid` or `[marks]`. With `dots`, it may have `.` for any bit."""
     what = f"the pattern {quoted(value)} of {where}"
     if not isinstance(value, str):
         raise InputError(f'{what} must be bits in quotes, as in "111"')
-    pattern = require_bits(value.strip(), what)
+    pattern = value.strip()
+    if not dots:
+        require_bits(pattern, what)
+    elif stray := re.search("[^01.]", pattern):
+        raise InputError(
+            f"{what} has {stray[0]!r} at column {stray.start() + 1}; "
+            "only 0 and 1 are allowed, and . for either"
+        )
     if not 0 < len(pattern) <= MAX_PATTERN_BITS:
         raise InputError(f"{what} must have 1 to {MAX_PATTERN_BITS} bits")
     return pattern

@@ -5,7 +5,15 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from dkproof.spec.automaton import State
-from dkproof.spec.rules import Forbidden, Span, Violation, lies_inside, matched_after, occurrences
+from dkproof.spec.rules import Forbidden, Span, Violation, lies_inside, occurrences
+
+
+def matched_after(pattern: str, matched: int, bit: int) -> int:
+    """How long a beginning of the pattern ends the line, given how long a one did a bit ago."""
+    tail = pattern[:matched] + str(bit)
+    while not pattern.startswith(tail):
+        tail = tail[1:]
+    return len(tail)
 
 
 @dataclass(frozen=True)

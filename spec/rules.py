@@ -4,14 +4,19 @@ A monitor's `step` is the definition. `violations` judges a whole line at once a
 wrong, and tests/spec/test_rules.py holds it to `step`.
 """
 
+import re
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar, NamedTuple
 
+from dkproof.runtime.errors import InputError, quoted
 from dkproof.spec.automaton import State
 from dkproof.spec.view import View
+
+MAX_PATTERN_STATES = 4096
 
 Span = tuple[int, int]
 """A slice of the line."""
@@ -157,16 +162,11 @@ class RunLengths(Rule):
         )
 
 
-def matched_after(pattern: str, matched: int, bit: int) -> int:
-    """How long a beginning of the pattern ends the line, given how long a one did a bit ago."""
-    tail = pattern[:matched] + str(bit)
-    while not pattern.startswith(tail):
-        tail = tail[1:]
-    return len(tail)
-
-
 def occurrences(pattern: str, bits: str) -> Iterator[int]:
-    """Every place at which the pattern begins, overlaps included."""
+    """Every place at which the pattern begins, overlaps included. `.` is either bit."""
+    if "." in pattern:
+        yield from (found.start() for found in re.finditer(f"(?={pattern})", bits))
+        return
     place = -1
     while (place := bits.find(pattern, place + 1)) >= 0:
         yield place
@@ -174,18 +174,42 @@ def occurrences(pattern: str, bits: str) -> Iterator[int]:
 
 @dataclass(frozen=True)
 class Forbidden(Rule):
-    """A pattern never occurs in the view. A state is the bits matched, and the view's memory."""
+    """A pattern never occurs in the view. A `.` in it is either bit.
+
+    A state numbers the set of the pattern's beginnings that end the line, and has the view's
+    memory. With no `.`, that number is the length of the longest one.
+    """
 
     pattern: str
 
+    @cached_property
+    def _table(self) -> list[list[int | None]]:
+        sets: list[tuple[int, ...]] = [(0,)]
+        number, table = {sets[0]: 0}, []
+        for lengths in sets:
+            row: list[int | None] = []
+            for bit in "01":
+                after = (0, *(n + 1 for n in lengths if self.pattern[n] in (bit, ".")))
+                if len(self.pattern) not in after and after not in number:
+                    number[after] = len(sets)
+                    sets.append(after)
+                row.append(number.get(after))
+            if len(sets) > MAX_PATTERN_STATES:
+                raise InputError(
+                    f"the pattern {quoted(self.pattern)} has too many dots: its monitor is past "
+                    f"the limit of {MAX_PATTERN_STATES:,} states"
+                )
+            table.append(row)
+        return table
+
     @property
     def tops(self) -> State:
-        return (len(self.pattern) - 1, *self._view_tops)
+        return (len(self._table) - 1, *self._view_tops)
 
     def step(self, state: State, bit: int) -> State | None:
         seen, memory = self.view.read(state[1:], bit)
-        matched = state[0] if seen is None else matched_after(self.pattern, state[0], seen)
-        return (matched, *memory) if matched < len(self.pattern) else None
+        matched = state[0] if seen is None else self._table[state[0]][seen]
+        return None if matched is None else (matched, *memory)
 
     def violations(self, line: str, exempt: Sequence[Span] = ()) -> Iterator[Violation]:
         return map(self.describe, occurrences(self.pattern, self.view.of(line)))

@@ -98,7 +98,10 @@ def constraint_options(job: Job) -> Job:
         "--view", metavar="V", help="What D and K count: zeros (the default), ones or levels."
     )
     forbid = click.option(
-        "--forbid", multiple=True, metavar="PATTERN", help="Bits that never occur. Repeatable."
+        "--forbid",
+        multiple=True,
+        metavar="PATTERN",
+        help="Bits that never occur; . is either. Repeatable.",
     )
     swing = click.option(
         "--swing",

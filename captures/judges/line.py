@@ -44,7 +44,8 @@ class _Search:
     """The places of a pattern in a message, overlaps included. `_ANY` matches either bit."""
 
     def __init__(self, pattern: str) -> None:
-        self._others = (as_bits(pattern) ^ 1).tolist()
+        # No bit, and not `_ANY` either, differs from a dot.
+        self._others = [_ANY + 1 if sign == "." else 1 - int(sign) for sign in pattern]
         self.held: Bits = np.zeros(0, np.uint8)
 
     def places(self, stretch: Stretch) -> Counts:
