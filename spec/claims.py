@@ -4,7 +4,7 @@ import traceback
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 
 class Verdict(StrEnum):
@@ -34,8 +34,21 @@ _WEAKEST_FIRST = (Verdict.REFUTED, Verdict.UNKNOWN, Verdict.CHECKED, Verdict.PRO
 _EXIT_CODES = {Verdict.REFUTED: ExitCode.REFUTED, Verdict.UNKNOWN: ExitCode.UNKNOWN}
 
 
+class _JsonFields:
+    """Each field of `to_json` is an attribute too."""
+
+    # Hidden from type checkers, which would otherwise accept any misspelt name.
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            # Pickle asks for special names before the object has its fields.
+            if name.startswith("_") or name not in (fields := self.to_json()):
+                raise AttributeError(f"{type(self).__name__} has no field {name!r}")
+            return fields[name]
+
+
 @dataclass(frozen=True)
-class Counterexample:
+class Counterexample(_JsonFields):
     """An input that shows a fault, and what came out."""
 
     input: str
@@ -71,7 +84,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Claim:
+class Claim(_JsonFields):
     """A statement with its verdict. It is false, as a condition, if it is refuted or unknown."""
 
     id: str
@@ -141,7 +154,7 @@ class NotAsked:
 
 
 @dataclass(frozen=True)
-class Report:
+class Report(_JsonFields):
     """The claims of one run about one subject. As a condition it is true if its exit code is 0."""
 
     subject: str

@@ -1,7 +1,7 @@
 """The sliding indices of a constraint side by side, and all its constructions side by side."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dkproof.impl.codes import PaperCode
@@ -73,11 +73,11 @@ def design(d: int | str, k: int | float | str | None) -> Design:
     codes = [PaperCode("stuffing", constraint), PaperCode("flipping", constraint, 1), sliding]
     if constraint.k is not None:
         codes += [PaperCode(family, constraint) for family in (*CHAINS, TREE)]
-    figures = tuple(map(performance, codes))
+    figures = tuple(replace(performance(code), tree=nested_tree(code)) for code in codes)
     # On a tie the earlier, simpler construction wins.
     best = min((code for code in figures if code.optimal), key=lambda code: code.transformers)
     searched = constraint.k is None or constraint.k - constraint.d < SEARCH_LIMIT
-    least, trees = fewest(constraint, best.transformers), tuple(map(nested_tree, codes))
+    least, trees = fewest(constraint, best.transformers), tuple(code.tree for code in figures)
     return Design(best.code, sliding.name, figures, searched, least, trees)
 
 

@@ -1,10 +1,12 @@
 """How well one of the paper's codes does, with ideal DTs."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from dkproof.impl.codes import PaperCode
 from dkproof.impl.design.biases import ideal_rate, is_optimal, stream_biases
+from dkproof.impl.paper.families import ONE_DT
 from dkproof.runtime.library_settings import precision
 from dkproof.spec.paper.capacity import capacity_of
 
@@ -24,6 +26,15 @@ class Performance:
     """100 − efficiency to three digits, as text, since it can be too small for a float."""
     optimal: bool
     """Decided exactly, and not from the figures."""
+    j: int | None = None
+    """The sliding index, for a code with one DT of that kind."""
+    tree: dict[str, Any] | None = field(default=None, compare=False, repr=False)
+    """From `design`: what `nested_tree` gives."""
+
+    @property
+    def bias(self) -> float:
+        """Pr{0} of the first DT."""
+        return self.biases[0]
 
     @property
     def transformers(self) -> int:
@@ -42,8 +53,8 @@ def performance(code: PaperCode) -> Performance:
     with precision(_BITS):
         biases = tuple(map(float, stream_biases(code)))
         efficiency = min(float(100 - shortfall), math.nextafter(100, 0))
+    j = code.j if code.family in ONE_DT else None
     if optimal:
-        return Performance(code.name, biases, float(rate), 100.0, "0", True)
-    return Performance(
-        code.name, biases, float(rate), efficiency, shortfall.str(3, radius=False), False
-    )
+        return Performance(code.name, biases, float(rate), 100.0, "0", True, j)
+    short = shortfall.str(3, radius=False)
+    return Performance(code.name, biases, float(rate), efficiency, short, False, j)
