@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from dkproof.impl.rates.capacity import Capacity, capacity
     from dkproof.impl.verilog.emit import emit_rtl
     from dkproof.proofs.constructing import Construction, construct, useful_rates
+    from dkproof.proofs.optimality.verdict import Optimality, optimal
     from dkproof.proofs.proving import prove
     from dkproof.proofs.rtl.exporting import export_rtl
     from dkproof.proofs.rtl.proving import prove_rtl
@@ -46,6 +47,7 @@ __all__ = [
     "Damaged",
     "Design",
     "InputError",
+    "Optimality",
     "Performance",
     "RateCost",
     "Rates",
@@ -66,6 +68,7 @@ __all__ = [
     "export_rtl",
     "load_code",
     "make_vectors",
+    "optimal",
     "prove",
     "prove_rtl",
     "rates",
@@ -90,6 +93,7 @@ _HOMES = {
     "impl.verilog.emit": ("emit_rtl",),
     "impl.construction.rates": ("RateCost",),
     "proofs.constructing": ("Construction", "construct", "useful_rates"),
+    "proofs.optimality.verdict": ("Optimality", "optimal"),
     "proofs.proving": ("prove",),
     "proofs.rtl.exporting": ("export_rtl",),
     "proofs.rtl.proving": ("prove_rtl",),

@@ -21,6 +21,7 @@ COMMANDS = {
     "capacity": "Give the capacity of a constraint, every digit correct.",
     "rates": "Give the best bias and rate of each sliding index.",
     "design": "Compare all constructions, and recommend one.",
+    "optimal": "Decide whether your own construction reaches capacity.",
     "construct": "Build a fixed-rate code by state splitting, and prove it.",
     "encode": "Turn a file into channel bits, at the proved rate.",
     "decode": "Turn channel bits back into the file.",

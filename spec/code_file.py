@@ -19,6 +19,7 @@ from dkproof.spec.constraint import (
     require_bits,
 )
 from dkproof.spec.published import PUBLISHED
+from dkproof.spec.streams import read_streams
 from dkproof.spec.symbols import MAX_NAME, NAME, symbol_named
 from dkproof.spec.transducer import Row, Transducer
 
@@ -28,7 +29,17 @@ MAX_WORD_BITS = 64
 MAX_CHANNEL_BITS = 2**21
 """In all of a file's rows together."""
 
-_KEYS = (*CONSTRAINT_KEYS, "description", "words", "start", "states", "finish", "control", "marks")
+_KEYS = (
+    *CONSTRAINT_KEYS,
+    "description",
+    "words",
+    "start",
+    "states",
+    "finish",
+    "control",
+    "marks",
+    "streams",
+)
 _NUMERAL = re.compile(r"0[xX][0-9a-fA-F]{1,16}|0|[1-9][0-9]{0,19}")
 _ONLY_STATE = "words"
 
@@ -41,6 +52,7 @@ class CodeFile(NamedTuple):
     description: str
     control: Mapping[str, int] = {}
     marks: Mapping[str, tuple[str, ...]] = {}
+    streams: Mapping[str, str] = {}
 
 
 @dataclass(frozen=True)
@@ -123,7 +135,11 @@ def parse_code(document: Mapping[str, Any]) -> CodeFile:
     )
     # States that cannot be reached cannot affect any output.
     transducer = whole.reached_from(number[start], control)
-    return CodeFile(constraint, transducer, str(document.get("description", "")), control, marks)
+    if "streams" in document and "words" not in document:
+        raise InputError("[streams] belongs to a table of [words], and this file has states")
+    streams = read_streams(document["streams"], whole.rows[0]) if "streams" in document else {}
+    description = str(document.get("description", ""))
+    return CodeFile(constraint, transducer, description, control, marks, streams)
 
 
 def _control(table: Mapping[str, Any], prefix: str = "") -> dict[str, int]:

@@ -54,6 +54,7 @@ class TableCode(Code):
     def __init__(self, name: str, definition: CodeFile, variant: Variant = _WHOLE) -> None:
         self._base_name, self._definition, self._variant = name, definition, variant
         self.constraint, self.description = definition.constraint, definition.description
+        self.streams = definition.streams
 
     @property
     def name(self) -> str:

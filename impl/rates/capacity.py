@@ -26,6 +26,12 @@ class Capacity:
     coefficients: tuple[int, ...]
     """Of the minimal polynomial of λ, from the highest power down."""
 
+    def __getattr__(self, name: str) -> str:
+        """The JSON field `lambda`, for `getattr`. Python keeps that word for itself."""
+        if name != "lambda":
+            raise AttributeError(f"Capacity has no field {name!r}")
+        return self.lambda_
+
     @property
     def minimal_polynomial(self) -> str:
         terms = []
@@ -57,7 +63,7 @@ def capacity(
     constraint = Constraint.parse(d, k, forbid=forbid, swing=swing)
     if not isinstance(digits, int) or not 1 <= digits <= MAX_DIGITS:
         raise InputError(f"digits must be from 1 to {MAX_DIGITS}")
-    polynomial = _minimal_polynomial(constraint)
+    polynomial = minimal_polynomial(constraint)
     coefficients = tuple(int(c) for c in reversed(polynomial.coeffs()))
     # No interval settles the digits of a value that ends. λ is rational only if it is whole, and
     # C only if the polynomial is z^q - 2^p. Then C = p/q.
@@ -89,7 +95,7 @@ def _written(scaled: int, digits: int) -> str:
     return f"{text[:-digits]}.{text[-digits:]}"
 
 
-def _minimal_polynomial(constraint: Constraint) -> fmpz_poly:
+def minimal_polynomial(constraint: Constraint) -> fmpz_poly:
     """Of the irreducible factors of 1 − H, the one that is left when the others are not 0 at λ."""
     if not constraint.runs_only:
         return largest_eigenvalue(constraint).polynomial
