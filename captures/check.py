@@ -16,9 +16,11 @@ from dkproof.captures.options import DISK_FORMATS, MOST_BITS, Reading
 from dkproof.captures.report import CaptureReport, TrackResult, Violation
 from dkproof.captures.scanning import Scan
 from dkproof.captures.source import Progress, Source, opened
+from dkproof.captures.timing.coarse import Legal
 from dkproof.captures.timing.recovery import Recovery
 from dkproof.impl.codec.container import Readable
 from dkproof.impl.codes import Code
+from dkproof.impl.codes.function_code import FunctionCode
 from dkproof.impl.codes.subjects import CodeOrConstraint, resolve
 from dkproof.impl.output.atomic_file import atomic_file
 from dkproof.impl.output.overwriting import File, require_no_capture, require_replaceable
@@ -141,15 +143,21 @@ def _amended(
 def _add_code(scan: Scan, findings: Findings, code: Code, words: bool | None) -> list[str]:
     """Returns notes on what is left out."""
     scan.code_constraint = code.constraint
-    if holders := code.exempt(code.constraint.run_lengths):
-        rows = code.transducer.control_rows
+    base, left_out = code.base, []
+    if base is not code:
+        left_out.append(f"the frames and CRCs of {code.name} were not judged")
+    only_constraint = f"only the constraint of {base.name} was judged, and not its words"
+    if isinstance(base, FunctionCode):
+        return [*left_out, only_constraint]
+    if holders := base.exempt(base.constraint.run_lengths):
+        rows = base.transducer.control_rows
         scan.excuses = Excuses({each[name].output for each in rows for name in holders})
-    if not (size := word_bits(code)):
-        return []
-    if words or (words is None and code.control):
-        scan.words = Words(code, size, findings.reporter())
-        return []
-    return [f"only the constraint of {code.name} was judged, and not its words"]
+    if size := word_bits(base):
+        if words or (words is None and base.control):
+            scan.words = Words(base, size, findings.reporter())
+        else:
+            left_out.append(only_constraint)
+    return left_out
 
 
 def _read(
@@ -163,7 +171,8 @@ def _read(
     recovery = Recovery(reading.cell_seconds, file.notes)
     recovery.longest_run, recovery.shift = constraint.k, int(constraint.view is View.LEVELS)
     if reading.edge != "none":
-        recovery.legal = constraint.d + 1, MOST_BITS if constraint.k is None else constraint.k + 1
+        most, pause = (MOST_BITS if run is None else run + 1 for run in (constraint.k, scan.idle))
+        recovery.legal = Legal(constraint.d + 1, most, pause)
     # The loop runs outside a window too, so a window's histogram is that of its rounded runs.
     if scan.charts and not start and length is None:
         recovery.on_intervals = scan.charts.add_intervals

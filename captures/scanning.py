@@ -37,7 +37,7 @@ class Scan:
     """Set `words`, `excuses`, `write` and `charts`, where wanted, before the first `check`."""
 
     def __init__(self, constraint: Constraint, findings: Findings, idle: int | None) -> None:
-        self._constraint, self._findings, self._idle = constraint, findings, idle
+        self._constraint, self._findings, self.idle = constraint, findings, idle
         self._levels = constraint.view is View.LEVELS
         self.bits = self._position = 0
         self._whole_ends = True
@@ -79,7 +79,7 @@ class Scan:
                 self._position += message.bits
                 continue
             position, seen = self._position, self._viewed(message)
-            for piece in _messages(cut.without_pauses(seen, self._idle)) if self._idle else [seen]:
+            for piece in _messages(cut.without_pauses(seen, self.idle)) if self.idle else [seen]:
                 if isinstance(piece, Gap):
                     position, self.bits = position + piece.bits, self.bits - piece.bits
                 else:
@@ -102,7 +102,7 @@ class Scan:
             self._findings.timeline.add(self._position, block)
             self._position, self.bits = self._position + len(block), self.bits + len(block)
             # Beyond a first or a last edge lies the idle line, which is no part of the message.
-            self._whole_ends = isinstance(block, Dense) and not self._idle
+            self._whole_ends = isinstance(block, Dense) and not self.idle
             if isinstance(block, Sparse):
                 yield block
             elif len(bits := block.bits):

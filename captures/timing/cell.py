@@ -11,6 +11,7 @@ import numpy as np
 
 from dkproof.captures.blocks import Floats
 from dkproof.captures.timing.loop import Loop
+from dkproof.captures.timing.phase import steadiest_cell
 from dkproof.runtime.errors import InputError
 
 _WINDOW = 128
@@ -32,6 +33,8 @@ class Cell(NamedTuple):
     nominal: float
     start: float
     """At the first interval."""
+    loose: bool = False
+    """Single intervals fit it badly, and only the places of the edges showed it."""
 
 
 class NoCell(InputError):
@@ -60,7 +63,8 @@ def near(nominal: float, intervals: Floats) -> Cell:
     return Cell(nominal, nominal * float(factors[best]) if scores[best] > 0.6 else nominal)
 
 
-def longest_that_fits(intervals: Floats, spelt: Callable[[float], str]) -> Cell:
+def longest_that_fits(intervals: Floats, spelt: Callable[[float], str], period: float = 0) -> Cell:
+    """`period` is that of the samples, if a logic analyser took them."""
     if not len(intervals):
         raise NoCell("it has fewer than two edges, so it has no bits to check")
     start, common = _commonest(intervals)
@@ -82,6 +86,12 @@ def longest_that_fits(intervals: Floats, spelt: Callable[[float], str]) -> Cell:
             rival = rival or fit
         if fit and fit.exact:
             break
+    if best is None or not best.varied or best.error > 2 * _LOOSE or best.cell < 1.5 * period:
+        steady = steadiest_cell(intervals[: 4 * _PIECE], common, 3 * period)
+        if steady and best and best.varied and abs(steady / best.cell - 1) < 0.08:
+            rival = None
+        elif steady:
+            return Cell(steady, steady, loose=True)
     if best is None:
         raise NoCell(
             f"no cell time fits its intervals, of which the commonest is {spelt(common)}; "

@@ -102,7 +102,7 @@ class Channel:
         return blocks if minus else self._noting_unknowns(blocks)
 
     def _can_fd(self, intervals: Floats, recovery: Recovery) -> Rates | None:
-        if recovery.legal != _CAN or not (rates := can_fd_rates(intervals)):
+        if recovery.legal[:2] != _CAN or not (rates := can_fd_rates(intervals)):
             return None
         if recovery.given:
             given = recovery.given / (recovery.tick or np.inf)
@@ -115,7 +115,7 @@ class Channel:
         return rates
 
     def _note_slower_stretches(self, intervals: Floats, cell: Cell, recovery: Recovery) -> None:
-        least, most = recovery.legal
+        least, most, _ = recovery.legal
         # With few run lengths, data alone makes such stretches.
         if least > 1 or not 3 < most < 64:
             return

@@ -5,9 +5,14 @@ that lie beside n times the cell. The sample period itself then fits every inter
 interval can lie halfway between two run lengths.
 """
 
+from typing import NamedTuple
+
 import numpy as np
+from numpy.typing import NDArray
 
 from dkproof.captures.blocks import Counts, Floats
+from dkproof.captures.options import MOST_BITS
+from dkproof.captures.timing.loop import DOUBTFUL
 
 FEWEST, PLENTY = 1.6, 3.0
 """Samples in a cell. With fewer than the first, a cell cannot be told from the sample period."""
@@ -20,8 +25,19 @@ _ROW, _MOST_SPREAD = 48, 1.6
 """Over so many intervals, the samples by which the edges may stray from a steady clock."""
 _PIECE = 64
 _UNLOCKED = 0.21
-_REACH = 1.1
-"""Samples by which an interval may differ from its true length."""
+_REACH, _CELL_ERROR = 1.05, 0.02
+"""An interval may differ from its true length by so many samples, and by this share besides."""
+
+
+class Legal(NamedTuple):
+    """The cells in an interval that breaks no rule."""
+
+    least: int = 1
+    most: int = MOST_BITS
+    pause: int = MOST_BITS
+
+    def allows(self, cells: Counts) -> NDArray[np.bool_]:
+        return (self.least <= cells) & (cells <= self.most) | (cells >= self.pause)
 
 
 def sample_period(times: Floats) -> float | None:
@@ -85,40 +101,45 @@ def _errors_cancel(samples: Floats, cell: float) -> bool:
     return bool(len(rows)) and float(np.quantile(spreads, 0.7)) < _MOST_SPREAD
 
 
-class CoarseLoop:
+class AveragingLoop:
     """It takes the cell from many intervals at once, since their errors cancel.
 
     An interval that fits a legal run as well as an illegal one shows no fault, so it is read as the
-    legal one, and counted. `legal` is the fewest and the most cells in an interval.
+    legal one, and counted. With a `period` of 0 there are none.
     """
 
-    doubtful = 0
-
-    def __init__(self, cell: float, period: float, legal: tuple[int, int]) -> None:
+    def __init__(self, cell: float, period: float, legal: Legal) -> None:
         self.cell, self._period, self._legal = cell, period, legal
         self._range = cell / 1.2, cell * 1.2
-        self.undecided = self.spared = 0
+        self.doubtful = self.undecided = self.spared = 0
 
     def follow(self, intervals: Floats) -> tuple[Floats, Counts]:
-        cells, (least, most) = np.empty(len(intervals)), self._legal
+        cells = np.empty(len(intervals))
         for start in range(0, len(intervals), _PIECE):
             piece = slice(start, start + _PIECE)
             cells[piece] = intervals[piece] / self.cell
             self._steer(cells[piece])
         whole = (cells + 0.5).astype(np.int64)
-        reach = min(0.75, _REACH * self._period / self.cell)
-        if np.abs(cells - whole).max() < 1 - reach:
+        if not self._period:
+            halfway = (np.abs(cells - whole) > DOUBTFUL) & (whole <= self._legal.most)
+            self.doubtful += int(np.count_nonzero(halfway))
+            return cells, whole.cumsum() - 1
+        reach = np.minimum(0.7, _REACH * self._period / self.cell + _CELL_ERROR * cells)
+        if not (undecided := np.abs(cells - whole) >= 1 - reach).any():
             return cells, whole.cumsum() - 1
         other = whole + np.where(cells > whole, 1, -1)
-        undecided = (np.abs(cells - other) <= reach) & (np.minimum(whole, other) <= most)
-        good, other_good = ((least <= each) & (each <= most) for each in (whole, other))
+        good, other_good = self._legal.allows(whole), self._legal.allows(other)
+        # A pause may have any length.
+        undecided &= (np.minimum(whole, other) <= self._legal.most) | (good != other_good)
         self.undecided += int(np.count_nonzero(undecided))
         self.spared += int(np.count_nonzero(undecided & (good != other_good)))
         return cells, np.cumsum(np.where(undecided & other_good & ~good, other, whole)) - 1
 
     def _steer(self, cells: Floats) -> None:
-        cells = cells[(cells >= 0.45) & (cells < 16)]
-        errors = cells - np.maximum(1, np.rint(cells))
+        errors = cells - np.rint(cells)
+        # An interval that lies halfway would push the cell further the way that it was rounded.
+        telling = (np.abs(errors) < 0.46) & (cells > 0.5) & (cells < 16)
+        cells, errors = cells[telling], errors[telling]
         if np.abs(errors).sum() < _UNLOCKED * len(cells):
             cell = self.cell * (1 + len(cells) / (2 * _PIECE) * float(errors.sum() / cells.sum()))
             self.cell = min(max(cell, self._range[0]), self._range[1])

@@ -9,7 +9,7 @@ import numpy as np
 from dkproof.captures.blocks import Counts, Floats, Gap, Seconds, Sparse
 from dkproof.captures.options import MOST_BITS
 from dkproof.captures.timing.cell import Cell, NoCell, longest_that_fits, near
-from dkproof.captures.timing.coarse import FEWEST, PLENTY, CoarseLoop, fitted_cell
+from dkproof.captures.timing.coarse import FEWEST, PLENTY, AveragingLoop, Legal, fitted_cell
 from dkproof.captures.timing.edges import Edges, Silence, intervals_of
 from dkproof.captures.timing.loop import Loop
 from dkproof.captures.timing.two_rates import CanFdLoop
@@ -23,7 +23,7 @@ _USUAL_RUN = 32
 _AMPLE = 4.5
 """Samples in a cell. With more, the commonest interval is a good start for the loop."""
 
-Follower = Loop | CoarseLoop | CanFdLoop
+Follower = Loop | AveragingLoop | CanFdLoop
 
 
 def look_ahead(
@@ -51,8 +51,8 @@ class Recovery:
         """From one sample to the next, where a logic analyser took them."""
         self.period_stated = False
         """The file says so. Otherwise it is only the grid that the edges lie on."""
-        self.legal = 1, MOST_BITS
-        """The fewest and the most cells in an interval, for a capture too coarse to tell."""
+        self.legal = Legal()
+        """For a capture that is too coarse to tell two runs apart."""
         self.longest_run: int | None = None
         """A longer run is bad even if silence ends it, and no edge."""
         self.shift = 0
@@ -77,17 +77,18 @@ class Recovery:
                 raise InputError("it gives no unit of time, so leave out --cell")
             first, events = look_ahead(events, _GLANCE)
             return near(self.given / self.tick, intervals_of(first)), events
+        stated = self.period * self.period_stated if self.period else 0
         for count in (_GLANCE, *SURVEYS) if like else SURVEYS:
             first, events = look_ahead(events, count)
             intervals = intervals_of(first)
             found: Cell | NoCell
             try:
-                found = longest_that_fits(intervals[:count], self.spelt)
+                found = longest_that_fits(intervals[:count], self.spelt, stated)
             except NoCell as error:
                 found = error
             if self.period and (isinstance(found, NoCell) or found.nominal < FEWEST * self.period):
                 samples, shown = fitted_cell(intervals / self.period, FEWEST, 8, self.period_stated)
-                found = Cell(*[samples * self.period] * 2) if shown else found
+                found = Cell(samples * self.period, samples * self.period) if shown else found
             if like and count == _GLANCE:
                 if isinstance(found, Cell) and 0.8 < found.nominal / like.nominal < 1.25:
                     break
@@ -97,6 +98,8 @@ class Recovery:
 
     def loop_for(self, cell: Cell, intervals: Floats) -> Follower:
         """`intervals` are the first."""
+        if cell.loose:
+            return AveragingLoop(cell.start, 0, self.legal)
         if not (period := self.period) or (samples := cell.nominal / period) > _AMPLE:
             return self._usual_loop(cell)
         shown = False
@@ -118,10 +121,10 @@ class Recovery:
                 f"{samples:.2g} samples a cell are too few to be sure of every run: a little "
                 "jitter changes its length"
             )
-        return CoarseLoop(cell.start, period, self.legal)
+        return AveragingLoop(cell.start, period, self.legal)
 
     def _usual_loop(self, cell: Cell) -> Loop:
-        return Loop(*cell, longest=(self.longest_run or _USUAL_RUN) + 1)
+        return Loop(cell.nominal, cell.start, longest=(self.longest_run or _USUAL_RUN) + 1)
 
     def all_bits(self, events: Iterator[Edges | Silence]) -> Iterator[Sparse | Gap]:
         cell, events = self.find_cell(events)
@@ -192,7 +195,7 @@ class Recovery:
     def _note_doubt(self, edges: int, loop: Follower) -> None:
         self._edges, self._doubtful = self._edges + edges, self._doubtful + loop.doubtful
         loop.doubtful = 0
-        if isinstance(loop, CoarseLoop) and loop.undecided and self.period:
+        if isinstance(loop, AveragingLoop) and loop.undecided and self.period:
             spared = f"; {loop.spared:,} of them could be bad runs, and were not counted"
             self._notes["coarse"] = (
                 f"{loop.cell / self.period:.2g} samples a cell are too few to tell the length of "

@@ -94,8 +94,21 @@ def test_an_interval_that_could_be_rounded_either_way_is_noted():
     assert "may be wrong" in check(dump([1, 2, 3] * 20), cell="200ns").notes[0]
 
 
+def test_peak_shift_does_not_hide_the_cell():
+    """Each edge moves towards the longer of the intervals beside it."""
+    runs = np.array([*[1] * 2000, *[1, 3, 1, 2, 1, 3] * 50, *random_runs(1, 3, 300), *[1] * 500])
+    shifted = runs + np.diff(0.07 * np.diff(runs, prepend=1, append=1).clip(-2, 2)) * -1
+    assert check(dump(shifted), edge="both").histogram == Counter(runs.tolist())
+
+
+def test_a_late_rising_edge_does_not_make_the_sample_period_the_cell():
+    runs = random_runs(0, 1, 900)
+    times = edge_times(runs, 6.67) + 1.6 * (np.arange(901) % 2)
+    assert check(sigrok(toggling(times)), "0,1").histogram == Counter(runs)
+
+
 def test_two_loose_fits_are_refused():
-    """Peak shift moves the rarer intervals until three cells fit them as well as four do."""
+    """Three cells fit the rarer intervals as well as four do, and their errors do not cancel."""
     rng = np.random.default_rng(0)
     lengths = rng.choice([4, 2.84, 5.17, 6.1], 4000, p=[0.9, 0.06, 0.025, 0.015])
     lengths += rng.uniform(-0.13, 0.13, 4000) * (lengths != 4)

@@ -166,3 +166,11 @@ def test_many_short_runs_are_counted_exactly_beside_a_long_one(count, rare):
     gaps[count // 2] = rare
     ones = np.cumsum([5, *gaps])
     assert _run_counts(ones) == Counter((gaps - 1).tolist())
+
+
+@pytest.mark.parametrize(("link", "code"), [("1000base-x", "8b10b"), ("hdlc-fcs", "hdlc-framed")])
+def test_a_link_is_checked_as_the_code_inside_it(link, code):
+    line = "0011111010 1010101010 0011111010 1000110111 01111110 11111111 0"
+    inner, outer = check(line, code), check(line, link)
+    assert outer.first_violations == inner.first_violations != ()
+    assert outer.notes == (f"the frames and CRCs of {link} were not judged",)
