@@ -12,14 +12,12 @@ import difflib
 import os
 import resource
 import shutil
-import signal
-import subprocess
 import sys
 import tempfile
-import time
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 from itertools import islice
 from pathlib import Path
@@ -28,6 +26,7 @@ from random import Random
 from cosmic_ray import plugins
 from cosmic_ray.ast import ast_nodes, get_ast
 from cosmic_ray.mutating import mutate_code
+from mutation_by_tests import Tests
 
 ROOT = Path(__file__).parents[1]
 
@@ -51,19 +50,17 @@ FIRST_CLAIMS = {
     "spec/paper/formulas.py": ["capacity", "theorem-3"],
     "spec/burst.py": ["streams.text", "sliding"],
 }
-CHECKER = sorted(str(p.relative_to(ROOT)) for p in ROOT.glob("proofs/rtl/model/claims/*.py"))
-# The first needs no solver, and catches the most.
-CHECKER_TESTS = sorted(
-    (str(path) for path in ROOT.glob("tests/proofs/rtl/model/test_*.py")),
-    key=lambda path: ("test_rtl_checker" not in path, path),
-)
+# The RTL prover's trusted folders, each with the tests that judge it.
+BY_TESTS = {
+    "proofs/rtl/kernel": ["tests/proofs/rtl/kernel"],
+    "proofs/rtl/frontend": ["tests/proofs/rtl/frontend"],
+    "proofs/rtl/model/claims": ["tests/proofs/rtl/model"],
+}
 OUTCOMES = {0: "survived", 1: "refuted", 3: "unknown"}
 CRASHED = "crashed or endless"
 # Processor time, so that a busy machine cannot make a harmless mutant look endless.
 CPU_SECONDS = 10
 MEMORY_BYTES = 3 * 2**30
-SLOWDOWN = 5
-"""Tests that take this many times longer than with no mutant count as endless."""
 
 
 def without_annotations(source: str) -> str:
@@ -112,51 +109,39 @@ def exit_code(folder: Path, claims: list[str]) -> int:
     return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
 
 
-def run_tests(folder: Path, tests: list[str], timeout: float | None) -> str:
-    command = [sys.executable, "-B", "-m", "pytest", "-xq", "-p", "no:cacheprovider", *tests]
-    environment = os.environ | {"PYTHONPATH": str(folder), "PYTHONDONTWRITEBYTECODE": "1"}
-    quiet = subprocess.DEVNULL
-    process = subprocess.Popen(
-        command, cwd=ROOT, env=environment, stdout=quiet, stderr=quiet, start_new_session=True
-    )
-    try:
-        return {0: "survived", 1: "failed a test"}.get(process.wait(timeout), CRASHED)
-    except subprocess.TimeoutExpired:
-        return CRASHED
-    finally:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
-
-
-class Judge:
-    """It first makes sure that the copy passes with no mutant in it."""
-
-    def __init__(self, folder: Path, names: list[str], tests: list[str]) -> None:
-        self._folder, self._tests = folder, tests
-        if set(names) & set(FIRST_CLAIMS) and exit_code(folder, []):
-            raise SystemExit("the main job fails with no mutant in it")
-        started = time.monotonic()
-        if set(names) & set(CHECKER) and run_tests(folder, tests, None) != "survived":
-            raise SystemExit("the tests fail with no mutant in them")
-        self._timeout = SLOWDOWN * (time.monotonic() - started)
-
-    def outcome(self, name: str, mutant: str) -> str:
-        path = self._folder / "dkproof" / name
-        source = path.read_text()
+def judged(folder: Path, name: str, mutant: str, judge: Callable[[], str]) -> str:
+    path = folder / "dkproof" / name
+    source = path.read_text()
+    for text in mutant, source:
         for compiled in path.parent.glob(f"__pycache__/{path.stem}.*"):
             compiled.unlink()
-        path.write_text(mutant)
-        if name in CHECKER:
-            outcome = run_tests(self._folder, self._tests, self._timeout)
-        else:
-            code = exit_code(self._folder, FIRST_CLAIMS[name]) or exit_code(self._folder, [])
-            outcome = OUTCOMES.get(code, CRASHED)
-        path.write_text(source)
-        if outcome == "survived":
-            changes = difflib.unified_diff(source.splitlines(), mutant.splitlines(), n=0)
-            print(f"survivor in {name}", *list(changes)[2:], sep="\n  ", flush=True)
-        return outcome
+        path.write_text(text)
+        if text is mutant:
+            outcome = judge()
+    if outcome == "survived":
+        changes = difflib.unified_diff(source.splitlines(), mutant.splitlines(), n=0)
+        print(f"survivor in {name}", *list(changes)[2:], sep="\n  ", flush=True)
+    return outcome
+
+
+def by_claims(folder: Path, name: str) -> str:
+    return OUTCOMES.get(exit_code(folder, FIRST_CLAIMS[name]) or exit_code(folder, []), CRASHED)
+
+
+def outcomes_of(
+    folder: Path, chosen: list[tuple[str, str]], more_tests: list[str]
+) -> Iterator[tuple[str, str]]:
+    """Each judge first makes sure that the copy passes with no mutant in it."""
+    if own := [(name, mutant) for name, mutant in chosen if name in FIRST_CLAIMS]:
+        if exit_code(folder, []):
+            raise SystemExit("the main job fails with no mutant in it")
+        for name, mutant in own:
+            yield name, judged(folder, name, mutant, partial(by_claims, folder, name))
+    for part, paths in BY_TESTS.items():
+        if own := [(name, mutant) for name, mutant in chosen if name.startswith(part)]:
+            tests = Tests(folder, [*paths, *more_tests], own)
+            for number, (name, mutant) in enumerate(own):
+                yield part, judged(folder, name, mutant, partial(tests.outcome, number))
 
 
 def arguments() -> argparse.Namespace:
@@ -164,11 +149,14 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("paths", nargs="*", help="only the files under these, such as spec/")
     parser.add_argument("--sample", type=int, metavar="N", help="judge only N mutants")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--test", action="append", help="judge the RTL checker by these tests")
-    given, known = parser.parse_args(), [*FIRST_CLAIMS, *CHECKER]
+    parser.add_argument(
+        "--test", action="append", default=[], help="judge the RTL prover by these tests too"
+    )
+    files = (path for part in BY_TESTS for path in sorted((ROOT / part).rglob("*.py")))
+    given, known = parser.parse_args(), [*FIRST_CLAIMS, *(str(p.relative_to(ROOT)) for p in files)]
     for path in given.paths:
         if not any(name.startswith(path) for name in known):
-            parser.error(f"no file under {path} is mutated; they are {', '.join(known)}")
+            parser.error(f"no file under {path} is mutated")
     if given.sample is not None and given.sample < 1:
         parser.error("--sample must be at least 1")
     given.names = [name for name in known if name.startswith(tuple(given.paths or [""]))]
@@ -177,7 +165,7 @@ def arguments() -> argparse.Namespace:
 
 def main() -> None:
     given = arguments()
-    for library in ("z3", "sympy", "flint", "numpy", "rich.progress"):
+    for library in ("z3", "sympy", "flint", "numpy", "rich.progress", "pyslang", "hypothesis"):
         import_module(library)
     outcomes: dict[str, Counter[str]] = defaultdict(Counter)
     with tempfile.TemporaryDirectory() as temporary:
@@ -186,11 +174,10 @@ def main() -> None:
         for layer in ("runtime", "spec", "impl", "captures", "proofs", "gate"):
             shutil.copytree(ROOT / layer, folder / "dkproof" / layer)
         compileall.compile_dir(folder, quiet=1)
-        sys.dont_write_bytecode = True
-        judge = Judge(folder, given.names, given.test or CHECKER_TESTS)
         random = Random(given.seed) if given.sample else None
-        for name, mutant in islice(mutants(given.names, random), given.sample):
-            outcomes[name][judge.outcome(name, mutant)] += 1
+        chosen = [*islice(mutants(given.names, random), given.sample)]
+        for name, outcome in outcomes_of(folder, chosen, given.test):
+            outcomes[name][outcome] += 1
     for name, counts in [*sorted(outcomes.items()), ("all", sum(outcomes.values(), Counter()))]:
         print(f"{name}: {counts.total()} mutants, {dict(counts)}")
 

@@ -1,6 +1,8 @@
 import ast
 import doctest
 import pkgutil
+from collections import defaultdict
+from graphlib import TopologicalSorter
 from importlib import import_module
 from pathlib import Path
 
@@ -10,6 +12,7 @@ import dkproof
 
 ROOT = Path(__file__).parents[1]
 KERNEL = "proofs/rtl/kernel"
+TRUSTED = ("circuit", "frontend", "model", "kernel")
 STEP_FILES = ["phrases", "stuffing", "flipping", "sliding", "unbounded", "blocks"]
 MAY_IMPORT = {
     "runtime": {"runtime"},
@@ -70,14 +73,27 @@ def test_every_public_name_exists_and_every_function_has_an_example():
         assert isinstance(value, type) or ">>>" in value.__doc__, name
 
 
-def test_what_is_trusted_imports_no_search():
-    untrusted = tuple(
-        f"dkproof.proofs.rtl.{name}" for name in ("engines", "portfolio", "discovery")
-    )
-    for folder in "circuit", "frontend", "model", "kernel":
-        assert not [
-            pair for pair in imports(f"proofs/rtl/{folder}") if pair[1].startswith(untrusted)
-        ]
+def test_what_is_trusted_imports_nothing_else_of_the_prover():
+    trusted = tuple(f"dkproof.proofs.rtl.{name}." for name in TRUSTED)
+    for folder in TRUSTED:
+        for path, name in imports(f"proofs/rtl/{folder}"):
+            assert name.startswith(trusted) or not name.startswith("dkproof.proofs.rtl"), path
+
+
+def test_no_folders_import_each_other():
+    """A folder counts with those inside it, and is compared with the others beside it."""
+    needs = defaultdict(set)
+    for path, name in (pair for layer in MAY_IMPORT for pair in imports(layer)):
+        target = ROOT.joinpath(*name.split(".")[1:]) if name.startswith("dkproof.") else ROOT
+        while not target.is_dir():
+            target = target.parent
+        ours, theirs = path.parent.relative_to(ROOT).parts, target.relative_to(ROOT).parts
+        for depth, (a, b) in enumerate(zip(ours, theirs, strict=False), 1):
+            if a != b:
+                needs[ours[:depth]].add(theirs[:depth])
+                break
+    assert len(needs) > 20
+    TopologicalSorter(needs).prepare()
 
 
 def test_only_the_kernel_makes_an_rtl_proof():
