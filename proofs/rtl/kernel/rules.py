@@ -92,7 +92,7 @@ class Rules:
     def _inherit(self, role: str, system: System) -> bool:
         """Inherit: match, and every line of the code meets a rule ⊢ the design meets that rule.
 
-        The code's own proofs run here. `verdicts.py` draws the conclusion.
+        `inheritance.py` decides the second premise, and `verdicts.py` draws the conclusion.
         """
         self._facts.of_the_code |= {claim_id(role, name) for name in system.inherited}
         return False

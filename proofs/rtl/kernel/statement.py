@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from dkproof.proofs.rtl.frontend.netlist import Netlist
-from dkproof.proofs.rtl.model.claims.caveats import caveats_of, caveats_of_drain, caveats_of_pair
+from dkproof.proofs.rtl.model.claims.caveats import caveats_of, caveats_of_drain
 from dkproof.proofs.rtl.model.claims.statements import open_claims, round_trip_claim
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.manifest.reader import Manifest
-from dkproof.proofs.rtl.model.products.round_trip import Link
+from dkproof.proofs.rtl.model.products.round_trip import Link, caveats_of_pair
 from dkproof.runtime.errors import InputError, quoted, suggestion
 from dkproof.runtime.processes import Job
 from dkproof.spec.claims import Caveat, Claim
@@ -52,13 +52,9 @@ class Statement:
             self.use(role, harness)
         if "round-trip" in self.claims:
             encoder, decoder = self.systems.values()
-            self.caveats += caveats_of_pair(
-                encoder.harness,
-                decoder.harness,
-                encoder.requirements.code,
-                decoder.requirements.code,
-            )
             self.link = Link(encoder.harness, decoder.harness, encoder.requirements.code)
+            interfaces = encoder.harness.interface, decoder.harness.interface
+            self.caveats += caveats_of_pair(self.link, *interfaces, bool(decoder.requirements.code))
             self.claims["round-trip"] = replace(self.claims["round-trip"], scope=self.link.scope)
 
     def role_and_goal(self, claim: str) -> tuple[str, str]:

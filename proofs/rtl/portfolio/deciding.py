@@ -10,7 +10,6 @@ from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.reader import Manifest
 from dkproof.proofs.rtl.portfolio.findings import DeadEnd, Proof
 from dkproof.proofs.rtl.portfolio.search import Outcome, Search
-from dkproof.proofs.rtl.traces.code_faults import fault_of_the_code
 from dkproof.proofs.rtl.traces.counterexamples import Fault, explain
 from dkproof.proofs.rtl.traces.doubts import require_certain
 from dkproof.proofs.rtl.traces.replay.run import Run
@@ -70,6 +69,8 @@ def _decided(
     if isinstance(cover, Proof):
         return replace(claim, note=f"{COVERS[cover_of(claim.id)]}, so there is nothing to judge")
     if indirect:
+        from dkproof.proofs.rtl.traces.code_faults import fault_of_the_code
+
         with suppress(OutOfTime):
             if fault := fault_of_the_code(system, claim.id):
                 return fault, seconds

@@ -1,18 +1,31 @@
 """A design that follows its code has the code's own faults. This shows one on the design."""
 
+from collections.abc import Callable
+
+from dkproof.impl.codes import Code
+from dkproof.proofs.machines.balance import prove_balance
+from dkproof.proofs.machines.marks import prove_marks
+from dkproof.proofs.machines.runs import prove_runs
 from dkproof.proofs.rtl.model.claims.goals import OF_RULES
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.traces.counterexamples import Fault, explain, frame_at, written
 from dkproof.proofs.rtl.traces.replay.judge import Event
 from dkproof.proofs.rtl.traces.replay.run import Run
 from dkproof.proofs.rtl.traces.replay.stimulus import offer
+from dkproof.proofs.tasks import Finding
 from dkproof.spec.symbols import items_of
+
+_PROVERS: dict[str, Callable[[Code], Finding]] = {
+    "runs": prove_runs,
+    "balance": prove_balance,
+    "marks": prove_marks,
+}
 
 
 def fault_of_the_code(system: System, claim: str) -> Fault | None:
     """None unless the design, given the input that refutes the code's claim, sends that line."""
     code, harness = system.requirements.code, system.harness
-    example = system.of_the_code(claim).counterexample
+    example = code and _PROVERS[claim](code).counterexample
     if code is None or example is None or system.requirements.framing.text or system.reader:
         return None
     spelling, width = harness.source.spellings, len(harness.wires.word)

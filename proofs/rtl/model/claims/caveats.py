@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator
 
-from dkproof.impl.codes import Code
 from dkproof.proofs.rtl.circuit.circuit import TRUE
 from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.model.claims.answers import owed_to_each_word
@@ -10,7 +9,6 @@ from dkproof.proofs.rtl.model.manifest.description import Interface, Requirement
 from dkproof.proofs.rtl.model.manifest.expressions import Expression
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.manifest.wires import literals_of
-from dkproof.proofs.rtl.model.products.round_trip import Link
 from dkproof.spec.claims import Caveat
 
 _NAMES_SHOWN = 8
@@ -132,29 +130,6 @@ def caveats_of_drain(harness: Harness, requirements: Requirements) -> Iterator[C
         "Not every word settles some output by itself, so nothing says what is owed when the "
         "input stops, and a design that keeps its last word for ever can pass. Give a code.",
     )
-
-
-def caveats_of_pair(sending: Harness, receiving: Harness, *codes: Code | None) -> Iterator[Caveat]:
-    """What `round-trip` leaves out, beyond what either manifest does."""
-    encoder, decoder = sending.interface, receiving.interface
-    link = Link(sending, receiving, codes[0])
-    # With a code, the decoder's own `match` covers frames back to back.
-    if link.may_overlap and not link.overlaps and codes[1] is None:
-        yield Caveat(
-            "no-overlap",
-            "round-trip sent one frame at a time, since the code pads a frame's end. Give the "
-            "decoder's manifest the code too.",
-        )
-    if encoder.input.repeats and not decoder.input.repeats:
-        yield Caveat(
-            "first-frame",
-            "round-trip sent only the first frame. Give the decoder's manifest last, out.until "
-            "and in.repeat too.",
-        )
-    if encoder.input.symbols and not decoder.output.control:
-        yield Caveat(
-            "no-control", "round-trip sent no control symbols. Give the decoder's out.control."
-        )
 
 
 def _may_have_control(harness: Harness, requirements: Requirements) -> bool:

@@ -1,13 +1,9 @@
 """A design in its harness, with the machine that says what it must send."""
 
-from collections.abc import Callable
 from functools import cached_property
 
 from dkproof.impl.automata.tabulate import TooManyStates, tabulate
 from dkproof.impl.codes import Code
-from dkproof.proofs.machines.balance import prove_balance
-from dkproof.proofs.machines.marks import prove_marks
-from dkproof.proofs.machines.runs import prove_runs
 from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.model.claims.answers import owed_to_each_word
 from dkproof.proofs.rtl.model.claims.grammar import (
@@ -17,6 +13,7 @@ from dkproof.proofs.rtl.model.claims.grammar import (
     decoder_machine,
     encoder_machine,
 )
+from dkproof.proofs.rtl.model.claims.inheritance import always_meets
 from dkproof.proofs.rtl.model.claims.line_reader import LineReader, line_reader
 from dkproof.proofs.rtl.model.claims.reference import MAX_STATES, Machine, Reference, eager
 from dkproof.proofs.rtl.model.manifest.description import Requirements
@@ -24,16 +21,8 @@ from dkproof.proofs.rtl.model.manifest.framing import Framing
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.manifest.source import spellings
 from dkproof.proofs.rtl.model.manifest.wires import literals_of
-from dkproof.proofs.tasks import Finding
 from dkproof.runtime.errors import InputError
 from dkproof.runtime.processes import Check
-from dkproof.spec.claims import Verdict
-
-_PROVERS: dict[str, Callable[[Code], Finding]] = {
-    "runs": prove_runs,
-    "balance": prove_balance,
-    "marks": prove_marks,
-}
 
 
 class System:
@@ -43,7 +32,6 @@ class System:
         self.harness, self.requirements, self.check_time = harness, requirements, check_time
         self.reference: Reference | None = None
         self.reader: LineReader | None = None
-        self._findings: dict[str, Finding] = {}
         if (code := requirements.code) is None:
             return
         try:
@@ -115,12 +103,11 @@ class System:
     @cached_property
     def inherited(self) -> frozenset[str]:
         """The claims that follow from `match`: what begins a line of the code meets its rules."""
-        claims = {rule.claim for rule in self.requirements.rules if self.requirements.code}
-        return frozenset(c for c in claims if self.of_the_code(c).verdict is Verdict.PROVED)
-
-    def of_the_code(self, claim: str) -> Finding:
-        """The code's own proof of `runs`, `balance` or `marks`."""
-        assert self.requirements.code
-        if claim not in self._findings:
-            self._findings[claim] = _PROVERS[claim](self.requirements.code)
-        return self._findings[claim]
+        code, rules = self.requirements.code, self.requirements.rules
+        any_start = self.requirements.framing.any_start
+        broken = {
+            rule.claim
+            for rule in rules
+            if not (code and always_meets(code, rule, any_start, self.check_time))
+        }
+        return frozenset(rule.claim for rule in rules) - broken

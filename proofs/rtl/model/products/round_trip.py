@@ -6,6 +6,7 @@ decoder's output. A count of the pieces between them that never overflows also s
 decoder does not fall ever further behind.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.manifest.source import spellings
 from dkproof.proofs.rtl.model.products.instance import Instance
 from dkproof.proofs.rtl.model.products.product import Gearbox, Pipeline, follow, follow_frames
+from dkproof.spec.claims import Caveat
 
 
 class LinkSizes(NamedTuple):
@@ -70,6 +72,29 @@ class Link:
         else:
             inputs = "any first frame" + ("" if self.framed else ", short of its end")
         return f"{inputs}{', padding aside' * (self.pads and sending.has_until)}, unbounded time"
+
+
+def caveats_of_pair(
+    link: Link, encoder: Interface, decoder: Interface, coded: bool
+) -> Iterator[Caveat]:
+    """What `round-trip` leaves out, beyond the manifests. `coded` is said of the decoder."""
+    # With a code, the decoder's own `match` covers frames back to back.
+    if link.may_overlap and not link.overlaps and not coded:
+        yield Caveat(
+            "no-overlap",
+            "round-trip sent one frame at a time, since the code pads a frame's end. Give the "
+            "decoder's manifest the code too.",
+        )
+    if encoder.input.repeats and not decoder.input.repeats:
+        yield Caveat(
+            "first-frame",
+            "round-trip sent only the first frame. Give the decoder's manifest last, out.until "
+            "and in.repeat too.",
+        )
+    if encoder.input.symbols and not decoder.output.control:
+        yield Caveat(
+            "no-control", "round-trip sent no control symbols. Give the decoder's out.control."
+        )
 
 
 class RoundTrip(Pipeline):

@@ -2,9 +2,10 @@
 
 import pytest
 from msgspec.structs import replace
-from rtl_designs import mfm
+from rtl_designs import edited, mfm
 from rtl_routes import SCALE, system_of
 
+from dkproof import load_code
 from dkproof.proofs.rtl.circuit import words
 from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE, Circuit
 from dkproof.proofs.rtl.circuit.problem import Problem
@@ -26,6 +27,7 @@ from dkproof.proofs.rtl.kernel.invariants import accepts
 from dkproof.proofs.rtl.kernel.obligation import Lemma, Obligation, Part
 from dkproof.proofs.rtl.model.claims.alignment import Buffer, Sizes
 from dkproof.proofs.rtl.model.claims.goals import WAITS, BadState
+from dkproof.proofs.rtl.model.claims.inheritance import always_meets
 from dkproof.proofs.rtl.portfolio.cuts import cuts_of
 from dkproof.proofs.rtl.portfolio.memories import memory_cells, rows_in_order
 from dkproof.runtime.processes import open_job
@@ -224,3 +226,32 @@ def test_a_merge_holds_only_under_its_guard():
     reduced, parting = abstracted(circuit, Abstraction(merges=[Merge(late, TRUE, guard)]))
     assert accepts(Problem(reduced, parting), Induction(1), forever)
     assert not accepts(Problem(reduced, [late ^ 1]), Induction(1), forever)
+
+
+BLOCK_CODE = """
+d = 1
+k = 3
+start = "a"
+states.a = { "0" = ["010", "a"], "1" = ["001", "a"] }
+"""
+
+
+@pytest.mark.parametrize(
+    ("changes", "any_start", "meets"),
+    [
+        ({}, False, True),
+        ({"k = 3": "k = 2"}, False, False),
+        ({}, True, True),
+        ({"states.a": 'finish = { a = "000" }\nstates.a'}, False, False),
+    ],
+)
+def test_a_rule_is_inherited_only_if_every_line_meets_it(changes, any_start, meets, tmp_path):
+    (path := tmp_path / "code.toml").write_text(edited(BLOCK_CODE, changes))
+    code = load_code(path)
+    assert all(always_meets(code, rule, any_start, forever) for rule in code.rules) == meets
+
+
+@pytest.mark.parametrize("name", ["8b10b", "4b5b", "hdlc-framed", "mfm", "sliding:2,7"])
+def test_the_rules_of_a_built_in_code_are_inherited(name):
+    code = load_code(name)
+    assert all(always_meets(code, rule, False, forever) for rule in code.rules)

@@ -38,7 +38,7 @@ def test_each_other_case_gets_its_verdict(name, tmp_path):
 
 def test_a_pulse_in_the_first_cycle_ends_no_frame(tmp_path):
     first = {
-        "  assign done    =": "reg early; always @(posedge clk) early <= rst; assign done = early ||"
+        "  assign done    =": "reg soon; always @(posedge clk) soon <= rst; assign done = soon ||"
     }
     manifest = case(tmp_path, "done-during-stall-sound", {}, {"fm_pass.v": first})
     assert prove_case(manifest, ["ending"]).verdict == "refuted"
