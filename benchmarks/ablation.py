@@ -3,7 +3,7 @@
 usage: ablation.py FOLDER [MORE_CASES...]
 
 Each design is proved once, to see which strategies decide it. Each strategy is then switched off
-in turn, on the designs that it decided, the slowest first. It is needed if a verdict is lost, or
+in turn, on the designs that it decided; it is needed if a verdict is lost, or
 if a proof takes twice as long and two seconds more. Results are kept in FOLDER, so a run resumes.
 """
 
@@ -21,6 +21,8 @@ from dkproof.proofs.rtl.discovery import hints
 from dkproof.proofs.rtl.portfolio import race, search
 from dkproof.proofs.rtl.portfolio.findings import Urgency
 
+LIKELY_SECONDS = 4
+"""A design that takes about so long often needs its strategy, and shows that soon."""
 TIMEOUT = 120
 
 
@@ -82,7 +84,7 @@ def main(folder: Path, more: list[Path]) -> None:
         return
     for strategy in sorted({strategy for found in first.values() for strategy in found["used"]}):
         decided = [name for name, found in first.items() if strategy in found["used"]]
-        for name in sorted(decided, key=lambda name: -first[name]["seconds"]):
+        for name in sorted(decided, key=lambda name: abs(first[name]["seconds"] - LIKELY_SECONDS)):
             limit = 2 * first[name]["seconds"] + 2
             record = folder / f"{name}-without-{strategy}.json"
             again = measured(designs[name], record, {strategy}, limit)
