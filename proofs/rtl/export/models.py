@@ -10,7 +10,14 @@ from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.circuit.problem import Problem
 from dkproof.proofs.rtl.export.names import names_in, names_of_copies
 from dkproof.proofs.rtl.kernel.block_decoder import BlockDecoder
-from dkproof.proofs.rtl.kernel.certificate import ByLink, ByTables, ByTwoCopies, Safety, Step
+from dkproof.proofs.rtl.kernel.certificate import (
+    ByLink,
+    ByMonitor,
+    ByTables,
+    ByTwoCopies,
+    Safety,
+    Step,
+)
 from dkproof.proofs.rtl.kernel.invariants import Invariant
 from dkproof.proofs.rtl.kernel.obligation import Obligation
 from dkproof.proofs.rtl.kernel.statement import Statement
@@ -20,8 +27,10 @@ from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.products.decodable import SelfComposition, TwinSizes
 from dkproof.proofs.rtl.model.products.product import Product
 from dkproof.proofs.rtl.model.products.round_trip import LinkSizes, RoundTrip
+from dkproof.proofs.rtl.model.sign_off.monitors import Monitor
+from dkproof.proofs.rtl.model.sign_off.statements import is_sign_off
 from dkproof.proofs.rtl.portfolio.sampling import first_sample
-from dkproof.proofs.rtl.portfolio.sizing import Sizing
+from dkproof.proofs.rtl.portfolio.sizing import MAX_LAG, Sizing
 
 _WORDS = 15
 """What a product holds, if no proof says what is enough."""
@@ -44,6 +53,8 @@ def model_of(claim: str, statement: Statement, steps: Sequence[Step]) -> ClaimMo
     system, own = statement.systems[role], [step for step in steps[::-1] if step.role == role]
     if goal == "decodable":
         return _decodable(system, own)
+    if is_sign_off(goal):
+        return _sign_off(goal, system, own)
     requirements = system.requirements
     if any(
         rule.claim == goal and requirements.depends_on_symbols(rule) for rule in requirements.rules
@@ -92,6 +103,12 @@ def _decodable(system: System, steps: Sequence[Step]) -> ClaimModel:
         return _of_product(decoder, names_in(system.harness), step.invariant)
     pair = SelfComposition(system.harness, step.sizes if step else TwinSizes(_WORDS, _WORDS))
     return _of_product(pair, names_of_copies("ab", pair.copies), step.invariant if step else None)
+
+
+def _sign_off(goal: str, system: System, steps: Sequence[Step]) -> ClaimModel:
+    step = next((step for step in steps if isinstance(step, ByMonitor) and step.goal == goal), None)
+    monitor = Monitor(system, goal, step.capacity if step else MAX_LAG)
+    return _of_product(monitor, names_in(system.harness), step.invariant if step else None)
 
 
 def _round_trip(statement: Statement, steps: Sequence[Step]) -> ClaimModel:

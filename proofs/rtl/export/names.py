@@ -24,6 +24,7 @@ def names_in(harness: Harness) -> dict[int, str]:
         source.offers.literal: "in.valid",
         harness.accepts.literal: "out.ready",
         harness.frames.skips.literal: "skip_frame",
+        harness.resets.lingers.literal: "reset_again",
         **{x: f"in.{name}" for x, name in zip(literals(source.fresh), word, strict=True)},
         **{x: f"held.{name}" for x, name in zip(literals(source.held), word, strict=True)},
         **{x: flip_flop(lowering.bit_of[x & ~1]) for x in lowering.latches},

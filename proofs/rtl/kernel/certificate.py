@@ -80,7 +80,15 @@ class ByLink(_Step, frozen=True, tag="round-trip"):
     invariant: Invariant
 
 
-Step = Cover | Safety | Inherit | BackToBack | SilentDecoder | ByTwoCopies | ByTables | ByLink
+class ByMonitor(_Step, frozen=True, tag="monitor"):
+    goal: str
+    capacity: int
+    stimulus: Stimulus
+    invariant: Invariant
+
+
+ByProduct = ByTwoCopies | ByTables | ByLink | ByMonitor
+Step = Cover | Safety | Inherit | BackToBack | SilentDecoder | ByProduct
 
 
 class _Header(msgspec.Struct):

@@ -57,7 +57,9 @@ def check(
         return claim
 
     claims = tuple(map(judged, statement.claims.values()))
-    return Report(statement.subject, claims, caveats=tuple(statement.caveats))
+    notes = {"notes": statement.notes} if statement.notes else {}
+    caveats, not_asked = tuple(statement.caveats), tuple(statement.not_asked)
+    return Report(statement.subject, claims, notes, caveats, not_asked=not_asked)
 
 
 def _apply(step: Step, statement: Statement, facts: Facts) -> tuple[Facts, bool]:

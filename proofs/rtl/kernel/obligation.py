@@ -61,7 +61,9 @@ class Obligation:
         self._of_cut = set(literals(passage.side_conditions if passage else ())) - {FALSE}
         self.rests_on_match = sizes.buffer in _INEXACT or passage is not None
         """The checker may see a wrong bit where there is none, and would misjudge what follows."""
-        self.side_conditions = literals(checker.comparison.side_conditions)
+        self.side_conditions = literals(
+            x & checker.wires.assumed for x in checker.comparison.side_conditions
+        )
         self._settled = {bad.goal: checker.settled(bad.goal).literal for bad in self.bad_states}
         self.closed = {FALSE}
 

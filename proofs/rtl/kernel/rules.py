@@ -24,6 +24,7 @@ from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.products.decodable import SelfComposition
 from dkproof.proofs.rtl.model.products.product import Product
 from dkproof.proofs.rtl.model.products.round_trip import RoundTrip
+from dkproof.proofs.rtl.model.sign_off.monitors import Monitor
 
 
 @dataclass
@@ -62,6 +63,8 @@ class Rules:
                 return self._silent_decoder(step.role, system)
             case steps.ByTwoCopies():
                 return self._product(step.role, SelfComposition(system.harness, step.sizes), step)
+            case steps.ByMonitor():
+                return self._product(step.role, Monitor(system, step.goal, step.capacity), step)
             case steps.ByTables():
                 decoder = BlockDecoder(system.harness, step.tables, step.capacity)
                 return self._product(step.role, decoder, step)
@@ -111,9 +114,7 @@ class Rules:
         returns_all = "round-trip" in self._facts.safe
         return role == "decoder" and returns_all and system.requirements.code is None
 
-    def _product(
-        self, role: str, product: Product, step: steps.ByTwoCopies | steps.ByTables | steps.ByLink
-    ) -> bool:
+    def _product(self, role: str, product: Product, step: steps.ByProduct) -> bool:
         """Product: Safe(P, bad), and a run of P reaches its cover ⊢ the claim that P is built for.
 
         Source: Barthe, D'Argenio and Rezk, "Secure information flow by self-composition".

@@ -5,6 +5,7 @@ from dataclasses import replace
 from dkproof.proofs.rtl.kernel.rules import Facts
 from dkproof.proofs.rtl.kernel.statement import Statement, claim_id
 from dkproof.proofs.rtl.model.claims.goals import cover_of
+from dkproof.proofs.rtl.model.sign_off.statements import is_sign_off
 from dkproof.spec.claims import Claim, Verdict
 
 _REST_ON_MATCH = ("progress", "ending", "handshake")
@@ -24,7 +25,7 @@ def proved(claim: Claim, statement: Statement, facts: Facts) -> Claim | None:
         progress = statement.claims.get(claim_id(role or _first_role(statement), "progress"))
         if progress is None or proved(progress, statement, facts) is None:
             scope += ", unless the encoder hangs"
-    elif claim_id(role, cover_of(name)) not in facts.reached:
+    elif not (is_sign_off(name) or claim_id(role, cover_of(name)) in facts.reached):
         return None
     elif name in _REST_ON_MATCH and statement.manifests[role].requirements.code and not match:
         scope += ", up to any wrong bit"

@@ -67,7 +67,9 @@ def _decided(
     if isinstance(own, Proof) and isinstance(cover, Run):
         return None
     if isinstance(cover, Proof):
-        return replace(claim, note=f"{COVERS[cover_of(claim.id)]}, so there is nothing to judge")
+        allowed = " in a run that [assume] allows" * (~system.harness.wires.assumed).possible
+        reason = COVERS[cover_of(claim.id)] + allowed
+        return replace(claim, note=f"{reason}, so there is nothing to judge")
     if indirect:
         from dkproof.proofs.rtl.traces.code_faults import fault_of_the_code
 

@@ -55,21 +55,21 @@ def decide_decodable(
         if wide and (step := _by_tables(role, system, job)):
             return step
         if wide and (runs := merging_runs(system, job)) and (pair := _collision(system, runs)):
-            return _refuted(claim, show_collision(system.harness, *pair, traces))
+            return refuted(claim, show_collision(system.harness, *pair, traces))
         sizes = TwinSizes(lead=3, look_ahead=3)
         while max(sizes) < MAX_SIZE:
             composition = SelfComposition(system.harness, sizes)
-            if isinstance(found := _search(composition, job), DeadEnd):
+            if isinstance(found := search_product(composition, job), DeadEnd):
                 return replace(claim, note=found.reason)
-            if isinstance(found, _Evidence):
+            if isinstance(found, Evidence):
                 return ByTwoCopies(role, sizes, *found)
             if pair := _collision(system, [copy.share_of(found) for copy in composition.copies]):
-                return _refuted(claim, show_collision(system.harness, *pair, traces))
+                return refuted(claim, show_collision(system.harness, *pair, traces))
             size = "lead" if reaches(stimulus_of(found), composition.overflow) else "look_ahead"
             sizes = sizes._replace(**{size: 2 * getattr(sizes, size) + 1})
         return replace(claim, note=f"two inputs can share {MAX_SIZE:,} words of the line and more")
 
-    return _timed(claim, decide)
+    return timed(claim, decide)
 
 
 def _by_tables(role: str, system: System, job: Job) -> ByTables | None:
@@ -83,9 +83,9 @@ def _by_tables(role: str, system: System, job: Job) -> ByTables | None:
             return None
         decoder = BlockDecoder(system.harness, tables, lag * len(tables.bits))
         stages = _stages(decoder, words_of(system.harness))
-        if isinstance(found := _search(decoder, job, stages), DeadEnd):
+        if isinstance(found := search_product(decoder, job, stages), DeadEnd):
             return None
-        if isinstance(found, _Evidence):
+        if isinstance(found, Evidence):
             return ByTables(role, tables, lag * len(tables.bits), *found)
         learner.add(found)
         tried, tables = tables, learner.tables()
@@ -112,9 +112,9 @@ def decide_round_trip(statement: Statement, traces: Path | None, brief: bool) ->
         while sizes.capacity <= word * (_BRIEF_LAG if brief else MAX_SIZE):
             trip = RoundTrip(link, sizes)
             words = [part.copies_of(x) for part in trip.copies for x in words_of(part.harness)]
-            if isinstance(found := _search(trip, job, _stages(trip, words)), DeadEnd):
+            if isinstance(found := search_product(trip, job, _stages(trip, words)), DeadEnd):
                 return replace(claim, note=found.reason)
-            if isinstance(found, _Evidence):
+            if isinstance(found, Evidence):
                 return ByLink("", sizes, *found)
             runs = [Run(side) for side in sides]
             for run, copy in zip(runs, trip.copies, strict=True):
@@ -127,7 +127,7 @@ def decide_round_trip(statement: Statement, traces: Path | None, brief: bool) ->
             if fault:
                 for run in runs:
                     require_certain(run.system.harness, run.inputs)
-                return _refuted(claim, show_trip(link, fault, runs, traces))
+                return refuted(claim, show_trip(link, fault, runs, traces))
             if overflows:
                 sizes = sizes._replace(capacity=2 * sizes.capacity + word)
             elif sizes.wait < patience:
@@ -138,10 +138,10 @@ def decide_round_trip(statement: Statement, traces: Path | None, brief: bool) ->
                 )
         return replace(claim, note="the decoder can lag further than the checker counts")
 
-    return _timed(claim, decide)
+    return timed(claim, decide)
 
 
-def _timed(claim: Claim, decide: Callable[[], Claim | Step]) -> Claim | Step:
+def timed(claim: Claim, decide: Callable[[], Claim | Step]) -> Claim | Step:
     started = time.monotonic()
     try:
         with suppress(OutOfTime):
@@ -153,14 +153,14 @@ def _timed(claim: Claim, decide: Callable[[], Claim | Step]) -> Claim | Step:
     return replace(claim, seconds=time.monotonic() - started)
 
 
-class _Evidence(NamedTuple):
+class Evidence(NamedTuple):
     cover: Stimulus
     invariant: Invariant
 
 
-def _search(
+def search_product(
     product: Product, job: Job, stages: Stages | None = None
-) -> _Evidence | DeadEnd | Sequence[Inputs]:
+) -> Evidence | DeadEnd | Sequence[Inputs]:
     """Evidence for the claim, or a trace to a bad state."""
     hints = Hints(stages.timing, stages=stages) if stages else Hints()
     found = settle(Task(job, product.problem, hints))
@@ -169,8 +169,8 @@ def _search(
     task = Task(job, Problem(product.circuit.fork(), [product.cover.literal]))
     cover = simulate_randomly(task, rounds=1) or settle(task)
     if isinstance(cover, Trace):
-        return _Evidence(stimulus_of(cover.cycles), found)
-    mute = DeadEnd((), "the design never sends a bit, so there is nothing to judge")
+        return Evidence(stimulus_of(cover.cycles), found)
+    mute = DeadEnd((), f"{product.vacuous}, so there is nothing to judge")
     return cover if isinstance(cover, DeadEnd) else mute
 
 
@@ -214,7 +214,7 @@ def _wait(run: Run, patience: int) -> None:
         run.step({**inputs, run.system.harness.source.offers.literal: 0})
 
 
-def _refuted(claim: Claim, shown: Shown) -> Claim:
+def refuted(claim: Claim, shown: Shown) -> Claim:
     return replace(
         claim,
         verdict=Verdict.REFUTED,

@@ -11,6 +11,7 @@ from dkproof.proofs.rtl.kernel.rules import restate
 from dkproof.proofs.rtl.kernel.statement import Statement, claim_id
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.reader import Manifest
+from dkproof.proofs.rtl.model.sign_off.statements import is_sign_off
 from dkproof.proofs.rtl.portfolio.deciding import decide
 from dkproof.proofs.rtl.portfolio.findings import as_text
 from dkproof.runtime.processes import OutOfTime
@@ -65,6 +66,7 @@ class Session:
             if name.startswith(prefix)
         }
         decodable, folder = own.pop("decodable", None), self.traces and self.traces / role
+        monitored = [own.pop(name) for name in [*own] if is_sign_off(name)]
         if own:
             self._decide_by_checkers(role, [*own.values()], folder)
         if decodable is not None:
@@ -72,6 +74,11 @@ class Session:
 
             system = statement.systems[role]
             self._end(role, decide_decodable(decodable, role, system, statement.job, folder))
+        for claim in monitored:
+            from dkproof.proofs.rtl.portfolio.sign_off import decide_sign_off
+
+            system = statement.systems[role]
+            self._end(role, decide_sign_off(claim, role, system, statement.job, folder))
 
     def _decide_by_checkers(self, role: str, claims: list[Claim], folder: Path | None) -> None:
         manifest, system = self.statement.manifests[role], self.statement.systems[role]

@@ -44,6 +44,9 @@ class Traffic:
         self._reference = system.acceptor
         self._states, self._holding = {0: simulator.everyone}, 0
         kinds = {self._last: _ENDS, **dict.fromkeys(system.harness.choices, _CHOICES)}
+        if (lingers := system.harness.resets.lingers).possible:
+            # A caller with odds of its own studies the design, and needs the reset to end on time.
+            kinds[lingers.literal] = NEVER if odds else _CHOICES
         self._odds = {literal: [0] * 5 for literal in (*kinds, *(odds or ()))}
         self._odds |= dict.fromkeys(self._word, data := [0] * 5)
         given = {**kinds, **(odds or {})}

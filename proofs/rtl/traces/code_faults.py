@@ -25,7 +25,7 @@ _PROVERS: dict[str, Callable[[Code], Finding]] = {
 def fault_of_the_code(system: System, claim: str) -> Fault | None:
     """None unless the design, given the input that refutes the code's claim, sends that line."""
     code, harness = system.requirements.code, system.harness
-    example = code and _PROVERS[claim](code).counterexample
+    example = _PROVERS[claim](code).counterexample if code else None
     if code is None or example is None or system.requirements.framing.text or system.reader:
         return None
     spelling, width = harness.source.spellings, len(harness.wires.word)

@@ -32,7 +32,7 @@ def drift_after(system: System, trace: Sequence[Inputs]) -> Drift | None:
 
 def _first_drift(system: System, rule: Swing, trace: Sequence[Inputs]) -> Drift | None:
     run, data, total, level = Run(system), "", 0, 0
-    visits: dict[tuple[bytes, int], tuple[int, int]] = {}
+    visits: dict[tuple[Sequence[int], int], tuple[int, int]] = {}
     for inputs in trace:
         run.step(inputs)
         now = run.judge.cycles[-1]

@@ -13,7 +13,8 @@ Ports = dict[str, list[int]]
 def ports_of(harness: Harness) -> Ports:
     """The inputs but the clock, and whatever the manifest reads."""
     interface, netlist = harness.interface, harness.netlist
-    read = {name for tree in interface.expressions.values() for name in tree.names}
+    trees = *interface.expressions.values(), *interface.sign_off.conditions.values()
+    read = {name for tree in trees for name in tree.names}
     names = [name for name in netlist.ports if name in netlist.inputs or name in read]
     found = {}
     for name in dict.fromkeys([*names, *sorted(read & netlist.signals.keys())]):

@@ -1,4 +1,4 @@
-"""A fault of `decodable` or `round-trip` in the user's terms, with a waveform of each run."""
+"""A fault of a claim that has a monitor of its own, with a waveform of each run."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,10 +8,12 @@ from typing import NamedTuple
 from dkproof.proofs.rtl.circuit.model import Inputs
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.products.round_trip import Link
+from dkproof.proofs.rtl.traces.counterexamples import frame_at, written
 from dkproof.proofs.rtl.traces.files import files_of_run
 from dkproof.proofs.rtl.traces.replay.products import Endless, Lasso, Trip
 from dkproof.proofs.rtl.traces.replay.run import Run
-from dkproof.proofs.rtl.traces.timeline import timeline_of_ports
+from dkproof.proofs.rtl.traces.replay.sign_off import Breach
+from dkproof.proofs.rtl.traces.timeline import timeline_of_ports, timeline_of_run
 from dkproof.runtime.errors import InputError
 from dkproof.spec.bits import common_prefix
 from dkproof.spec.claims import Counterexample
@@ -69,6 +71,22 @@ def show_trip(link: Link, trip: Trip, runs: Sequence[Run], folder: Path | None) 
         "": _Wave("round-trip_decoder", link.decoder, runs[1].inputs),
     }
     return _with_waves(trip.sentence, example, waves, folder)
+
+
+def show_breach(goal: str, breach: Breach, run: Run, folder: Path | None) -> Shown:
+    system, frame = run.system, frame_at(run.judge.cycles[: breach.cycle + 1])
+    first = min(breach.cycle, system.harness.interface.reset_cycles)
+    example = Counterexample(
+        written(system, frame.shown),
+        written(system, frame.sent),
+        decoding=system.requirements.decoding,
+        details={"cycle": breach.cycle - system.harness.interface.reset_cycles},
+    )
+    shown = _with_waves(
+        breach.sentence, example, {"": _Wave(goal, system.harness, run.inputs)}, folder
+    )
+    details = {**shown.example.details, "timeline": timeline_of_run(run, first, breach.cycle)}
+    return shown._replace(example=replace(shown.example, details=details))
 
 
 def _named(letters: str, names: Mapping[str, str]) -> str:

@@ -24,7 +24,13 @@ def refuted(claim: Claim, fault: Fault, sources: Sources, folder: Path | None) -
     details: dict[str, Any] = {}
     with suppress(OutOfTime):
         cause = cause_of(fault)
-        if claim.id == "match" and (words := wrong_words(fault.run.system)) is not None:
+        # The table is made without the assumptions, so it could list words that they rule out.
+        assumes = (~fault.run.system.harness.wires.assumed).possible
+        if (
+            claim.id == "match"
+            and not assumes
+            and (words := wrong_words(fault.run.system)) is not None
+        ):
             details["wrong_words"] = words
         if claim.id in _MANY_CAUSES:
             others = other_faults(fault, cause)

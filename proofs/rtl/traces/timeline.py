@@ -10,6 +10,7 @@ from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.manifest.wires import Cycle
 from dkproof.proofs.rtl.traces.counterexamples import Fault, written
 from dkproof.proofs.rtl.traces.port_values import hex_values, ports_of
+from dkproof.proofs.rtl.traces.replay.run import Run
 from dkproof.proofs.rtl.traces.word_names import CodeState, WordNames, table_of
 from dkproof.proofs.rtl.traces.wrong_bits import expected_of
 from dkproof.spec.rules import Swing
@@ -25,17 +26,29 @@ def timeline(fault: Fault) -> dict[str, Any]:
     """The last rows up to the fault, in the form that docs/reports.md gives."""
     system, run = fault.run.system, fault.run
     harness = system.harness
-    cycles = run.judge.cycles[: min(fault.event.cycle, fault.onset + _WAIT_SHOWN) + 1]
-    values = hex_values(harness, ports_of(harness), run.inputs[: len(cycles)])
-    rows = [
-        {"ports": now} | words for now, words in zip(values, _words(system, cycles), strict=True)
-    ]
+    rows = _rows(run, min(fault.event.cycle, fault.onset + _WAIT_SHOWN) + 1)
     _add_expected(fault, rows)
     swing = next((rule for rule in system.requirements.rules if isinstance(rule, Swing)), None)
     if swing and fault.event.bad.goal == "balance":
         _add_sums(fault, rows, swing)
     rows[fault.onset]["fault"] = True
-    return _table(harness, rows, min(fault.onset, harness.interface.reset_cycles))
+    # What comes with a reset, or before it, may be the cause.
+    first = 0 if harness.interface.sign_off.resets_again else harness.interface.reset_cycles
+    return _table(harness, rows, min(fault.onset, first))
+
+
+def timeline_of_run(run: Run, first: int, fault: int) -> dict[str, Any]:
+    """For a fault of timing, or of an assertion. Both numbers count from the very first cycle."""
+    rows = _rows(run, len(run.inputs))
+    rows[fault]["fault"] = True
+    return _table(run.system.harness, rows, first)
+
+
+def _rows(run: Run, length: int) -> list[Row]:
+    harness = run.system.harness
+    values = hex_values(harness, ports_of(harness), run.inputs[:length])
+    words = _words(run.system, run.judge.cycles[:length])
+    return [{"ports": now} | crossed for now, crossed in zip(values, words, strict=True)]
 
 
 def timeline_of_ports(harness: Harness, trace: Sequence[Inputs]) -> dict[str, Any]:
@@ -48,6 +61,9 @@ def _table(harness: Harness, rows: list[Row], first: int) -> dict[str, Any]:
     shown = list(_merged(rows[first:], first - harness.interface.reset_cycles))[-MOST_ROWS:]
     # A reset that is over, or an input that is tied, would only take up room.
     still = {port for port in harness.interface.drives if not _changes(port, shown)}
+    still -= {
+        name for tree in harness.interface.sign_off.conditions.values() for name in tree.names
+    }
     for row in shown:
         row["ports"] = {port: value for port, value in row["ports"].items() if port not in still}
     widths = {port: len(bits) for port, bits in ports_of(harness).items() if port not in still}

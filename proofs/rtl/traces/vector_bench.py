@@ -1,7 +1,7 @@
 """A testbench that plays one run to a design, and checks that its outputs are still that run's.
 
-`decodable` and `round-trip` fail on two runs together, which no testbench of one design can judge.
-The fault is there for as long as both designs still do as they did.
+It serves where the usual testbench cannot judge: the two runs of `decodable` and `round-trip`, a
+run with further resets, and the claims of sign-off.
 """
 
 from collections.abc import Sequence

@@ -119,5 +119,5 @@ def _rows(
     for number, given in enumerate(run.inputs[: fault.event.cycle + 1]):
         values.step(given)
         applied, flags, word = ("".join(str(values[bit]) for bit in group) for group in groups)
-        flags = flags if number >= harness.interface.reset_cycles else "-" * len(flags)
+        flags = "-" * len(flags) if run.judge.cycles[number].in_reset else flags
         yield applied, flags + (word if run.judge.cycles[number].shown else "-" * len(word))

@@ -69,12 +69,8 @@ def caveats_of(harness: Harness, requirements: Requirements) -> Iterator[Caveat]
             "The proof is of the synthesised logic, and a simulator will run it differently. "
             + " ".join(text.rstrip(".") + "." for text in differences[:_NAMES_SHOWN]),
         )
-    if tied := _tied_inputs(harness):
-        yield Caveat(
-            "tied-input",
-            f"These inputs were held constant, wholly or in part: {_listed(tied)}. Drive them with "
-            '"any", or prove each setting that is used.',
-        )
+    if tied := tied_inputs(harness):
+        yield tied_caveat(tied)
     if hidden := _internal_signals(harness):
         yield Caveat(
             "internal-signal",
@@ -136,9 +132,17 @@ def _may_have_control(harness: Harness, requirements: Requirements) -> bool:
     """False if every port has another job, so that the design cannot be asked for a symbol."""
     interface, netlist = harness.interface, harness.netlist
     if not requirements.decoding:
-        return interface.uses("control") or bool(_tied_inputs(harness))
+        return interface.uses("control") or bool(tied_inputs(harness))
     read = {name for tree in interface.expressions.values() for name in tree.names}
     return bool(interface.output.control or netlist.ports.keys() - netlist.inputs.keys() - read)
+
+
+def tied_caveat(ports: Collection[str]) -> Caveat:
+    return Caveat(
+        "tied-input",
+        f"These inputs were held constant, wholly or in part: {_listed(ports)}. Drive them with "
+        '"any", or prove each setting that is used.',
+    )
 
 
 def _listed(names: Collection[str]) -> str:
@@ -190,7 +194,7 @@ def _is_noise_in_gaps(interface: Interface) -> bool:
     return stream.width is not None and all(map(is_hidden, interface.drives.values()))
 
 
-def _tied_inputs(harness: Harness) -> list[str]:
+def tied_inputs(harness: Harness) -> list[str]:
     interface = harness.interface
     handshakes = interface.input.ready.names | interface.output.valid.names
 

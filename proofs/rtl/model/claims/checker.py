@@ -8,7 +8,7 @@ from dkproof.proofs.rtl.model.claims.monitors import breaks
 from dkproof.proofs.rtl.model.claims.skew import Comparison, walk_for
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.claims.waits import Wait
-from dkproof.proofs.rtl.model.manifest.wires import wires_on
+from dkproof.proofs.rtl.model.manifest.wires import covered, wires_on
 
 _MOST_WORDS_IN_FLIGHT = 255
 
@@ -29,7 +29,7 @@ class Checker:
         spoilt = seen.wrong & seen.illegal & ~seen.lapsed & ~self._lost
         # After a wrong bit or the frame's end, the reference no longer says what is owed.
         self._tracking = legal & ~wrong.earlier() & ~wires.over
-        self.overflow = overflow & ~wrong.ever()
+        self.overflow = overflow & ~wrong.ever() & wires.assumed
         """The buffer is too small. From then on no wrong bit is seen, and bits count as owed."""
         self._waits: dict[BadState, Wait] = {}
         of_errors, unanswered = self._of_errors(seen.illegal)
@@ -38,8 +38,8 @@ class Checker:
             **self._of_flow(seen, unanswered),
             **self._of_ends(seen),
             **of_errors,
-            BadState.BIT_SENT: legal & wires.sent.reaches(0),
-            BadState.FRAME_TAKEN: legal & wires.take & wires.last,
+            BadState.BIT_SENT: covered(wires, legal & wires.sent.reaches(0)),
+            BadState.FRAME_TAKEN: covered(wires, legal & wires.take & wires.last),
         }
         self.timers: list[Word] = []
         self.waiting = {bad: wait.pending for bad, wait in self._waits.items()}
@@ -57,7 +57,7 @@ class Checker:
             bound = min(max(0, cycles), self._system.requirements.patience)
             self.bad_states[bad], timer = self._waits[bad].outlasts(bound)
             self.timers.append(timer.word)
-        return self.bad_states[bad]
+        return self.bad_states[bad] & self.wires.assumed
 
     def _await(self, bad: BadState, pending: Signal, unstalled: Signal) -> None:
         wires = self.wires
@@ -69,7 +69,8 @@ class Checker:
         """A rule's monitor can be large, so it is built only when its claim is sought."""
         if goal in OF_RULES and OF_RULES[goal] not in self.bad_states:
             self.bad_states[OF_RULES[goal]] = self._breaks_a_rule(goal)
-        return {bad: signal for bad, signal in self.bad_states.items() if bad.goal == goal}
+        own = (bad for bad in self.bad_states if bad.goal == goal)
+        return {bad: self.bad_states[bad] & self.wires.assumed for bad in own}
 
     def _breaks_a_rule(self, claim: str) -> Signal:
         wires, requirements = self.wires, self._system.requirements

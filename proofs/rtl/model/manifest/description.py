@@ -9,6 +9,7 @@ from typing import TypeVar
 from dkproof.impl.codes import Code
 from dkproof.proofs.rtl.model.manifest.expressions import BUILT_INS, Expression
 from dkproof.proofs.rtl.model.manifest.framing import Framing
+from dkproof.proofs.rtl.model.manifest.sign_off_keys import SignOff
 from dkproof.spec.constraint import Constraint
 from dkproof.spec.rules import Rule
 
@@ -95,6 +96,7 @@ class Interface:
     output: OutputStream
     expressions: Mapping[str, Expression]
     """All of the above again, by their keys in the manifest, such as `out.when`."""
+    sign_off: SignOff = field(default_factory=SignOff)
     one_at_a_time: bool = False
     whole_stream: bool = False
     """Where frames overlap, none is picked to be watched: the wires show them all."""

@@ -12,14 +12,17 @@ from dkproof.proofs.rtl.circuit.signals import (
     free,
     literals,
     signals,
+    some,
 )
 from dkproof.proofs.rtl.frontend.lowering import Feed, Lowering
 from dkproof.proofs.rtl.frontend.netlist import Netlist
+from dkproof.proofs.rtl.model.manifest.assumptions import can_hold_for_ever
 from dkproof.proofs.rtl.model.manifest.description import Interface, reordered
 from dkproof.proofs.rtl.model.manifest.evaluation import Evaluator, check
 from dkproof.proofs.rtl.model.manifest.expressions import Expression
 from dkproof.proofs.rtl.model.manifest.frames import OneAtATime, Overlapping
 from dkproof.proofs.rtl.model.manifest.names import Names
+from dkproof.proofs.rtl.model.manifest.resets import Resets
 from dkproof.proofs.rtl.model.manifest.source import Source
 from dkproof.proofs.rtl.model.manifest.spelling import respelt
 from dkproof.proofs.rtl.model.manifest.stalls import Stalls
@@ -32,22 +35,27 @@ class Harness:
         interface = respelt(interface, netlist)
         self.interface, self.netlist = interface, netlist
         self.circuit = circuit = Circuit()
-        for key, tree in interface.expressions.items():
+        trees = {**interface.expressions, **interface.sign_off.conditions}
+        for key, tree in trees.items():
             with errors_about(key):
                 check(tree)
         self.names = Names(interface, netlist)
         self.lowering = Lowering(
             netlist, circuit, interface.clock, interface.zero_init, interface.initial_values
         )
-        age = Number.cycles_of(constant(circuit, True), interface.reset_cycles)
-        self.reset = reset = age < interface.reset_cycles
+        self.resets = Resets(circuit, interface.reset_cycles, interface.sign_off.resets_again)
+        self.reset = reset = self.resets.unjudged
         self.frames = self._frames(reset)
         width = len(self.names.word)
         self.source = Source(circuit, interface.input, width, ~reset & self.frames.remains)
         self.accepts = free(circuit) if interface.output.ready else constant(circuit, True)
         """The choice to take the word that the design shows."""
         self.evaluator = Evaluator(
-            circuit, self._built_ins(), self.names.select, self.lowering.word, interface.nodes
+            circuit,
+            self._built_ins(),
+            self.names.select,
+            self.lowering.word,
+            [node for tree in trees.values() for node in tree.walk()],
         )
         self._connect_inputs()
         self.wires = self._observe()
@@ -72,11 +80,11 @@ class Harness:
 
     def _built_ins(self) -> dict[str, Word]:
         source, stream = self.source, self.interface.input
-        last = source.last if stream.valid else source.last & source.offered
+        last = source.last if stream.valid else self.resets.or_noise(source.last & source.offered)
         return {
-            "reset": [self.reset.literal],
+            "reset": [self.resets.high.literal],
             "last": [last.literal],
-            "more": [self.frames.remains.literal],
+            "more": [self.resets.or_noise(self.frames.remains).literal],
             "control": literals(reordered(source.controls, stream, stream.lanes)),
         }
 
@@ -84,7 +92,7 @@ class Harness:
         interface, word = self.interface, literals(self.source.word)
         self.lowering.fix(self.names.word, reordered(word, interface.input, interface.input.lanes))
         handshakes = {
-            interface.input.valid: self.source.offered,
+            interface.input.valid: self.resets.or_noise(self.source.offered),
             interface.output.ready: self.accepts,
         }
         feeds = {port: Feed([], partial(literals, [s])) for port, s in handshakes.items() if port}
@@ -110,6 +118,10 @@ class Harness:
         keys = (key for key, known in self.interface.expressions.items() if known is tree)
         with errors_about(next(keys, "out.until")):
             return Number(self.circuit, self.evaluator.value(tree))
+
+    def _condition(self, key: str, tree: Expression) -> Signal:
+        with errors_about(key):
+            return Number(self.circuit, self.evaluator.value(tree)) > 0
 
     def _truth(self, tree: Expression | None) -> Signal:
         return ~self.reset & ((self._value(tree) > 0) if tree else False)
@@ -147,6 +159,10 @@ class Harness:
         presented = take if interface.is_strobed else source.offered
         frame = self.frames.watch(presented, take & last, moves, until)
         marked, flagged = map(self._truth, (interface.output.marker, interface.output.word_flag))
+        self.conditions = {
+            key: self._condition(key, tree) for key, tree in interface.sign_off.conditions.items()
+        }
+        """Whether each entry of [assert] and [assume] is true."""
         self.evaluator.close()
         free_bits = set(self.anys)
         choices = {
@@ -154,6 +170,7 @@ class Harness:
         }
         stalls = Stalls(interface, self.reset, choices, self._truth)
         self.lowering.close()
+        broken = some(circuit, (~self.conditions[key] for key in interface.sign_off.keys("assume")))
 
         reading = frame.active & (~frame.ended | (interface.whole_stream and interface.overlapping))
         # If another frame follows, no bit goes unjudged between out.until and the last take.
@@ -185,6 +202,10 @@ class Harness:
             port_marked=marked,
             port_flagged=flagged,
             calm=stalls.ticking & self.accepts & ~presented,
+            in_reset=self.reset,
+            assumed=~broken.ever(),
+            sustained=can_hold_for_ever(~broken),
+            enabled=stalls.enabled,
             running=frame.oldest & stalls.enabled,
             interrupted=stalls.interrupted,
             supplied=source.offers | frame.ended,

@@ -31,7 +31,7 @@ class Names:
         """The bits of the input word. Those of a word that is no port have negative numbers."""
         if len(self.word) > MAX_WIDTH:
             raise InputError(f"in.data is past the limit of {MAX_WIDTH:,} bits")
-        for key, tree in interface.expressions.items():
+        for key, tree in {**interface.expressions, **interface.sign_off.conditions}.items():
             with errors_about(key):
                 for node in tree.walk():
                     self._check_node(key, node)
@@ -78,7 +78,11 @@ class Names:
         name = node.kind
         if name == "signal":
             self.select(node)
-        elif name in BUILT_INS and key.startswith("out.") and self._is_output(name):
+        elif (
+            name in BUILT_INS
+            and key.startswith(("out.", "assert.", "assume."))
+            and self._is_output(name)
+        ):
             raise InputError(f"{name} is a built-in; write '\\{name} ' for the port of that name")
 
     def _is_output(self, name: str) -> bool:

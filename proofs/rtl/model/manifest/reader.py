@@ -17,6 +17,7 @@ from dkproof.proofs.rtl.model.manifest.description import (
 )
 from dkproof.proofs.rtl.model.manifest.expressions import MAX_WIDTH, Expression, built_ins
 from dkproof.proofs.rtl.model.manifest.framing import Framing, parse_frame
+from dkproof.proofs.rtl.model.manifest.sign_off_keys import SIGN_OFF_KEYS, read_sign_off
 from dkproof.proofs.rtl.model.manifest.table import Table
 from dkproof.runtime.errors import InputError, errors_about
 from dkproof.runtime.text_files import read_toml
@@ -34,7 +35,7 @@ _OF_A_CODE = ("symbols", "start", "fill", "frame")
 _KEYS = (
     *("sources", "include", "defines", "parameters", "top", "code", *CONSTRAINT_KEYS, "role"),
     *(*_OF_A_CODE, "decodable", "clock", "reset_cycles", "init", "initial_values", "patience"),
-    *("drive", "in", "out", "caveats"),
+    *("drive", "in", "out", "caveats", *SIGN_OFF_KEYS),
 )
 _CAVEAT_KEYS = ("tied-input", "unread-output", "unused-input", "unusual")
 _IN_KEYS = (
@@ -161,6 +162,7 @@ def _interface(root: Table, has_symbols: bool) -> Interface:
             error_with_word=sent.flag("error_with_word", False),
         ),
         expressions={key: tree for table in tables for key, tree in table.expressions.items()},
+        sign_off=read_sign_off(root, built_ins(has_symbols)),
         clock=root.optional_name("clock"),
         reset_cycles=root.number("reset_cycles", 0, MAX_RESET_CYCLES, 2),
         zero_init=root.is_second("init", "any", "zero"),
@@ -289,6 +291,16 @@ def _check_combination(interface: Interface, requirements: Requirements) -> None
         ),
         "decodable compares endless inputs, so in.length needs in.repeat": (
             requirements.decodable and interface.input.length and not interface.input.repeats
+        ),
+        "resets needs a reset: use reset in [drive], with reset_cycles above 0": (
+            interface.sign_off.resets_again
+            and not (interface.uses("reset") and interface.reset_cycles)
+        ),
+        "latency needs a code, to say which bits are owed": (
+            interface.sign_off.latency and not requirements.code
+        ),
+        "decodable cannot go with [assume], since it carries runs on with input of its own": (
+            requirements.decodable and interface.sign_off.keys("assume")
         ),
     }
     for message, applies in faults.items():

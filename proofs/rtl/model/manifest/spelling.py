@@ -48,5 +48,9 @@ def respelt(interface: Interface, netlist: Netlist) -> Interface:
             until=optional(sink.until),
             error=optional(sink.error),
         ),
+        sign_off=replace(
+            interface.sign_off,
+            conditions={key: tree(node) for key, node in interface.sign_off.conditions.items()},
+        ),
         expressions={key: tree(node) for key, node in interface.expressions.items()},
     )

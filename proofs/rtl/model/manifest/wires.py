@@ -58,8 +58,15 @@ class Streams(Generic[String, Flag]):
 
     calm: Flag
     """The design is shown no word, and nothing stalls it."""
+    in_reset: Flag
+    assumed: Flag
+    """Every assumption has held so far. Nothing is judged once one fails."""
+    sustained: Flag
+    """They can go on holding for ever."""
+    enabled: Flag
+    """Reset is over, and no `any` stalls the design."""
     running: Flag
-    """Reset is over, no `any` stalls the design, and no earlier frame is in the way."""
+    """The same, and no earlier frame is in the way."""
     interrupted: Flag
     """A stall makes the waits start again."""
     supplied: Flag
@@ -72,6 +79,11 @@ Cycle = Streams[str, int]
 
 STRINGS = [field.name for field in fields(Streams)[:3]]
 FLAGS = [field.name for field in fields(Streams)[3:]]
+
+
+def covered(wires: Wires, event: Signal) -> Signal:
+    """The event has come, in a run that the assumptions allow."""
+    return wires.assumed & wires.sustained & (event.ever() if (~wires.assumed).possible else event)
 
 
 def literals_of(wires: Wires) -> list[int]:

@@ -24,6 +24,8 @@ class Product:
     bad_states: Sequence[Signal]
     cover: Signal
     """There is something to judge."""
+    vacuous = "the design never sends a bit"
+    """What it means if the cover is out of reach."""
     overflow: Signal
     """Part of a bad state: a size was too small."""
 

@@ -171,8 +171,10 @@ class RoundTrip(Pipeline):
         ]
         self.overflow = data.overflow & ~emptied
         error = decodes & receiver[far.error]
-        self.bad_states = [some(circuit, [*faults, self.overflow]), *data.changed, error]
-        self.cover = output.reaches(0)
+        assumed = sender[near.assumed] & receiver[far.assumed]
+        bad_states = [some(circuit, [*faults, self.overflow]), *data.changed, error]
+        self.bad_states = [bad & assumed for bad in bad_states]
+        self.cover = output.reaches(0) & assumed & sender[near.sustained] & receiver[far.sustained]
         sender.close(stepped=encodes)
         receiver.close(stepped=decodes)
 

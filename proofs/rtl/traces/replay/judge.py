@@ -40,6 +40,7 @@ class Judge:
         self._requirements = requirements = system.requirements
         self._rules = [r for r in requirements.rules if not requirements.depends_on_symbols(r)]
         self.cycles: list[Cycle] = []
+        self._covered: set[BadState] = set()
         self.events: dict[str, Event] = {}
         """The first for each goal."""
         self.waits, self.extremes = dict.fromkeys(WAITS, 0), Extremes()
@@ -103,8 +104,11 @@ class Judge:
                 self.counted[bad] = self.counted[bad][1] if self.waits[bad] else now - 1, now
                 self.waits[bad] += 1
             facts[bad] = self.waits[bad] > self._requirements.patience
+        for cover in BadState.BIT_SENT, BadState.FRAME_TAKEN:
+            self._covered |= {cover} if facts[cover] else set()
+            facts[cover] = cover in self._covered and cycle.sustained
         for bad, holds in facts.items():
-            if holds and bad.goal not in self.events:
+            if holds and cycle.assumed and bad.goal not in self.events:
                 self.events[bad.goal] = Event(bad, now, now - self.since.get(bad, now))
         self._astray |= wrong
         self._measure(tracking and not (wrong or cycle.interrupted), unstalled)

@@ -1,0 +1,1 @@
+"""What a review asks: `latency`, `gapless`, assertions, and the caveats that it accepts."""
