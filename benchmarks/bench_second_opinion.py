@@ -1,7 +1,8 @@
 """`rtl prove` against the second opinion of tests/support, on mutants of sound designs.
 
 Each result is appended to a file of JSON lines, and a run goes on where that file ends. After a
-mend, `--again` repeats only the disagreements. `--keep DIR` saves each as a case to run by hand.
+mend, `--again` repeats only the disagreements and the unknowns. `--keep DIR` saves each
+disagreement as a case to run by hand.
 """
 
 import argparse
@@ -23,8 +24,10 @@ FAULTY_MUTANTS = 2000
 
 def try_subject(subject: str, count: int, results: dict, arguments: argparse.Namespace) -> None:
     def is_open(name: str) -> bool:
-        old = results.get(name)
-        return old is None or (arguments.again and not agrees(old["opinion"], old["outcome"]))
+        if (old := results.get(name)) is None:
+            return True
+        settled = agrees(old["opinion"], old["outcome"]) and old["outcome"] != "unknown"
+        return arguments.again and not settled
 
     named = {
         f"{subject}-{n}": link for n, link in enumerate(mutants(subject, count, arguments.seed))

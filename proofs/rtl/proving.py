@@ -13,6 +13,7 @@ from dkproof.proofs.rtl.frontend.sources import Sources, is_source
 from dkproof.proofs.rtl.inputs import DEFAULT_TIMEOUT, File, Netlists, open_request, read_manifests
 from dkproof.proofs.rtl.kernel.request import Progress, Request
 from dkproof.proofs.rtl.model.manifest.reader import Manifest
+from dkproof.proofs.rtl.provenance import Provenance, with_sources
 from dkproof.runtime.errors import InputError
 from dkproof.runtime.processes import open_job
 from dkproof.spec.claims import Report
@@ -72,9 +73,8 @@ def prove_rtl(
             from dkproof.proofs.rtl.discovery.from_sources import prove_sources
 
             sources = _gathered(files, lists, top)
-            return replace(
-                prove_sources(sources, code, prover, request.job, timeout), strict=strict
-            )
+            report = prove_sources(sources, code, prover, request.job, timeout)
+            return replace(with_sources(report, sources), strict=strict)
         if top is not None or code is not None:
             raise InputError("top and code go with source files; a manifest has its own")
         manifests = read_manifests(files)
@@ -95,7 +95,8 @@ class _Prover:
         from dkproof.proofs.rtl.searching import Search
 
         search = Search(self._request, self._traces, _hint)
-        report = search.report(manifests, netlists)
+        provenance = Provenance(manifests, netlists)
+        report = provenance.added_to(search.report(manifests, provenance))
         if self._certificate is not None:
             write_text(self._certificate, search.certificate)
         return report

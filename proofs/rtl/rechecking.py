@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from dkproof.proofs.rtl.inputs import DEFAULT_TIMEOUT, File, Netlists, open_request, read_manifests
 from dkproof.proofs.rtl.kernel.request import Progress
+from dkproof.proofs.rtl.provenance import Provenance
 from dkproof.runtime.errors import InputError
 from dkproof.spec.claims import Report
 
@@ -34,10 +35,10 @@ def recheck_rtl(
         raise InputError("give the manifest, and then the certificate")
     with open_request(timeout, only, progress) as request:
         manifests = read_manifests(files[:-1])
-        netlists = Netlists(manifests, request.job)
+        netlists = Provenance(manifests, Netlists(manifests, request.job))
         from dkproof.proofs.rtl.kernel.certificate import read_certificate
         from dkproof.proofs.rtl.kernel.check import check
 
         certificate = read_certificate(files[-1])
         report = check(manifests, netlists, lambda _: certificate.steps, request)
-    return replace(report, strict=strict)
+    return replace(netlists.added_to(report), strict=strict)

@@ -1,14 +1,19 @@
+import html
+import json
 import os
 import re
 import shutil
 import subprocess
+from dataclasses import replace
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
-from dkproof import Claim, Counterexample, Report, Verdict
+from dkproof import Claim, Counterexample, Report, Verdict, prove_rtl
 from dkproof.reports.page import html_page
 from dkproof.reports.wording import counterexample_lines
+from dkproof.spec.claims import NotAsked
 
 FAULTY = 'd = 1\nk = 3\n[words]\n"0" = "10"\n"1" = "01"\n'
 HOSTILE = "<img src=x onerror=document.title=1> [bold]&'\x1b.toml"
@@ -94,3 +99,48 @@ def test_the_paper_s_page_is_whole_and_needs_no_network(dkproof, tmp_path, brows
 def test_rates_writes_the_plot_alone(dkproof, tmp_path, name, start):
     assert dkproof("rates", 0, 14, "--plot", tmp_path / name).returncode == 0
     assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_the_page_for_a_design_draws_the_fault_and_says_what_was_proved(tmp_path, browser):
+    shutil.copytree(Path(__file__).parents[2] / "examples" / "rtl", tmp_path, dirs_exist_ok=True)
+    manifest = tmp_path / "enc8b10b.toml"
+    manifest.write_text(manifest.read_text().replace('"enc8b10b.v"', json.dumps("<img src=x>.v")))
+    (tmp_path / "enc8b10b.v").rename(tmp_path / "<img src=x>.v")
+    report = prove_rtl(manifest, only=["balance", "match"])
+    page = html_page(replace(report, not_asked=(NotAsked("latency", "How <b>late</b>?"),)))
+    assert not re.search("<img|<b>late", page)
+    measure = """
+      const all = query => [...document.querySelectorAll(query)];
+      const boxes = all('.wave .taken text, .wave .sent text').map(e => e.getBoundingClientRect());
+      const meet = (a, b) => a != b && a.top == b.top && a.left < b.right && b.left < a.right;
+      document.title = JSON.stringify({
+        overlaps: boxes.filter(a => boxes.some(b => meet(a, b))).length,
+        spills: document.documentElement.scrollWidth > innerWidth,
+        faults: all('.wave rect.fault').filter(e => e.getBBox().width > 0).length,
+        sums: all('.wave .sum text').map(e => +e.textContent),
+        sumIsDrawn: all('.wave .sum path')[0].getBBox().height > 40,
+        taken: all('.wave .taken text').map(e => e.textContent),
+        wrong: all('.wrong-words tr').length - 1,
+        text: document.body.innerText,
+      })"""
+    page = re.sub("<meta http-equiv.*>", "", page)
+    (tmp_path / "r.html").write_text(f"{page}<script>{measure}</script>")
+    title = re.search("<title>(.*)</title>", browser(tmp_path / "r.html", "--window-size=600,800"))
+    seen = json.loads(html.unescape(title[1]))
+    assert (seen["overlaps"], seen["spills"], seen["sumIsDrawn"]) == (0, False, True)
+    assert seen["faults"] == page.count('class="wave"') >= 2
+    assert seen["sums"][0] - seen["sums"][1] > 6
+    assert any(word.startswith("K28.") for word in seen["taken"])
+    assert seen["wrong"] == 16
+    assert not re.search("paper|errat", seen["text"].replace(str(tmp_path), ""), re.I)
+    for words in "It is not a pass", 'code = "8b10b"', report.sources[0]["sha256"], "latency: How":
+        assert words in seen["text"]
+
+
+def test_plots_are_left_out_once_the_time_out_has_passed(dkproof, tmp_path):
+    options = ["--only", "theorem-4", "--timeout", "0.001", "--html", tmp_path / "r.html"]
+    assert dkproof("prove", *options).returncode == 3
+    page = (tmp_path / "r.html").read_text()
+    assert "<svg" not in page
+    assert "The plots are left out" in page
+    assert "the time-out of 0.001 s passed" in page

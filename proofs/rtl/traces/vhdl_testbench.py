@@ -79,9 +79,9 @@ def vhdl_testbench(fault: Fault, sources: Sources) -> str:
 
 
 def ghdl_command(harness: Harness, sources: Sources, bench: Path) -> str:
-    library = Entity(sources, source_texts(sources)).library
+    entity = Entity(sources, source_texts(sources))
     files = [f"./{path}" if str(path)[0] in "-@" else str(path) for path in (*sources.files, bench)]
-    arguments = [*options(harness.netlist.edition, library), *files]
+    arguments = [*options(harness.netlist.edition), *entity.arguments(files)]
     return " && ".join(map(shlex.join, simulation_commands(arguments, NAME, bench.with_suffix(""))))
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import dkproof
 from second_opinion.opinion import SOUND, Link
 
-_SECONDS = 30
+_SECONDS = 200
 
 
 class _Refuted(Exception):

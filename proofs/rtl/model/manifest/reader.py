@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dkproof.impl.codes import Code, load_code
+from dkproof.impl.codes.table_code import Variant
 from dkproof.proofs.rtl.frontend.file_lists import gather_sources
 from dkproof.proofs.rtl.frontend.sources import Sources
 from dkproof.proofs.rtl.model.manifest.description import (
@@ -219,7 +220,8 @@ def _code(root: Table, folder: Path) -> Code | None:
         raise InputError(f"code sets the constraint, so leave out {' and '.join(given)}")
     name = root.name("code")
     with errors_about("code"):
-        return load_code(folder / name if name.lower().endswith(".toml") else name)
+        is_file = Variant.split(name)[0].lower().endswith(".toml")
+        return load_code(str(folder / name) if is_file else name)
 
 
 def _requirements(root: Table, code: Code | None, interface: Interface) -> Requirements:
