@@ -13,14 +13,11 @@ from dkproof.gate.judges import Accepts, Fault, Match, Obeys, Rejects, RoundTrip
 from dkproof.gate.link_diagnosis import link_diagnosis
 from dkproof.gate.notation import notation_hint
 from dkproof.gate.programs import Program
-from dkproof.gate.reference import Reference
 from dkproof.gate.shrink import Judge, Shape, shrunk
 from dkproof.gate.stand_in import StandIn
-from dkproof.gate.suites import cover, functions, illegal, lengths, packed
+from dkproof.gate.suites import functions, illegal, packed, tables
 from dkproof.gate.suites.complete import complete_suite
-from dkproof.gate.suites.sampled import sampled_messages
 from dkproof.gate.suites.suite import Suite
-from dkproof.gate.suites.symbols import symbol_messages
 from dkproof.gate.target import Target
 from dkproof.impl.codes import PaperCode
 from dkproof.runtime.errors import quoted
@@ -80,7 +77,7 @@ class Gate:
         if isinstance(target.reference, FunctionReference):
             suites = functions.message_suites(target, target.reference, length, seed)
         else:
-            suites = _message_suites(target, target.reference, length, seed)
+            suites = tables.message_suites(target, target.reference, length, seed)
         if not self._a_process_each:
             return suites
         asked_for = suites[: self.effort.length is not None]
@@ -224,23 +221,6 @@ class Gate:
             if hint := self._hints.get(program):
                 return hint
         return ""
-
-
-def _message_suites(
-    target: Target, reference: Reference | None, length: int | None, seed: int
-) -> list[Suite]:
-    random = Random(seed)
-    suites = [lengths.short_messages(target, length)]
-    if reference:
-        suites.append(cover.row_messages(target, reference, random))
-        suites.append(symbol_messages(target, reference, Random(seed)))
-        suites.append(cover.step_messages(target, reference, random))
-        if target.wire.packed:
-            suites.append(packed.byte_endings(target, reference))
-    suites.append(lengths.run_messages(target, random))
-    suites.append(sampled_messages(target, seed))
-    suites.append(lengths.long_messages(target, random))
-    return suites
 
 
 def _statement(claim: str, target: Target) -> str:

@@ -18,7 +18,7 @@ from dkproof.impl.codes.link_code import LinkCode
 _BUDGET = 300_000
 """In channel bits, for each suite."""
 _EVERY_LENGTH = 640
-_DAMAGED_BITS = (0, 8, 24, 64, 200)
+_DAMAGED_BITS = (0, 8, 24, 64, 200, 504)
 
 
 def message_suites(

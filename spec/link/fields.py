@@ -39,10 +39,11 @@ def read_fields(tables: object) -> dict[str, Field]:
         raise InputError("fields must be tables, as in [fields.FCS]")
     if len({name.upper() for name in tables}) < len(tables):
         raise InputError("two fields have names that differ only in letter case")
-    return {name: _field(name, table) for name, table in tables.items()}
+    pads = [name for name, table in tables.items() if isinstance(table, Mapping) and "pad" in table]
+    return {name: _field(name, table, ["DATA", *pads]) for name, table in tables.items()}
 
 
-def _field(name: str, value: object) -> Field:
+def _field(name: str, value: object, summed: list[str]) -> Field:
     if not re.fullmatch(FIELD_NAME, name) or name.upper() == "DATA":
         raise InputError(f"a field cannot be named {quoted(name)}; take a word such as FCS")
     where = f"fields.{name}"
@@ -50,7 +51,7 @@ def _field(name: str, value: object) -> Field:
     if len(table.keys() - {"over"}) != 1:
         raise InputError(f"{where} must have just one of crc, pad and any")
     if "crc" in table:
-        over = " ".join(strings_of(table.get("over", "DATA"), f"{where}.over"))
+        over = " ".join(strings_of(table.get("over", summed), f"{where}.over"))
         return _crc(table["crc"], f"{where}.crc", tuple(over.replace(",", " ").split()))
     if "over" in table:
         raise InputError(f"{where}.over belongs to a crc")

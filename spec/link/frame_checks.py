@@ -1,6 +1,7 @@
 """Frames that parse, and still make no sense."""
 
 from collections.abc import Iterable, Sequence
+from itertools import product
 
 from dkproof.runtime.errors import InputError, quoted
 from dkproof.spec.link.crc import Crc
@@ -43,50 +44,42 @@ def _check_over(frame: Frame, name: str, crc: Crc) -> None:
 
 
 def check_unambiguous(frame: Frame) -> None:
-    """DATA must have one beginning and one end. Padding counts as data."""
-    spelling: list[Sequence[Item | None]] = [p.items or [None] * p.size for p in frame.parts]
-    _check_side(frame, "begin", frame.first, frame.follows, spelling)
-    _check_side(frame, "end", frame.precedes[END], frame.precedes, [s[::-1] for s in spelling])
+    """Read one frame in two ways at once. They must agree on which of its bits are data.
 
+    Padding counts as data, and a field as any bits.
+    """
+    if all(len(options) == 1 for options in (frame.first, *frame.follows)):
+        return
 
-def _check_side(
-    frame: Frame,
-    edge: str,
-    first: Sequence[int],
-    follows: Sequence[Sequence[int]],
-    spelling: Sequence[Sequence[Item | None]],
-) -> None:
-    """Read the frame twice from one end. One reading must not be in DATA before the other."""
-
-    def entered(parts: Iterable[int]) -> list[_Place]:
-        places = []
-        for at in parts:
-            places += [(at, 0)] if spelling[at] or at == frame.data else entered(follows[at])
-        return places
+    def entered(parts: Sequence[int]) -> list[_Place]:
+        places = [(at, 0) for at in parts if at in (END, frame.data) or frame.parts[at].size]
+        skipped = [at for at in parts if at != END and not frame.parts[at].size]
+        return places + [place for at in skipped for place in entered(frame.follows[at])]
 
     def after(at: int, item: int) -> list[_Place]:
-        if at == frame.data:
-            return [(at, 0)]
-        return [(at, item + 1)] if item + 1 < len(spelling[at]) else entered(follows[at])
+        if item + 1 < frame.parts[at].size:
+            return [(at, item + 1)]
+        return entered([at] if at == frame.data else frame.follows[at])
 
-    def fit(*places: _Place) -> bool:
-        a, b = (spelling[at][item] if at != frame.data else None for at, item in places)
-        return a == b or (None in (a, b) and not isinstance(a, str) and not isinstance(b, str))
+    def options(at: int, item: int) -> set[Item]:
+        return set() if at == END else set(frame.parts[at].items[item : item + 1] or (0, 1))
 
-    pending = [(entered(first), entered(first), END)]
-    seen: set[tuple[_Place, _Place]] = set()
-    tried = 0
+    # With each pair goes the first part that just one of the readings took for data.
+    pending: list[tuple[list[_Place], list[_Place], int | None]] = []
+    pending.append((entered(frame.first), entered(frame.first), None))
+    seen, tried = set(), 0
     for ones, others, doubtful in pending:
         if (tried := tried + len(ones) * len(others)) > MAX_PAIRS:
-            raise InputError("frame has too many choices; write it with fewer")
-        for one, other in ((one, other) for one in ones for other in others):
-            if one[0] == other[0] == frame.data:
-                if doubtful != END:
-                    raise InputError(
-                        f"frame is ambiguous: {frame.parts[doubtful]} could also be data, "
-                        f"so DATA could {edge} in two places"
-                    )
-            elif (one, other) not in seen and fit(one, other):
-                seen.add((one, other))
-                as_data = other[0] if one[0] == frame.data else END
-                pending.append((after(*one), after(*other), as_data))
+            raise InputError("frame has too many choices, or too much after DATA, to be checked")
+        for one, other in map(sorted, product(ones, others)):
+            if one[0] == other[0] == END and doubtful is not None:
+                edge = "begin" if doubtful < frame.data else "end"
+                raise InputError(
+                    f"frame is ambiguous: {frame.parts[doubtful]} could also be data, "
+                    f"so DATA could {edge} in two places"
+                )
+            if (one, other, doubtful is None) not in seen and options(*one) & options(*other):
+                seen.add((one, other, doubtful is None))
+                parts = {one[0], other[0]}
+                now = min(parts - {frame.data}, default=None) if frame.data in parts else None
+                pending.append((after(*one), after(*other), now if doubtful is None else doubtful))

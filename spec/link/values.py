@@ -1,5 +1,6 @@
 """Checks on the values of a link's keys."""
 
+import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -19,14 +20,22 @@ def table_of(
     return value
 
 
+def _numeral(value: object) -> object:
+    """A number in quotes is that number."""
+    is_numeral = isinstance(value, str) and re.fullmatch(
+        "0[xX][0-9a-fA-F]{1,64}|0|[1-9][0-9]{0,80}", value
+    )
+    return int(str(value), 0) if is_numeral else value
+
+
 def number_of(value: object, where: str, least: int, most: int) -> int:
-    if type(value) is not int or not least <= value <= most:
+    if type(value := _numeral(value)) is not int or not least <= value <= most:
         raise InputError(f"{where} must be a whole number from {least} to {most:,}")
     return value
 
 
 def word_of(value: object, where: str, width: int) -> int:
-    if type(value) is not int or not 0 <= value < 2**width:
+    if type(value := _numeral(value)) is not int or not 0 <= value < 2**width:
         raise InputError(f"{where} must be a whole number of up to {width} bits")
     return value
 

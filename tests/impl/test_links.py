@@ -64,7 +64,7 @@ def test_free_fields_are_zeros_and_any_bits_are_read_back(link):
 
 
 def test_a_crc_may_leave_the_padding_out(link):
-    code = link(f'code = "none"\nframe = "DATA P C"\nfields.P.pad = 4{CRC}')
+    code = link(f'code = "none"\nframe = "DATA P C"\nfields.P.pad = 4{CRC}\nfields.C.over = "DATA"')
     assert code.encode("10") == "1000" + "00001110"
     assert code.decode(code.encode("10")) == "1000"
 

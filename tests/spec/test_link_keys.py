@@ -70,6 +70,11 @@ def test_a_crc_covers_what_it_names_before_it():
     assert frame.has_choice
 
 
+def test_by_default_a_crc_covers_the_padding_too_and_numbers_may_be_quoted():
+    frame = link(f'frame = "DATA P C"\nfields.P.pad = "0x40"{CRC}').frame
+    assert (frame.covered, frame.fields["P"].bits) == ({"C": {0, 1}}, 64)
+
+
 def test_fill_is_symbols_or_sets_of_words_by_state():
     assert link('fill = ["k28.5", "<A>"]').fill == (FillSet(("K28.5",)), FillSet(("A",)))
     assert link('fill.plus = ["<A> 10"]').fill == (FillSet(("A", 1, 0), "plus"),)
@@ -80,6 +85,7 @@ def test_fill_is_symbols_or_sets_of_words_by_state():
     [
         ('frame = "0+ DATA"', "ambiguous: '0' at column 1 could also be data, so DATA could begin"),
         (f'frame = "DATA C? <A>"{CRC}', "'C' at column 6 could also be data, so DATA could end"),
+        ('frame = "<A> (11 <A>)? DATA <A>?"', "ambiguous: '11' at column 6"),
         ('frame = "<A> 1? DATA"', "ambiguous: '1' at column 5"),
         ('frame = "(<A> DATA"', "'(' at column 1, which needs items and then a )"),
         ('frame = "() DATA"', "'(' at column 1, which needs items"),
