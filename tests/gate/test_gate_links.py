@@ -95,8 +95,8 @@ def test_each_block_format_is_sent_and_ordered_sets_need_not_be_rejected():
     def any_header(line):
         return code.decode(re.sub("^00", "01", line))
 
-    example = only("match", "64b66b", one_wrong_type).counterexample
-    assert re.fullmatch("0{40}<T>(<[IE]>){2}", example.input)
+    example = only("match", "64b66b", one_wrong_type, symbols="I,T").counterexample
+    assert re.fullmatch("0{40}<T><I><I>", example.input)
     assert only("rejects", "64b66b", None, with_ordered_sets).verdict == "checked"
     assert only("rejects", "64b66b", None, any_header).counterexample.input.startswith("00")
 
