@@ -37,8 +37,10 @@ def recheck_rtl(
         manifests = read_manifests(files[:-1])
         netlists = Provenance(manifests, Netlists(manifests, request.job))
         from dkproof.proofs.rtl.kernel.certificate import read_certificate
-        from dkproof.proofs.rtl.kernel.check import check
+        from dkproof.proofs.rtl.kernel.check import NO_PROOF, check
 
         certificate = read_certificate(files[-1])
         report = check(manifests, netlists, lambda _: certificate.steps, request)
-    return replace(netlists.added_to(report), strict=strict)
+    stale = f"{NO_PROOF}; if the sources, the manifest or dkproof have changed, prove it again"
+    claims = tuple(replace(c, note=stale) if c.note == NO_PROOF else c for c in report.claims)
+    return replace(netlists.added_to(report), claims=claims, strict=strict)
