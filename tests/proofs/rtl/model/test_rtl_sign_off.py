@@ -105,9 +105,7 @@ def test_monitor_and_replay_agree_on_random_runs(name, keys, tmp_path):
 
 def test_a_reset_that_must_be_long_is_never_cut_short(tmp_path):
     """This design needs two cycles of reset, and has no other start."""
-    body = (
-        "reg a, b; always @(posedge clk) {a, b} <= {!rst, rst ? a : b}; assign flip = b;"
-    )
+    body = "reg a, b; always @(posedge clk) {a, b} <= {!rst, rst ? a : b}; assign flip = b;"
     for cycles, verdict in (2, "proved"), (1, "refuted"):
         keys = asking(f'resets = "any"\nreset_cycles = {cycles}')
         assert prove_rtl(mfm(tmp_path, body, manifest=keys), only=["match"]).verdict == verdict
