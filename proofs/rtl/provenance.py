@@ -66,6 +66,9 @@ def with_sources(report: Report, sources: Sources) -> Report:
 
 def _named_files(manifest: Manifest) -> Iterator[Path]:
     yield from manifest.sources.files
+    if trusted := manifest.requirements.reference:
+        yield manifest.sources.folder / str(manifest.document["reference"]).strip()
+        yield from trusted.sources.files
     name, _ = Variant.split(str(manifest.document.get("code", "")))
     if name.lower().endswith(".toml"):
         yield manifest.sources.folder / name

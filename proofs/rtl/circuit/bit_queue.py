@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from dkproof.proofs.rtl.circuit import words
 from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE, Circuit, Word
-from dkproof.proofs.rtl.circuit.signals import Signal, literals, signals
+from dkproof.proofs.rtl.circuit.signals import Signal, latch, literals, signals
 
 FLAGGED = str.maketrans("01", "oi")
 _PARTS = [str.maketrans("01oi ", part) for part in ("11110", "01010", "00110")]
@@ -120,7 +120,9 @@ class Bits:
 
     def before(self) -> "Bits":
         """The string of a cycle ago."""
-        return self._each(lambda part: literals(x.before() for x in signals(self.circuit, part)))
+        late = self._each(lambda part: literals(x.before() for x in signals(self.circuit, part)))
+        self.circuit.payload += late.ones
+        return late
 
 
 def _longest(present: Word) -> int:
@@ -144,6 +146,7 @@ class Store:
         starts = [words.resized(part, size) for part in self._start.parts]
         present, ones = ([circuit.latch(bit) for bit in part] for part in starts[:2])
         flags = [circuit.latch(bit) for bit in starts[2]] if flagged else [FALSE] * size
+        circuit.payload += ones
         self.bits, self._flagged = Bits(circuit, present, ones, flags), flagged
 
     def keep(self, bits: Bits, restart: Signal) -> Signal:
@@ -153,3 +156,21 @@ class Store:
         for latches, part in zip(self.bits.parts[: 2 + self._flagged], kept.parts, strict=False):
             words.drive(bits.circuit, latches, part)
         return bits.reaches(len(self.bits))
+
+
+class Gearbox:
+    """Keeps the bits of a line until they make a word of another width."""
+
+    def __init__(self, circuit: Circuit, most: int, piece: int) -> None:
+        """Bits come and go in whole pieces, so each piece needs one latch to say it is there."""
+        self._piece, self._there = piece, [latch(circuit) for _ in range(most // piece)]
+        present = [there.literal for there in self._there for _ in range(piece)]
+        self.cells = [circuit.latch() for _ in present]
+        circuit.payload += self.cells
+        ones = list(map(circuit.both, present, self.cells))
+        self.bits = Bits(circuit, present, ones, [FALSE] * len(present))
+
+    def keep(self, bits: Bits, restart: Signal) -> None:
+        for index, there in enumerate(self._there):
+            there.becomes(bits.reaches(index * self._piece) & ~restart)
+        words.drive(bits.circuit, self.cells, bits.ones)

@@ -27,6 +27,8 @@ class Circuit:
         self.fanins: list[tuple[int, int] | None] = [None]
         self.next_of: dict[int, int] = {}
         self._gates: dict[tuple[int, int], int] = {}
+        self.payload: list[int] = []
+        """Latches of the checker that only hold data. This steers a search, and nothing else."""
         self.first_cycle = self.latch(TRUE)
         self.drive(self.first_cycle, FALSE)
 
@@ -34,7 +36,7 @@ class Circuit:
         """A copy to build on, in which every literal keeps its meaning."""
         twin = copy(self)
         twin.fanins, twin.next_of = self.fanins.copy(), self.next_of.copy()
-        twin._gates = self._gates.copy()
+        twin._gates, twin.payload = self._gates.copy(), self.payload.copy()
         return twin
 
     def free(self) -> int:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.circuit.model import Inputs, Model
 from dkproof.proofs.rtl.engines.interface import Task, Trace
 from dkproof.proofs.rtl.kernel.clauses import ClausalInvariant, Clauses, Cube
 from dkproof.runtime.processes import Job, yosys_folder
@@ -35,6 +35,12 @@ def shortest_trace(job: Job, model: Model, bad: int, cycles: int) -> Trace | Non
     """It looks no further than so many cycles, and gives up where it is hard."""
     command = f"bmc3 -v -F {cycles} -C {_CONFLICTS_A_CYCLE} -T 1"
     return _trace(_call(job, model, bad, command, int), model)
+
+
+def satisfy(job: Job, model: Model, goal: int) -> Inputs | None:
+    """Inputs that make a literal true in the first cycle."""
+    trace = _trace(_call(job, model, goal, "bmc3 -F 1", int), model)
+    return trace.cycles[0] if trace else None
 
 
 def _call(

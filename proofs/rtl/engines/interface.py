@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from dkproof.proofs.rtl.circuit.circuit import Word
 from dkproof.proofs.rtl.circuit.model import Inputs
 from dkproof.proofs.rtl.circuit.problem import Problem
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.kernel.invariants import Invariant
 from dkproof.runtime.processes import Job
 
@@ -48,6 +49,22 @@ class Roles(NamedTuple):
     timers: Sequence[Word] = ()
 
 
+class Samples(NamedTuple):
+    """How to run a design at random, and what its latches are."""
+
+    traffic: Callable[[Simulator], Callable[[], Inputs]]
+    """Makes a function that steps the simulator, and returns the inputs that it gave."""
+    watched: Word
+    cycles: int
+    steady: Collection[int]
+    """With just these inputs at 1, nothing stalls the design, and it gets no new word."""
+    registers: Sequence[Word]
+    fed: Word
+    """Those of their latches that depend on the data."""
+    payload: Word
+    timers: Sequence[Word]
+
+
 class Hints(NamedTuple):
     """Literals of the circuit that steer an engine. No verdict rests on them."""
 
@@ -65,6 +82,7 @@ class Hints(NamedTuple):
     roles: Roles = Roles()
     dead_latches: Callable[[], Any] | None = None
     """Makes a function from states to the latches whose values will never be read again."""
+    samples: Callable[[], Samples] | None = None
 
 
 class Task(NamedTuple):
@@ -84,6 +102,7 @@ class Engine(Enum):
     BDD = "bdd_reachability:reach"
     BDD_PIPELINE = "bdd_pipelines:by_stages"
     EXPLICIT = "explorer:explore"
+    MINING = "mining:mine"
     SIMULATION = "simulation:simulate_randomly"
 
     def __call__(self, task: Task) -> Answer:

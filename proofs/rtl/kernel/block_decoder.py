@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from math import gcd
 from typing import NamedTuple
 
-from dkproof.proofs.rtl.circuit.bit_queue import Bits
+from dkproof.proofs.rtl.circuit.bit_queue import Bits, Gearbox
 from dkproof.proofs.rtl.circuit.lookup import Lookup
 from dkproof.proofs.rtl.circuit.signals import Number, constant, latch, signals, some
 from dkproof.proofs.rtl.kernel.data import BadCertificate
@@ -16,7 +16,7 @@ from dkproof.proofs.rtl.model.claims.scoreboard import piece_size
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.manifest.source import spells
 from dkproof.proofs.rtl.model.manifest.wires import wires_on
-from dkproof.proofs.rtl.model.products.product import Gearbox, Pipeline, follow
+from dkproof.proofs.rtl.model.products.product import Pipeline, follow
 
 
 class Table(NamedTuple):

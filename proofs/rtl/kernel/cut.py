@@ -52,6 +52,8 @@ def _behind(cut: Cut, wires: Wires, system: System, sizes: Sizes) -> Comparison:
     shape = len(source.word), len(source.controls) * bool(source.spellings)
     if (len(cut.ones), len(cut.controls)) != shape or harness.interface.overlapping:
         raise BadCertificate("a cut must show whole words, of one frame at a time")
+    if system.link or harness.interface.input.keeps:
+        raise BadCertificate("a link has no cut, nor has a word that may be partly filled")
     if not all(0 <= literal < 2 * len(harness.circuit.fanins) for literal in named):
         raise BadCertificate("a cut must consist of the design's signals")
     running = ~harness.reset.on(circuit)

@@ -104,7 +104,11 @@ class Rules:
         """Back to back: see `back_to_back.py`."""
         harness = system.harness
         problem = overtaking(watching_every_frame(harness))
-        return harness.interface.overlapping and self._is_safe(problem, step.invariant)
+        return (
+            harness.interface.overlapping
+            and not system.link
+            and self._is_safe(problem, step.invariant)
+        )
 
     def _silent_decoder(self, role: str, system: System) -> bool:
         """Silent decoder: round-trip, and no code ⊢ `progress` need not ask for output.

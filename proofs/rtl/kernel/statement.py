@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from dkproof.proofs.rtl.frontend.frontend import Reading
 from dkproof.proofs.rtl.frontend.netlist import Netlist
 from dkproof.proofs.rtl.model.claims.caveats import caveats_of, caveats_of_drain
 from dkproof.proofs.rtl.model.claims.statements import open_claims, round_trip_claim
@@ -16,7 +17,7 @@ from dkproof.proofs.rtl.model.sign_off.statements import (
     require_monitors,
     sign_off_claims,
 )
-from dkproof.runtime.errors import InputError, quoted, suggestion
+from dkproof.runtime.errors import InputError, errors_about, quoted, suggestion
 from dkproof.runtime.processes import Job
 from dkproof.spec.claims import Caveat, Claim, NotAsked
 
@@ -101,7 +102,13 @@ class Statement:
 
     def use(self, role: str, harness: Harness) -> None:
         requirements = self.manifests[role].requirements
-        self.systems[role] = System(harness, requirements, self.job.seconds_left)
+        trusted = None
+        if reference := requirements.reference:
+            with errors_about("reference"):
+                trusted = Harness(
+                    reference.interface, Reading(reference.sources, self.job).netlist()
+                )
+        self.systems[role] = System(harness, requirements, self.job.seconds_left, trusted)
 
     def allow_silence(self) -> None:
         """State the decoder's claims again, without asking for output while input remains."""

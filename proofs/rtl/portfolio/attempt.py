@@ -26,7 +26,7 @@ from dkproof.runtime.workers import Send
 
 _UNCONFIRMED = "the checker reached a bad state that no replay confirms"
 _OUTGROWN = "the output can lag further than the checker's buffer holds, and is right so far"
-_SLACK = {Engine.EXPLICIT: 4, Engine.BDD: 32, Engine.BDD_PIPELINE: 32}
+_SLACK = {Engine.EXPLICIT: 4, Engine.BDD: 32, Engine.BDD_PIPELINE: 32, Engine.MINING: 2}
 """A generous bound on a wait costs these nothing, unless the design hangs."""
 _MOST_CUTS = 3
 

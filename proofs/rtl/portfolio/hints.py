@@ -7,12 +7,13 @@ from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.circuit.problem import Problem
 from dkproof.proofs.rtl.circuit.signals import literals
 from dkproof.proofs.rtl.engines.cones import sources_under
-from dkproof.proofs.rtl.engines.interface import Hints, Roles, Stages
+from dkproof.proofs.rtl.engines.interface import Hints, Roles, Samples, Stages
 from dkproof.proofs.rtl.model.claims.checker import Checker
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.portfolio.parts import Plan
 from dkproof.proofs.rtl.portfolio.registers import registers_of, words_of
+from dkproof.proofs.rtl.portfolio.traffic import Traffic, ports
 
 _FEW_BITS = 2
 
@@ -37,6 +38,27 @@ def hints_for(system: System, checker: Checker, plan: Plan, problem: Problem) ->
         stages=Stages(timing, harness.wires.sent.ones, (), words_of(harness)),
         roles=_roles(harness, checker, problem.model),
         dead_latches=None if seen.passage else partial(_stale_data, harness, problem.model),
+        samples=partial(_samples, system, checker),
+    )
+
+
+def _samples(system: System, checker: Checker) -> Samples:
+    harness, source = system.harness, system.harness.source
+    registers, data = (
+        [*registers_of(harness).values()],
+        literals(source.fresh[1 : len(source.word) + 1]),
+    )
+    cones = ((word, Model(harness.circuit, word)) for word in registers)
+    idle = literals([source.offers, harness.frames.skips])
+    return Samples(
+        traffic=lambda simulator: Traffic(system, simulator, 0).step,
+        watched=ports(system),
+        cycles=system.requirements.framing.pad,
+        steady={*harness.choices} - {*idle},
+        registers=registers,
+        fed=[x for word, cone in cones if any(bit in cone for bit in data) for x in word],
+        payload=[*checker.circuit.payload, *literals(source.held[1 : len(source.word) + 1])],
+        timers=checker.timers,
     )
 
 

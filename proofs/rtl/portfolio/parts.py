@@ -18,6 +18,7 @@ from dkproof.proofs.rtl.model.claims.scoreboard import SymbolicScoreboard
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.portfolio.memories import focus, memory_cells, rows_in_order
 from dkproof.proofs.rtl.portfolio.routes import Route
+from dkproof.proofs.rtl.portfolio.traffic import ports
 
 _MOST_STATE_LATCHES = 56
 
@@ -53,6 +54,12 @@ def plans_of(
     buffered = memory_cells(system, system.model)
     # A coder that cannot bear gaps in its input needs the buffer's own timing.
     timings = [*[Abstraction(any_gaps=True)] * bool(cut and buffered), Abstraction()]
+    if route.engine is Engine.MINING:
+        # One invariant serves all the goals. If it cannot bound the waits, it may serve the rest.
+        every: list[BadState | int] = [*bad_states_of({"match", *goals}), obligation.overflow]
+        for group in every, [bad for bad in every if bad not in WAITS]:
+            yield Plan(route.engine, [group], control=[ports(system)])
+        return
     if seen.scoreboard:
         yield from _following(
             system, obligation, seen.scoreboard, core, obligation.side_conditions, timings

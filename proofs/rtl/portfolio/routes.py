@@ -77,6 +77,9 @@ def routes(system: System, sample: Run) -> Iterator[Route]:
     shape, coded = _Shape(system, sample), system.requirements.code is not None
     light = Buffer.ONE_WORD if shape.follows and (shape.parallel or shape.memory) else Buffer.OUTPUT
     yield Route("random", EVERY_GOAL, light, Engine.SIMULATION, 0 if shape.faulty else 0.5)
+    if system.link:
+        yield from _for_a_link()
+        return
     if coded:
         yield from _against_code(system, shape)
         yield Route("bmc", _CONTENT, light, Engine.BMC, 2)
@@ -94,6 +97,17 @@ def routes(system: System, sample: Run) -> Iterator[Route]:
         yield Route("alone-explicit", goals, Buffer.NONE, Engine.EXPLICIT, 2 * delay + 1)
         if goal in OF_RULES:
             yield Route("alone-induction", goals, Buffer.NONE, Engine.K_INDUCTION, delay + 0.5)
+
+
+def _for_a_link() -> Iterator[Route]:
+    every = _CONTENT | _FLOW | {"rejects"}
+    yield Route("link-mining", every, Buffer.OUTPUT, Engine.MINING, 0, favourite=True)
+    yield Route("link-pdr", every, Buffer.OUTPUT, Engine.PDR, 10)
+    yield Route(
+        "link-bmc", _CONTENT | {"rejects"}, Buffer.OUTPUT, Engine.BMC, 3, frozenset({"rejects"})
+    )
+    for goal in *OF_RULES, *COVERS:
+        yield Route("alone-pdr", frozenset({goal}), Buffer.NONE, Engine.PDR, 20)
 
 
 def _against_code(system: System, shape: _Shape) -> Iterator[Route]:

@@ -45,7 +45,7 @@ class Session:
     def run(self) -> None:
         with suppress(OutOfTime):
             for role, system in [*self.statement.systems.items()]:
-                if system.harness.interface.overlapping:
+                if system.harness.interface.overlapping and not system.link:
                     self._try_back_to_back(role, system)
             for role in self.statement.systems:
                 self._decide(role)

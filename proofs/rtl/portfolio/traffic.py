@@ -11,6 +11,7 @@ from dkproof.proofs.rtl.circuit.signals import literals
 from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.model.claims.reference import Reference
 from dkproof.proofs.rtl.model.claims.system import System
+from dkproof.proofs.rtl.traces.replay.link_words import LinkWords, needs_link_words
 
 Sixteenths = Sequence[int]
 """Eight odds, of which each run draws one."""
@@ -20,12 +21,47 @@ _DATA = (8, 8, 8, 8, 2, 14, 0, 16)
 _CHOICES = (16, 16, 16, 16, 15, 8, 8, 1)
 _ENDS = (8, 4, 2, 1, 1, 1, 0, 0)
 _SHORTEST_PHASE = 24
+_LINES = 256
+_VALUES, _FLAGS = str.maketrans("oi", "01"), str.maketrans("01oi", "0011")
 
 
 def ports(system: System) -> list[int]:
     """What a simulator must watch for `Traffic`."""
     wires = system.harness.wires
     return literals([wires.port_offered, wires.port_take])
+
+
+class _LinkTraffic:
+    """Each run has a line of its own. One run in four has errors in it."""
+
+    def __init__(self, system: System, simulator: Simulator, random: Random) -> None:
+        self._source = system.harness.source
+        odds = (0, 0, 0, 0, 0, 0, 0.02, 0.2)
+        self._lines = [
+            LinkWords(system, random, odds[n % 8]) for n in range(min(simulator.runs, _LINES))
+        ]
+        # Runs beyond these would need more words than can be made in time, and get noise.
+        self._words = [""] * len(self._lines)
+        self._random, self._others = random, simulator.runs - len(self._lines)
+
+    def offers(self, taken: int, is_first: bool) -> dict[int, int]:
+        lane = self._source.lane_width
+        for run, line in enumerate(self._lines):
+            if taken >> run & 1:
+                word, last = next(line)
+                flags = word[::lane].translate(_FLAGS) * bool(self._source.spellings)
+                self._words[~run] = f"{last:d}{word.translate(_VALUES)}{flags}"
+        columns = (int("".join(column), 2) for column in zip(*self._words, strict=True))
+        inputs = dict.fromkeys(literals(self._source.fresh), 0) | dict(
+            zip(literals(self._source.fresh), columns, strict=False)
+        )
+        for run, line in enumerate(self._lines if is_first else ()):
+            for literal, value in line.first_inputs.items():
+                inputs[literal] = inputs.get(literal, 0) | value << run
+        return {
+            x: runs | self._random.getrandbits(self._others) << len(self._lines)
+            for x, runs in inputs.items()
+        }
 
 
 class Traffic:
@@ -42,6 +78,9 @@ class Traffic:
         self._last, *word = literals(system.harness.source.fresh)
         self._word = word[: len(system.harness.source.word)]
         self._reference = system.acceptor
+        self._links = None
+        if needs_link_words(system):
+            self._links = _LinkTraffic(system, simulator, self._random)
         self._states, self._holding = {0: simulator.everyone}, 0
         kinds = {self._last: _ENDS, **dict.fromkeys(system.harness.choices, _CHOICES)}
         if (lingers := system.harness.resets.lingers).possible:
@@ -89,6 +128,11 @@ class Traffic:
                 _SHORTEST_PHASE, _SHORTEST_PHASE + simulator.cycle
             )
         inputs = {literal: self._value(literal) for literal in simulator.inputs}
+        if self._links:
+            inputs |= self._links.offers(
+                simulator[self._take] if simulator.cycle else simulator.everyone,
+                simulator.cycle == 0,
+            )
         if self._reference is None:
             simulator.step(inputs)
             return inputs

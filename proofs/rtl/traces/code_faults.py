@@ -26,7 +26,13 @@ def fault_of_the_code(system: System, claim: str) -> Fault | None:
     """None unless the design, given the input that refutes the code's claim, sends that line."""
     code, harness = system.requirements.code, system.harness
     example = _PROVERS[claim](code).counterexample if code else None
-    if code is None or example is None or system.requirements.framing.text or system.reader:
+    if (
+        code is None
+        or example is None
+        or system.requirements.framing.text
+        or system.reader
+        or system.link
+    ):
         return None
     spelling, width = harness.source.spellings, len(harness.wires.word)
     letters = "".join(spelling.get(str(item), str(item)) for item in items_of(example.input))

@@ -2,12 +2,13 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dkproof.proofs.rtl.model.claims.goals import OF_RULES, WAITS, BadState
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.wires import Cycle
 from dkproof.proofs.rtl.traces.drift import drift_after
+from dkproof.proofs.rtl.traces.link_faults import END, about_data, view_of
 from dkproof.proofs.rtl.traces.replay.judge import Event
 from dkproof.proofs.rtl.traces.replay.run import Run
 from dkproof.proofs.rtl.traces.wrong_bits import Frame, expected_of, first_wrong_bit, legal_part
@@ -94,6 +95,8 @@ def explain(run: Run, event: Event, violation: Violation | None = None) -> Fault
         event = Event(bad, run.judge.stray_end)
     cycles = run.judge.cycles[: event.cycle - event.waited + 1]
     frame, breaks_rule = frame_at(cycles), bad in OF_RULES.values()
+    if system.link and not breaks_rule:
+        return _of_a_link(run, event)
     mark, legal = None, None
     if cycles[-1].overcounts and (breaks_rule or bad is BadState.WRONG_BIT):
         sentence = "out.count is more than out.data has bits"
@@ -134,6 +137,43 @@ def explain(run: Run, event: Event, violation: Violation | None = None) -> Fault
     return Fault(run, event, frame, sentence, example, violation)
 
 
+def _of_a_link(run: Run, event: Event) -> Fault:
+    """The input and the output are whole, from the start, with the ends of frames left out."""
+    system, onset = run.system, event.cycle - event.waited
+    cycles, view = run.judge.cycles[: onset + 1], view_of(run, onset)
+    held = cycles[-1].word * (cycles[-1].port_offered and not cycles[-1].port_take)
+    shown = "".join(now.word * now.port_take for now in cycles) + held
+    frame = Frame(shown, "".join(now.shown * now.out_ready for now in cycles))
+    returned, expected = written(system, view.returned), written(system, view.expected)
+    if event.bad is not BadState.WRONG_BIT:
+        sentence = _about_timing(run, event.bad, cycles, replace(frame, complete=True))
+        sentence += f"; {view.fault}" * (event.bad is BadState.MISSED_ERROR)
+    elif cycles[-1].overcounts:
+        sentence = "out.count is more than out.data has bits"
+    else:
+        assert system.link
+        slots = (text[view.right :][: system.link.unit] for text in (view.returned, view.expected))
+        got, due = (END if text.startswith(END) else written(system, text) for text in slots)
+        sentence = about_data(system, view, got, due)
+    details: dict[str, object] = {"cycle": onset - system.harness.interface.reset_cycles}
+    decoding = system.requirements.decoding
+    if not (decoding or system.requirements.reference):
+        details |= {"line_carries": returned or "(nothing)", "input_was": expected or "(nothing)"}
+    example = Counterexample(
+        written(system, shown),
+        written(system, frame.sent),
+        None,
+        decoding=decoding,
+        details=details,
+    )
+    if decoding or system.requirements.reference:
+        right = len(written(system, view.expected[: view.right]).replace(END, ""))
+        output, expected = returned.replace(END, ""), expected.replace(END, "")
+        mark = (right, len(output)) if right < len(output) else None
+        example = replace(example, output=output, expected=expected, mark=mark)
+    return Fault(run, event, frame, sentence, example)
+
+
 def _first_violation(system: System, claim: str, line: str) -> Violation:
     requirements = system.requirements
     rules = [r for r in requirements.rules if not requirements.depends_on_symbols(r)]
@@ -165,7 +205,7 @@ def _about_timing(run: Run, bad: BadState, cycles: list[Cycle], frame: Frame) ->
     if any(not cycle.running for cycle in run.judge.cycles[len(cycles) :]) and bad in WAITS:
         span += ", while an `any` keeps stalling it and letting it go"
     owed = "bits are owed" if system.requirements.code else "input remains"
-    nothing = "none of them" if system.reader else "nothing"
+    nothing = "none of them" if system.reader or system.link else "nothing"
     has_until = system.harness.interface.has_until
     no_end = "out.until stays low" if has_until else "the last bits stay unsent"
     remains = "input remains" if now.closing and not frame.complete else owed

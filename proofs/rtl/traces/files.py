@@ -32,12 +32,15 @@ def with_files(fault: Fault, sources: Sources, folder: Path, name: str) -> Count
         require_replaceable(wave, sources.files, suffixes=[".vcd"])
         require_replaceable(bench, sources.files, mark=MARK)
         write_text(wave, vcd(harness, fault.run.inputs[:cycles]))
-        if harness.interface.sign_off.resets_again and not is_vhdl:
-            # The usual testbench makes one reset, with the input idle.
+        interface = harness.interface
+        if is_vhdl:
+            write_text(bench, vhdl_testbench(fault, sources))
+        elif interface.sign_off.resets_again or interface.input.keeps or fault.run.system.link:
+            # The usual testbench knows one reset, whole words, and codes that are tables.
             trace = fault.run.inputs[:cycles]
             write_text(bench, vector_bench(harness, trace, sources, fault.sentence))
         else:
-            write_text(bench, (vhdl_testbench if is_vhdl else testbench)(fault, sources))
+            write_text(bench, testbench(fault, sources))
         sources = _translated(harness, sources, folder / "design.v")
     except (OSError, InputError) as error:
         reason = f"cannot write {folder}: {error.strerror}" if isinstance(error, OSError) else error

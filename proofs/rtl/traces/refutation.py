@@ -23,16 +23,19 @@ def refuted(claim: Claim, fault: Fault, sources: Sources, folder: Path | None) -
     cause, others = Cause.DATA, []
     details: dict[str, Any] = {}
     with suppress(OutOfTime):
-        cause = cause_of(fault)
+        # A link's run is not judged frame by frame, so no frame can be tried again by itself.
+        by_frame = fault.run.system.link is None
+        cause = cause_of(fault) if by_frame else cause
         # The table is made without the assumptions, so it could list words that they rule out.
         assumes = (~fault.run.system.harness.wires.assumed).possible
         if (
             claim.id == "match"
             and not assumes
+            and by_frame
             and (words := wrong_words(fault.run.system)) is not None
         ):
             details["wrong_words"] = words
-        if claim.id in _MANY_CAUSES:
+        if by_frame and claim.id in _MANY_CAUSES:
             others = other_faults(fault, cause)
     for number, (other, its_cause) in enumerate(others, 2):
         example = _example(other, its_cause, sources, folder, f"{claim.id}_{number}")

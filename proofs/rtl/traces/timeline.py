@@ -27,7 +27,8 @@ def timeline(fault: Fault) -> dict[str, Any]:
     system, run = fault.run.system, fault.run
     harness = system.harness
     rows = _rows(run, min(fault.event.cycle, fault.onset + _WAIT_SHOWN) + 1)
-    _add_expected(fault, rows)
+    if not system.link:
+        _add_expected(fault, rows)
     swing = next((rule for rule in system.requirements.rules if isinstance(rule, Swing)), None)
     if swing and fault.event.bad.goal == "balance":
         _add_sums(fault, rows, swing)
@@ -81,7 +82,9 @@ def _words(system: System, cycles: Sequence[Cycle]) -> Iterator[Row]:
     # An encoder that adds words of its own shows its state only on the line.
     from_output = framing.adds_words and not decoding
     table = table_of(code)
-    known = code if table and len(table.names) > 1 and not framing.any_start else None
+    known = (
+        code if table and len(table.names) > 1 and not (framing.any_start or system.link) else None
+    )
     state = None
     for cycle in cycles:
         taken = written(system, cycle.word) if cycle.port_take else ""

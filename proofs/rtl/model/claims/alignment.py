@@ -7,6 +7,7 @@ from enum import StrEnum, auto
 from dkproof.proofs.rtl.circuit.signals import constant
 from dkproof.proofs.rtl.model.claims import skew
 from dkproof.proofs.rtl.model.claims.goals import BadState
+from dkproof.proofs.rtl.model.claims.link_scoreboard import compare_link
 from dkproof.proofs.rtl.model.claims.one_word import follow_output
 from dkproof.proofs.rtl.model.claims.read_back import read_back
 from dkproof.proofs.rtl.model.claims.system import System
@@ -36,8 +37,10 @@ Compare = Callable[[Wires, System, Sizes], skew.Comparison]
 
 
 def compare(wires: Wires, system: System, sizes: Sizes) -> skew.Comparison:
-    if not system.requirements.judges_past_errors(system.harness.interface):
+    if not system.link and not system.requirements.judges_past_errors(system.harness.interface):
         wires = replace(wires, raised=constant(wires.sent.circuit, True))
+    if system.link:
+        return compare_link(wires, system, sizes.capacity if sizes.buffer is not Buffer.NONE else 0)
     reference, reader = system.reference, system.reader
     if reader and sizes.buffer is not Buffer.NONE:
         return read_back(wires, reader, sizes.capacity, system.word_data)

@@ -200,7 +200,7 @@ def tied_inputs(harness: Harness) -> list[str]:
 
     def tied(port: str, tree: Expression) -> bool:
         # A handshake that follows `reset` alone is constant for as long as it is judged.
-        varies = tree.has("signal", "cycle", "any", "last", "more", "control")
+        varies = tree.has("signal", "cycle", "any", "last", "more", "control", "keep")
         bits = harness.lowering.word(harness.netlist.ports[port].bits)
         return (port in handshakes and not varies) or any(bit <= TRUE for bit in bits)
 

@@ -1,5 +1,7 @@
 """The claims as monitors on the harness. A bad state is a signal that must never be true."""
 
+from dataclasses import replace
+
 from dkproof.proofs.rtl.circuit.circuit import Word
 from dkproof.proofs.rtl.circuit.signals import Number, Signal, constant, literals, some
 from dkproof.proofs.rtl.model.claims.alignment import Compare, Sizes, compare
@@ -20,10 +22,13 @@ class Checker:
         self.wires = wires = wires_on(self.circuit, system.harness.wires)
         self.comparison = seen = compare(wires, system, sizes)
         self._never = constant(self.circuit, False)
+        if seen.ended is not None:
+            ended, supplied = wires.ended | seen.ended, wires.supplied | seen.ended
+            self.wires = wires = replace(wires, ended=ended, supplied=supplied)
         legal = ~seen.illegal
         # If another frame follows, bits are judged up to the restart.
         done = wires.restart if self._interface.input.repeats else wires.over | wires.closing
-        overflow = seen.overflow & legal & ~done
+        overflow = seen.overflow if system.link else seen.overflow & legal & ~done
         self._lost = overflow.earlier()
         self._wrong = wrong = (seen.wrong | wires.overcounts) & legal & ~self._lost
         spoilt = seen.wrong & seen.illegal & ~seen.lapsed & ~self._lost
@@ -39,7 +44,9 @@ class Checker:
             **self._of_ends(seen),
             **of_errors,
             BadState.BIT_SENT: covered(wires, legal & wires.sent.reaches(0)),
-            BadState.FRAME_TAKEN: covered(wires, legal & wires.take & wires.last),
+            BadState.FRAME_TAKEN: covered(
+                wires, legal & (wires.take & wires.last if self._interface.framed else wires.ended)
+            ),
         }
         self.timers: list[Word] = []
         self.waiting = {bad: wait.pending for bad, wait in self._waits.items()}
@@ -78,7 +85,11 @@ class Checker:
         if any(map(requirements.depends_on_symbols, rules)):
             # Such a claim can only follow from `match`.
             return wires.sent.reaches(0)
-        line, restart, afresh = wires.sent, wires.restart, self._never
+        line, restart, afresh = (
+            wires.sent,
+            wires.restart & (not requirements.framing.continuous),
+            self._never,
+        )
         if requirements.code is None and self._interface.input.repeats:
             # Nothing checks out.until here, so bits that follow it unasked go on with its frame.
             line, restart = wires.shown.only_if(wires.out_ready), self._never
@@ -91,12 +102,12 @@ class Checker:
         wires, interface, tracking = self.wires, self._interface, self._tracking
         legal, idle, requirements = ~seen.illegal, ~seen.advances, self._system.requirements
         # Where the line may be all fill, input that remains is no sign that data is owed.
-        supposed = wires.more & (not requirements.framing.has_choice)
+        supposed = wires.more & (not requirements.may_idle)
         owed = legal & tracking.choose(seen.owed | self._lost, supposed) & requirements.owes_output
         # With no in.valid there is no telling a gap from a stall, so the input is never withheld.
         word_owed = tracking & (seen.word_owed | self._lost) & (interface.input.valid is not None)
         frames_end = ~wires.over & requirements.frames_end
-        untaken = wires.more & ~wires.take
+        untaken = wires.offered & ~wires.take
         unstalled = wires.supplied & wires.out_ready
         # The frames behind an illegal one must still get through.
         recovering = seen.illegal & interface.must_recover
@@ -151,12 +162,20 @@ class Checker:
     def _of_errors(self, illegal: Signal) -> tuple[dict[BadState, Signal], Signal]:
         """The bad states of `rejects`, and whether the word that answers an illegal one is due."""
         wires, tied = self.wires, self._interface.output.error_with_word
+        flags, recovers = self.comparison.flags, self._system.requirements.framing.recovers
         unflagged = illegal & ~(illegal & wires.raised).ever(since=wires.restart)
+        if flags:
+            unflagged = flags.awaited & (unflagged | recovers)
         # A frame must end, so its error may wait for that.
         awaited = unflagged & ~(wires.take & self._interface.framed)
         self._await(BadState.NO_ERROR, awaited, wires.supplied & wires.out_ready)
         excused = illegal | self._later_frame_is_illegal()
-        misplaced, judging = self._misplaced_error(illegal) if tied else (self._never, self._never)
+        if flags:
+            # Its queue may have lost what excuses a flag.
+            excused |= flags.excused & ~self._lost
+            misplaced, judging = flags.misplaced | self._lost & tied, ~self.comparison.lapsed & tied
+        else:
+            misplaced, judging = self._misplaced_error(illegal) if tied else (self._never,) * 2
         bad_states = {
             BadState.FALSE_ERROR: wires.oldest & wires.error & ~excused,
             BadState.MISSED_ERROR: unflagged & wires.restart,
@@ -168,7 +187,7 @@ class Checker:
         wires, output = self.wires, self._interface.output
         if output.error_in_order or not (self._interface.overlapping and output.error):
             return self._never
-        rejected, _ = self._read_at_port()
+        rejected = wires.ended if self._system.link else self._read_at_port()[0]
         return (wires.active & wires.port_offered & rejected).ever(since=wires.restart)
 
     def _read_at_port(self) -> tuple[Signal, Signal]:
@@ -202,7 +221,7 @@ class Checker:
     def settled(self, goal: str) -> Signal:
         """After a cycle in which this holds, no bad state of the goal can be reached any more."""
         wires, illegal = self.wires, self.comparison.illegal
-        if self._interface.input.repeats:
+        if self._interface.input.repeats or self._system.link:
             return self._never
         closed = wires.closing | wires.over
         return {

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from dkproof.proofs.rtl.model.claims.grammar import END, Grammar, Node
+from dkproof.proofs.rtl.model.claims.grammar import Grammar, Node
 from dkproof.proofs.rtl.model.claims.reference import MAX_STATES, Reference, State
 from dkproof.runtime.errors import InputError
 from dkproof.runtime.processes import Check
 from dkproof.spec.bits import common_prefix
+from dkproof.spec.link.frame import END
 from dkproof.spec.transducer import BitMachine, Row
 
 _MAX_UNDECIDED = 256
@@ -36,6 +37,12 @@ class LineReader:
     machine: BitMachine
     undecided: tuple[int, ...]
     """For each state, the most data that the line may have carried beyond what was given."""
+    hunting: tuple[bool, ...]
+    """For each state, that the symbol which a receiver seeks has not come yet."""
+    next_frame: tuple[int, ...]
+    """For each state in which a frame may end, the state in which the next begins."""
+    recovery: int
+    """The state from which a receiver reads the symbol that it recovers at."""
 
     @cached_property
     def reference(self) -> Reference:
@@ -47,7 +54,11 @@ class LineReader:
 def line_reader(grammar: Grammar, check_time: Check) -> LineReader:
     subsets = [frozenset(_Path("", "", "", node) for node in grammar.starts)]
     number = {subsets[0]: 0}
-    steps, endings, undecided = [], [], []
+    steps, endings, undecided, hunting, next_frame = [], [], [], [], []
+
+    def start_at(nodes: list[Node]) -> int:
+        found = row([_Path("", "", "", node) for node in nodes])
+        return found.target if found else 0
 
     def row(paths: list[_Path]) -> Row | None:
         if not paths:
@@ -63,6 +74,7 @@ def line_reader(grammar: Grammar, check_time: Check) -> LineReader:
             subsets.append(subset)
         return Row(agreed, number[subset])
 
+    recovery = start_at(grammar.recoveries)
     for subset in subsets:
         check_time()
         resting = [path for path in subset if not path.line]
@@ -76,11 +88,13 @@ def line_reader(grammar: Grammar, check_time: Check) -> LineReader:
                 after = _Path(data, rest, more, node) if rest else _Path(data + more, "", "", node)
                 by_bit[line[0]].append(after)
         steps.append((row(by_bit["0"]), row(by_bit["1"])))
-        ends = {
-            p.data + p.codeword_data for p in (*resting, *begun) if p.node == END and not p.line
-        }
+        finished = [p for p in (*resting, *begun) if p.node.part == END and not p.line]
+        ends = {path.data + path.codeword_data for path in finished}
         if len(ends) > 1:
             raise InputError(_AMBIGUOUS)
         endings.append(ends.pop() if ends else None)
         undecided.append(max((len(path.data) for path in resting), default=0))
-    return LineReader(BitMachine(tuple(steps), tuple(endings)), tuple(undecided))
+        hunting.append(any(path.node.is_hunting for path in subset))
+        next_frame.append(start_at(grammar.after_end(path.node for path in finished)))
+    machine = BitMachine(tuple(steps), tuple(endings))
+    return LineReader(machine, tuple(undecided), tuple(hunting), tuple(next_frame), recovery)

@@ -17,7 +17,7 @@ from dkproof.proofs.rtl.model.claims.reference import Reference
 from dkproof.proofs.rtl.model.manifest.source import spells
 from dkproof.spec.transducer import Row
 
-_MAX_TABLE_ROWS = 2**15
+_MAX_TABLE_ROWS = 2**17
 
 OneHot = dict[int, Signal]
 
@@ -29,15 +29,25 @@ class Walk:
     What it sends means nothing once it `rejects`.
     """
 
-    def __init__(self, circuit: Circuit, reference: Reference, width: int = 1) -> None:
+    def __init__(
+        self, circuit: Circuit, reference: Reference, width: int = 1, entries: Iterable[int] = ()
+    ) -> None:
+        """`entries` are the states that it may `jump` to."""
         self._circuit, self._reference, self._width = circuit, reference, width
-        self._resting = _between_words(reference, width)
-        self._stride = _stride(reference, width, self._resting)
+        self._resting = _between_words(reference, width, entries := {0, *entries})
+        self._stride = _stride(reference, width, self._resting, entries)
         self._number = Number.register(circuit, len(self._resting) - 1)
         self._at: OneHot = {state: self._number.equals(n) for n, state in enumerate(self._resting)}
         self.early = self.text(lambda state: "0" * reference.states[state].early)
         """As long as the bits that are settled ahead of the code's own timing, before any step."""
         self.rejects = self._never = constant(circuit, False)
+
+    @property
+    def states(self) -> OneHot:
+        return self._at
+
+    def jump(self, condition: Signal, state: int) -> None:
+        self._at = self._either(condition, {state: ~self._never}, self._at)
 
     def is_in(self, holds: Callable[[int], bool]) -> Signal:
         return some(self._circuit, (at for state, at in self._at.items() if holds(state)))
@@ -58,7 +68,7 @@ class Walk:
         """The word has whole parts. Those that it does not reach are passed over."""
         output = Bits.literally(self._circuit, "")
         for first in range(0, len(word), self._width):
-            final = last if first + self._width == len(word) else self._never
+            final = last & ~word.reaches(first + self._width)
             bits = signals(self._circuit, word.ones[first : first + self._width])
             control = Signal(self._circuit, word.flags[first])
             output += self._read_part(bits, control, final, word.reaches(first))
@@ -147,14 +157,14 @@ def _encoded(circuit: Circuit, one_hot: Sequence[Signal]) -> list[Signal]:
     ]
 
 
-def _between_words(reference: Reference, width: int) -> list[int]:
+def _between_words(reference: Reference, width: int, entries: set[int]) -> list[int]:
     """The states that whole words of this width lead to, the start first."""
 
     def after(states: Iterable[int], letters: Iterable[str]) -> set[int]:
         rows = (reference.step(state, letter) for letter in letters for state in states)
         return {row.target for row in rows if row}
 
-    known, fresh = set[int](), {0}
+    known, fresh = set[int](), entries
     while fresh:
         known |= fresh
         marked = after(fresh, reference.symbols)
@@ -164,11 +174,11 @@ def _between_words(reference: Reference, width: int) -> list[int]:
     return sorted(known)
 
 
-def _stride(reference: Reference, width: int, resting: list[int]) -> int:
+def _stride(reference: Reference, width: int, resting: list[int], entries: set[int]) -> int:
     """The bits to look up at once. A block code's whole word has no states inside it."""
     for stride in range(1, width + 1):
         if len(resting) << stride > _MAX_TABLE_ROWS:
             break
-        if width % stride == 0 and _between_words(reference, stride) == resting:
+        if width % stride == 0 and _between_words(reference, stride, entries) == resting:
             return stride
     return 1

@@ -34,6 +34,16 @@ class Passage(NamedTuple):
     """The same, for the literal that says when a word is there."""
 
 
+class Flags(NamedTuple):
+    """What a link's queue knows of the error flag."""
+
+    excused: Signal
+    """It may be high."""
+    awaited: Signal
+    """It must come."""
+    misplaced: Signal
+
+
 @dataclass(frozen=True)
 class Comparison:
     """Signals that mean something only until the first illegal word, wrong bit or overflow."""
@@ -59,6 +69,9 @@ class Comparison:
     """Wrong bits that `wrong` leaves out. The other signals are right if these never hold."""
     scoreboard: SymbolicScoreboard | None = None
     passage: Passage | None = None
+    ended: Signal | None = None
+    """Of a link: the end of a frame is owed."""
+    flags: Flags | None = None
 
 
 class Feeding:
@@ -91,7 +104,7 @@ def _covers(expected: Bits, early: Bits, sent: Bits) -> Signal:
 
 def walk_for(wires: Wires, reference: Reference) -> Walk:
     """A walk that reads the input port's words."""
-    width = len(reference.symbols[0]) if reference.symbols else len(wires.word)
+    width = len(reference.symbols[0]) if reference.symbols else piece_size(wires.word)
     return Walk(wires.word.circuit, reference, width)
 
 

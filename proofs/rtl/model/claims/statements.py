@@ -1,10 +1,13 @@
 """The claims that a manifest makes, in words."""
 
+from collections.abc import Sequence
+
 from dkproof.proofs.rtl.model.claims.goals import OF_RULES
 from dkproof.proofs.rtl.model.manifest.description import Interface, Requirements
 from dkproof.runtime.time_limit import late_note
 from dkproof.spec.claims import Claim, Verdict
 from dkproof.spec.constraint import Constraint
+from dkproof.spec.symbols import Item, spelt
 
 
 def open_claims(interface: Interface, requirements: Requirements, timeout: float) -> list[Claim]:
@@ -20,7 +23,9 @@ def _statements(interface: Interface, requirements: Requirements) -> dict[str, s
     """By the claims' ids, in the order of the report."""
     code, output = requirements.code, interface.output
     patience = f"within {requirements.patience:,} cycles"
-    claims = {} if requirements.decoding else _of_rules(requirements)
+    claims = (
+        _of_rules(requirements) if requirements.rules or not (code or requirements.decoding) else {}
+    )
     if code:
         claims["match"] = _match(requirements, code.name)
     calm = "In cycles with no stalls" + " and every `any` all ones" * interface.uses("any")
@@ -47,6 +52,12 @@ def _statements(interface: Interface, requirements: Requirements) -> dict[str, s
             claims["rejects"] += " It may wait for more input."
         if output.error_with_word:
             claims["rejects"] += " It first comes with the word that answers the illegal one."
+        if output.lane_errors:
+            claims["rejects"] += " It marks the first illegal lane, and none before it."
+        if requirements.framing.crc:
+            claims["rejects"] += " A frame whose CRC is wrong is illegal."
+        if requirements.framing.align:
+            claims["rejects"] += " It is not judged until the first word is sent."
         if interface.overlapping and not output.error_in_order:
             claims["rejects"] += " It may be for any frame that is inside the design."
     if requirements.decodable:
@@ -75,20 +86,43 @@ def _of_rules(requirements: Requirements) -> dict[str, str]:
 def _match(requirements: Requirements, code: str) -> str:
     framing, role = requirements.framing, "decoding" if requirements.decoding else "encoding"
     extras = [f"in the frame {framing.text}"] if framing.text else []
-    extras += [f"with {' or '.join(framing.fill)} as fill"] if framing.fill else []
+    if trusted := requirements.reference:
+        return f"The bits sent are those that {trusted.sources.top} sends for the same input."
+    fill = dict.fromkeys(_fill_text(*entry) for entry in framing.link.fill)
+    extras += [f"with {' or '.join(fill)} as fill"] if fill else []
     extras += ["from some state of the code"] if framing.any_start else []
+    extras += ["each word from any state of the code"] if framing.stateless else []
+    if scrambler := framing.link.scrambler:
+        kind = "additive" if scrambler.additive else "self-synchronising"
+        terms = " + ".join(f"x^{tap}" for tap in sorted(scrambler.taps))
+        extras += [f"through the {kind} scrambler 1 + {terms}"]
+        extras += ["once it is filled"] * (scrambler.seed is None)
+    extras += ["on one unbroken line"] if framing.continuous else []
+    extras += (
+        [f"from the first {' or '.join(framing.align)} on, at any bit"] if framing.align else []
+    )
     taken = "words" if requirements.symbols else "bits"
-    return ", ".join([f"The bits sent are the {code} {role} of the {taken} taken", *extras]) + "."
+    sent = "the bits taken" if requirements.is_plain else f"the {code} {role} of the {taken} taken"
+    sent = f"the line's own {code} words" if framing.aligner else sent
+    return ", ".join([f"The bits sent are {sent}", *extras]) + "."
+
+
+def _fill_text(items: Sequence[Item], state: str | None) -> str:
+    return (str(items[0]) if len(items) == 1 else spelt(items)) + f" at {state}" * bool(state)
 
 
 def _scope(interface: Interface, requirements: Requirements, claim: str) -> str:
     if claim == "decodable":
         return "all endless inputs, any timing"
+    framing = requirements.framing
+    if framing.recovers:
+        again = " or ".join(framing.recover) or "word"
+        return f"all input, but from an illegal word to the next {again}, unbounded time"
     judged = requirements.decoding and claim not in ("rejects", "handshake")
     kind = "frames" if interface.framed else "input"
     length = f" of {interface.input.length:,} words" if interface.input.length else ""
     repeats, alone = interface.input.repeats, ""
-    if repeats and claim in (*OF_RULES, "progress"):
+    if repeats and not framing.continuous and claim in (*OF_RULES, "progress"):
         alone = ", each by itself"
     if claim == "match" and not requirements.judges_past_errors(interface):
         alone = ", until an illegal word is offered"

@@ -15,7 +15,10 @@ from dkproof.proofs.rtl.model.claims.grammar import (
 )
 from dkproof.proofs.rtl.model.claims.inheritance import always_meets
 from dkproof.proofs.rtl.model.claims.line_reader import LineReader, line_reader
+from dkproof.proofs.rtl.model.claims.link import Chain, Link
 from dkproof.proofs.rtl.model.claims.reference import MAX_STATES, Machine, Reference, eager
+from dkproof.proofs.rtl.model.claims.scoreboard import piece_size
+from dkproof.proofs.rtl.model.claims.trusted_design import against
 from dkproof.proofs.rtl.model.manifest.description import Requirements
 from dkproof.proofs.rtl.model.manifest.framing import Framing
 from dkproof.proofs.rtl.model.manifest.harness import Harness
@@ -23,16 +26,36 @@ from dkproof.proofs.rtl.model.manifest.source import spellings
 from dkproof.proofs.rtl.model.manifest.wires import literals_of
 from dkproof.runtime.errors import InputError
 from dkproof.runtime.processes import Check
+from dkproof.spec.link.blocks import BLOCK_BITS, HEADER_BITS
 
 
 class System:
-    """With a code it has a `reference`, or a `reader` for an encoder that has a choice of lines."""
+    """With a code it has a `reference`, or a `reader` for an encoder that has a choice of lines.
 
-    def __init__(self, harness: Harness, requirements: Requirements, check_time: Check) -> None:
+    A `link` stands in for both where a table is not enough. Its gates join a copy of the harness.
+    """
+
+    def __init__(
+        self,
+        harness: Harness,
+        requirements: Requirements,
+        check_time: Check,
+        trusted: Harness | None = None,
+    ) -> None:
+        """`trusted` is the design that the manifest's `reference` names."""
         self.harness, self.requirements, self.check_time = harness, requirements, check_time
         self.reference: Reference | None = None
         self.reader: LineReader | None = None
+        self.link: Link | None = None
         if (code := requirements.code) is None:
+            return
+        if requirements.in_stages:
+            self.harness = own = harness.forked()
+            self.link = (
+                against(trusted, own)
+                if trusted
+                else Chain(own, requirements, self.words, check_time).link()
+            )
             return
         try:
             if requirements.framing.has_choice and not requirements.decoding:
@@ -48,14 +71,14 @@ class System:
         framing, framed = self.requirements.framing, self.harness.interface.framed
         if not self.requirements.decoding:
             return encoder_machine(code, framing, self.words, framed)
-        if code.control or framing.header or framing.trailer or framing.any_start:
+        if code.control or framing.text or framing.any_start:
             return decoder_machine(line_reader(self.grammar, self.check_time).machine, framed)
         return decoder_machine(tabulate(code.decoder, MAX_STATES), framed)
 
     @cached_property
     def acceptor(self) -> Reference | None:
         """What says whether a decoder's input is legal. With no code, that is its constraint."""
-        if not self.requirements.decoding:
+        if not self.requirements.decoding or self.link:
             return None
         if self.reference:
             return self.reference
@@ -67,8 +90,11 @@ class System:
         """Of the port that carries the data."""
         harness, output = self.harness, self.harness.interface.output
         if not self.requirements.decoding:
-            return Words(len(harness.wires.word), harness.source.spellings)
+            return Words(piece_size(harness.wires.word), harness.source.spellings)
         symbols, lane = dict(self.requirements.symbols), harness.out_lane_width
+        if self.requirements.framing.aligner:
+            bits = self.requirements.data_bits or 1
+            return Words(bits, spellings(symbols, bits, False, "the code"))
         if output.count and lane < len(harness.wires.sent):
             raise InputError("out.count cannot go with a control flag for each lane")
         return Words(
@@ -86,6 +112,10 @@ class System:
     def word_data(self) -> int:
         """How many bits of data are sure to fill a word of an encoder's output port."""
         assert self.requirements.code
+        if self.requirements.decoding or self.requirements.is_plain:
+            return len(self.harness.wires.sent)
+        if self.requirements.is_in_blocks:
+            return -(-len(self.harness.wires.sent) // BLOCK_BITS) * (BLOCK_BITS - HEADER_BITS)
         machine = encoder_machine(self.requirements.code, Framing(), Words(1, {}), framed=False)
         encoder = Reference("", tuple(machine.values()))
         return encoder.steps_to_send(len(self.harness.wires.sent), limit=MAX_STATES)
@@ -98,7 +128,8 @@ class System:
     @cached_property
     def model(self) -> Model:
         """What a replay simulates."""
-        return Model(self.harness.circuit, literals_of(self.harness.wires))
+        of_link = self.link.literals if self.link else []
+        return Model(self.harness.circuit, [*literals_of(self.harness.wires), *of_link])
 
     @cached_property
     def inherited(self) -> frozenset[str]:

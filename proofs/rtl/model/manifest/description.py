@@ -4,13 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from dkproof.impl.codes import Code
+from dkproof.impl.codes.block_code import BlockCode
+from dkproof.proofs.rtl.frontend.sources import Sources
 from dkproof.proofs.rtl.model.manifest.expressions import BUILT_INS, Expression
 from dkproof.proofs.rtl.model.manifest.framing import Framing
 from dkproof.proofs.rtl.model.manifest.sign_off_keys import SignOff
 from dkproof.spec.constraint import Constraint
+from dkproof.spec.link.blocks import BLOCK_BITS, HEADER_BITS
 from dkproof.spec.rules import Rule
 
 T = TypeVar("T")
@@ -37,6 +40,10 @@ class InputStream:
     """The control symbols among the words, with their values."""
     lanes_reversed: bool = False
     """The lanes come in the other order than the bits within each."""
+    keeps: bool = False
+    """A frame's last word may have fewer lanes. The built-in `keep` has a bit for each."""
+    in_blocks: bool = False
+    """Each eight lanes have a block type of 64b/66b."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +62,8 @@ class OutputStream:
     error: Expression | None
     lanes_reversed: bool = False
     error_with_word: bool = False
+    lane_errors: Expression | None = None
+    """A flag for each lane. It is `error` too, which is high if any of them is."""
 
     @property
     def marker(self) -> Expression | None:
@@ -100,6 +109,8 @@ class Interface:
     one_at_a_time: bool = False
     whole_stream: bool = False
     """Where frames overlap, none is picked to be watched: the wires show them all."""
+    unbroken: bool = False
+    """Where a frame ends is read from the line."""
 
     @cached_property
     def nodes(self) -> list[Expression]:
@@ -125,7 +136,12 @@ class Interface:
     def shows_pulses(self) -> bool:
         """The input can pause and out.until is the design's alone, so a pulse shows as one."""
         until = self.output.until
-        if until is None or not (self.input.valid or self.is_strobed) or until.has(*BUILT_INS):
+        if (
+            until is None
+            or self.unbroken
+            or not (self.input.valid or self.is_strobed)
+            or until.has(*BUILT_INS)
+        ):
             return False
         driven = [tree for port, tree in self.drives.items() if port in until.names]
         return all(tree.kind == "any" and tree not in self.gaps for tree in driven)
@@ -139,7 +155,7 @@ class Interface:
         return is_free and not any(tree.has("more") for tree in others)
 
     def carries_input(self, tree: Expression) -> bool:
-        return self.input.data in tree.names or tree.has("last", "control")
+        return self.input.data in tree.names or tree.has("last", "control", "keep")
 
     @cached_property
     def noise(self) -> set[Expression]:
@@ -174,6 +190,13 @@ class Interface:
         return self.input.repeats and not waits
 
 
+class Trusted(NamedTuple):
+    """The design that `reference` names."""
+
+    sources: Sources
+    interface: Interface
+
+
 @dataclass(frozen=True)
 class Requirements:
     """What is claimed of the two streams."""
@@ -193,19 +216,78 @@ class Requirements:
     """There is no code, and so no `ending`, but `progress` asks that out.until comes."""
     owes_output: bool = True
     """With no code, `progress` asks for output while input remains. A round trip asks better."""
+    reference: Trusted | None = None
+    by_lane: bool = False
+    """A decoder has an error flag for each lane."""
+    tied: bool = False
+    """Its flag is tied to its word."""
 
     @property
     def rules(self) -> tuple[Rule, ...]:
         """What the bits sent must meet."""
-        if self.decoding:
+        if self.decoding or self.is_plain or self.is_in_blocks:
             return ()
         return self.code.rules if self.code else self.constraint.rules
+
+    @property
+    def is_plain(self) -> bool:
+        """The code passes its bits on unchanged."""
+        return self.code is not None and self.code.name == "none"
+
+    @property
+    def is_in_blocks(self) -> bool:
+        return isinstance(self.code, BlockCode)
+
+    @property
+    def in_stages(self) -> bool:
+        """No one table can say what is right, so the line is read by a chain of stages."""
+        framing = self.framing
+        of_sender = framing.continuous or framing.sums or framing.link.scrambler or self.reference
+        of_receiver = framing.align or framing.recovers or framing.stateless or self.by_lane
+        return bool(of_sender or of_receiver or self.is_in_blocks)
+
+    @property
+    def may_idle(self) -> bool:
+        """Input that remains is no sign that output is owed."""
+        return self.framing.has_choice or self.in_stages
+
+    @cached_property
+    def data_bits(self) -> int:
+        """In each word of the code, or 0 if that varies."""
+        if self.code is None or self.is_in_blocks:
+            return BLOCK_BITS - HEADER_BITS
+        sizes = {len(word) for rows in self.code.transducer.rows for word in rows}
+        return sizes.pop() if len(sizes) == 1 else 0
+
+    @cached_property
+    def codeword_bits(self) -> int:
+        """In each codeword, or 0 if that or `data_bits` varies."""
+        if self.code is None or self.is_in_blocks:
+            return BLOCK_BITS
+        sizes = {len(row.output) for rows in self.code.transducer.all_rows for row in rows.values()}
+        return sizes.pop() if len(sizes) == 1 and self.data_bits else 0
+
+    def codewords_of(self, names: Sequence[str]) -> list[str]:
+        tables = self.code.transducer.control_rows if self.code else ()
+        return sorted({rows[name].output for rows in tables for name in names})
+
+    @property
+    def returns_recovery(self) -> bool:
+        """The symbols that a receiver recovers at are among its output."""
+        return bool(self.framing.recover) and self.symbols.keys() >= {*self.framing.recover}
+
+    @property
+    def doubts_recovery(self) -> bool:
+        """Such a symbol may be flagged, since it need not fit the state that the error left."""
+        return self.tied and self.code is not None and len(self.code.transducer.names) > 1
 
     def judges_past_errors(self, interface: Interface) -> bool:
         """The legal words in front of an illegal one must come out right.
 
         False for a code that is decoded through a window, where an error spreads backwards.
         """
+        if self.framing.align or self.is_in_blocks:
+            return not self.framing.align
         by_table = self.code and self.decoding and not interface.output.error_with_word
         for rows in self.code.transducer.rows if self.code and by_table else ():
             lines = sorted(row.output for row in rows.values())

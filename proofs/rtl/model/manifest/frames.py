@@ -60,6 +60,23 @@ class BackToBack(OneAtATime):
         self.remains = constant(reset.circuit, True)
 
 
+class Unbroken:
+    """The frames are parts of one line, which shows where each ends. All are watched together."""
+
+    def __init__(self, interface: Interface, reset: Signal) -> None:
+        self.skips = never = constant(reset.circuit, False)
+        only_one = interface.framed and not interface.input.repeats
+        self._ended = latch(reset.circuit) if only_one else never
+        self.remains = ~self._ended
+
+    def watch(self, shown: Signal, ends: Signal, moves: Signal, until: Signal) -> Watched:
+        never, ended = self.skips, self._ended
+        if ended.possible:
+            ended.becomes(ended | ends)
+        closing = until & (moves | ~until.before())
+        return Watched(~never, ~never, ended, closing, never, never, never, never)
+
+
 class Overlapping:
     """A frame is offered as soon as the last word of the one before it is taken.
 

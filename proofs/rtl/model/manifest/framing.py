@@ -1,72 +1,91 @@
-"""What an encoder may send of its own accord, around the data and between its words."""
+"""What a line carries beside its data, and where a receiver may begin to read it."""
 
-import re
-from collections.abc import Collection
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
-from dkproof.runtime.errors import InputError, quoted
-from dkproof.spec.symbols import Item, symbol_named
+from dkproof.spec.link.crc import Crc
+from dkproof.spec.link.fields import Pad
+from dkproof.spec.link.frame import Part
+from dkproof.spec.link.keys import Link, read_link
+from dkproof.spec.symbols import Item
 
-MAX_FRAME_CHARACTERS = 4096
-
-
-class Part(NamedTuple):
-    """Bits or a control symbol of a frame, which the encoder codes as it codes data."""
-
-    items: tuple[Item, ...]
-    any_number: bool = False
-    """It may come any number of times, or not at all."""
+_BARE = read_link({}, ())
 
 
 @dataclass(frozen=True)
 class Framing:
-    header: tuple[Part, ...] = ()
-    trailer: tuple[Part, ...] = ()
-    fill: tuple[str, ...] = ()
+    link: Link = _BARE
     any_start: bool = False
-    text: str = ""
-    """The frame as the manifest gives it."""
+    continuous: bool = False
+    align: tuple[str, ...] = ()
+    recover: tuple[str, ...] = ()
+    recover_by_word: bool = False
+    stateless: bool = False
+    """Each word of the line may come from any state of the code."""
+    aligner: bool = False
+
+    @property
+    def text(self) -> str:
+        """The frame as the manifest gives it, if it is more than DATA."""
+        return self.link.frame.text if len(self.link.frame.parts) > 1 else ""
 
     @property
     def has_choice(self) -> bool:
         """More than one line is right for one input."""
-        repeats = any(part.any_number for part in (*self.header, *self.trailer))
-        return repeats or bool(self.fill) or self.any_start
+        return self.link.has_choice or self.any_start
 
     @property
     def adds_words(self) -> bool:
         """The line has words that carry no data."""
-        return bool(self.header or self.trailer or self.fill)
+        return self.link.adds_words
 
     @property
     def symbols(self) -> set[str]:
-        items = (item for part in (*self.header, *self.trailer) for item in part.items)
-        return {*self.fill, *(item for item in items if isinstance(item, str))}
+        return self.link.symbols
 
+    @property
+    def recovers(self) -> bool:
+        return bool(self.recover) or self.recover_by_word
 
-def parse_frame(text: str, symbols: Collection[str]) -> tuple[tuple[Part, ...], tuple[Part, ...]]:
-    """The parts before DATA, and those after it.
+    @property
+    def header(self) -> list[Item]:
+        """Of a frame that leaves no choice."""
+        frame = self.link.frame
+        return [item for part in frame.parts[: frame.data] for item in part.items]
 
-    >>> parse_frame("<F>+ DATA 10", ["F"])[1]
-    (Part(items=(1, 0), any_number=False),)
-    """
-    if len(text) > MAX_FRAME_CHARACTERS:
-        raise InputError(f"frame is past the limit of {MAX_FRAME_CHARACTERS:,} characters")
-    sides: list[list[Part]] = [[]]
-    for word in text.split():
-        found = re.fullmatch(r"(?:([01]+)|(<[^<>]+>))([+*]?)", word)
-        if word.upper() == "DATA":
-            sides.append([])
-        elif found is None:
-            raise InputError(
-                f"frame has {quoted(word)}; it takes DATA, bits and <NAME>, apart by spaces, "
-                "and + or * after bits or a symbol"
-            )
-        else:
-            bits, name, repeat = found.groups()
-            items = tuple(map(int, bits)) if bits else (symbol_named(name, symbols, "frame"),)
-            sides[-1] += [Part(items)] * (repeat != "*") + [Part(items, True)] * bool(repeat)
-    if len(sides) != 2:
-        raise InputError('frame must have DATA once, as in frame = "00000001 DATA"')
-    return tuple(sides[0]), tuple(sides[1])
+    @property
+    def trailer(self) -> list[Item]:
+        frame = self.link.frame
+        return [item for part in frame.parts[frame.data :] for item in part.items]
+
+    @cached_property
+    def sums(self) -> list[Part]:
+        """The padding and the CRC. They follow from the data, and are read with it."""
+        return [part for part in self.link.frame.parts if isinstance(part.field, Crc | Pad)]
+
+    @property
+    def crc(self) -> Crc | None:
+        return next((part.field for part in self.sums if isinstance(part.field, Crc)), None)
+
+    @property
+    def pad(self) -> int:
+        return next((part.field.bits for part in self.sums if isinstance(part.field, Pad)), 0)
+
+    @cached_property
+    def summed_header(self) -> frozenset[int]:
+        """The parts in front of DATA that the CRC takes in."""
+        frame = self.link.frame
+        return frozenset(at for parts in frame.covered.values() for at in parts if at < frame.data)
+
+    @cached_property
+    def summed_header_bits(self) -> set[int]:
+        """How many bits those are, on each path. It has two entries at least if that varies."""
+        frame, seen = self.link.frame, {(at, 0) for at in self.link.frame.first}
+        sizes = {at: frame.parts[at].size for at in self.summed_header}
+        pending = sorted(seen)
+        for at, bits in pending:
+            after = bits + sizes.get(at, 0)
+            if at != frame.data and after <= 2 * sum(sizes.values()):
+                pending += [(to, after) for to in frame.follows[at] if (to, after) not in seen]
+                seen.update(pending)
+        return {bits for at, bits in seen if at == frame.data}

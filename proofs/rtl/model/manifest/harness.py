@@ -1,5 +1,6 @@
 """The design in the surroundings that its manifest describes, seen as two streams of bits."""
 
+from copy import copy
 from functools import cache, partial
 
 from dkproof.proofs.rtl.circuit import words
@@ -11,7 +12,6 @@ from dkproof.proofs.rtl.circuit.signals import (
     constant,
     free,
     literals,
-    signals,
     some,
 )
 from dkproof.proofs.rtl.frontend.lowering import Feed, Lowering
@@ -20,13 +20,13 @@ from dkproof.proofs.rtl.model.manifest.assumptions import can_hold_for_ever
 from dkproof.proofs.rtl.model.manifest.description import Interface, reordered
 from dkproof.proofs.rtl.model.manifest.evaluation import Evaluator, check
 from dkproof.proofs.rtl.model.manifest.expressions import Expression
-from dkproof.proofs.rtl.model.manifest.frames import OneAtATime, Overlapping
+from dkproof.proofs.rtl.model.manifest.frames import OneAtATime, Overlapping, Unbroken
 from dkproof.proofs.rtl.model.manifest.names import Names
 from dkproof.proofs.rtl.model.manifest.resets import Resets
 from dkproof.proofs.rtl.model.manifest.source import Source
 from dkproof.proofs.rtl.model.manifest.spelling import respelt
 from dkproof.proofs.rtl.model.manifest.stalls import Stalls
-from dkproof.proofs.rtl.model.manifest.wires import Streams, Wires
+from dkproof.proofs.rtl.model.manifest.wires import Streams, Wires, wires_on
 from dkproof.runtime.errors import InputError, errors_about
 
 
@@ -61,11 +61,20 @@ class Harness:
         self.wires = self._observe()
         self.clock_edge = next(iter(self.lowering.edges), 1)
 
-    def _frames(self, reset: Signal) -> OneAtATime | Overlapping:
+    def _frames(self, reset: Signal) -> OneAtATime | Overlapping | Unbroken:
         interface = self.interface
+        if interface.unbroken:
+            return Unbroken(interface, reset)
         if interface.overlapping:
             return Overlapping(reset, interface.whole_stream)
         return OneAtATime(interface, reset)
+
+    def forked(self) -> "Harness":
+        """A copy to build on, in which every literal keeps its meaning."""
+        twin = copy(self)
+        twin.circuit = self.circuit.fork()
+        twin.wires = wires_on(twin.circuit, self.wires)
+        return twin
 
     @property
     def anys(self) -> list[int]:
@@ -85,6 +94,7 @@ class Harness:
             "reset": [self.resets.high.literal],
             "last": [last.literal],
             "more": [self.resets.or_noise(self.frames.remains).literal],
+            "keep": literals(reordered(source.keeps, stream, stream.lanes)),
             "control": literals(reordered(source.controls, stream, stream.lanes)),
         }
 
@@ -133,7 +143,16 @@ class Harness:
         controls = list(self._value(output.control)) if output.control else [valid & False]
         if len(data) % len(controls):
             raise InputError("out.control must have one bit, or one for each lane of out.data")
+        flags = list(self._value(output.lane_errors)) if output.lane_errors else []
+        if flags and not output.control:
+            controls *= len(flags)
+        if flags and (len(flags) != len(controls) or len(data) % len(flags)):
+            raise InputError("out.lane_errors must have one bit for each lane of out.data")
         data, controls = (reordered(bits, output, len(controls)) for bits in (data, controls))
+        self.error_flags = (
+            reordered(flags, output, len(flags)) if flags else [self._truth(output.error)]
+        )
+        """For each lane in the order of time, or one for all."""
         self.out_data = data
         self.out_lane_width = len(data) // len(controls)
         size = Number(self.circuit, words.constant(len(data)))
@@ -180,7 +199,7 @@ class Harness:
         delivered = self.accepts | ~valid | (not output.error_in_order)
         if output.error_with_word:
             delivered = shown.reaches(0) & listening & self.accepts
-        whole = signals(circuit, [TRUE] * len(source.word))
+        whole = _spread(source.lanes_there, len(source.word))
         return Streams(
             word=Bits.of(whole, source.word, _spread(source.controls, len(whole))),
             shown=shown,

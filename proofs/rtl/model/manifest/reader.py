@@ -15,9 +15,10 @@ from dkproof.proofs.rtl.model.manifest.description import (
     Interface,
     OutputStream,
     Requirements,
+    Trusted,
 )
 from dkproof.proofs.rtl.model.manifest.expressions import MAX_WIDTH, Expression, built_ins
-from dkproof.proofs.rtl.model.manifest.framing import Framing, parse_frame
+from dkproof.proofs.rtl.model.manifest.link_keys import LINK_KEYS, link_faults, read_framing
 from dkproof.proofs.rtl.model.manifest.sign_off_keys import SIGN_OFF_KEYS, read_sign_off
 from dkproof.proofs.rtl.model.manifest.table import Table
 from dkproof.runtime.errors import InputError, errors_about
@@ -32,9 +33,19 @@ MAX_PATIENCE = 1_000_000
 MAX_RESET_CYCLES = 10_000
 MAX_FRAME_WORDS = 2**20
 
-_OF_A_CODE = ("symbols", "start", "fill", "frame")
+_OF_A_CODE = ("symbols", "start", "fill", "frame", *LINK_KEYS)
 _KEYS = (
-    *("sources", "include", "defines", "parameters", "top", "code", *CONSTRAINT_KEYS, "role"),
+    *(
+        "sources",
+        "include",
+        "defines",
+        "parameters",
+        "top",
+        "code",
+        "reference",
+        *CONSTRAINT_KEYS,
+        "role",
+    ),
     *(*_OF_A_CODE, "decodable", "clock", "reset_cycles", "init", "initial_values", "patience"),
     *("drive", "in", "out", "caveats", *SIGN_OFF_KEYS),
 )
@@ -50,10 +61,11 @@ _IN_KEYS = (
     "length",
     "lanes",
     "lane_order",
+    "keep",
 )
 _OUT_KEYS = (
     *("data", "when", "valid", "ready", "count", "control", "until", "error"),
-    *("error_with_word", "order", "lane_order"),
+    *("error_with_word", "lane_errors", "error_for", "order", "lane_order"),
 )
 
 
@@ -96,6 +108,8 @@ def manifest_in(
                 "a decoder needs a code; d and k alone say nothing about its data. With no code, "
                 "give its encoder's manifest too"
             )
+        if paired and (manifest.requirements.in_stages or manifest.interface.input.keeps):
+            raise InputError("this link says what each side must do, so prove each by itself")
     if paired and manifest.interface.has_until and not manifest.requirements.code:
         return replace(manifest, requirements=replace(manifest.requirements, frames_end=True))
     return manifest
@@ -110,12 +124,35 @@ def manifest_of(document: Mapping[str, Any], folder: Path) -> Manifest:
         raise InputError("a value is too long or too deeply nested") from None
     root = Table(document, "", _KEYS)
     code = _code(root, folder)
-    interface = _interface(root, has_symbols=bool(code and code.control))
-    requirements = _requirements(root, code, interface)
-    if not requirements.decoding:
-        interface = replace(interface, input=replace(interface.input, symbols=requirements.symbols))
+    interface = _interface(root, has_symbols=bool(code and code.base.control))
+    requirements = _requirements(root, code, interface, _trusted(root, folder))
+    interface = _fitted(interface, requirements)
     _check_combination(interface, requirements)
     return Manifest(_sources(root, folder), interface, requirements, document, _caveats(root))
+
+
+def _fitted(interface: Interface, requirements: Requirements) -> Interface:
+    """With what the code and the link mean for the design's surroundings."""
+    continuous = requirements.framing.continuous
+    if requirements.decoding:
+        return replace(interface, unbroken=continuous)
+    symbols = requirements.symbols
+    stream = replace(
+        interface.input, symbols=symbols, in_blocks=requirements.is_in_blocks and bool(symbols)
+    )
+    unbroken = continuous and interface.framed and not interface.has_until
+    return replace(interface, input=stream, whole_stream=requirements.in_stages, unbroken=unbroken)
+
+
+def _trusted(root: Table, folder: Path) -> Trusted | None:
+    if "reference" not in root:
+        return None
+    path = folder / root.name("reference")
+    with errors_about("reference"):
+        own = Table(read_toml(path, MAX_BYTES), "", _KEYS)
+        with errors_about(path):
+            interface = _interface(own, has_symbols=False)
+            return Trusted(_sources(own, path.parent), replace(interface, one_at_a_time=True))
 
 
 def _caveats(root: Table) -> tuple[Caveat, ...]:
@@ -137,8 +174,16 @@ def _interface(root: Table, has_symbols: bool) -> Interface:
     )
     for table in tables:
         table.built_ins = built_ins(has_symbols)
+    drives = {port: drive.expression(port) for port in drive.values}
+    if keep := taken.optional_name("keep"):
+        if keep in drives:
+            raise InputError(f"in.keep and drive.{keep} both drive {keep}")
+        drives[keep] = taken.expressions["in.keep"] = Expression("keep")
+    if "lane_errors" in sent and "error" in sent:
+        raise InputError("out.lane_errors stands in for out.error; give one or other")
+    lane_errors = sent.optional_expression("lane_errors")
     return Interface(
-        drives={port: drive.expression(port) for port in drive.values},
+        drives=drives,
         input=InputStream(
             ready=_moves(taken, "ready"),
             data=taken.name("data"),
@@ -149,6 +194,7 @@ def _interface(root: Table, has_symbols: bool) -> Interface:
             length=taken.optional_number("length", 1, MAX_FRAME_WORDS),
             lanes=taken.number("lanes", 1, MAX_WIDTH, 1),
             lanes_reversed=_lanes_reversed(taken),
+            keeps=bool(keep),
         ),
         output=OutputStream(
             valid=_moves(sent, "valid"),
@@ -158,9 +204,10 @@ def _interface(root: Table, has_symbols: bool) -> Interface:
             count=sent.optional_expression("count"),
             control=sent.optional_expression("control"),
             until=sent.optional_expression("until"),
-            error=sent.optional_expression("error"),
+            error=lane_errors or sent.optional_expression("error"),
+            lane_errors=lane_errors,
             lanes_reversed=_lanes_reversed(sent),
-            error_with_word=sent.flag("error_with_word", False),
+            error_with_word=sent.flag("error_with_word", False) or bool(lane_errors),
         ),
         expressions={key: tree for table in tables for key, tree in table.expressions.items()},
         sign_off=read_sign_off(root, built_ins(has_symbols)),
@@ -210,6 +257,11 @@ def _sources(root: Table, folder: Path) -> Sources:
 
 def _code(root: Table, folder: Path) -> Code | None:
     given = [key for key in CONSTRAINT_KEYS if key in root]
+    if "reference" in root:
+        others = [key for key in ("code", "role", *CONSTRAINT_KEYS, *_OF_A_CODE) if key in root]
+        if others:
+            raise InputError(f"reference says what is sent, so leave out {others[0]}")
+        return load_code("none")
     if "code" not in root:
         if not given:
             raise InputError('give a code, as in code = "usb", or give d and k')
@@ -224,22 +276,32 @@ def _code(root: Table, folder: Path) -> Code | None:
         return load_code(str(folder / name) if is_file else name)
 
 
-def _requirements(root: Table, code: Code | None, interface: Interface) -> Requirements:
+def _requirements(
+    root: Table, code: Code | None, interface: Interface, trusted: Trusted | None
+) -> Requirements:
+    aligner = root.text("role", "").lower() == "aligner"
+    framing, start = read_framing(root, code, aligner), root.optional_name("start")
+    code = code and code.base
     control = code.control if code else {}
-    frame, start = root.text("frame", "DATA"), root.optional_name("start")
-    framing = Framing(
-        *parse_frame(frame, control),
-        fill=tuple(symbol_named(name, control, "fill") for name in root.strings("fill")),
-        any_start=start is not None and start.lower() == "any",
-        text=" ".join(frame.split()) if "frame" in root else "",
-    )
     known = {symbol_named(name, control, "symbols") for name in root.strings("symbols")}
-    decoding = root.is_second("role", "encoder", "decoder")
+    decoding = aligner or root.is_second("role", "encoder", "decoder")
     passing = known if "symbols" in root else set(control)
-    if not (interface.output.control if decoding else interface.uses("control")):
+    if not (aligner or (interface.output.control if decoding else interface.uses("control"))):
         passing = set()
+    sought = {*framing.align, *framing.recover}
+    if stray := sorted(sought - passing - framing.symbols):
+        raise InputError(
+            f"align and recover need symbols that are on the line, and {stray[0]} is not; "
+            "give out.control and name it in symbols, or name it in fill or frame"
+        )
     wanted = set() if decoding else passing.copy()
-    if decoding or framing.has_choice:
+    if (
+        decoding
+        or framing.has_choice
+        or framing.continuous
+        or framing.sums
+        or framing.link.scrambler
+    ):
         # On the line, such a word could not be told from one that the encoder put in by itself.
         passing -= framing.symbols
     if code and start is not None and not framing.any_start:
@@ -258,6 +320,9 @@ def _requirements(root: Table, code: Code | None, interface: Interface) -> Requi
             if name not in passing and (name in wanted or name not in framing.symbols)
         ),
         decodable=root.flag("decodable", False),
+        reference=trusted,
+        by_lane=interface.output.lane_errors is not None,
+        tied=interface.output.error_with_word,
         frames_end=(
             code is None
             and interface.has_until
@@ -268,7 +333,6 @@ def _requirements(root: Table, code: Code | None, interface: Interface) -> Requi
 
 def _check_combination(interface: Interface, requirements: Requirements) -> None:
     output, decoding = interface.output, requirements.decoding
-    ends = "needs input that ends: use last or more in [drive]"
     faults = {
         'out.error is a decoder\'s flag, so it needs role = "decoder"': (
             output.error and not decoding
@@ -281,13 +345,9 @@ def _check_combination(interface: Interface, requirements: Requirements) -> None
         ),
         "out.error_with_word needs out.error": output.error_with_word and not output.error,
         "out.lane_order needs out.control, with a bit for each lane": (
-            output.lanes_reversed and not output.control
+            output.lanes_reversed and not (output.control or output.lane_errors)
         ),
-        f"out.until {ends}": interface.has_until and not interface.framed,
-        f"what frame has after DATA {ends}": requirements.framing.trailer and not interface.framed,
-        "in.repeat needs out.until, to tell when the next frame may begin": (
-            interface.input.repeats and not interface.has_until
-        ),
+        **link_faults(interface, requirements),
         "decodable is for an encoder with no code; `dkproof prove` shows that a code is": (
             requirements.decodable and (decoding or requirements.code)
         ),

@@ -47,6 +47,7 @@ def respelt(interface: Interface, netlist: Netlist) -> Interface:
             control=optional(sink.control),
             until=optional(sink.until),
             error=optional(sink.error),
+            lane_errors=optional(sink.lane_errors),
         ),
         sign_off=replace(
             interface.sign_off,

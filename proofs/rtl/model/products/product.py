@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from dkproof.proofs.rtl.circuit import words
-from dkproof.proofs.rtl.circuit.bit_queue import Bits
+from dkproof.proofs.rtl.circuit.bit_queue import Bits, Gearbox
 from dkproof.proofs.rtl.circuit.circuit import FALSE, Circuit
 from dkproof.proofs.rtl.circuit.problem import Problem
-from dkproof.proofs.rtl.circuit.signals import Signal, constant, latch, literals
+from dkproof.proofs.rtl.circuit.signals import Signal, constant, literals
 from dkproof.proofs.rtl.model.claims.scoreboard import (
     Pieces,
     SymbolicScoreboard,
@@ -38,7 +37,7 @@ class Pipeline(Product):
     """An encoder whose line is decoded again. Its first bad state is of timing, others of data."""
 
     line: Bits
-    gearbox: "Gearbox"
+    gearbox: Gearbox
     data: SymbolicScoreboard
 
     @cached_property
@@ -46,23 +45,6 @@ class Pipeline(Product):
         """Diagrams have a set for each bad state. The first, which the rest assume, needs none."""
         watched = [self.data.following.literal, *self.data.ahead.word]
         return Problem(self.circuit, [FALSE, *literals(self.bad_states)], watched)
-
-
-class Gearbox:
-    """Keeps the bits of a line until they make a word of another width."""
-
-    def __init__(self, circuit: Circuit, most: int, piece: int) -> None:
-        """Bits come and go in whole pieces, so each piece needs one latch to say it is there."""
-        self._piece, self._there = piece, [latch(circuit) for _ in range(most // piece)]
-        present = [there.literal for there in self._there for _ in range(piece)]
-        self.cells = [circuit.latch() for _ in present]
-        ones = list(map(circuit.both, present, self.cells))
-        self.bits = Bits(circuit, present, ones, [FALSE] * len(present))
-
-    def keep(self, bits: Bits, restart: Signal) -> None:
-        for index, there in enumerate(self._there):
-            there.becomes(bits.reaches(index * self._piece) & ~restart)
-        words.drive(bits.circuit, self.cells, bits.ones)
 
 
 def follow(given: Bits, returned: Bits, capacity: int, clear: Signal) -> SymbolicScoreboard:

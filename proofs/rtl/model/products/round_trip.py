@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from dkproof.impl.codes import Code
 from dkproof.proofs.rtl.circuit import words
-from dkproof.proofs.rtl.circuit.bit_queue import Bits
+from dkproof.proofs.rtl.circuit.bit_queue import Bits, Gearbox
 from dkproof.proofs.rtl.circuit.circuit import TRUE, Circuit
 from dkproof.proofs.rtl.circuit.signals import Signal, free, latch, signals, some
 from dkproof.proofs.rtl.model.claims.scoreboard import piece_size
@@ -21,7 +21,7 @@ from dkproof.proofs.rtl.model.manifest.description import Interface
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.manifest.source import spellings
 from dkproof.proofs.rtl.model.products.instance import Instance
-from dkproof.proofs.rtl.model.products.product import Gearbox, Pipeline, follow, follow_frames
+from dkproof.proofs.rtl.model.products.product import Pipeline, follow, follow_frames
 from dkproof.spec.claims import Caveat
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from dkproof.proofs.rtl.model.claims.goals import OF_RULES, WAITS, BadState
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.wires import Cycle
+from dkproof.proofs.rtl.traces.replay.link_scoreboard import ExpectedSlots, LinkCycle
 from dkproof.proofs.rtl.traces.replay.scoreboard import (
     Answered,
     ExpectedInput,
@@ -59,12 +60,15 @@ class Judge:
         """The bits that the rules' monitors have read."""
         self.lines: dict[str, str] = {}
         """For each rule's claim, the line that first broke it."""
+        self.link_cycles: list[LinkCycle | None] = []
         self._begin_frame()
 
     def _begin_frame(self) -> None:
         system = self._system
         self.scoreboard: Scoreboard = Answered(system.answer, self._interface.framed)
-        if system.reader:
+        if system.link:
+            self.scoreboard = ExpectedSlots(system)
+        elif system.reader:
             self.scoreboard = ExpectedInput(system.reader, system.word_data)
         elif system.reference:
             width = len(system.harness.wires.sent)
@@ -73,9 +77,15 @@ class Judge:
         self._flagged = self._excused = self._blamed = False
         self._unanswered = 0
 
-    def observe(self, cycle: Cycle) -> None:
+    def observe(self, cycle: Cycle, slots: LinkCycle | None = None) -> None:
         scoreboard = self.scoreboard
-        scoreboard.enter(cycle)
+        self.link_cycles.append(slots)
+        if slots and isinstance(scoreboard, ExpectedSlots):
+            scoreboard.read(cycle, slots)
+            if scoreboard.ended:
+                cycle = replace(cycle, ended=1, supplied=1)
+        else:
+            scoreboard.enter(cycle)
         self._follow_port(cycle)
         self._flagged |= scoreboard.illegal and bool(cycle.raised)
         legal = not scoreboard.illegal
@@ -89,7 +99,8 @@ class Judge:
             **self._of_ends(cycle, tracking, wrong),
             **self._of_errors(cycle),
             BadState.BIT_SENT: legal and cycle.sent,
-            BadState.FRAME_TAKEN: legal and cycle.take and cycle.last,
+            BadState.FRAME_TAKEN: legal
+            and (cycle.take and cycle.last if self._interface.framed else cycle.ended),
         }
         now = len(self.cycles)
         counts = {
@@ -113,7 +124,7 @@ class Judge:
         self._astray |= wrong
         self._measure(tracking and not (wrong or cycle.interrupted), unstalled)
         self.cycles.append(cycle)
-        if cycle.restart:
+        if cycle.restart and not self._interface.whole_stream:
             self._begin_frame()
 
     def _of_rules(self, cycle: Cycle) -> Facts:
@@ -121,9 +132,8 @@ class Judge:
         bits = cycle.shown * cycle.out_ready if self._whole_line else cycle.sent
         if bits and self._turned and not (self._whole_line and cycle.vacant):
             self._monitors, self.line = {rule: rule.start for rule in self._rules}, ""
-        self._turned = bool(cycle.turn if self._whole_line else cycle.restart) or (
-            self._turned and not bits
-        )
+        ends = cycle.restart and not self._requirements.framing.continuous
+        self._turned = bool(cycle.turn if self._whole_line else ends) or (self._turned and not bits)
         self.line += bits
         for rule, state in self._monitors.items() if bits else ():
             after = rule.read(state, bits)
@@ -137,12 +147,12 @@ class Judge:
         """For a wait, whether it goes on."""
         scoreboard, interface = self.scoreboard, self._interface
         legal, idle = not scoreboard.illegal, not scoreboard.advances
-        supposed = legal and cycle.more and not self._requirements.framing.has_choice
+        supposed = legal and cycle.more and not self._requirements.may_idle
         owed = scoreboard.owed if tracking else supposed
         owed = owed and self._requirements.owes_output
         word_owed = tracking and scoreboard.word_owed and interface.input.valid is not None
         frames_end = self._requirements.frames_end and not cycle.over
-        untaken = cycle.more and not cycle.take
+        untaken = cycle.offered and not cycle.take
         recovering = scoreboard.illegal and interface.must_recover
         unfinished = not cycle.closing if interface.has_until else owed
         open_frame = (tracking and unfinished and idle) or (
@@ -203,18 +213,26 @@ class Judge:
         culprit = judged and illegal and self._unanswered < 1
         self._unanswered -= bool(cycle.sent)
         self._blamed |= culprit
+        misplaced = judged and cycle.error != culprit
+        if isinstance(scoreboard := self.scoreboard, ExpectedSlots):
+            self._blamed, misplaced = scoreboard.lapsed, scoreboard.misflagged
+            excused, unflagged = excused or scoreboard.excused, unflagged and scoreboard.awaited
         return {
             BadState.FALSE_ERROR: cycle.oldest and cycle.error and not excused,
             BadState.NO_ERROR: self._awaits_flag(cycle),
             BadState.MISSED_ERROR: unflagged and cycle.restart,
-            BadState.MISPLACED_ERROR: judged and cycle.error != culprit,
+            BadState.MISPLACED_ERROR: misplaced,
         }
 
     def _awaits_flag(self, cycle: Cycle) -> bool:
         reads_on = cycle.take and self._interface.framed
-        return self.scoreboard.illegal and not (self._flagged or reads_on)
+        scoreboard = self.scoreboard
+        due = scoreboard.awaited if isinstance(scoreboard, ExpectedSlots) else scoreboard.illegal
+        return due and not (self._flagged or reads_on)
 
     def _follow_port(self, cycle: Cycle) -> None:
+        if self._system.link and self._interface.overlapping:
+            self._excused |= bool(cycle.active and cycle.port_offered and cycle.ended)
         if (reference := self._system.acceptor) and cycle.port_offered:
             rows = reference.read(self.state, cycle.word, bool(cycle.port_last))
             self._excused |= rows is None and bool(cycle.active)

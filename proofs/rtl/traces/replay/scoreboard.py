@@ -11,7 +11,7 @@ from dkproof.proofs.rtl.model.manifest.wires import Cycle
 class Scoreboard:
     """After `enter`, the attributes say for that cycle what those of `skew.Comparison` say."""
 
-    illegal = lapsed = wrong = owed = word_owed = advances = whole = False
+    illegal = lapsed = wrong = owed = word_owed = advances = whole = ended = False
     output_lag = input_lag = 0
 
     def __init__(self) -> None:

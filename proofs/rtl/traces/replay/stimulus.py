@@ -13,7 +13,10 @@ _SHARE_OF_SYMBOLS = 0.2
 def offer(source: Source, word: str, last: bool) -> Inputs:
     """The inputs that choose this word. The source ignores them while it holds another."""
     flags = [letter in "oi" for letter in word[:: source.lane_width]]
-    values = [last, *(letter in "1i" for letter in word), *flags]
+    lanes = len(source.controls)
+    empties = [at >= len(flags) for at in range(lanes)]
+    flags = [*flags, *[False] * lanes][: lanes * bool(source.spellings)]
+    values = [last, *(letter in "1i" for letter in word.ljust(len(source.word))), *flags, *empties]
     return dict(zip(literals(source.fresh), map(int, values), strict=False))
 
 
@@ -28,7 +31,9 @@ def random_word(
         for first in range(0, len(bits), lane) if symbols else ():
             if random.random() < _SHARE_OF_SYMBOLS:
                 bits[first : first + lane] = random.choice(symbols)
-        return "".join(bits), ends
+        lanes = random.randint(1, len(source.controls))
+        keeps = ends and system.harness.interface.input.keeps
+        return "".join(bits[: lanes * lane if keeps else None]), ends
     last = False
     for place, wanted in enumerate(bits):
         finals = [ends, not ends] if place == len(bits) - 1 else [False]
