@@ -7,6 +7,7 @@ from pathlib import Path
 
 from dkproof.proofs.rtl.frontend.sources import FILE_LISTS, VERILOG, Sources
 from dkproof.runtime.errors import InputError, errors_about, quoted
+from dkproof.runtime.processes import yosys_folder
 from dkproof.runtime.text_files import read_text
 
 MAX_LIST_BYTES = 2**20
@@ -65,6 +66,9 @@ class _Gathered:
         self.top: str | None = None
 
     def add(self, path: Path) -> None:
+        if "+" in path.parts and not os.path.exists(path):
+            # Yosys's own name for the folder of its cell libraries.
+            path = yosys_folder().joinpath("share", *path.parts[path.parts.index("+") + 1 :])
         if path.suffix.lower() in FILE_LISTS:
             self.add_list(path)
         else:
@@ -100,7 +104,7 @@ class _Gathered:
         elif word in ("-top", "--top", "--top-module", "-s"):
             self.top = argument()
         elif word == "-v":
-            self.files.append(place(argument()))
+            self.add(place(argument()))
         elif word == "-y":
             if not (library := place(argument())).is_dir():
                 raise InputError(f"-y {library} is not a folder")
@@ -113,7 +117,7 @@ class _Gathered:
             texts = word.split("+")[2:] if word[0] == "+" else [word[2:] or argument()]
             for name, has_value, value in (text.partition("=") for text in texts if text):
                 self.defines[name] = value if has_value else "1"
-        elif not word.startswith(("-", "+")):
+        elif word.startswith("+/") or not word.startswith(("-", "+")):
             self.add(place(word))
         elif not _IDLE.fullmatch(word):
             raise InputError(f"the option {quoted(word)} is not known here")

@@ -16,6 +16,8 @@ from dkproof.runtime.errors import InputError
 _ONLY_PLAIN_DELAYS = "only <= #N and assign #N have"
 _GATES = ("and", "nand", "or", "nor", "xor", "xnor")
 _SWITCHED_GATES = ("bufif0", "bufif1", "notif0", "notif1")
+_BLACK_BOX = ("blackbox", "black_box", "syn_black_box")
+_SHELL = ("Port", "Net", "Variable", "SpecifyBlock")
 _PULLS = {"pullup": "Tri1", "pulldown": "Tri0"}
 
 
@@ -80,15 +82,16 @@ class Connections:
         definition = instance.definition
         if definition.definitionKind.name == "Program":
             raise self._refusal(instance, f"the program {definition.name}")
-        for attribute in self._signals.parsed.compilation.getAttributes(definition):
-            if (
-                attribute.name in ("blackbox", "black_box", "syn_black_box")
-                and attribute.value.isTrue()
-            ):
-                raise InputError(
-                    f"{self._signals.parsed.place_of(instance)}: {instance.name} is a black box: "
-                    f"the sources do not say what {definition.name} does"
-                )
+        attributes = self._signals.parsed.compilation.getAttributes(definition)
+        place = self._signals.parsed.place_of(instance)
+        unknown = f"{place}: {instance.name} is a black box: no source says what {definition.name} does"
+        if any(a.name in _BLACK_BOX and a.value.isTrue() for a in attributes):
+            raise InputError(unknown)
+        # A library has some cells, such as block RAMs, only for their ports and their timing.
+        if all(m.kind.name in _SHELL and not getattr(m, "initializer", None) for m in instance.body if m.kind.name != "Parameter"):
+            outputs = (p for p in instance.body.portList if p.kind.name == "Port" and p.direction.name == "Out")
+            for bit in (bit for port in outputs for bit in self._inner_bits(port)):
+                self._drivers.drives[bit].append(Drive(TRUE, self._gates.fault(unknown)))
         for connection in instance.portConnections:
             if connection.port.kind.name != "InterfacePort" and connection.expression is not None:
                 self._port(connection.port, connection.expression)

@@ -29,8 +29,9 @@ _LENIENCIES = (
 _TOLERATED = (
     "IndexOOB RangeOOB RangeWidthOOB CannotIndexScalar DigitsLeadingUnderscore FormatEmptyArg "
     "FormatTooManyArgs ImplicitNamedPortTypeMismatch MisplacedTrailingSeparator "
-    "ParameterDoesNotExist SpecifyPathConditionExpr SpecifyPathBadReference"
+    "ParameterDoesNotExist"
 )
+_TOPS_SHOWN = 20
 
 
 class Refusal(InputError):
@@ -53,7 +54,7 @@ class Parsed:
         self.compilation: Any = ast.Compilation(self._options)
         self.compilation.addSyntaxTree(tree)
         self.root = self.compilation.getRoot()
-        self.errors = self._errors()
+        self.errors = self._errors(tree)
 
     def read(self, path: Path) -> str:
         self.files.append(path)
@@ -71,7 +72,7 @@ class Parsed:
                 )
         return text
 
-    def _errors(self) -> list[Any]:
+    def _errors(self, tree: Any) -> list[Any]:
         """All that slang's own command takes for errors, since some leave holes in the tree."""
         strict: Any = driver.Driver()
         strict.addStandardArgs()
@@ -83,7 +84,8 @@ class Parsed:
             if (
                 strict.diagEngine.getSeverity(found.code, nowhere).name in ("Error", "Fatal")
                 and not any(found.code == getattr(pyslang.Diags, name) for name in tolerated)
-                and not is_harmless_repeat(found)
+                and not is_harmless_repeat(found, tree.root)
+                and not (found.symbol and found.symbol.kind.name == "SpecifyBlock")
             )
             or self._loses_bits(found)
         ]
@@ -192,10 +194,11 @@ def parse(sources: Sources, is_simulated: bool) -> Parsed:
     tops = parsed.root.topInstances
     if len(tops) == 1:
         _check_parameters(sources, tops[0])
-    if parsed.errors:
+    if parsed.errors and len(tops) <= _TOPS_SHOWN:
         raise InputError(parsed.complaint())
     if len(tops) != 1:
-        choice = f"; choose {' or '.join(top.name for top in tops)}" if tops else ""
+        names = [top.name for top in tops] if len(tops) <= _TOPS_SHOWN else ["one as the top"]
+        choice = f"; choose {' or '.join(names)}" if tops else ""
         raise InputError(f"the sources have {len(tops)} top modules{choice}")
     return parsed
 

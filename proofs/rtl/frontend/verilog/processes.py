@@ -28,8 +28,11 @@ class Processes:
     def start(self, declarations: list[tuple[Node, Node]], blocks: list[Node]) -> None:
         """Find the initial values: first those of (variable, expression), then those of blocks."""
         process = Process(self._signals, is_initial=True)
-        # An assignment or a port may or may not have acted yet.
-        process.blanks.update(dict.fromkeys(self._drivers.drives, X))
+        # An assignment or a port may or may not have acted yet, but a tied net is always tied.
+        for bit, (first, *others) in self._drivers.drives.items():
+            is_tied = first in (Drive(TRUE, FALSE), Drive(TRUE, TRUE)) and not others
+            is_net = self._signals.symbols[bit].kind.name == "Net"
+            process.blanks[bit] = first.value if is_tied and is_net else X
         for symbol, expr in declarations:
             process.save(self._signals.bits[symbol], process.value(expr))
         store, setters, clashes = process.store, dict[int, Node](), set[int]()

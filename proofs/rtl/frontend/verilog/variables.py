@@ -113,8 +113,6 @@ class Variables(ABC):
             return self._parameter(expr), False
         if kind == "ModportPort" and symbol.explicitConnection is not None:
             return self._find(symbol.explicitConnection)
-        if self.is_initial and kind == "Net":
-            raise self.refusal(expr, f"an initial value that reads the net {symbol.name}")
         return self._keys(expr), True
 
     def _parameter(self, expr: Node) -> Bits:

@@ -291,6 +291,12 @@ COMBINATIONAL = {
         "int k; assign k = 5; initial y = k;",
         lambda a, b: None,
     ),
+    "an initial value from a tied net": ("wire [3:0] k = 5; initial y = k;", lambda a, b: 5),
+    "an initial value from an input": ("wire [3:0] k = a; initial y = k;", lambda a, b: None),
+    "a module read twice": (
+        "sub u (y); ---" + "module sub (o); output [7:0] o; wire [7:0] o = 3; endmodule " * 2,
+        lambda a, b: 3,
+    ),
     "a header read twice": (
         "assign y = f(a) + K + ON; ---"
         + "localparam K = 2; typedef enum {OFF, ON} e; function f(e v); f = v; endfunction " * 2,

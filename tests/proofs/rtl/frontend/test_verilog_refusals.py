@@ -26,7 +26,6 @@ REFUSED = {
     "assign y = $random;": r"\$random",
     "assign y = a * 1.5;": "a value of type real",
     "int q[$]; always @* y = q[0];": "q, of type",
-    "initial y = a;": "an initial value that reads the net a",
     'always @(posedge clk) $display("%d", y++);': r"a side effect in \$display",
     "reg r; function f(); r = 1; endfunction assign y[0] = f(), y[1] = r;": "a side effect",
     "function int f(int n); return n ? f(0) : a; endfunction assign y = f(1);": "this recursion",
@@ -44,6 +43,9 @@ REFUSED = {
     "enum {P, Q} e; enum {Q, P} f;": "redefinition of '[PQ]'",
     "real r; always @* r = a; assign y = r;": "r, of type real",
     "real r; always @* r = y++;": "a value of type real",
+    "sub u (y); --- module sub (output [7:0] o); parameter P = 0; specify endspecify endmodule": (
+        "u is a black box: no source says what sub does"
+    ),
     "// synthesis read_comments_as_HDL on": "read_comments_as_HDL",
     "`ifdef X /* synopsys translate_off */ `endif /* synopsys translate_on */": ".* crosses",
     "// synopsys translate_off": "this translate_off has no translate_on",
