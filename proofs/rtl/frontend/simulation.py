@@ -11,10 +11,19 @@ _AND, _NOT = ((0, 0, 0), (0, 1, _X), (0, _X, _X)), (1, 0, _X)
 
 
 class Simulation:
-    def __init__(self, netlist: Netlist, clock: str | None, watched: Sequence[str]) -> None:
+    def __init__(
+        self,
+        netlist: Netlist,
+        clock: str | None,
+        watched: Sequence[str],
+        ties: Mapping[str, int] | None = None,
+    ) -> None:
+        """`ties` has the level of each input of one bit that is a constant."""
         self._circuit = circuit = Circuit()
         lowering = Lowering(netlist, circuit, clock, zero_init=False)
         lowering.connect({})
+        for name, level in (ties or {}).items():
+            lowering.fix(netlist.ports[name].bits, [level])
         ports = netlist.inputs.items()
         self._inputs = {name: lowering.word(port.bits) for name, port in ports if name != clock}
         self._watched = [lowering.word(netlist.signals[name].bits) for name in watched]
@@ -42,7 +51,7 @@ class Simulation:
         given = {
             bit: n >> i & 1 for name, n in row.items() for i, bit in enumerate(self._inputs[name])
         }
-        for literal, value in (state | given).items():
+        for literal, value in (state | given | {0: 0, 1: 1}).items():
             values[literal], values[literal ^ 1] = value, _NOT[value]
         for gate, a, b in self.gates:
             values[gate] = value = _AND[values[a]][values[b]]

@@ -84,12 +84,22 @@ class Connections:
             raise self._refusal(instance, f"the program {definition.name}")
         attributes = self._signals.parsed.compilation.getAttributes(definition)
         place = self._signals.parsed.place_of(instance)
-        unknown = f"{place}: {instance.name} is a black box: no source says what {definition.name} does"
+        unknown = (
+            f"{place}: {instance.name} is a black box: no source says what {definition.name} does"
+        )
         if any(a.name in _BLACK_BOX and a.value.isTrue() for a in attributes):
             raise InputError(unknown)
         # A library has some cells, such as block RAMs, only for their ports and their timing.
-        if all(m.kind.name in _SHELL and not getattr(m, "initializer", None) for m in instance.body if m.kind.name != "Parameter"):
-            outputs = (p for p in instance.body.portList if p.kind.name == "Port" and p.direction.name == "Out")
+        if all(
+            m.kind.name in _SHELL and not getattr(m, "initializer", None)
+            for m in instance.body
+            if m.kind.name != "Parameter"
+        ):
+            outputs = (
+                p
+                for p in instance.body.portList
+                if p.kind.name == "Port" and p.direction.name == "Out"
+            )
             for bit in (bit for port in outputs for bit in self._inner_bits(port)):
                 self._drivers.drives[bit].append(Drive(TRUE, self._gates.fault(unknown)))
         for connection in instance.portConnections:

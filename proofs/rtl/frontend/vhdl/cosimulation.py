@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, product
 from random import Random
 
 from dkproof.proofs.rtl.frontend.netlist import Netlist
@@ -21,20 +22,33 @@ FEWEST_CYCLES, MOST_CYCLES, GATE_CYCLES = 256, 2000, 1_000_000
 _TRIES = 4
 _UNEXPLAINED = "GHDL may synthesise an operator wrongly; try a newer GHDL."
 # A reset or an enable must keep one level for long, or the design never gets far.
-_RESET_CYCLES = 8
+_RESET_CYCLES, _MOST_CLOCK_PINS = 8, 4
 _SPELLS, _CHANCES = (2, 8, 32, 64), (0, 0, 1, 1, 0.5, 0.5, 0.1, 0.9)
+
+
+def _set_up(netlist: Netlist, outputs: list[str]) -> tuple[str | None, dict[str, int], Simulation]:
+    """The clock, and levels for the pins that choose it, which a manifest may tie off."""
+    cone = netlist.cone(flip_flop.clock for flip_flop in netlist.flip_flops.values())
+    pins = [n for n, port in netlist.inputs.items() if len(port.bits) == 1 and port.bits[0] in cone]
+    if not netlist.clocks and len(pins) <= _MOST_CLOCK_PINS:
+        # A test mode is more often chosen by a 1, so zeros come first.
+        for levels, clock in product(product((0, 1), repeat=max(len(pins) - 1, 0)), pins):
+            ties = dict(zip((pin for pin in pins if pin != clock), levels, strict=True))
+            with suppress(InputError):
+                return clock, ties, Simulation(netlist, clock, outputs, ties)
+    first = next(iter(netlist.clocks or pins), None)
+    return first, {}, Simulation(netlist, first, outputs)
 
 
 class Cosimulation:
     def __init__(self, ghdl: Ghdl, entity: Entity, netlist: Netlist) -> None:
         self._ghdl, self._entity, self._netlist = ghdl, entity, netlist
-        clock = next(iter(netlist.clocks), None)
         self._outputs = [
             name
             for name, port in netlist.ports.items()
             if name not in netlist.inputs and not netlist.carries_clock(port)
         ]
-        self._simulation = Simulation(netlist, clock, self._outputs)
+        clock, self._ties, self._simulation = _set_up(netlist, self._outputs)
         self._bench = Bench(entity, netlist, clock, self._simulation.edge)
         self._undefined: dict[str, None] = {}
         self._watched = [*self._bench.inputs, *self._outputs]
@@ -70,7 +84,8 @@ class Cosimulation:
     def _rows(self, random: Random, count: int) -> Iterator[str]:
         """In the first quarter all inputs are random. The rest is one run, after one reset."""
         widths = {name: len(self._netlist.ports[name].bits) for name in self._bench.inputs}
-        levels = [{name: level} for name in widths if widths[name] == 1 for level in (0, 1)]
+        free = [name for name in widths if widths[name] == 1 and name not in self._ties]
+        levels = [{name: level} for name in free for level in (0, 1)]
         reset = max([{}, *levels], key=self._simulation.cleared_by)
         released = {name: 1 - level for name, level in reset.items()}
         phases = [(_RESET_CYCLES, reset), (count // 4, {}), (_RESET_CYCLES, reset)]
@@ -79,7 +94,7 @@ class Cosimulation:
                 spell = min(random.choice(_SPELLS), left)
                 chances = {n: random.choice(_CHANCES[0 if widths[n] == 1 else 4 :]) for n in widths}
                 for _ in range(spell):
-                    pairs = (chances | held).items()
+                    pairs = (chances | held | self._ties).items()
                     yield "".join(
                         "01"[random.random() < p] for n, p in pairs for _ in range(widths[n])
                     )

@@ -121,10 +121,6 @@ class Entity:
     def libraries(self) -> Libraries:
         return Libraries(self._texts)
 
-    @property
-    def library(self) -> str:
-        return next((name for name in self.libraries.of_files().values() if name != "work"), "work")
-
     def arguments(self, files: Sequence[str]) -> list[str]:
         """The names of the sources in turn, and last of a testbench, each after its library."""
         pattern, libraries = rf"\bentity\s+{self.name}\s+is\b", self.libraries.of_files()

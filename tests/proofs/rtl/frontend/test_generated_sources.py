@@ -8,6 +8,7 @@ from verilog_simulation import needs_icarus
 from dkproof import InputError
 from dkproof.proofs.rtl.frontend import child
 from dkproof.proofs.rtl.frontend.file_lists import gather_sources
+from dkproof.proofs.rtl.frontend.simulation import Simulation
 from dkproof.proofs.rtl.frontend.sources import Sources, is_source
 
 MFM = r"""
@@ -80,6 +81,25 @@ def test_names_and_habits_of_generators(tmp_path):
         assign y = \$2 ;"""
     netlist = read(tmp_path, body)
     assert outputs(netlist) == [15 - a if b else 0 for a, b in ALL_INPUT]
+    assert netlist.simulation_differs == []
+
+
+CELLS = {
+    "xilinx": "LUT2 #(4'b0001) g (.I0(d), .I1(last), .O(n)); FDRE f (last, clk, 1'b1, d, 1'b0);",
+    "ecp5": "LUT4 #(16'h0001) g (d, last, 1'b0, 1'b0, n); "
+    "TRELLIS_FF f (.CLK(clk), .LSR(1'b0), .DI(d), .Q(last));",
+}
+
+
+@pytest.mark.parametrize("family", CELLS)
+def test_a_netlist_of_cells_from_a_library_of_yosys(family, tmp_path):
+    (tmp_path / "top.v").write_text(
+        f"module top (input clk, d, output n); wire last; {CELLS[family]} endmodule"
+    )
+    files = [tmp_path / "top.v", tmp_path / "+" / family / "cells_sim.v"]
+    netlist = child.read(gather_sources(files, top="top"), tmp_path)
+    seen = Simulation(netlist, "clk", ["n"]).run({"d": int(bit)} for bit in "01001")
+    assert "".join(n for (n,) in seen) == "10010"
     assert netlist.simulation_differs == []
 
 

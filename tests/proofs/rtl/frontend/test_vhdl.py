@@ -1,6 +1,12 @@
 """VHDL: GHDL's cells, the guard by co-simulation, messages, and the testbench."""
 
+import os
 import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -18,9 +24,9 @@ CONTEXT = "library ieee; use ieee.std_logic_1164.all; use ieee.numeric_std.all;"
 PORTS = "clk : in std_logic; a, b : in signed(3 downto 0); y : out signed(3 downto 0)"
 
 STUFFER = f"""-- Stuffs a zero after RUN ones. Déjà vu – ünïcode.
-{CONTEXT} library codes; use codes.Limits.all;
+{CONTEXT} library codes, Base; use codes.Limits.all;
 entity Stuffer is
-  generic (RUN : count := 5; Fault : boolean := false);
+  generic (RUN : count := base.sizes.most; Fault : boolean := false);
   port (Clk, Rst, Din : in std_logic; Line : out std_logic_vector(1 to 2));
 end;
 architecture rtl of stuffer is
@@ -37,9 +43,10 @@ begin
   end process;
 end;
 """
-PACKAGE = "package limits is subtype count is integer range 0 to 7; end;"
+PACKAGE = "library base; package limits is subtype count is base.sizes.small; end;"
+SIZES = "package sizes is subtype small is integer range 0 to 7; constant most : small := 5; end;"
 MANIFEST = """
-sources = ["stuffer.vhd", "limits.vhdl"]
+sources = ["stuffer.vhd", "limits.vhdl", "sizes.vhd"]
 top = "STUFFER"
 parameters = { run = 6, FAULT = WHETHER }
 code = "usb"
@@ -64,12 +71,13 @@ def netlist(folder, statements, declarations="", ports=PORTS, before="", **optio
 def stuffer(folder, fault, ready):
     (folder / "stuffer.vhd").write_text(STUFFER, "utf-8")
     (folder / "limits.vhdl").write_text(PACKAGE, "utf-16")
+    (folder / "sizes.vhd").write_text(SIZES)
     (folder / "top.toml").write_text(MANIFEST.replace("WHETHER", fault).replace("READY", ready))
     return folder / "top.toml"
 
 
 @needs_ghdl
-def test_files_in_any_order_and_names_in_any_case(tmp_path):
+def test_files_in_any_order_and_library_and_names_in_any_case(tmp_path):
     assert prove(stuffer(tmp_path, "false", "STATE == DATA")).verdict == "proved"
 
 
@@ -243,6 +251,44 @@ def test_a_latch_holds_anything(tmp_path):
         ["1000", "xxxx"],
         ["xxxx", "0111"],
     ]
+
+
+@needs_ghdl
+def test_a_clock_that_a_pin_chooses(tmp_path):
+    statements = "c <= slow when scan else clk; y <= a when rising_edge(c);"
+    ports = PORTS.replace("clk :", "slow, scan, clk :")
+    design = netlist(tmp_path, statements, "signal c : std_logic;", ports)
+    simulation = Simulation(design, "clk", ["y"], {"scan": 0})
+    assert list(simulation.run([{"a": 5}, {"a": 6}])) == [["xxxx"], ["0101"]]
+
+
+def running(word):
+    found = []
+    for path in Path("/proc").glob("[0-9]*/cmdline"):
+        with suppress(OSError):
+            found += [line for line in [path.read_text()] if word in line and "--synth" in line]
+    return found
+
+
+@needs_ghdl
+@pytest.mark.skipif(sys.platform != "linux", reason="it lists processes through /proc")
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+def test_ghdl_does_not_outlive_dkproof(number, tmp_path):
+    (tmp_path / "top.vhd").write_text(
+        "entity top is port (q : out boolean); end; architecture rtl of top is function f return "
+        "boolean is begin while true loop end loop; return true; end; begin q <= f; end;"
+    )
+    command = [sys.executable, "-m", "dkproof", "rtl", "prove", tmp_path / "top.vhd"]
+    with subprocess.Popen(command, env=os.environ | {"TMPDIR": str(tmp_path)}) as process:
+        while process.poll() is None and not running(str(tmp_path)):
+            time.sleep(0.1)
+        process.send_signal(number)
+    assert process.returncode in (128 + number, -number)
+    for _ in range(200):
+        if not running(str(tmp_path)):
+            break
+        time.sleep(0.1)
+    assert not running(str(tmp_path))
 
 
 @needs_ghdl
