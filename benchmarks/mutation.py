@@ -1,7 +1,7 @@
 """Mutation testing. cosmic-ray changes one operator, constant, condition or decorator at a time.
 
-The encoders, biases, trees and formulas are judged by `dkproof prove` alone, and the RTL checker by
-the tests of the kernel. It works on a copy of the package, and prints each survivor and the score.
+The encoders, biases, trees and formulas are judged by `dkproof prove` alone, and the RTL prover by
+its tests. It works on a copy of the package, and prints each survivor and the score.
 A full run takes many hours, so `--sample N` judges N mutants, drawn by `--seed`.
 """
 
@@ -129,7 +129,7 @@ def by_claims(folder: Path, name: str) -> str:
 
 
 def outcomes_of(
-    folder: Path, chosen: list[tuple[str, str]], more_tests: list[str]
+    folder: Path, chosen: list[tuple[str, str]], given: argparse.Namespace
 ) -> Iterator[tuple[str, str]]:
     """Each judge first makes sure that the copy passes with no mutant in it."""
     if own := [(name, mutant) for name, mutant in chosen if name in FIRST_CLAIMS]:
@@ -139,15 +139,24 @@ def outcomes_of(
             yield name, judged(folder, name, mutant, partial(by_claims, folder, name))
     for part, paths in BY_TESTS.items():
         if own := [(name, mutant) for name, mutant in chosen if name.startswith(part)]:
-            tests = Tests(folder, [*paths, *more_tests], own)
+            tests = Tests(folder, [*paths, *given.test], own)
             for number, (name, mutant) in enumerate(own):
-                yield part, judged(folder, name, mutant, partial(tests.outcome, number))
+                yield (
+                    part,
+                    judged(folder, name, mutant, partial(tests.outcome, number, given.seconds)),
+                )
 
 
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("paths", nargs="*", help="only the files under these, such as spec/")
     parser.add_argument("--sample", type=int, metavar="N", help="judge only N mutants")
+    parser.add_argument(
+        "--seconds",
+        type=float,
+        default=float("inf"),
+        help="of tests, for each mutant of the RTL prover",
+    )
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument(
         "--test", action="append", default=[], help="judge the RTL prover by these tests too"
@@ -176,7 +185,7 @@ def main() -> None:
         compileall.compile_dir(folder, quiet=1)
         random = Random(given.seed) if given.sample else None
         chosen = [*islice(mutants(given.names, random), given.sample)]
-        for name, outcome in outcomes_of(folder, chosen, given.test):
+        for name, outcome in outcomes_of(folder, chosen, given):
             outcomes[name][outcome] += 1
     for name, counts in [*sorted(outcomes.items()), ("all", sum(outcomes.values(), Counter()))]:
         print(f"{name}: {counts.total()} mutants, {dict(counts)}")

@@ -8,6 +8,7 @@ import sys
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import accumulate
 from pathlib import Path
 
 import pytest
@@ -106,12 +107,17 @@ class Tests:
             test = test.rpartition(" (")[0]
             self._covering[int(number)].update([test] if test else self._seconds)
 
-    def outcome(self, number: int) -> str:
-        """Of the mutant that is now in place. Quick tests, and those that often kill, go first."""
+    def outcome(self, number: int, seconds: float) -> str:
+        """Of the mutant that is now in place. Quick tests, and those that often kill, go first.
+
+        It meets only as many as take so many seconds with no mutant, and at least one.
+        """
         tests = self._covering[number] if number in self._probes else self._seconds
         if not tests:
             return "survived"
         order = sorted(tests, key=lambda test: (self._seconds[test] + 0.1) / 3 ** self._kills[test])
+        spent = accumulate(self._seconds[test] for test in order)
+        order = order[: 1 + sum(total < seconds for total in spent)]
         found = self._run(sorted({test.partition("::")[0] for test in order}), order)
         self._kills.update(found["failed"] if found else ())
         return (

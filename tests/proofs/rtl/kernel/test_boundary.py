@@ -4,6 +4,7 @@ import json
 import os
 import pickle
 import re
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -12,7 +13,7 @@ from random import Random
 import pytest
 from expectations import case, prove_case
 from rtl_designs import design, mfm, prove, verdicts
-from rtl_routes import system_of, use_only
+from rtl_routes import SCALE, system_of, use_only
 
 from dkproof import InputError, Verdict, prove_rtl, recheck_rtl
 from dkproof.proofs.rtl.circuit.circuit import FALSE
@@ -303,3 +304,44 @@ def test_the_commands(dkproof, refused, tmp_path):
     assert dkproof("rtl", "recheck", mfm(tmp_path, RARE_FAULT), path).returncode == 3
     assert "is no certificate" in refused("rtl", "recheck", manifest, tmp_path / "top.sv")
     assert "and then the certificate" in refused("rtl", "recheck", manifest)
+
+
+def test_a_proof_by_a_cut_is_rechecked_and_needs_every_lemma(tmp_path, monkeypatch):
+    pytest.importorskip("dd.cudd")
+    use_only(monkeypatch, Buffer.OUTPUT, Engine.EXPLICIT, cut=True, goals={"match"})
+    shutil.copytree(SCALE, tmp_path, dirs_exist_ok=True)
+    report, document = certified(manifest := tmp_path / "fifo4_then_stuffer.toml", only=["match"])
+    (step,), covers = of_rule(document, "safety"), of_rule(document, "cover")
+    assert report.verdict == "proved" and step["cut"]
+    fewer = [step | {"lemmas": step["lemmas"][:1]}, step | {"lemmas": step["lemmas"][1:]}]
+    assert not rechecked(with_steps(document, *covers, *fewer), manifest, only=["match"])
+
+
+def test_tables_prove_decodable_only_of_the_design_that_they_decode(tmp_path):
+    def manifest(line):
+        (tmp_path / "top.v").write_text(
+            f"module top (input [5:0] d, output [6:0] q); assign q = {line}; endmodule"
+        )
+        keys = 'sources = ["top.v"]\ntop = "top"\nd = 0\nk = "inf"\ndecodable = true\n'
+        (tmp_path / "top.toml").write_text(keys + 'in.data = "d"\nout.data = "q"')
+        return tmp_path / "top.toml"
+
+    report, document = certified(manifest("{1'b1, ~d}"), only=["decodable"])
+    assert report["decodable"].scope.endswith("unless the encoder hangs")
+    assert of_rule(document, "block-decoder")
+    for line in "{1'b1, ~d[5:1], 1'b0}", "{1'b1, ~d | (d == 9)}":
+        assert not rechecked(document, manifest(line), only=["decodable"])
+
+
+def test_the_report_says_what_a_claim_rests_on(tmp_path):
+    told = []
+    report = prove_rtl(
+        mfm(tmp_path, RARE_FAULT), only=["Match", "progress"], progress=lambda *x: told.append(x)
+    )
+    assert report["progress"].scope.endswith("up to any wrong bit")
+    assert report["progress"].method != "search" and report["progress"].seconds < 300
+    assert told[:2] == [("match", None), ("progress", None)]
+    assert {("match", "refuted"), ("progress", "proved")} <= set(told)
+    assert "not tried: runs." in next(c.text for c in report.caveats if c.id == "some-claims")
+    with pytest.raises(InputError, match="no claim 'mach'; did you mean"):
+        prove_rtl(mfm(tmp_path), only=["mach"])

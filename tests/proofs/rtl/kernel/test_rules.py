@@ -8,23 +8,26 @@ from rtl_routes import SCALE, system_of
 from dkproof import load_code
 from dkproof.proofs.rtl.circuit import words
 from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE, Circuit
+from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.circuit.problem import Problem
 from dkproof.proofs.rtl.circuit.signals import literals
 from dkproof.proofs.rtl.engines import abc
 from dkproof.proofs.rtl.engines.bdd_reachability import reach
 from dkproof.proofs.rtl.engines.interface import Task, Trace
+from dkproof.proofs.rtl.kernel import clauses
 from dkproof.proofs.rtl.kernel.abstraction import (
     Abstraction,
     MemoryAbstraction,
     abstracted,
 )
-from dkproof.proofs.rtl.kernel.clauses import ClausalInvariant, Clauses
+from dkproof.proofs.rtl.kernel.clauses import ClausalInvariant, Clauses, check_clauses
 from dkproof.proofs.rtl.kernel.correspondence import Merge
 from dkproof.proofs.rtl.kernel.data import BadCertificate
 from dkproof.proofs.rtl.kernel.diagrams import Diagrams, cudd
 from dkproof.proofs.rtl.kernel.induction import Induction
 from dkproof.proofs.rtl.kernel.invariants import accepts
 from dkproof.proofs.rtl.kernel.obligation import Lemma, Obligation, Part
+from dkproof.proofs.rtl.kernel.strides import Strides
 from dkproof.proofs.rtl.model.claims.alignment import Buffer, Sizes
 from dkproof.proofs.rtl.model.claims.goals import WAITS, BadState
 from dkproof.proofs.rtl.model.claims.inheritance import always_meets
@@ -255,3 +258,48 @@ def test_a_rule_is_inherited_only_if_every_line_meets_it(changes, any_start, mee
 def test_the_rules_of_a_built_in_code_are_inherited(name):
     code = load_code(name)
     assert all(always_meets(code, rule, False, forever) for rule in code.rules)
+
+
+@pytest.mark.parametrize(
+    ("states", "certified"),
+    [({0, 1, 2}, True), ({1, 2}, False), ({0, 1}, False), ({0, 1, 2, 3}, False), (set(), False)],
+)
+@pytest.mark.parametrize("batch", [1, 100])
+def test_an_invariant_must_start_stay_and_bar_the_bad_state(states, certified, batch, monkeypatch):
+    monkeypatch.setattr(clauses, "_REGIONS_A_QUERY", batch)
+    circuit = Circuit()
+    count = words.counter(circuit, 2)
+    bad = circuit.both(*count)
+    model = Model(circuit, [bad])
+    equalities = [[(model[bit], n >> i & 1) for i, bit in enumerate(count)] for n in range(4)]
+    listed = [ClausalInvariant(equalities[n], (), range(len(states))) for n in states]
+    cubes = [tuple(bit ^ value ^ 1 for bit, value in equalities[n]) for n in {0, 1, 2, 3} - states]
+    for regions in listed, [ClausalInvariant((), cubes, [0])]:
+        assert all(check_clauses(model, bad, regions, lambda: 100)) == certified
+
+
+@pytest.mark.parametrize(
+    ("first", "stride", "value", "raised_at", "accepted"),
+    [
+        (0, 6, 0, 7, True),
+        (2, 6, 2, 7, True),
+        (2, 6, 1, 7, False),
+        (0, 5, 0, 7, False),
+        (0, 6, 0, 5, False),
+        (0, 6, 0, 0, False),
+        (8, 6, 2, 1, False),
+    ],
+)
+@pytest.mark.parametrize("as_gates", [False, True])
+def test_strides_must_start_return_and_meet_no_bad_state(
+    first, stride, value, raised_at, accepted, as_gates
+):
+    circuit = Circuit()
+    count = words.counter(circuit, 5, wraps=True)
+    problem = Problem(circuit, [words.equal(circuit, count, words.constant(raised_at))])
+    # Node 1 is the first cycle's flag, and the counter follows.
+    a, b, c = (2 * place + 4 + (~value >> place & 1) for place in range(3))
+    gates, conjuncts = ([(a, b), (10, c)], [12]) if as_gates else ([], [a, b, c])
+    assert accepts(problem, Strides(first, stride, gates, conjuncts), forever) == accepted
+    with pytest.raises(BadCertificate):
+        accepts(problem, Strides(first, 0, gates, conjuncts), forever)

@@ -8,16 +8,11 @@ from rtl_designs import design, mfm, prove, verdicts
 from rtl_machines import random_machine, write_machine
 from rtl_routes import WAYS, use_only
 
-from dkproof.proofs.rtl.circuit import words
-from dkproof.proofs.rtl.circuit.circuit import Circuit
-from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.engines import abc
 from dkproof.proofs.rtl.engines import bdd_reachability as reachability
 from dkproof.proofs.rtl.engines.bdd_forwards import Forwards
 from dkproof.proofs.rtl.engines.explorer import Explorer
 from dkproof.proofs.rtl.engines.interface import Engine, Trace
-from dkproof.proofs.rtl.kernel import clauses as certificate
-from dkproof.proofs.rtl.kernel.clauses import ClausalInvariant, check_clauses
 from dkproof.proofs.rtl.model.claims.alignment import Buffer
 from dkproof.proofs.rtl.portfolio.sizing import Sizing
 from dkproof.proofs.rtl.traces.replay.judge import Extremes
@@ -97,21 +92,3 @@ def test_sizes_that_are_too_small_grow_or_give_unknown(buffer, tmp_path, monkeyp
     limit = 0
     report = prove(manifest)
     assert report["match"].verdict == report.verdict == "unknown"
-
-
-@pytest.mark.parametrize(
-    ("states", "certified"),
-    [({0, 1, 2}, True), ({1, 2}, False), ({0, 1}, False), ({0, 1, 2, 3}, False), (set(), False)],
-)
-@pytest.mark.parametrize("batch", [1, 100])
-def test_an_invariant_must_start_stay_and_bar_the_bad_state(states, certified, batch, monkeypatch):
-    monkeypatch.setattr(certificate, "_REGIONS_A_QUERY", batch)
-    circuit = Circuit()
-    count = words.counter(circuit, 2)
-    bad = circuit.both(*count)
-    model = Model(circuit, [bad])
-    equalities = [[(model[bit], n >> i & 1) for i, bit in enumerate(count)] for n in range(4)]
-    listed = [ClausalInvariant(equalities[n], (), range(len(states))) for n in states]
-    cubes = [tuple(bit ^ value ^ 1 for bit, value in equalities[n]) for n in {0, 1, 2, 3} - states]
-    for regions in listed, [ClausalInvariant((), cubes, [0])]:
-        assert all(check_clauses(model, bad, regions, lambda: 100)) == certified
