@@ -40,11 +40,15 @@ class Synthesis:
         self._undefined: list[tuple[Path, int, int]] = []
         """The places of constants that are out of range."""
         failures = {}
-        for self.edition in EDITIONS:
-            while (done := _run(self.amended(ghdl), entity, self.edition)).returncode:
-                if not self._note_range_error(done, ghdl):
-                    break
-            else:
+        for edition in EDITIONS:
+            self.edition, self._undefined = edition, []
+            first = done = _run(ghdl, entity, edition)
+            while done.returncode and self._note_range_error(done, ghdl):
+                done = _run(self.amended(ghdl), entity, edition)
+            if done.returncode and errors_in(done)[0] == CRASH:
+                # Many of GHDL's failures are in finding memories, which a proof can do without.
+                done = _run(self.amended(ghdl), entity, edition, "-dm")
+            if not done.returncode:
                 if entity.has_matching_case and (dropped := _DROPPED_CHOICE.search(done.stderr)):
                     raise InputError(
                         f"{dropped[1]}: GHDL drops a choice of case? or select? that has a '-'; "
@@ -52,11 +56,12 @@ class Synthesis:
                     )
                 self.dump = done.stdout
                 return
-            failures[self.edition] = errors_in(done)
+            failures[edition] = errors_in(first)
         # The edition in which the sources got further has the error that matters.
         best = min(EDITIONS, key=lambda e: (bool(_parse(ghdl, e).returncode), len(failures[e])))
-        if (message := failures[best][0]) == CRASH:
-            message = _cause_of_crash(self.amended(ghdl), entity, best)
+        message = failures[best][0]
+        if message == CRASH or "/src/ieee" in message.partition(":")[0]:
+            message = _cause_of(message, ghdl, entity, best)
         raise InputError(_UNHANDLED.sub(_operation_in_words, message))
 
     def _note_range_error(self, done: Done, ghdl: Ghdl) -> bool:
@@ -92,7 +97,7 @@ def _operation_in_words(found: re.Match[str]) -> str:
     return f"GHDL cannot synthesise {found[1].lower().replace('_', ' ')}; {_ADVICE}"
 
 
-def _cause_of_crash(ghdl: Ghdl, entity: Entity, edition: str) -> str:
+def _cause_of(error: str, ghdl: Ghdl, entity: Entity, edition: str) -> str:
     """Bisect for the signal assignment that GHDL fails on. Else it is the last statement traced."""
     assignments = [
         (path, found)
@@ -108,10 +113,10 @@ def _cause_of_crash(ghdl: Ghdl, entity: Entity, edition: str) -> str:
             ghdl.with_texts({p: "".join(t) for p, t in texts.items()}), entity, edition, "-t"
         )
 
-    def crashes(count: int) -> bool:
-        return (done := run_with(count)).returncode != 0 and errors_in(done)[0] == CRASH
+    def fails(count: int) -> bool:
+        return (done := run_with(count)).returncode != 0 and errors_in(done)[0] == error
 
-    if count := bisect_left(range(len(assignments)), True, key=crashes):
+    if count := bisect_left(range(len(assignments)), True, key=fails):
         path, found = assignments[count - 1]
         line = found.string.count("\n", 0, found.start(1)) + 1
         place, text = f"{path}:{line}", found[1]

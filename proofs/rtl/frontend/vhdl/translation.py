@@ -70,13 +70,17 @@ def _known_form() -> Iterator[None]:
 
 def _entities(modules: list[Module], ghdl: Ghdl) -> set[str]:
     """Those that are built. A module has its entity's name, and then that of its generics."""
-    declared = re.findall(
-        r"\bentity\s+(\w+)\s+is\b", without_comments("\n".join(ghdl.texts.values())).lower()
-    )
-    names = " ".join(module.name.lower() for module in modules)
-    return {
-        name for name in set(declared) if re.search(rf"\b{name}(_[0-9a-f]+)*\b|\b{name}_b", names)
+    declared = {
+        str(path): re.findall(r"\bentity\s+(\w+)\s+is\b", without_comments(text).lower())
+        for path, text in ghdl.texts.items()
     }
+    found = set()
+    for module in (module for module in modules if module.cells):
+        names = declared[module.cells[0].place.rpartition(":")[0]]
+        if not (fitting := {n for n in names if f"{module.name.lower()}_".startswith(f"{n}_")}):
+            raise InputError(f"{module.cells[0].place}: give this entity a plain name")
+        found |= fitting
+    return found
 
 
 def _blanked_lines(whole: str, seen: str) -> set[int]:

@@ -16,7 +16,7 @@ from dkproof import InputError
 from dkproof.proofs.rtl.frontend.child import read
 from dkproof.proofs.rtl.frontend.simulation import Simulation
 from dkproof.proofs.rtl.frontend.sources import Sources
-from dkproof.proofs.rtl.frontend.vhdl import dump, flattening
+from dkproof.proofs.rtl.frontend.vhdl import dump, flattening, synthesis
 
 needs_ghdl = pytest.mark.skipif(not shutil.which("ghdl"), reason="GHDL is not installed")
 
@@ -251,6 +251,21 @@ def test_a_latch_holds_anything(tmp_path):
         ["1000", "xxxx"],
         ["xxxx", "0111"],
     ]
+
+
+@needs_ghdl
+def test_an_array_is_read_without_ghdls_memories_if_those_make_it_fail(tmp_path, monkeypatch):
+    right, crash = synthesis._run, subprocess.CompletedProcess([], 2, "", "GHDL Bug occurred")
+    monkeypatch.setattr(synthesis, "_run", lambda *given: right(*given) if given[3:] else crash)
+    declarations = "type t is array (0 to 2, 0 to 2) of signed(3 downto 0); signal m : t;"
+    statements = (
+        "process (clk) begin if rising_edge(clk) then m(i, j) <= a; end if; end process; "
+        "y <= m(j, i);"
+    )
+    design = netlist(tmp_path, statements, declarations, f"{PORTS}; i, j : in natural range 0 to 2")
+    rows = [{"i": i, "j": j, "a": a} for i, j, a in [(1, 2, 5), (2, 1, 6), (1, 2, 7), (0, 2, 0)]]
+    seen = Simulation(design, "clk", ["y"]).run(rows)
+    assert [y for (y,) in seen] == ["xxxx", "0101", "0110", "xxxx"]
 
 
 @needs_ghdl
