@@ -27,6 +27,7 @@ class Cause(Enum):
     DATA = ""
     END = "the end of a frame"
     POWER_UP = "a value at power-up: the same words pass if the flip-flops start otherwise"
+    RESET = "a later reset, or input during one: the same run passes after a plain reset"
     TIMING = "a gap or a stall: the same words pass at full speed"
     HISTORY = (
         "an earlier frame, a gap or a stall: the same frame passes as the first, at full speed"
@@ -36,10 +37,13 @@ class Cause(Enum):
 def cause_of(fault: Fault) -> Cause:
     """Found by trying the faulty frame's words again, under easier conditions."""
     harness = fault.run.system.harness
-    if fault.event.bad in WAITS or fault.event.cycle > _LONGEST_TRIAL:
+    early = fault.run.judge.cycles[fault.event.cycle].in_reset
+    if early or fault.event.bad in WAITS or fault.event.cycle > _LONGEST_TRIAL:
         return Cause.DATA
     unset = list(harness.lowering.unset.values())
     own = {literal: fault.run.inputs[0].get(literal, 0) for literal in unset}
+    if harness.interface.sign_off.resets_again and _passes_after_plain_reset(fault, own):
+        return Cause.RESET
     if _passes(fault, own):
         return Cause.HISTORY if fault.frame.number else Cause.TIMING
     if any(start != own and _passes(fault, start) for start in _uniform(unset)):
@@ -50,6 +54,15 @@ def cause_of(fault: Fault) -> Cause:
 
 def _uniform(literals: list[int]) -> list[Inputs]:
     return [dict.fromkeys(literals, value) for value in (0, 1)]
+
+
+def _passes_after_plain_reset(fault: Fault, start: Inputs) -> bool:
+    run, faulty = Run(fault.run.system), fault.run
+    cycles = zip(faulty.inputs[: fault.event.cycle + 1], faulty.judge.cycles, strict=False)
+    judged = [inputs for inputs, cycle in cycles if not cycle.in_reset]
+    for inputs in [start] * run.system.harness.interface.reset_cycles + judged:
+        run.step(inputs)
+    return bool(judged) and fault.event.bad.goal not in run.judge.events
 
 
 def _passes(fault: Fault, start: Inputs, ends: bool = True) -> bool:

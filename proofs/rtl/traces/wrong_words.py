@@ -34,16 +34,17 @@ Table = dict[int, list[_Row]]
 
 
 def wrong_words(system: System) -> list[dict[str, str]] | None:
-    """None if the design does not code word for word, or if its words are too many to list."""
+    """None if the design does not code word for word, or if its words cannot be listed."""
     if (table := _table(system)) is None:
         return None
     probes, wrong = _probes(table), []
     paths: dict[int, list[_Row]] = {0: []}
-    states = [0]
+    states, answered = [0], False
     while states:
         cases = [(state, row) for state in states for row in table[state]]
         inputs = [[*paths[state], row, probes[row.target]] for state, row in cases]
         outputs = _outputs(system, table, inputs)
+        answered |= any(outputs)
         size, states, ways = len(cases[0][1].output), [], []
         for (state, row), rows, output in zip(cases, inputs, outputs, strict=True):
             before, own, after = output[: -2 * size], output[-2 * size : -size], output[-size:]
@@ -58,7 +59,7 @@ def wrong_words(system: System) -> list[dict[str, str]] | None:
             if target not in paths:
                 paths[target] = path
                 states.append(target)
-    return [*_entries(system, wrong, probes)][:MOST_WRONG_WORDS]
+    return [*_entries(system, wrong, probes)][:MOST_WRONG_WORDS] if answered else None
 
 
 def _table(system: System) -> Table | None:
