@@ -130,7 +130,10 @@ def test_a_round_trip_replays_until_either_design_is_mended(tmp_path):
 
 
 def test_a_fault_that_needs_a_later_reset_says_so(tmp_path):
-    kept = {"if (rst) {left, previous} <= 0;": "if (rst) left <= 0;", "reg previous;": "reg previous = 0;"}
-    claim = claim_of(mfm(tmp_path, source=kept, manifest={'clock =': 'resets = "any"\nclock ='}))
+    kept = {
+        "if (rst) {left, previous} <= 0;": "if (rst) left <= 0;",
+        "reg previous;": "reg previous = 0;",
+    }
+    claim = claim_of(mfm(tmp_path, source=kept, manifest={"clock =": 'resets = "any"\nclock ='}))
     assert claim.counterexample.details["needs"].startswith("a later reset")
     assert [row["ports"]["rst"] for row in rows_of(claim)][-1] == "0"
