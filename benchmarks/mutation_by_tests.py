@@ -133,7 +133,7 @@ class Tests:
         (result := self._folder / "result").unlink(missing_ok=True)
         if (child := os.fork()) == 0:
             try:
-                os.setsid()
+                os.setpgid(0, 0)
                 os.chdir(ROOT)
                 for stream in (1, 2):
                     os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
