@@ -73,7 +73,7 @@ def _roles(harness: Harness, checker: Checker, model: Model) -> Roles:
     paced = [*literals([wires.port_take, wires.until, wires.error]), *wires.sent.present]
     timing = Model(harness.circuit, paced)
     passive = [latch for latch in design if latch not in timing]
-    choices, data = harness.choices, checker.data
+    choices, data = [*harness.resets.choices, *harness.choices], checker.data
     if harness.interface.overlapping and len(wires.word) <= _FEW_BITS:
         # No checker splits the data of a frame that is skipped, and variables would seep into
         # the design's state in countless patterns.

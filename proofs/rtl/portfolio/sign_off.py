@@ -9,6 +9,7 @@ from dkproof.proofs.rtl.model.sign_off.monitors import Monitor
 from dkproof.proofs.rtl.portfolio.findings import DeadEnd
 from dkproof.proofs.rtl.portfolio.products import Evidence, refuted, search_product, timed
 from dkproof.proofs.rtl.portfolio.sizing import MAX_LAG
+from dkproof.proofs.rtl.traces.doubts import require_certain
 from dkproof.proofs.rtl.traces.products import show_breach
 from dkproof.proofs.rtl.traces.replay.run import Run
 from dkproof.proofs.rtl.traces.replay.sign_off import first_breach
@@ -34,6 +35,7 @@ def decide_sign_off(
             for inputs in found:
                 run.step(inputs)
             if breach := first_breach(claim.id, run):
+                require_certain(system.harness, run.inputs)
                 return refuted(claim, show_breach(claim.id, breach, run, traces))
             if claim.id != "latency":
                 break

@@ -3,17 +3,14 @@
 from collections.abc import Collection, Iterator
 
 from dkproof.proofs.rtl.circuit.circuit import TRUE
-from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.model.claims.answers import owed_to_each_word
 from dkproof.proofs.rtl.model.manifest.description import Interface, Requirements
 from dkproof.proofs.rtl.model.manifest.expressions import Expression
 from dkproof.proofs.rtl.model.manifest.harness import Harness
-from dkproof.proofs.rtl.model.manifest.wires import literals_of
+from dkproof.proofs.rtl.model.manifest.initial_values import initial_values_in_use
 from dkproof.spec.claims import Caveat
 
 _NAMES_SHOWN = 8
-_RESET_CYCLES_FOLLOWED = 32
-_UNKNOWN = 2
 
 
 def caveats_of(harness: Harness, requirements: Requirements) -> Iterator[Caveat]:
@@ -55,7 +52,7 @@ def caveats_of(harness: Harness, requirements: Requirements) -> Iterator[Caveat]
             "A frame was offered only once the one before it had left, never back to back. Use "
             "last, and not more.",
         )
-    if names := _initial_values_in_use(harness):
+    if names := initial_values_in_use(harness.wires, harness.lowering, interface.reset_cycles):
         keys = ["set initial_values = false"] * interface.initial_values
         keys += ['leave out init = "zero"'] * interface.zero_init
         yield Caveat(
@@ -212,30 +209,3 @@ def _internal_signals(harness: Harness) -> list[str]:
     outside = {*netlist.ports, interface.input.data}
     names = sorted({name for tree in interface.expressions.values() for name in tree.names})
     return [name for name in names if name not in outside and not harness.names.is_constant(name)]
-
-
-def _initial_values_in_use(harness: Harness) -> list[str]:
-    """The flip-flops whose initial value can still show, anywhere, when the reset has ended.
-
-    The reset is simulated with those values and all inputs unknown, and each unknown value
-    carries the set of the flip-flops that it may come from.
-    """
-    model = Model(harness.circuit, literals_of(harness.wires))
-    named = {model[a & ~1]: name for a, name in harness.lowering.initialised.items() if a in model}
-    names = sorted({*named.values()})
-    masks = {name: 1 << index for index, name in enumerate(names)}
-    state = {a: (_UNKNOWN, masks[named[a]]) if a in named else (0, 0) for a, _ in model.latches}
-    for _ in range(min(harness.interface.reset_cycles, _RESET_CYCLES_FOLLOWED) if names else 0):
-        values = [(0, 0), *[(_UNKNOWN, 0)] * (model.size - 1)]
-        for latch, value in state.items():
-            values[latch >> 1] = value
-        for gate, a, b in model.gates:
-            (x, from_x), (y, from_y) = _value(values, a), _value(values, b)
-            values[gate >> 1] = (max(x, y), from_x | from_y) if x and y else (0, 0)
-        state = {latch: _value(values, following) for latch, following in model.latches}
-    return [name for name in names if any(origins & masks[name] for _, origins in state.values())]
-
-
-def _value(values: list[tuple[int, int]], literal: int) -> tuple[int, int]:
-    value, origins = values[literal >> 1]
-    return (value if value == _UNKNOWN else value ^ literal & 1), origins

@@ -21,6 +21,7 @@ from dkproof.proofs.rtl.model.manifest.description import Interface, reordered
 from dkproof.proofs.rtl.model.manifest.evaluation import Evaluator, check
 from dkproof.proofs.rtl.model.manifest.expressions import Expression
 from dkproof.proofs.rtl.model.manifest.frames import OneAtATime, Overlapping, Unbroken
+from dkproof.proofs.rtl.model.manifest.initial_values import initial_values_in_use
 from dkproof.proofs.rtl.model.manifest.names import Names
 from dkproof.proofs.rtl.model.manifest.resets import Resets
 from dkproof.proofs.rtl.model.manifest.source import Source
@@ -43,7 +44,10 @@ class Harness:
         self.lowering = Lowering(
             netlist, circuit, interface.clock, interface.zero_init, interface.initial_values
         )
-        self.resets = Resets(circuit, interface.reset_cycles, interface.sign_off.resets_again)
+        again = interface.sign_off.resets_again
+        self.resets = Resets(
+            circuit, interface.reset_cycles, again, again and self._needs_prelude()
+        )
         self.reset = reset = self.resets.unjudged
         self.frames = self._frames(reset)
         width = len(self.names.word)
@@ -60,6 +64,20 @@ class Harness:
         self._connect_inputs()
         self.wires = self._observe()
         self.clock_edge = next(iter(self.lowering.edges), 1)
+
+    def _needs_prelude(self) -> bool:
+        """False if a later reset can leave the design in no other state than the first one can."""
+        interface = self.interface
+        trees = *interface.drives.values(), *interface.sign_off.conditions.values()
+        if any(node.kind in ("past", "cycle") for tree in trees for node in tree.walk()):
+            return True
+        if not (interface.zero_init or (interface.initial_values and self.netlist.starts)):
+            return False
+        # An assertion also sees the cycles before the reset has taken effect.
+        if interface.sign_off.conditions:
+            return True
+        plain = _WithoutPrelude(interface, self.netlist)
+        return bool(initial_values_in_use(plain.wires, plain.lowering, interface.reset_cycles))
 
     def _frames(self, reset: Signal) -> OneAtATime | Overlapping | Unbroken:
         interface = self.interface
@@ -230,6 +248,11 @@ class Harness:
             supplied=source.offers | frame.ended,
             out_ready=self.accepts,
         )
+
+
+class _WithoutPrelude(Harness):
+    def _needs_prelude(self) -> bool:
+        return False
 
 
 def _spread(controls: list[Signal], width: int) -> list[Signal]:
