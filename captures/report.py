@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 from dkproof.captures.charts import Charts
 from dkproof.captures.disks.survey import TrackSurvey
 from dkproof.spec.claims import Verdict
-from dkproof.spec.constraint import Constraint
+from dkproof.spec.constraint import Constraint, View
 
 
 class _Place(NamedTuple):
@@ -86,6 +86,35 @@ class CaptureReport:
     def verdict(self) -> Verdict:
         return Verdict.REFUTED if self.violations else Verdict.CHECKED
 
+    @property
+    def d(self) -> int:
+        return self.constraint.d
+
+    @property
+    def k(self) -> int | None:
+        return self.constraint.k
+
+    @property
+    def view(self) -> View:
+        return self.constraint.view
+
+    @property
+    def forbid(self) -> list[str]:
+        return list(self.constraint.forbid)
+
+    @property
+    def swing(self) -> int | None:
+        return self.constraint.swing
+
+    @property
+    def causes(self) -> list[dict[str, Any]]:
+        """Each stretch of bad runs on a disk."""
+        return [
+            {"track": track.name, **stretch._asdict(), "cause": stretch.cause.value}
+            for track in self.disk
+            for stretch in track.stretches
+        ]
+
     def __bool__(self) -> bool:
         return not self.violations
 
@@ -97,17 +126,7 @@ class CaptureReport:
             "cell_seconds": self.cell_seconds,
             "words": self.words and self.words._asdict(),
             "tracks": {name: result._asdict() for name, result in self.tracks.items()},
-            "causes": [
-                {
-                    "track": track.name,
-                    "cause": cause.value,
-                    "start": start,
-                    "end": end,
-                    "runs": runs,
-                }
-                for track in self.disk
-                for cause, start, end, runs in track.stretches
-            ],
+            "causes": self.causes,
             "notes": list(self.notes),
         }
         return {

@@ -2,7 +2,7 @@
 
 import re
 from datetime import UTC, datetime
-from decimal import Decimal
+from decimal import Context
 from functools import lru_cache
 from math import isfinite, nan
 
@@ -13,6 +13,7 @@ RADIXES = {"binary": 2, "octal": 8, "unsigned": 10, "signed": 10, "hex": 16}
 """As Vivado's logic analyser names them."""
 DATE = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9:]{8})([.,][0-9]+)?(Z|[+-][0-9:]{2,5})?")
 _DIGITS = bytes.maketrans(b"01xz", bytes([0, 1, UNKNOWN, UNKNOWN]))
+_EXACT = Context(prec=60, traps=[])
 _FLOAT = re.compile(r"[-+]?([01])(?:[.,]0*|(?:[.,]0*)?e[-+]?0+)")
 
 
@@ -67,7 +68,9 @@ class Moments:
             return times
         if not (origin := self._origin.ticks(times, tick)):
             return times
-        return [float(Decimal(_plain(cell)) - origin) for cell in cells]
+        return [
+            float(_EXACT.subtract(_EXACT.create_decimal(_plain(cell)), origin)) for cell in cells
+        ]
 
     def _date(self, cell: str) -> float:
         if not (date := DATE.fullmatch(cell)):

@@ -1,7 +1,7 @@
 """Where times count from. A float cannot hold the nanoseconds of a time since 1970."""
 
 from collections.abc import Iterable, Sequence
-from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 
@@ -25,7 +25,7 @@ class Origin:
             if abs(first) * tick >= _MOST_SECONDS if tick else abs(first) >= _MOST_TICKS:
                 self._start = int(first * (tick or 1))
                 self._notes["epoch"] = f"times count from {self._start:,}{' s' * bool(tick)}"
-        return int((self._start or 0) / Decimal(repr(tick or 1)))
+        return int((self._start or 0) / Fraction(repr(tick or 1)))
 
     def since(self, times: Sequence[int], tick: float | None) -> Floats:
         start = self.ticks(times, tick)

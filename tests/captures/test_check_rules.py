@@ -174,3 +174,10 @@ def test_a_link_is_checked_as_the_code_inside_it(link, code):
     inner, outer = check(line, code), check(line, link)
     assert outer.first_violations == inner.first_violations != ()
     assert outer.notes == (f"the frames and CRCs of {link} were not judged",)
+
+
+def test_the_rules_are_fields_of_the_report():
+    report = check("0110", "1,3", view="ones", forbid=["0101"], swing=9)
+    fields = {name: getattr(report, name) for name in ("d", "k", "view", "forbid", "swing")}
+    assert fields == {"d": 1, "k": 3, "view": "ones", "forbid": ["0101"], "swing": 9}
+    assert fields.items() <= report.to_json().items()

@@ -1,9 +1,12 @@
 """sigrok files, VCD and FST, and the options that turn signals into bits."""
 
 import json
+import os
 import re
+import select
 import shutil
 import subprocess
+import sys
 import zipfile
 from collections import Counter
 
@@ -306,3 +309,21 @@ def test_pymtl_writes_values_with_a_prefix():
         "(?m)^([01])#", r"b0b\1 #", files.vcd({"q": files.nrzi(files.edge_times(runs, 9))})
     )
     assert "b0b1" in dump and check(dump).histogram == Counter(runs)
+
+
+def test_the_reader_of_fst_ends_with_a_killed_dkproof(tmp_path):
+    """The reader is held up, as a damaged file can do to it."""
+    (tmp_path / "pywellen.py").write_text(
+        "import os, time; os.write(os.open('held', os.O_WRONLY), b'!'); time.sleep(99)"
+    )
+    (tmp_path / "a.fst").write_bytes(b"\0" + (329).to_bytes(8) + bytes(321))
+    os.mkfifo(tmp_path / "held")
+    held = os.open(tmp_path / "held", os.O_RDONLY | os.O_NONBLOCK)
+    command = [sys.executable, "-P", "-m", "dkproof", "check", "mfm", "a.fst"]
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    with subprocess.Popen(command, cwd=tmp_path, env=environment) as dkproof:
+        assert select.select([held], [], [], 100)[0] and os.read(held, 1) == b"!"
+        dkproof.kill()
+    # The pipe ends when the reader does.
+    assert select.select([held], [], [], 30)[0] and os.read(held, 1) == b""
+    os.close(held)
