@@ -2,6 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
+# The tests start hundreds of processes, and without a cache each would compile dkproof again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: prove test lint bench mutate clean
 
 prove: $(VENV)/.installed

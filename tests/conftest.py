@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import warm_commands
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -22,12 +23,23 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 @pytest.fixture(scope="session")
 def dkproof():
-    """Run the installed command, as a user would."""
+    """Run the command as a user would.
+
+    It is forked from a warm server, unless it names a pipe or a device to write to, or has a long
+    input or an option such as `env`. Tests of start-up, signals and installation start their
+    own process.
+    """
 
     def run(*arguments, input=None, **options):
-        command = [Path(sys.executable).with_name("dkproof"), *map(str, arguments)]
+        arguments = list(map(str, arguments))
         options.setdefault("text", not isinstance(input, bytes))
         options.setdefault("timeout", 300)
+        piped = any(each.startswith("/dev/") for each in arguments)
+        piped |= "-" in arguments and arguments[0] != "check"
+        piped |= len(input or "") > warm_commands.MOST_INPUT
+        if not piped and options.keys() <= {"cwd", "text", "timeout"}:
+            return warm_commands.run(arguments, input, **options)
+        command = [Path(sys.executable).with_name("dkproof"), *arguments]
         return subprocess.run(command, input=input, capture_output=True, **options)
 
     return run
