@@ -3,7 +3,6 @@
 import click
 
 from dkproof.commands.options import reporting, timeout_option
-from dkproof.proofs.optimality.verdict import optimal
 from dkproof.proofs.proving import DEFAULT_TIMEOUT
 from dkproof.spec.claims import Report
 
@@ -18,4 +17,6 @@ def command(code: str, any_d: bool, timeout: float) -> Report:
 
     CODE is a table of [words]. Its [streams] say which DT feeds each data bit.
     """
+    from dkproof.proofs.optimality.verdict import optimal
+
     return optimal(code, any_d=any_d, timeout=timeout)

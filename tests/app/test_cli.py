@@ -79,7 +79,7 @@ def test_the_json_of_the_answers(dkproof):
     choice = answer("design", 1, 7)
     assert (choice["recommended"], choice["best_one_dt"]) == ("tree:1,7", "sliding:1,7,1")
     assert [code["transformers"] for code in choice["codes"]] == [1, 1, 1, 6, 6, 4, 2]
-    assert len(answer("codes")["codes"]) == 25
+    assert len(answer("codes")["codes"]) == 31
 
 
 def test_a_time_out_exits_3(dkproof):
@@ -88,7 +88,7 @@ def test_a_time_out_exits_3(dkproof):
 
 
 def test_a_crash_exits_4(monkeypatch, capsys):
-    monkeypatch.setattr(codes, "read_code_file", None)
+    monkeypatch.setattr(codes, "load_code", None)
     assert cli.run(["codes"]) == 4
     assert "a fault in dkproof itself" in capsys.readouterr().err
 
