@@ -25,8 +25,8 @@ def main() -> bool:
         label, built = f"{constraint} at {rate}", json.loads(subprocess.check_output(command))
         met.append(target(f"{label}: states", built["states"], "", most=published))
         met.append(target(f"{label}: built and proved", cost(command).seconds, "s", most=10))
-    refusal = cost([DKPROOF, "construct", "2", "10", "--rate", "13/24"], repeats=1, expect=2)
-    met.append(target("2 10 at 13/24: refused as too large", refusal.seconds, "s", most=2))
+    refusal = cost([DKPROOF, "construct", "2", "10", "--rate", "6/11"], repeats=1, expect=2)
+    met.append(target("2 10 at 6/11: refused as above capacity", refusal.seconds, "s", most=2))
     return all(met)
 
 

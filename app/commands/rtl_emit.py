@@ -10,8 +10,9 @@ from dkproof.commands.options import json_option, print_json
 @click.command("emit")
 @click.argument("code")
 @click.argument("folder", metavar="DIR")
+@click.option("--width", type=int, metavar="N", help="The channel bits that move in each cycle.")
 @json_option
-def command(code: str, folder: str, as_json: bool) -> None:
+def command(code: str, folder: str, width: int | None, as_json: bool) -> None:
     """Write a Verilog encoder and decoder for CODE, with manifests.
 
     CODE is a name such as sliding:2,5,3 or mfm, or a code file. DIR gets encoder.v, decoder.v,
@@ -21,7 +22,7 @@ def command(code: str, folder: str, as_json: bool) -> None:
     from dkproof.impl.verilog.emit import emit_rtl
 
     loaded = load_code(code)
-    paths = emit_rtl(loaded, folder)
+    paths = emit_rtl(loaded, folder, width)
     if as_json:
         print_json({"code": loaded.name, "files": [str(path) for path in paths]})
         return

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from dkproof.impl.accumulator.schedule import Schedule
 from dkproof.impl.accumulator.steps import Held, Reading, Sending, Settled, Steps
 from dkproof.runtime.errors import Rejected
 from dkproof.spec.accumulator import AccumulatorFile
@@ -10,7 +11,7 @@ from dkproof.spec.accumulator import AccumulatorFile
 class _Coder:
     def __init__(self, code: AccumulatorFile, steps: Steps) -> None:
         self._steps = steps
-        self._schedule = [(t - 1, code.shifts(phase)) for phase, t in enumerate(code.thresholds)]
+        self._schedule = [slot for (slot,) in Schedule(code, 1).rows]
 
 
 class Encoder(_Coder):
@@ -67,9 +68,11 @@ class Decoder(_Coder):
     def rest(self, state: Decoding) -> str:
         """The data that is still held, if no carry comes."""
         held = state.held
-        return _text(Settled(held.head, held.head_size, held.ones, False))
+        return _text(Settled(True, held.head, held.head_size, held.ones, False))
 
 
 def _text(settled: Settled) -> str:
+    if not settled.now:
+        return ""
     head = f"{settled.head:0{settled.size}b}"[-settled.size :] if settled.size else ""
     return head + "10"[settled.carry] * int(settled.repeats)

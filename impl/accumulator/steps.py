@@ -53,6 +53,8 @@ class Held(NamedTuple):
 class Settled(NamedTuple):
     """Data: the `size` bits of `head`, and then `repeats` ones, or zeros after a carry."""
 
+    now: Truth
+    """False if it must wait, and nothing is given out."""
     head: Value
     size: Value
     repeats: Value
@@ -115,15 +117,10 @@ class Steps(NamedTuple):
             filled,
             choose(waits, held.head, digits),
             choose(waits, held.head_size, size),
-            choose(waits, held.ones + size, 0),
+            choose(waits, held.ones + read.doublings, 0),
         )
-        given = Settled(
-            choose(waits, 0, held.head + choose(carry, 1, 0)),
-            choose(waits, 0, held.head_size),
-            choose(waits, 0, held.ones),
-            carry,
-        )
-        return following, given
+        head = held.head + choose(carry, 1, 0)
+        return following, Settled(waits ^ True, head, held.head_size, held.ones, carry)
 
     def may_end(self, held: Held, read: Reading) -> Truth:
         """After a data bit: whether some x makes all of `low` ones, as the finish does."""

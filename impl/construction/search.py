@@ -57,10 +57,13 @@ def code_document(constraint: Constraint, rate: Rate, encoder: Encoder) -> dict[
     def codeword(word: int) -> str:
         return f"{word:0{rate.channel_bits}b}"
 
+    # A sliding-block decoder may look further ahead than one that tracks the state.
+    look_ahead = encoder.window.after if encoder.window else encoder.anticipation
+
     def flush(state: int) -> str:
         """What more zeros of data would send, until the last real word is settled."""
         sent = ""
-        for _ in range(encoder.anticipation):
+        for _ in range(look_ahead):
             word, state = encoder.table[state][0]
             sent += codeword(word)
         return sent
@@ -78,5 +81,5 @@ def code_document(constraint: Constraint, rate: Rate, encoder: Encoder) -> dict[
         **constraint.to_table(),
         "start": "s0",
         "states": states,
-        **({"finish": finish} if encoder.anticipation else {}),
+        **({"finish": finish} if look_ahead else {}),
     }

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Context, Decimal
 from fractions import Fraction
 from itertools import cycle, islice
-from math import ceil
+from math import ceil, lcm
 from random import Random
 from typing import NamedTuple
 
@@ -19,8 +19,10 @@ from dkproof.spec.constraint import Constraint
 _LARGEST_THRESHOLD = 2**13
 _LEAST_SCALE, _USUAL_SCALE = Fraction(1, 10), Fraction(3, 10)
 """Rounding loses about 1/T. So T must be about this much, over the rate's distance to capacity."""
-_ARITHMETIC = 100
-"""A bit of x costs about as much logic as a bit of so many thresholds."""
+_ARITHMETIC = 350
+"""A bit of x costs as much logic as a bit of so many thresholds."""
+_SERIAL, _BYTE = 3, 8
+"""Hardware for bytes stores thresholds until they line up with its words. Serial counts more."""
 _RATES_TRIED = 3
 _LONGEST_DELAY, _PROBES = 4000, 100
 _SAMPLES, _WORK = 1500, 20_000_000
@@ -41,7 +43,8 @@ def cheapest_rates(capacity: Fraction, least: Fraction) -> list[Fraction]:
     for q in range(2, MAX_PHASES + 1):
         rate = Fraction(max(1, ceil(least * q)), q)
         if rate < capacity and (scale := _USUAL_SCALE / (capacity - rate)) <= _LARGEST_THRESHOLD:
-            costs[rate] = (ceil(scale).bit_length() + 2) * (rate.denominator + _ARITHMETIC)
+            stored = _SERIAL * rate.denominator + lcm(rate.denominator, _BYTE)
+            costs[rate] = (ceil(scale).bit_length() + 2) * (stored + _ARITHMETIC)
     return sorted(costs, key=lambda rate: (costs[rate], -rate))[:_RATES_TRIED]
 
 

@@ -8,7 +8,7 @@ from itertools import groupby
 from dkproof.impl.automata.tabulate import TooManyStates, tabulate
 from dkproof.impl.codes import Code
 from dkproof.impl.codes.table_code import Variant
-from dkproof.impl.verilog.ports import Port, block_shape, data_width
+from dkproof.impl.verilog.ports import Module, Port, block_shape, data_width
 from dkproof.runtime.errors import InputError
 from dkproof.spec.published import PUBLISHED
 from dkproof.spec.symbols import items_of
@@ -23,17 +23,17 @@ _LONGEST_NOTE = 60
 
 
 @dataclass(frozen=True)
-class Design:
-    role: str
-    """`encoder` or `decoder`. It names the module and its files too."""
-    takes: Port
-    sends: Port
+class Design(Module):
     steps: tuple[Mapping[str, Row], ...]
     """For each state and each legal beat, the beats to send and the next state."""
     endings: tuple[str | None, ...]
     """For each state, the beats to send if the frame ends there, or None if it may not."""
     notes: tuple[str, ...]
     """For each state, what it stands for."""
+
+    @property
+    def template(self) -> str:
+        return "design.v.j2"
 
     @cached_property
     def row_bits(self) -> int:
@@ -50,12 +50,16 @@ class Design:
         return max(1, (len(self.steps) - 1).bit_length())
 
 
+def has_word_ports(code: Code) -> bool:
+    """With no width given. Other codes stay serial, so that their users' ports stay as they are."""
+    published = Variant.split(code.name)[0] in PUBLISHED
+    return bool((code.control or published) and block_shape(code))
+
+
 def designs(code: Code) -> tuple[Design, Design]:
     """The encoder and the decoder. A code past the limits is refused."""
-    # Other codes without symbols stay serial, so that their users' ports stay as they are.
-    wide = code.control or Variant.split(code.name)[0] in PUBLISHED
-    if wide and (shape := block_shape(code)):
-        encoder, decoder = _by_block(code, Port(shape[0], bool(code.control)), Port(shape[1]))
+    if has_word_ports(code) and (shape := block_shape(code)):
+        encoder, decoder = by_block(code, Port(shape[0], bool(code.control)), Port(shape[1]))
         return _within_row_limit(encoder, code), decoder
     data = Port(data_width(code), control=True) if code.control else Port()
     # The encoder goes first, as it is quicker to refuse.
@@ -63,7 +67,7 @@ def designs(code: Code) -> tuple[Design, Design]:
     return encoder, _within_row_limit(_decoder(code, data._replace(one_bit=True)), code)
 
 
-def _by_block(code: Code, data: Port, channel: Port) -> tuple[Design, Design]:
+def by_block(code: Code, data: Port, channel: Port) -> tuple[Design, Design]:
     """The code's own table, and the same read backwards."""
     table = code.transducer
     if len(table.rows) > MAX_STATES:

@@ -7,17 +7,18 @@ from pathlib import Path
 from dkproof.impl.codes import Code, load_code
 from dkproof.impl.codes.table_code import Variant
 from dkproof.impl.output.atomic_file import atomic_file
-from dkproof.impl.verilog.designs import designs
+from dkproof.impl.verilog.modules import modules
 from dkproof.impl.verilog.texts import MARK, manifest, verilog
 from dkproof.runtime.errors import InputError
 
 
 def emit_rtl(
-    code: str | os.PathLike[str] | Code, folder: str | os.PathLike[str]
+    code: str | os.PathLike[str] | Code, folder: str | os.PathLike[str], width: int | None = None
 ) -> tuple[Path, ...]:
     """Write `encoder.v`, `encoder.toml`, `decoder.v` and `decoder.toml`, and return their paths.
 
     The folder is made if it is missing. Files from an earlier call are replaced, and no others.
+    `width` is the channel bits that move in each cycle.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -27,7 +28,7 @@ def emit_rtl(
     code, folder = load_code(code), Path(folder)
     code_name = _name_from(folder, code)
     texts = {}
-    for design in designs(code):
+    for design in modules(code, width):
         texts[folder / f"{design.role}.v"] = verilog(design, code)
         texts[folder / f"{design.role}.toml"] = manifest(design, code_name)
     try:

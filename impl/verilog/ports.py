@@ -1,5 +1,6 @@
 """The widths of a code's ports, and how data and control symbols stand on them."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from dkproof.impl.codes import Code
@@ -13,6 +14,14 @@ class Port(NamedTuple):
     control: bool = False
     one_bit: bool = False
     """A beat of data has only its lowest bit. The others are there for the symbols' values."""
+    lanes: int = 1
+    """So many beats move at once. The highest is the first."""
+    partial: bool = False
+    """A frame's last word may be short."""
+
+    @property
+    def bits(self) -> int:
+        return self.lanes * self.width
 
     @property
     def beat_bits(self) -> int:
@@ -30,6 +39,25 @@ class Port(NamedTuple):
                 beats.append(bits.zfill(self.beat_bits))
                 bits = ""
         return "".join(beats)
+
+
+@dataclass(frozen=True)
+class Module:
+    """What every kind of design has. Each adds the figures that its template needs."""
+
+    role: str
+    """`encoder` or `decoder`. It names the module and its files too."""
+    takes: Port
+    sends: Port
+
+    @property
+    def template(self) -> str:
+        raise NotImplementedError
+
+    @property
+    def keys(self) -> dict[str, object]:
+        """What its manifest needs beyond the ports."""
+        return {}
 
 
 def block_shape(code: Code) -> tuple[int, int] | None:

@@ -76,9 +76,10 @@ def _settles(steps: Steps, data_bits: int, path: Path) -> Any:
     owed, recent = _split(held.low + old_x, width)
     still_owed, now_recent = _split(after.low + x, width)
     leaving, staying = _split((recent << j) + fresh, width)
-    if given.size == 0 and after.head_size == held.head_size and after.low + most >= 2**width:
+    if not given.now:
         path.reach("waits")
-        kept = (after.head == held.head) & (after.filled == held.filled) & (given.repeats == 0)
+        kept = (after.head == held.head) & (after.head_size == held.head_size)
+        kept &= (after.filled == held.filled) & (after.low + most >= 2**width)
         rest = kept & (after.ones == held.ones + j) & (still_owed == owed)
         rest &= leaving == all_ones * (1 - owed)
     else:

@@ -58,8 +58,9 @@ def _symbols(code: Code) -> str:
 
 
 def code_tasks(code: Code, bound: int | None = None) -> list[Task]:
-    # A code with no table is refused here, and not in each task's process.
-    _ = code.transducer
+    if not isinstance(code, AccumulatorCode):
+        # Any other code with no table is refused here, and not in each task's process.
+        _ = code.transducer
     scope = "all lengths" + (f", with {_symbols(code)}" if code.control else "")
     tasks = [
         Task(claim, statement, scope, "z3", partial(attempt, code))

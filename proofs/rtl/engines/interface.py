@@ -99,6 +99,7 @@ class Engine(Enum):
     PDR = "abc:pdr"
     BMC = "abc:bmc"
     K_INDUCTION = "k_induction:k_induction"
+    SWEEPING = "sweeping:sweep"
     BDD = "bdd_reachability:reach"
     BDD_PIPELINE = "bdd_pipelines:by_stages"
     EXPLICIT = "explorer:explore"

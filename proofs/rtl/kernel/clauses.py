@@ -16,6 +16,7 @@ from dkproof.proofs.rtl.kernel.data import Data
 from dkproof.runtime.processes import SecondsLeft
 
 _REGIONS_A_QUERY = 100
+_CONFLICTS_A_GUESS = 20_000
 
 Cube = tuple[int, ...]
 """The states in which all these literals of a model's latches are true."""
@@ -82,6 +83,12 @@ def _text(literal: int) -> str:
     return f"{'-' * (literal & 1)}{literal // 2 + 1}"
 
 
+def _term(literal: int) -> z3.BoolRef:
+    """Z3 names a variable of DIMACS by its number."""
+    variable = z3.Bool(literal // 2 + 1)
+    return z3.Not(variable) if literal & 1 else variable
+
+
 def gate_clauses(model: Model) -> list[str]:
     clauses = [[1]]
     for gate, a, b in model.gates:
@@ -144,7 +151,21 @@ class Query:
             self.require(entered ^ 1, self._after(literal))
         return entered
 
-    def impossible(self, seconds_left: SecondsLeft, context: z3.Context | None) -> bool:
+    def confirmed(
+        self, guesses: Sequence[Equality], seconds_left: SecondsLeft
+    ) -> Iterator[Equality]:
+        """Those that follow from the clauses. Each helps with the ones after it."""
+        solver = self._solver(seconds_left, None)
+        solver.set(max_conflicts=_CONFLICTS_A_GUESS)
+        term = cache(_term)
+        for a, b in guesses:
+            seconds_left()
+            ways = [[term(a), term(b ^ 1)], [term(a ^ 1), term(b)]]
+            if all(solver.check(*way) == z3.unsat for way in ways):
+                solver.add(z3.Or(ways[0]), z3.Or(ways[1]))
+                yield a, b
+
+    def _solver(self, seconds_left: SecondsLeft, context: z3.Context | None) -> z3.Solver:
         solver = z3.SolverFor("QF_FD", context)
         # Only the main thread, which has the default context, may handle signals.
         solver.set(ctrl_c=context is None)
@@ -153,6 +174,10 @@ class Query:
         solver.set(elim_vars=False, probing=False, subsumption=False, scc=False)
         header = f"p cnf {self._nodes} {len(self._clauses)}\n"
         solver.from_string(header + " 0\n".join([*self._clauses, ""]))
+        return solver
+
+    def impossible(self, seconds_left: SecondsLeft, context: z3.Context | None) -> bool:
+        solver = self._solver(seconds_left, context)
         answer = solver.check()
         # Z3 catches Ctrl-C itself.
         if answer == z3.unknown and "interrupt" in solver.reason_unknown():

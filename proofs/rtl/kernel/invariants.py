@@ -14,7 +14,7 @@ def accepts(problem: Problem, invariant: Invariant, seconds_left: SecondsLeft) -
     if isinstance(invariant, Diagrams):
         return check_diagrams(problem.model, problem.bad_states, invariant)
     if isinstance(invariant, Induction):
-        return check_induction(problem.model, problem.bad, invariant.cycles, seconds_left)
+        return check_induction(problem.model, problem.bad, invariant, seconds_left)
     if isinstance(invariant, Strides):
         return check_strides(problem.model, problem.bad, invariant, seconds_left)
     return all(check_clauses(problem.model, problem.bad, invariant.regions, seconds_left))

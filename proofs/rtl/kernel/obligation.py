@@ -20,11 +20,12 @@ from dkproof.proofs.rtl.kernel.data import BadCertificate, Data
 from dkproof.proofs.rtl.kernel.invariants import Invariant
 from dkproof.proofs.rtl.model.claims.alignment import Buffer, Sizes, compare
 from dkproof.proofs.rtl.model.claims.checker import Checker
-from dkproof.proofs.rtl.model.claims.goals import BadState
+from dkproof.proofs.rtl.model.claims.function_reference import FunctionReference
+from dkproof.proofs.rtl.model.claims.goals import COVERS, OF_RULES, BadState
 from dkproof.proofs.rtl.model.claims.system import System
 
 _NEED_A_BUFFER = {"match", "ending"}
-_INEXACT = Buffer.UNCHECKED_INPUT, Buffer.ONE_WORD
+_INEXACT = Buffer.UNCHECKED_INPUT, Buffer.ONE_WORD, Buffer.ROWS
 
 
 class Part(Data, frozen=True):
@@ -59,7 +60,9 @@ class Obligation:
         self._goals = {bad.goal for bad in self.bad_states}.intersection(goals)
         passage = checker.comparison.passage
         self._of_cut = set(literals(passage.side_conditions if passage else ())) - {FALSE}
-        self.rests_on_match = sizes.buffer in _INEXACT or passage is not None
+        compares = not self._goals <= {*OF_RULES, *COVERS}
+        function = isinstance(system.reference, FunctionReference) and compares
+        self.rests_on_match = sizes.buffer in _INEXACT or function or passage is not None
         """The checker may see a wrong bit where there is none, and would misjudge what follows."""
         self.side_conditions = literals(
             x & checker.wires.assumed for x in checker.comparison.side_conditions

@@ -10,6 +10,7 @@ from dkproof.proofs.rtl.engines.interface import Trace
 from dkproof.proofs.rtl.engines.shortening import polished
 from dkproof.proofs.rtl.kernel.obligation import Obligation
 from dkproof.proofs.rtl.model.claims.alignment import Buffer
+from dkproof.proofs.rtl.model.claims.function_reference import Unfolding
 from dkproof.proofs.rtl.model.claims.goals import COVERS, WAITS, BadState
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.portfolio.findings import Finding, Urgency
@@ -20,7 +21,8 @@ from dkproof.proofs.rtl.traces.replay.run import Run
 from dkproof.runtime.processes import Job
 from dkproof.runtime.workers import Send
 
-_RUNS = 1024
+_RUNS, _FEW_RUNS = 1024, 32
+_MOST_UNFOLDED = 300_000
 _FIRST_CYCLES = 1000
 _FIRST_WORDS = 32
 _MOST_CYCLES = 1_000_000
@@ -46,12 +48,17 @@ def hunt(
     if "match" in left:
         bad_states[obligation.checker.circuit.some(obligation.side_conditions)] = "match"
     watched = [*bad_states, *ports(system)]
-    simulator = Simulator(Model(obligation.checker.circuit, watched), _RUNS, watched)
+    # Such an acceptor is run in Python for each run, and remembers every state that it meets.
+    unfolding = system.acceptor if isinstance(system.acceptor, Unfolding) else None
+    runs = _FEW_RUNS if unfolding else _RUNS
+    simulator = Simulator(Model(obligation.checker.circuit, watched), runs, watched)
     length = max(_FIRST_CYCLES, _FIRST_WORDS * sample.waits[BadState.NO_TAKE])
     for seed in count():
         simulator.restart()
         traffic, kept = Traffic(system, simulator, seed), list[dict[int, int]]()
         while bad_states and simulator.cycle < min(length << min(seed, 16), _MOST_CYCLES):
+            if unfolding and len(unfolding.states) > _MOST_UNFOLDED:
+                return
             inputs = traffic.step()
             if simulator.cycle * len(inputs) < _MOST_KEPT_VALUES or not kept:
                 kept.append(inputs)

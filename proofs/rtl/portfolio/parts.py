@@ -13,10 +13,14 @@ from dkproof.proofs.rtl.engines.interface import Engine
 from dkproof.proofs.rtl.kernel.abstraction import Abstraction
 from dkproof.proofs.rtl.kernel.cut import Cut
 from dkproof.proofs.rtl.kernel.obligation import Obligation, Part
+from dkproof.proofs.rtl.model.claims.alignment import Buffer
+from dkproof.proofs.rtl.model.claims.function_reference import FunctionReference
 from dkproof.proofs.rtl.model.claims.goals import WAITS, BadState
 from dkproof.proofs.rtl.model.claims.scoreboard import SymbolicScoreboard
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.portfolio.memories import focus, memory_cells, rows_in_order
+from dkproof.proofs.rtl.portfolio.mirrors import mirrored
+from dkproof.proofs.rtl.portfolio.pacing import long_waits, pace_only
 from dkproof.proofs.rtl.portfolio.routes import Route
 from dkproof.proofs.rtl.portfolio.traffic import ports
 
@@ -50,6 +54,12 @@ def plans_of(
     def bad_states_of(names: Collection[str]) -> list[BadState]:
         return [bad for bad in obligation.bad_states if bad.goal in names]
 
+    if route.buffer is Buffer.ROWS:
+        yield from _by_rows(system, obligation, bad_states_of({*goals, "match"}))
+        return
+    if isinstance(system.reference, FunctionReference) and route.name == "mirror":
+        yield from _mirroring(system, obligation, bad_states_of({*goals, "match"}))
+        return
     core: list[BadState | int] = [BadState.WRONG_BIT, obligation.overflow]
     buffered = memory_cells(system, system.model)
     # A coder that cannot bear gaps in its input needs the buffer's own timing.
@@ -93,6 +103,38 @@ def plans_of(
             )
     if by_diagrams and "handshake" in goals:
         yield Plan(Engine.PDR, [bad_states_of({"handshake"})])
+
+
+def _merged(system: System, obligation: Obligation) -> Abstraction:
+    roots = [*obligation.bad_states.values(), obligation.overflow]
+    return Abstraction(merges=mirrored(system.harness, obligation.checker, roots))
+
+
+def _by_rows(
+    system: System, obligation: Obligation, bad_states: Sequence[BadState]
+) -> Iterator[Plan]:
+    """The waits hold whatever is in the queues."""
+    prompt = [bad for bad in bad_states if bad not in WAITS]
+    merged = _merged(system, obligation)
+    yield Plan(Engine.SWEEPING, [[*prompt, obligation.overflow]], merged, essential=True)
+    blind = Abstraction(freed=[obligation.checker.comparison.wrong.literal])
+    yield from (Plan(Engine.BDD, [[bad]], blind) for bad in bad_states if bad in WAITS)
+
+
+def _mirroring(
+    system: System, obligation: Obligation, bad_states: Sequence[BadState]
+) -> Iterator[Plan]:
+    """Long waits need only the design's control. The rest needs its registers merged."""
+    checker, harness = obligation.checker, system.harness
+    long = [bad for bad in bad_states if bad in long_waits(system)]
+    merged = _merged(system, obligation)
+    for left_out in long, WAITS:
+        group = [bad for bad in bad_states if bad not in left_out]
+        yield Plan(Engine.SWEEPING, [[*group, obligation.overflow]], merged)
+    yield from (Plan(Engine.BDD, [[bad]], pace_only(harness, checker)) for bad in long)
+    for goal in sorted({bad.goal for bad in bad_states}):
+        group = [bad for bad in bad_states if bad.goal == goal]
+        yield Plan(Engine.PDR, [[*group, obligation.overflow]], merged)
 
 
 def _following(

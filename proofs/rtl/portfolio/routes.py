@@ -7,12 +7,14 @@ from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.engines.bdd_pipelines import data_steers
 from dkproof.proofs.rtl.engines.interface import Engine, Task
 from dkproof.proofs.rtl.model.claims.alignment import Buffer
+from dkproof.proofs.rtl.model.claims.function_reference import FunctionReference
 from dkproof.proofs.rtl.model.claims.goals import COVERS, OF_RULES, BadState
 from dkproof.proofs.rtl.model.claims.scoreboard import piece_size
 from dkproof.proofs.rtl.model.claims.skew import walk_for
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.wires import wires_on
 from dkproof.proofs.rtl.portfolio.memories import memory_cells
+from dkproof.proofs.rtl.portfolio.registers import registers_of
 from dkproof.proofs.rtl.traces.replay.run import Run
 
 EVERY_GOAL = frozenset(bad.goal for bad in BadState)
@@ -21,6 +23,7 @@ _SLOW_CYCLES = 16
 _MANY_STATES = 100
 _FEW_STAGES = 6
 _NARROW = 4
+_HEAD_START = 20
 _CONTENT = frozenset({"match", "ending"})
 _FLOW = frozenset({"progress", "handshake"})
 
@@ -57,6 +60,9 @@ class _Shape:
         self.follows = system.reference is not None
         short = len(system.harness.lowering.latches) <= _FEW_STAGES * max(self.taken, self.sent)
         self.few_stages = self.parallel and short and not self.memory and _word_for_word(system)
+        named = registers_of(system.harness).keys() >= {"queue", "state", "flushed"}
+        self.packs = named and self.follows and bool(interface.output.count)
+        """It has the registers of a wide module of `rtl emit`."""
         self.cuts = not interface.overlapping
         # Only a buffer can tell a design that owes nothing from one that is stuck.
         may_rest = interface.input.valid or (interface.framed and not interface.has_until)
@@ -74,7 +80,20 @@ def _word_for_word(system: System) -> bool:
 
 
 def routes(system: System, sample: Run) -> Iterator[Route]:
-    shape, coded = _Shape(system, sample), system.requirements.code is not None
+    if isinstance(system.reference, FunctionReference):
+        yield from _against_a_function()
+        return
+    shape, head_start = _Shape(system, sample), 0
+    if shape.packs:
+        every, head_start = _CONTENT | _FLOW | {"rejects"}, _HEAD_START
+        yield Route("rows", every, Buffer.ROWS, Engine.PDR, 0, favourite=True)
+    for route in _by_shape(system, shape):
+        waits = route.proves and not route.goals <= COVERS.keys()
+        yield route._replace(delay=route.delay + head_start * waits)
+
+
+def _by_shape(system: System, shape: _Shape) -> Iterator[Route]:
+    coded = system.requirements.code is not None
     light = Buffer.ONE_WORD if shape.follows and (shape.parallel or shape.memory) else Buffer.OUTPUT
     yield Route("random", EVERY_GOAL, light, Engine.SIMULATION, 0 if shape.faulty else 0.5)
     if system.link:
@@ -108,6 +127,17 @@ def _for_a_link() -> Iterator[Route]:
     )
     for goal in *OF_RULES, *COVERS:
         yield Route("alone-pdr", frozenset({goal}), Buffer.NONE, Engine.PDR, 20)
+
+
+def _against_a_function() -> Iterator[Route]:
+    """No engine can list the values of such a reference's registers, beside the design's."""
+    claims = EVERY_GOAL - {*OF_RULES, *COVERS}
+    yield Route("mirror", claims, Buffer.OUTPUT, Engine.PDR, 0, favourite=True)
+    yield Route("random", EVERY_GOAL, Buffer.OUTPUT, Engine.SIMULATION, 3)
+    yield Route("bmc", _CONTENT, Buffer.OUTPUT, Engine.BMC, 20)
+    for goal in *OF_RULES, *COVERS:
+        delay = 30 if goal in OF_RULES else 0
+        yield Route("alone-pdr", frozenset({goal}), Buffer.NONE, Engine.PDR, delay)
 
 
 def _against_code(system: System, shape: _Shape) -> Iterator[Route]:

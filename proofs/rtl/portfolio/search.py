@@ -156,7 +156,11 @@ class Search:
         for runner, (route, goals) in list(self._entries.items()):
             goals &= unsettled
             # These checkers say nothing of the other claims without a proof of `match`.
-            rests_on_match = route.cut or route.buffer in (Buffer.ONE_WORD, Buffer.UNCHECKED_INPUT)
+            rests_on_match = route.cut or route.buffer in (
+                Buffer.ONE_WORD,
+                Buffer.UNCHECKED_INPUT,
+                Buffer.ROWS,
+            )
             hopeless = "match" not in goals and not (isinstance(match, Proof) and runner.worker)
             if runner.worker and runner.worker.failure:
                 self._failed(goals, runner.worker.failure)

@@ -1,10 +1,14 @@
 """Guessing a checker's sizes from a run, and enlarging those that prove too small."""
 
+from dkproof.proofs.rtl.engines.sweeping import CYCLES
 from dkproof.proofs.rtl.kernel.cut import Cut
 from dkproof.proofs.rtl.model.claims.alignment import Buffer, Sizes
+from dkproof.proofs.rtl.model.claims.function_reference import FunctionReference
 from dkproof.proofs.rtl.model.claims.goals import WAITS, BadState
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.portfolio.memories import memory_cells
+from dkproof.proofs.rtl.portfolio.pacing import long_waits
+from dkproof.proofs.rtl.portfolio.registers import registers_of
 from dkproof.proofs.rtl.traces.replay.judge import Extremes
 
 MAX_LAG = 1024
@@ -19,7 +23,9 @@ class Sizing:
         """The waits that the sample saw are multiplied by `slack`."""
         self._system, self._buffer, self._cut = system, buffer, cut
         width = len(system.harness.wires.word)
-        burst = system.reference.longest_output if system.reference else 0
+        reference = system.reference
+        function = reference if isinstance(reference, FunctionReference) else None
+        burst = reference.longest_output if reference and not function else 0
         spare = burst + 1 if burst and buffer is Buffer.OUTPUT else width + 2
         self._capacity = min(self._lag(sample), _FIRST_LAG + width * spare) + spare
         self._most = MAX_LAG + 4 * width * burst
@@ -36,6 +42,14 @@ class Sizing:
         waits = {bad: self._wait(bad, sample) for bad in WAITS}
         # The sample's input is legal, so it says nothing of the error flag.
         waits[BadState.NO_ERROR] = max(waits.values())
+        if function:
+            # A run that fills a smaller bound may be too rare for any search to find.
+            self._capacity, long = function.capacity, long_waits(system)
+            least = {bad: function.longest_wait if bad in long else CYCLES for bad in WAITS}
+            waits = {bad: max(wait, least[bad]) for bad, wait in waits.items()}
+        if buffer is Buffer.ROWS:
+            self._capacity = len(registers_of(system.harness)["queue"])
+            waits = dict.fromkeys(WAITS, self._capacity + CYCLES)
         self.waits = {bad: self._bound(slack * wait + slack // 2) for bad, wait in waits.items()}
 
     @property

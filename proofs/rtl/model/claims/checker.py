@@ -5,6 +5,7 @@ from dataclasses import replace
 from dkproof.proofs.rtl.circuit.circuit import Word
 from dkproof.proofs.rtl.circuit.signals import Number, Signal, constant, literals, some
 from dkproof.proofs.rtl.model.claims.alignment import Compare, Sizes, compare
+from dkproof.proofs.rtl.model.claims.function_reference import FunctionReference
 from dkproof.proofs.rtl.model.claims.goals import OF_RULES, WAITS, BadState
 from dkproof.proofs.rtl.model.claims.monitors import breaks
 from dkproof.proofs.rtl.model.claims.skew import Comparison, walk_for
@@ -193,7 +194,8 @@ class Checker:
     def _read_at_port(self) -> tuple[Signal, Signal]:
         """Whether the word at the port is illegal, and whether it carries no data."""
         wires, reference = self.wires, self._system.reference
-        if reference is None:
+        # A function reads only the watched frame, so it excuses no flag for a later one.
+        if reference is None or isinstance(reference, FunctionReference):
             return self._never, self._never
         walk = walk_for(wires, reference)
         data = walk.read(wires.word, wires.port_last)

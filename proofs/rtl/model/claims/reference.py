@@ -7,7 +7,7 @@ A letter is a bit, or a control symbol's value in `o` and `i`, as in `bit_queue`
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -36,7 +36,7 @@ Machine = Mapping[int, State]
 class Reference:
     opening: str
     """What is settled before any input."""
-    states: tuple[State, ...]
+    states: Sequence[State]
     own_timing: Machine | None = field(default=None, repr=False, compare=False)
 
     @cached_property

@@ -6,6 +6,7 @@ from dkproof.impl.automata.tabulate import TooManyStates, tabulate
 from dkproof.impl.codes import Code
 from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.model.claims.answers import owed_to_each_word
+from dkproof.proofs.rtl.model.claims.functions import function_reference
 from dkproof.proofs.rtl.model.claims.grammar import (
     Grammar,
     Words,
@@ -48,6 +49,9 @@ class System:
         self.reader: LineReader | None = None
         self.link: Link | None = None
         if (code := requirements.code) is None:
+            return
+        self.reference = function_reference(harness, requirements)
+        if self.reference:
             return
         if requirements.in_stages:
             self.harness = own = harness.forked()

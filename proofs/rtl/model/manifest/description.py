@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from dkproof.impl.codes import Code
 from dkproof.impl.codes.block_code import BlockCode
+from dkproof.impl.codes.function_code import FunctionCode
 from dkproof.proofs.rtl.frontend.sources import Sources
 from dkproof.proofs.rtl.model.manifest.expressions import BUILT_INS, Expression
 from dkproof.proofs.rtl.model.manifest.framing import Framing
@@ -221,6 +222,8 @@ class Requirements:
     """A decoder has an error flag for each lane."""
     tied: bool = False
     """Its flag is tied to its word."""
+    sliding_block: bool = False
+    """A decoder may wait for as many more codewords as the code's finish has."""
 
     @property
     def rules(self) -> tuple[Rule, ...]:
@@ -288,6 +291,8 @@ class Requirements:
         """
         if self.framing.align or self.is_in_blocks:
             return not self.framing.align
+        if self.sliding_block or isinstance(self.code, FunctionCode):
+            return False
         by_table = self.code and self.decoding and not interface.output.error_with_word
         for rows in self.code.transducer.rows if self.code and by_table else ():
             lines = sorted(row.output for row in rows.values())

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dkproof.impl.codes import Code, load_code
+from dkproof.impl.codes.function_code import FunctionCode
 from dkproof.impl.codes.table_code import Variant
 from dkproof.proofs.rtl.frontend.file_lists import gather_sources
 from dkproof.proofs.rtl.frontend.sources import Sources
@@ -33,7 +34,7 @@ MAX_PATIENCE = 1_000_000
 MAX_RESET_CYCLES = 10_000
 MAX_FRAME_WORDS = 2**20
 
-_OF_A_CODE = ("symbols", "start", "fill", "frame", *LINK_KEYS)
+_OF_A_CODE = ("symbols", "start", "fill", "frame", "sliding_block", *LINK_KEYS)
 _KEYS = (
     *(
         "sources",
@@ -110,6 +111,8 @@ def manifest_in(
             )
         if paired and (manifest.requirements.in_stages or manifest.interface.input.keeps):
             raise InputError("this link says what each side must do, so prove each by itself")
+        if paired and isinstance(manifest.requirements.code, FunctionCode):
+            raise InputError("its code has no table, so prove each side against it by itself")
     if paired and manifest.interface.has_until and not manifest.requirements.code:
         return replace(manifest, requirements=replace(manifest.requirements, frames_end=True))
     return manifest
@@ -323,6 +326,7 @@ def _requirements(
         reference=trusted,
         by_lane=interface.output.lane_errors is not None,
         tied=interface.output.error_with_word,
+        sliding_block=root.flag("sliding_block", False),
         frames_end=(
             code is None
             and interface.has_until
@@ -343,6 +347,7 @@ def _check_combination(interface: Interface, requirements: Requirements) -> None
         "a decoder's input is channel bits, so it has no control; its flag is out.control": (
             decoding and interface.uses("control")
         ),
+        'sliding_block needs role = "decoder"': requirements.sliding_block and not decoding,
         "out.error_with_word needs out.error": output.error_with_word and not output.error,
         "out.lane_order needs out.control, with a bit for each lane": (
             output.lanes_reversed and not (output.control or output.lane_errors)

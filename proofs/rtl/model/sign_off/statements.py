@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from dkproof.proofs.rtl.model.claims.function_reference import FunctionReference
+from dkproof.proofs.rtl.model.claims.reference import Reference
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.description import Interface, Requirements
 from dkproof.runtime.errors import InputError
@@ -43,6 +45,10 @@ def sign_off_claims(
     ]
 
 
+def _is_a_table(reference: Reference | None) -> bool:
+    return reference is not None and not isinstance(reference, FunctionReference)
+
+
 def require_monitors(system: System) -> None:
     asked = system.harness.interface.sign_off
     if asked.latency and system.reference is None:
@@ -50,7 +56,9 @@ def require_monitors(system: System) -> None:
             "latency needs a code that is a table, with one line for each input: with fill, a "
             "choice of frames, fields or a scrambler, dkproof cannot say when a bit is owed"
         )
-    if asked.gapless and system.requirements.decoding and system.acceptor is None:
+    if asked.latency and not _is_a_table(system.reference):
+        raise InputError("latency cannot go with an accumulator code, or with sliding_block")
+    if asked.gapless and system.requirements.decoding and not _is_a_table(system.acceptor):
         raise InputError("gapless needs a decoder whose code is a table, to tell legal input")
 
 
@@ -59,9 +67,9 @@ def not_asked(system: System) -> Iterator[NotAsked]:
     asked = interface.sign_off
     if interface.uses("reset") and interface.reset_cycles and not asked.resets_again:
         yield NotAsked("resets", 'The reset came once, with the input idle. Set resets = "any".')
-    if system.reference and not asked.latency:
+    if _is_a_table(system.reference) and not asked.latency:
         yield NotAsked("latency", "No delay was bounded, but by the patience. Give latency.")
-    if not asked.gapless and (system.acceptor or not system.requirements.decoding):
+    if not asked.gapless and (_is_a_table(system.acceptor) or not system.requirements.decoding):
         yield NotAsked("gapless", "The output was allowed gaps. Set gapless = true.")
     if not asked.keys("assert"):
         yield NotAsked(
