@@ -47,7 +47,6 @@ CONSTANTS = {
     "portfolio.products._FEW_BITS": (10**9, "no-table|pair-4b5b"),
     "portfolio.scheduler._FAVOUR": (1, "fifo_behind|tmds-encoder$|slice-ram|pair-8b10b-fill"),
     "portfolio.search._GLANCE_SECONDS": (0, "_fault$"),
-    "portfolio.search._OUTDATED_SECONDS": (0, "_fault$"),
 }
 
 
@@ -71,18 +70,29 @@ def _prove(paths: list[Path], record: Path, without: set[str], timeout: float) -
         with log.open("a") as file:
             file.write(f"{name}\n")
 
-    routes, racers, learn, work = search.routes, race.racers, search.Search._learn, race._work
+    strategies, strategies_for_whole, learn, work = (
+        search.strategies,
+        race.strategies_for_whole,
+        search.Search._learn,
+        race._work,
+    )
 
     def learning(self, runner, finding):
         known = len(self.outcomes)
         learn(self, runner, finding)
         if len(self.outcomes) > known:
-            note(self._entries[runner].route.name)
+            note(self._entries[runner].strategy.name)
 
     def working(task, engine, send):
         def telling(message):
             if not isinstance(message, Urgency):
-                note(next(route.name for route in racers(task) if route.engine is engine))
+                note(
+                    next(
+                        strategy.name
+                        for strategy in strategies_for_whole(task)
+                        if strategy.engine is engine
+                    )
+                )
             send(message)
 
         work(task, engine, telling)
@@ -90,8 +100,10 @@ def _prove(paths: list[Path], record: Path, without: set[str], timeout: float) -
     for name in without & CONSTANTS.keys():
         module, _, constant = f"dkproof.proofs.rtl.{name}".rpartition(".")
         setattr(import_module(module), constant, CONSTANTS[name][0])
-    search.routes = lambda *shape: [r for r in routes(*shape) if r.name not in without]
-    race.racers = lambda task: [r for r in racers(task) if r.name not in without]
+    search.strategies = lambda *shape: [r for r in strategies(*shape) if r.name not in without]
+    race.strategies_for_whole = lambda task: [
+        r for r in strategies_for_whole(task) if r.name not in without
+    ]
     search.Search._learn, race._work, hints._MOST_SECONDS = learning, working, 0
     started = time.perf_counter()
     try:

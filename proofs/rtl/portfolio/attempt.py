@@ -1,4 +1,4 @@
-"""One route to some goals: a checker of guessed sizes, which grow until they are enough."""
+"""One strategy to some goals: a checker of guessed sizes, which grow until they are enough."""
 
 from collections.abc import Collection
 
@@ -17,8 +17,8 @@ from dkproof.proofs.rtl.portfolio.findings import DeadEnd, Depth, Finding, Proof
 from dkproof.proofs.rtl.portfolio.hints import hints_for
 from dkproof.proofs.rtl.portfolio.hunting import presentable, replayed
 from dkproof.proofs.rtl.portfolio.parts import Plan, plans_of
-from dkproof.proofs.rtl.portfolio.routes import Route
 from dkproof.proofs.rtl.portfolio.sizing import Sizing
+from dkproof.proofs.rtl.portfolio.strategies import Strategy
 from dkproof.proofs.rtl.traces.replay.judge import Extremes
 from dkproof.proofs.rtl.traces.replay.run import Run
 from dkproof.runtime.processes import Job
@@ -39,21 +39,21 @@ def attempt(
     job: Job,
     role: str,
     system: System,
-    route: Route,
+    strategy: Strategy,
     goals: Collection[str],
     sample: Extremes,
     send: Send[Finding],
 ) -> None:
     cuts: list[Cut | None] = [None]
-    if route.cut:
+    if strategy.cut:
         from dkproof.proofs.rtl.portfolio.cuts import cuts_of
 
         cuts = [*cuts_of(system)[:_MOST_CUTS]]
     left = set(goals)
     for cut in cuts:
-        sizing = Sizing(system, route.buffer, sample, _SLACK.get(route.engine, 1), cut)
+        sizing = Sizing(system, strategy.buffer, sample, _SLACK.get(strategy.engine, 1), cut)
         try:
-            _Attempt(job, role, system, route, left, sizing, cut, send).run()
+            _Attempt(job, role, system, strategy, left, sizing, cut, send).run()
         except TooManyGates as error:
             send(DeadEnd(left, str(error)))
         except CombinationalLoop:
@@ -66,14 +66,14 @@ class _Attempt:
         job: Job,
         role: str,
         system: System,
-        route: Route,
+        strategy: Strategy,
         goals: set[str],
         sizing: Sizing,
         cut: Cut | None,
         send: Send[Finding],
     ) -> None:
         """It takes the goals that it settles out of the set."""
-        self._job, self._role, self._system, self._route = job, role, system, route
+        self._job, self._role, self._system, self._route = job, role, system, strategy
         self._sizing, self._cut, self._send = sizing, cut, send
         self._unsettled, self._goals, self._outgrown = goals, set(goals), False
 
@@ -168,7 +168,7 @@ class _Attempt:
             self._send(Depth(goals & self._goals, cycles))
 
     def _accepts(self, part: Part, problem: Problem, found: Invariant, engine: Engine) -> bool:
-        """The kernel will check it again. This keeps other routes going if it is wrong or slow."""
+        """The kernel checks it again. This keeps the others going if it is wrong or slow."""
         self._send(Urgency(engine is not Engine.K_INDUCTION))
         if accepted := accepts(problem, found, self._job.seconds_left):
             self._obligation.closed.update(*part.groups)

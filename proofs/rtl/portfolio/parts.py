@@ -21,7 +21,7 @@ from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.portfolio.memories import focus, memory_cells, rows_in_order
 from dkproof.proofs.rtl.portfolio.mirrors import mirrored
 from dkproof.proofs.rtl.portfolio.pacing import long_waits, pace_only
-from dkproof.proofs.rtl.portfolio.routes import Route
+from dkproof.proofs.rtl.portfolio.strategies import Strategy
 from dkproof.proofs.rtl.portfolio.traffic import ports
 
 _MOST_STATE_LATCHES = 56
@@ -46,7 +46,11 @@ class Plan(NamedTuple):
 
 
 def plans_of(
-    system: System, route: Route, obligation: Obligation, goals: Collection[str], cut: Cut | None
+    system: System,
+    strategy: Strategy,
+    obligation: Obligation,
+    goals: Collection[str],
+    cut: Cut | None,
 ) -> Iterator[Plan]:
     """`goals` may shrink between the parts."""
     seen = obligation.checker.comparison
@@ -54,21 +58,21 @@ def plans_of(
     def bad_states_of(names: Collection[str]) -> list[BadState]:
         return [bad for bad in obligation.bad_states if bad.goal in names]
 
-    if route.buffer is Buffer.ROWS:
+    if strategy.buffer is Buffer.ROWS:
         yield from _by_rows(system, obligation, bad_states_of({*goals, "match"}))
         return
-    if isinstance(system.reference, FunctionReference) and route.name == "mirror":
+    if isinstance(system.reference, FunctionReference) and strategy.name == "mirror":
         yield from _mirroring(system, obligation, bad_states_of({*goals, "match"}))
         return
     core: list[BadState | int] = [BadState.WRONG_BIT, obligation.overflow]
     buffered = memory_cells(system, system.model)
     # A coder that cannot bear gaps in its input needs the buffer's own timing.
     timings = [*[Abstraction(any_gaps=True)] * bool(cut and buffered), Abstraction()]
-    if route.engine is Engine.MINING:
+    if strategy.engine is Engine.MINING:
         # One invariant serves all the goals. If it cannot bound the waits, it may serve the rest.
         every: list[BadState | int] = [*bad_states_of({"match", *goals}), obligation.overflow]
         for group in every, [bad for bad in every if bad not in WAITS]:
-            yield Plan(route.engine, [group], control=[ports(system)])
+            yield Plan(strategy.engine, [group], control=[ports(system)])
         return
     if seen.scoreboard:
         yield from _following(
@@ -76,15 +80,15 @@ def plans_of(
         )
     elif cut and buffered:
         for timing in timings:
-            yield Plan(route.engine, [core], timing, essential=timing is timings[-1])
+            yield Plan(strategy.engine, [core], timing, essential=timing is timings[-1])
     elif cut or {"match", "ending"}.intersection(goals):
-        together = set(bad_states_of({"match", "ending", *route.riders})) - {BadState.UNSTABLE}
-        yield Plan(route.engine, [[*together, obligation.overflow]], essential=True)
+        together = set(bad_states_of({"match", "ending", *strategy.riders})) - {BadState.UNSTABLE}
+        yield Plan(strategy.engine, [[*together, obligation.overflow]], essential=True)
     if cut and seen.passage:
         disorder, *lanes = literals(seen.passage.side_conditions)
         alone = [Abstraction(freed=latches) for latches in _consumers(system, cut)]
         yield from _following(system, obligation, seen.passage.scoreboard, [disorder], lanes, alone)
-    by_diagrams = route.engine in (Engine.BDD, Engine.BDD_PIPELINE) or bool(cut and buffered)
+    by_diagrams = strategy.engine in (Engine.BDD, Engine.BDD_PIPELINE) or bool(cut and buffered)
     if "handshake" in goals:
         yield Plan(Engine.K_INDUCTION, [[BadState.UNSTABLE]])
     # Most of these claims hold whatever a memory gives.
@@ -99,7 +103,7 @@ def plans_of(
             yield Plan(Engine.BDD, [others, *waits], loose, waiting)
         else:
             yield from (
-                Plan(route.engine, [bad_states_of({goal})], loose) for goal in sorted(goals)
+                Plan(strategy.engine, [bad_states_of({goal})], loose) for goal in sorted(goals)
             )
     if by_diagrams and "handshake" in goals:
         yield Plan(Engine.PDR, [bad_states_of({"handshake"})])

@@ -6,8 +6,8 @@ from dkproof.proofs.rtl.engines.interface import Engine, Task, Trace
 from dkproof.proofs.rtl.engines.shortening import polished
 from dkproof.proofs.rtl.kernel.invariants import Invariant, accepts
 from dkproof.proofs.rtl.portfolio.findings import GAVE_UP, DeadEnd, Urgency
-from dkproof.proofs.rtl.portfolio.routes import racers
 from dkproof.proofs.rtl.portfolio.scheduler import Runner, take_turn
+from dkproof.proofs.rtl.portfolio.strategies import strategies_for_whole
 from dkproof.runtime.processes import OutOfTime
 from dkproof.runtime.workers import Send
 
@@ -16,8 +16,10 @@ _Message = Trace | Invariant | Urgency
 
 def settle(task: Task) -> Trace | Invariant | DeadEnd:
     runners: dict[Runner[_Message], Engine] = {
-        Runner(partial(_work, task, route.engine), route.delay, route.favourite): route.engine
-        for route in racers(task)
+        Runner(
+            partial(_work, task, strategy.engine), strategy.delay, strategy.favourite
+        ): strategy.engine
+        for strategy in strategies_for_whole(task)
     }
     try:
         while any(engine.proves and not runner.ended for runner, engine in runners.items()):

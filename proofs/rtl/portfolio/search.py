@@ -1,4 +1,4 @@
-"""Deciding every goal, by several routes side by side. The first to decide a goal settles it."""
+"""Deciding every goal, by strategies side by side. The first to decide a goal settles it."""
 
 import time
 from collections.abc import Callable, Collection, Mapping
@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from dkproof.proofs.rtl.engines.interface import Engine, Trace
 from dkproof.proofs.rtl.kernel.certificate import Cover, Inherit
-from dkproof.proofs.rtl.model.claims.alignment import Buffer
 from dkproof.proofs.rtl.model.claims.goals import COVERS, OF_RULES, WAITS
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.portfolio.advice import advice
@@ -23,16 +22,15 @@ from dkproof.proofs.rtl.portfolio.findings import (
     stimulus_of,
 )
 from dkproof.proofs.rtl.portfolio.hunting import hunt, replayed
-from dkproof.proofs.rtl.portfolio.routes import Route, routes
 from dkproof.proofs.rtl.portfolio.sampling import first_sample
 from dkproof.proofs.rtl.portfolio.scheduler import Runner, crowding, take_turn
+from dkproof.proofs.rtl.portfolio.strategies import Strategy, strategies
 from dkproof.proofs.rtl.traces.replay.judge import Extremes
 from dkproof.proofs.rtl.traces.replay.run import Run
 from dkproof.runtime.processes import Job, OutOfTime
 from dkproof.runtime.workers import Send
 
 _GRACE_SECONDS = 3
-_OUTDATED_SECONDS = 2
 _HOLD_SECONDS = 1
 _GLANCE_SECONDS = 0.1
 """Random runs show most faults within this time, so they get it early."""
@@ -53,7 +51,7 @@ def _grace(first_fault: float) -> float:
 
 
 class _Entry(NamedTuple):
-    route: Route
+    strategy: Strategy
     goals: set[str]
     """Those that it may still settle."""
 
@@ -72,7 +70,7 @@ class Search:
         self._role, self._system, self._goals, self._job = role, system, set(goals), job
         self._send, self._tell = send, settled
         self._held: dict[Runner[Finding], tuple[float, str]] = {}
-        """Each route's latest proof, which holds all its earlier ones, and since when."""
+        """Each strategy's latest proof, which holds all its earlier ones, and since when."""
         self._started = time.monotonic()
         self.outcomes: dict[str, Outcome] = {}
         """A goal that is missing here ran out of time."""
@@ -95,10 +93,10 @@ class Search:
                 and self._goals & OF_RULES.keys()
             ):
                 self._send(as_text(Inherit(self._role)))
-            for route in routes(self._system, sample):
-                entry = _Entry(route, self._goals & route.goals)
+            for strategy in strategies(self._system, sample):
+                entry = _Entry(strategy, self._goals & strategy.goals)
                 work = partial(self._work, entry, sample.judge.extremes)
-                self._entries[Runner(work, route.delay, route.favourite)] = entry
+                self._entries[Runner(work, strategy.delay, strategy.favourite)] = entry
             while self._narrow() and self._worth_going_on():
                 for runner, finding in take_turn(self._job, self._due()):
                     self._learn(runner, finding)
@@ -110,7 +108,7 @@ class Search:
             self._last_resort(sample)
 
     def _pass_on(self) -> None:
-        """A route that is still at work may soon prove more, and the kernel would check twice."""
+        """One that is still at work may soon prove more, and the kernel would check twice."""
         for runner, (since, step) in list(self._held.items()):
             if runner.ended or self._elapsed() - since > _HOLD_SECONDS:
                 self._send(step)
@@ -128,11 +126,11 @@ class Search:
         return advice(self._system, goal, self._depths.get(goal, 0))
 
     def _work(self, entry: _Entry, sample: Extremes, send: Send[Finding]) -> None:
-        job, system, route = self._job, self._system, entry.route
-        if route.engine is Engine.SIMULATION:
-            hunt(job, system, route.buffer, entry.goals, sample, send)
+        job, system, strategy = self._job, self._system, entry.strategy
+        if strategy.engine is Engine.SIMULATION:
+            hunt(job, system, strategy.buffer, entry.goals, sample, send)
         else:
-            attempt(job, self._role, system, route, entry.goals, sample, send)
+            attempt(job, self._role, system, strategy, entry.goals, sample, send)
 
     def _elapsed(self) -> float:
         return time.monotonic() - self._started
@@ -150,21 +148,19 @@ class Search:
         return True
 
     def _narrow(self) -> bool:
-        """Stop the routes that have nothing left to settle. False when no goal has a route left."""
+        """Stop the strategies that have nothing left to settle. False when none is left."""
         unsettled = self._goals - self.outcomes.keys()
         match = self.outcomes["match"].evidence if "match" in self.outcomes else None
-        for runner, (route, goals) in list(self._entries.items()):
+        for runner, (strategy, goals) in list(self._entries.items()):
             goals &= unsettled
-            # These checkers say nothing of the other claims without a proof of `match`.
-            rests_on_match = route.cut or route.buffer in (
-                Buffer.ONE_WORD,
-                Buffer.UNCHECKED_INPUT,
-                Buffer.ROWS,
-            )
             hopeless = "match" not in goals and not (isinstance(match, Proof) and runner.worker)
             if runner.worker and runner.worker.failure:
                 self._failed(goals, runner.worker.failure)
-            if runner.ended or not goals or (hopeless and route.proves and rests_on_match):
+            if (
+                runner.ended
+                or not goals
+                or (hopeless and strategy.proves and strategy.rests_on_match)
+            ):
                 runner.stop()
                 del self._entries[runner]
         sought = set[str]().union(*map(self._reach, self._entries.values()))
@@ -177,8 +173,8 @@ class Search:
         self._reasons |= dict.fromkeys(goals, f"a search failed: {traceback.splitlines()[-1]}")
 
     def _reach(self, entry: _Entry) -> set[str]:
-        """The goals that a route may prove. The code's own proofs wait until routes are at work."""
-        if not entry.route.proves:
+        """The goals that it may prove. Listing the code waits until one is at work."""
+        if not entry.strategy.proves:
             return set()
         begun = any(runner.worker for runner in self._entries)
         inherited = (
@@ -187,28 +183,22 @@ class Search:
         return entry.goals.union(inherited)
 
     def _due(self) -> list[Runner[Finding]]:
-        """A delay is for the sake of likelier routes, so it lasts only as long as they do."""
+        """A delay is for the sake of likelier strategies, so it lasts only as long as they do."""
         soonest: dict[str, float] = {}
-        for entry in sorted(self._entries.values(), key=self._delay):
-            soonest = dict.fromkeys(self._reach(entry), self._delay(entry)) | soonest
+        for entry in sorted(self._entries.values(), key=lambda entry: entry.strategy.delay):
+            soonest = dict.fromkeys(self._reach(entry), entry.strategy.delay) | soonest
         for runner, entry in self._entries.items():
-            head_start = max(soonest.get(goal, 0) for goal in entry.goals) * entry.route.proves
-            runner.delay = self._delay(entry) - head_start
-            if entry.route.engine is Engine.SIMULATION and runner.spent < _GLANCE_SECONDS:
+            head_start = max(soonest.get(goal, 0) for goal in entry.goals) * entry.strategy.proves
+            runner.delay = entry.strategy.delay - head_start
+            if entry.strategy.engine is Engine.SIMULATION and runner.spent < _GLANCE_SECONDS:
                 runner.delay = min(runner.delay, _GLANCE_SECONDS)
         waited = (self._elapsed() - self._sampled) / crowding()
         return [runner for runner in self._entries if runner.worker or runner.delay <= waited]
 
-    def _delay(self, entry: _Entry) -> float:
-        """Once `match` is refuted, a checker that compares bits is a slow way to other claims."""
-        match = self.outcomes.get("match")
-        outdated = match and isinstance(match.evidence, Run) and "match" in entry.route.goals
-        return entry.route.delay + _OUTDATED_SECONDS * bool(outdated)
-
     def _learn(self, runner: Runner[Finding], finding: Finding) -> None:
         entry = self._entries[runner]
         if isinstance(finding, Trace):
-            if goals := entry.route.goals & self._goals - self.outcomes.keys():
+            if goals := entry.strategy.goals & self._goals - self.outcomes.keys():
                 run = replayed(self._system, finding, goals)
                 self._settle(run.judge.events, run)
         elif isinstance(finding, Proof):
@@ -221,7 +211,7 @@ class Search:
                 self._settle({*OF_RULES, "match"}, DeadEnd((), COVERS["sends"]))
         elif isinstance(finding, DeadEnd):
             self._reasons |= dict.fromkeys(finding.goals, finding.reason)
-            if not entry.route.cut:
+            if not entry.strategy.cut:
                 entry.goals.difference_update(finding.goals)
         elif isinstance(finding, Depth):
             for goal in finding.goals:

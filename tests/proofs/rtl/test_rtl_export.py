@@ -7,7 +7,7 @@ import pytest
 import z3
 from expectations import case, expectation
 from rtl_designs import design, mfm
-from rtl_routes import use_only
+from rtl_strategies import use_only
 
 from dkproof import InputError, export_rtl
 from dkproof.proofs.rtl.engines.interface import Engine

@@ -13,7 +13,7 @@ from random import Random
 import pytest
 from expectations import case, prove_case
 from rtl_designs import design, mfm, prove, verdicts
-from rtl_routes import SCALE, system_of, use_only
+from rtl_strategies import SCALE, system_of, use_only
 
 from dkproof import InputError, Verdict, prove_rtl, recheck_rtl
 from dkproof.proofs.rtl.circuit.circuit import FALSE

@@ -3,7 +3,7 @@
 import pytest
 from msgspec.structs import replace
 from rtl_designs import edited, mfm
-from rtl_routes import SCALE, system_of
+from rtl_strategies import SCALE, system_of
 
 from dkproof import load_code
 from dkproof.proofs.rtl.circuit import words

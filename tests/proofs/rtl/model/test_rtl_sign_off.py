@@ -6,7 +6,7 @@ from random import Random
 import pytest
 from expectations import case, check_case, faults, names, prove_case
 from rtl_designs import design, mfm, prove, replay, verdicts
-from rtl_routes import system_of
+from rtl_strategies import system_of
 
 from dkproof import InputError, prove_rtl, recheck_rtl
 from dkproof.proofs.rtl.circuit.model import Model

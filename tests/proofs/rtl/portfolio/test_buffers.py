@@ -1,10 +1,10 @@
-"""The routes for FIFOs, against every state of small designs with one fault or none."""
+"""The strategies for FIFOs, against every state of small designs with one fault or none."""
 
 from itertools import product
 
 import pytest
 from rtl_designs import edited, prove
-from rtl_routes import system_of, use_only
+from rtl_strategies import system_of, use_only
 
 from dkproof.proofs.rtl.circuit.signals import literals
 from dkproof.proofs.rtl.circuit.simulator import Simulator
@@ -79,7 +79,7 @@ def sends_a_wrong_bit(system):
 
 @pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize("in_front", [True, False])
-def test_a_route_through_a_fifo_agrees_with_brute_force(in_front, fault, tmp_path, monkeypatch):
+def test_a_strategy_through_a_fifo_agrees_with_brute_force(in_front, fault, tmp_path, monkeypatch):
     parts = ("fifo", "stuffer") if in_front else ("stuffer", "fifo")
     changes = dict(zip(("FIRST", "SECOND"), parts, strict=True)) | FAULTS[fault]
     (tmp_path / "top.sv").write_text(edited(FIFO, changes))
@@ -89,5 +89,5 @@ def test_a_route_through_a_fifo_agrees_with_brute_force(in_front, fault, tmp_pat
     way = (Buffer.OUTPUT, Engine.EXPLICIT) if in_front else (Buffer.ONE_WORD, Engine.BDD)
     use_only(monkeypatch, *way, cut=in_front, goals={"match"})
     verdict = prove(manifest)["match"].verdict
-    # What these routes find need not be a wrong bit of the whole design. Others then refute it.
+    # What these strategies find need not be a wrong bit of the whole design. Others then refute it.
     assert verdict in ({"refuted", "unknown"} if wrong else {"proved"})

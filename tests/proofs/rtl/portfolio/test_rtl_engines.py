@@ -6,7 +6,7 @@ import pytest
 from rtl_brute_force import disagreements
 from rtl_designs import design, mfm, prove, verdicts
 from rtl_machines import random_machine, write_machine
-from rtl_routes import WAYS, use_only
+from rtl_strategies import WAYS, use_only
 
 from dkproof.proofs.rtl.engines import abc
 from dkproof.proofs.rtl.engines import bdd_reachability as reachability
@@ -28,8 +28,8 @@ def test_brute_force_agrees_on_a_random_machine(seed, tmp_path):
 
 
 @pytest.mark.parametrize("way", WAYS)
-def test_brute_force_agrees_with_each_route_alone(way, tmp_path, monkeypatch):
-    """A route may give up, but what it decides is right."""
+def test_brute_force_agrees_with_each_strategy_alone(way, tmp_path, monkeypatch):
+    """A strategy may give up, but what it decides is right."""
     use_only(monkeypatch, *way)
     decided = set()
     for seed in SEEDS:
@@ -41,7 +41,7 @@ def test_brute_force_agrees_with_each_route_alone(way, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("way", WAYS)
-def test_each_route_alone_proves_and_refutes(way, tmp_path, monkeypatch):
+def test_each_strategy_alone_proves_and_refutes(way, tmp_path, monkeypatch):
     use_only(monkeypatch, *way)
     assert prove(design(tmp_path, "hdlc_destuffer")).verdict == "proved"
     assert prove(mfm(tmp_path, RARE_FAULT))["match"].verdict == "refuted"

@@ -4,7 +4,7 @@ import re
 
 import pytest
 from rtl_designs import mfm, prove
-from rtl_routes import SCALE, system_of, use_only
+from rtl_strategies import SCALE, system_of, use_only
 
 from dkproof import prove_rtl
 from dkproof.proofs.rtl.engines.interface import Engine
@@ -26,7 +26,7 @@ def test_a_design_gets_its_verdict(name):
 
 def test_random_runs_find_a_deep_fault_and_it_is_shown_plainly(monkeypatch):
     use_only(monkeypatch, Buffer.OUTPUT, Engine.SIMULATION)
-    monkeypatch.setattr(portfolio.Route, "proves", True)
+    monkeypatch.setattr(portfolio.Strategy, "proves", True)
     claim = prove_rtl(SCALE / "stuffer_k200_fault.toml", timeout=1000, only=["match"])["match"]
     assert claim.counterexample.details["cycle"] == 401
     assert set(claim.counterexample.input) == {"0"}

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import pytest
 from rtl_designs import edited
-from rtl_routes import system_of
+from rtl_strategies import system_of
 
 from dkproof import prove_rtl
 from dkproof.proofs.rtl.kernel.diagrams import cudd
 from dkproof.proofs.rtl.portfolio.attempt import attempt
 from dkproof.proofs.rtl.portfolio.memories import memory_cells
-from dkproof.proofs.rtl.portfolio.routes import routes
 from dkproof.proofs.rtl.portfolio.sampling import first_sample
+from dkproof.proofs.rtl.portfolio.strategies import strategies
 from dkproof.runtime.processes import open_job
 
 BENCHMARKS = Path(__file__).parents[4] / "benchmarks"
@@ -57,12 +57,14 @@ def test_a_sound_design_is_proved(name, style):
     ],
     ids=["by-stages", "one-row-forwards"],
 )
-def test_the_route_that_proves_it_finds_a_rare_fault(name, right, wrong, suits, style):
+def test_the_strategy_that_proves_it_finds_a_rare_fault(name, right, wrong, suits, style):
     system = system_of(style(name, {right: wrong}))
     sample = first_sample(system)
-    route = next(route for route in routes(system, sample) if route.name == suits)
+    strategy = next(strategy for strategy in strategies(system, sample) if strategy.name == suits)
     with open_job(200) as job:
-        attempt(job, "", system, route, {"match"}, sample.judge.extremes, (findings := []).append)
+        attempt(
+            job, "", system, strategy, {"match"}, sample.judge.extremes, (findings := []).append
+        )
         kinds = {type(finding).__name__ for finding in findings}
     assert kinds - {"Urgency"} == {"Trace"}
 

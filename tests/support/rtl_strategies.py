@@ -1,4 +1,4 @@
-"""Searches that take one route alone, and in which a fault of the search is not passed over."""
+"""Searches that take one strategy alone, and in which a fault of the search is not passed over."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.harness import Harness
 from dkproof.proofs.rtl.model.manifest.reader import read_manifest
 from dkproof.proofs.rtl.portfolio import search as portfolio
-from dkproof.proofs.rtl.portfolio.routes import EVERY_GOAL, Route
+from dkproof.proofs.rtl.portfolio.strategies import EVERY_GOAL, Strategy
 from dkproof.runtime.processes import open_job
 
 SCALE = Path(__file__).parents[1] / "proofs" / "rtl" / "portfolio" / "scale"
@@ -30,8 +30,8 @@ def system_of(path):
 
 def use_only(monkeypatch, buffer, engine, cut=False, goals=EVERY_GOAL):
     """The first sample still shows the covers, and no longer any fault."""
-    route = Route("only", frozenset(goals), buffer, engine, 0, cut=cut)
-    monkeypatch.setattr(portfolio, "routes", lambda system, sample: [route])
+    strategy = Strategy("only", engine, frozenset(goals), buffer, 0, cut=cut)
+    monkeypatch.setattr(portfolio, "strategies", lambda system, sample: [strategy])
     monkeypatch.setattr(portfolio, "_GRACE_SECONDS", 1000)
     monkeypatch.setattr(portfolio.Search, "_last_resort", lambda self, sample: None)
     monkeypatch.setattr(portfolio.Search, "_failed", _raise)
