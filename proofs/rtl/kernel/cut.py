@@ -15,7 +15,8 @@ from dkproof.proofs.rtl.circuit.bit_queue import Bits
 from dkproof.proofs.rtl.circuit.circuit import TRUE, Word
 from dkproof.proofs.rtl.circuit.signals import Signal, constant, free, literals, signals, some
 from dkproof.proofs.rtl.kernel.data import BadCertificate
-from dkproof.proofs.rtl.model.claims.alignment import Compare, Sizes, compare
+from dkproof.proofs.rtl.model.claims.alignment import Buffer, Compare, Sizes, compare
+from dkproof.proofs.rtl.model.claims.function_reference import FunctionReference
 from dkproof.proofs.rtl.model.claims.scoreboard import Pieces, SymbolicScoreboard
 from dkproof.proofs.rtl.model.claims.skew import Comparison, Passage, no_buffer
 from dkproof.proofs.rtl.model.claims.system import System
@@ -52,6 +53,8 @@ def _behind(cut: Cut, wires: Wires, system: System, sizes: Sizes) -> Comparison:
     shape = len(source.word), len(source.controls) * bool(source.spellings)
     if (len(cut.ones), len(cut.controls)) != shape or harness.interface.overlapping:
         raise BadCertificate("a cut must show whole words, of one frame at a time")
+    if sizes.buffer is Buffer.ROWS or isinstance(system.reference, FunctionReference):
+        raise BadCertificate("this checker reads its words at the port, so it has no cut")
     if system.link or harness.interface.input.keeps:
         raise BadCertificate("a link has no cut, nor has a word that may be partly filled")
     if not all(0 <= literal < 2 * len(harness.circuit.fanins) for literal in named):

@@ -182,6 +182,11 @@ def test_a_cut_and_a_memory_abstraction_must_be_well_formed(queued):
     for wrong in cut._replace(ones=cut.ones[1:]), cut._replace(valid=10**9):
         with pytest.raises(BadCertificate):
             obligation_of(system, Buffer.INPUT, cut=wrong)
+    with pytest.raises(BadCertificate, match="at the port"):
+        obligation_of(system, Buffer.ROWS, cut=cut)
+    for wrong in -2, 2 * len(system.harness.circuit.fanins):
+        with pytest.raises(BadCertificate, match="design's signals"):
+            obligation_of(system, Buffer.INPUT, cut=cut._replace(valid=wrong))
     obligation = obligation_of(system, Buffer.INPUT)
     rows = rows_in_order(system, memory_cells(system, system.model))
     assert [len(row) for row in rows] == [8] * 4

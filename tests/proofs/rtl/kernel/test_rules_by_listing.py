@@ -85,7 +85,11 @@ def clauses(random, problem, steps):
 def induction(random, problem, steps):
     cycles = random.randint(0, 3)
     good = after(steps, steps, cycles)[1]
-    return Induction(cycles), not (after(steps, {min(steps)}, cycles)[0] or after(steps, good, 1)[0])
+    # A wrong guess at two equal gates must change nothing.
+    guesses = [(gate, random.randrange(gate)) for gate, _, _ in problem.model.gates]
+    return Induction(cycles, guesses), not (
+        after(steps, {min(steps)}, cycles)[0] or after(steps, good, 1)[0]
+    )
 
 
 def strides(random, problem, steps):
