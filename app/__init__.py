@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from dkproof.proofs.optimality.verdict import Optimality, optimal
     from dkproof.proofs.proving import prove
     from dkproof.proofs.rtl.exporting import export_rtl
-    from dkproof.proofs.rtl.proving import prove_rtl
+    from dkproof.proofs.rtl.proving import draft_rtl, prove_rtl
     from dkproof.proofs.rtl.rechecking import recheck_rtl
     from dkproof.runtime.errors import InputError, Rejected
     from dkproof.spec.claims import Claim, Counterexample, Report, Verdict
@@ -62,6 +62,7 @@ __all__ = [
     "decode_bytes",
     "decode_file",
     "design",
+    "draft_rtl",
     "emit_rtl",
     "encode_bytes",
     "encode_file",
@@ -96,7 +97,7 @@ _HOMES = {
     "proofs.optimality.verdict": ("Optimality", "optimal"),
     "proofs.proving": ("prove",),
     "proofs.rtl.exporting": ("export_rtl",),
-    "proofs.rtl.proving": ("prove_rtl",),
+    "proofs.rtl.proving": ("draft_rtl", "prove_rtl"),
     "proofs.rtl.rechecking": ("recheck_rtl",),
     "spec.claims": ("Claim", "Counterexample", "Report", "Verdict"),
     "spec.constraint": ("Constraint", "View"),

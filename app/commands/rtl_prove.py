@@ -1,10 +1,12 @@
 """`dkproof rtl prove`: prove a design."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from dkproof.commands.options import file_option, reporting, strict_option, timeout_option
+from dkproof.commands.rtl_options import set_option, wave_options
 from dkproof.proofs.rtl.proving import DEFAULT_TIMEOUT, prove_rtl
 from dkproof.reports.terminal import live_claims
 from dkproof.spec.claims import Report
@@ -22,6 +24,8 @@ from dkproof.spec.claims import Report
 )
 @click.option("--top", metavar="MODULE", help="The top module, if the sources hold several.")
 @click.option("--code", metavar="CODE", help="The code that the sources should implement.")
+@wave_options
+@set_option
 @click.option("--only", multiple=True, metavar="CLAIM", help="Prove just this claim. Repeatable.")
 @click.option(
     "--traces",
@@ -38,6 +42,9 @@ def command(
     lists: tuple[Path, ...],
     top: str | None,
     code: str | None,
+    wave: Path | None,
+    scope: str | None,
+    settings: dict[str, Any],
     only: tuple[str, ...],
     traces: Path | None,
     certificate: Path | None,
@@ -56,6 +63,9 @@ def command(
             lists=lists,
             top=top,
             code=code,
+            wave=wave,
+            scope=scope,
+            settings=settings,
             only=only,
             timeout=timeout,
             traces=traces or first.parent / f"{first.stem}_traces",

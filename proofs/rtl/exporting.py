@@ -11,6 +11,7 @@ from dkproof.proofs.rtl.export.witness import witness_of
 from dkproof.proofs.rtl.inputs import DEFAULT_TIMEOUT, File, Netlists, open_request, read_manifests
 from dkproof.proofs.rtl.kernel.rules import restate
 from dkproof.proofs.rtl.kernel.statement import Statement
+from dkproof.proofs.rtl.model.manifest.settings import Keys
 from dkproof.proofs.rtl.searching import Search
 from dkproof.runtime.errors import InputError
 from dkproof.runtime.processes import Job, OutOfTime, open_job
@@ -21,7 +22,10 @@ _MARK = "Written by dkproof."
 
 
 def export_rtl(
-    *files: File, only: Sequence[str] = (), timeout: float = DEFAULT_TIMEOUT
+    *files: File,
+    settings: Keys | None = None,
+    only: Sequence[str] = (),
+    timeout: float = DEFAULT_TIMEOUT,
 ) -> list[Path]:
     """Write each claim as binary AIGER, whose outputs are its bad states, and return the files.
 
@@ -36,7 +40,7 @@ def export_rtl(
     """
     if len(files) < 2 or Path(files[-1]).is_file():
         raise InputError("give the manifest, and then a folder for the models")
-    manifests, folder, written = read_manifests(files[:-1]), Path(files[-1]), list[Path]()
+    manifests, folder, written = read_manifests(files[:-1], settings), Path(files[-1]), list[Path]()
     with open_request(timeout, only, None) as request:
         with open_job(_SHARE_OF_THE_SEARCH * timeout) as job:
             search = Search(request._replace(job=job), None, None)

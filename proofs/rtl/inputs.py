@@ -8,6 +8,7 @@ from dkproof.proofs.rtl.frontend.frontend import Reading
 from dkproof.proofs.rtl.frontend.netlist import Netlist
 from dkproof.proofs.rtl.kernel.request import Progress, Request
 from dkproof.proofs.rtl.model.manifest.reader import Manifest, read_manifest
+from dkproof.proofs.rtl.model.manifest.settings import Keys
 from dkproof.runtime.errors import InputError
 from dkproof.runtime.processes import Job, OutOfTime, open_job
 from dkproof.runtime.time_limit import require_timeout
@@ -26,11 +27,11 @@ def open_request(
         yield request._replace(progress=progress) if progress else request
 
 
-def read_manifests(files: Sequence[File]) -> list[Manifest]:
+def read_manifests(files: Sequence[File], settings: Keys | None = None) -> list[Manifest]:
     """One, or an encoder's and then its decoder's."""
     if len(files) not in (1, 2):
         raise InputError("give one manifest, or those of an encoder and its decoder")
-    manifests = [read_manifest(path, paired=len(files) == 2) for path in files]
+    manifests = [read_manifest(path, len(files) == 2, settings) for path in files]
     if len({manifest.requirements.decoding for manifest in manifests}) < len(manifests):
         raise InputError('of two manifests, one and only one must have role = "decoder"')
     return sorted(manifests, key=lambda manifest: manifest.requirements.decoding)

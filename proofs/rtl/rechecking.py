@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from dkproof.proofs.rtl.inputs import DEFAULT_TIMEOUT, File, Netlists, open_request, read_manifests
 from dkproof.proofs.rtl.kernel.request import Progress
+from dkproof.proofs.rtl.model.manifest.settings import Keys
 from dkproof.proofs.rtl.provenance import Provenance
 from dkproof.runtime.errors import InputError
 from dkproof.spec.claims import Report
@@ -12,6 +13,7 @@ from dkproof.spec.claims import Report
 
 def recheck_rtl(
     *files: File,
+    settings: Keys | None = None,
     only: Sequence[str] = (),
     strict: bool = False,
     timeout: float = DEFAULT_TIMEOUT,
@@ -34,7 +36,7 @@ def recheck_rtl(
     if len(files) < 2:
         raise InputError("give the manifest, and then the certificate")
     with open_request(timeout, only, progress) as request:
-        manifests = read_manifests(files[:-1])
+        manifests = read_manifests(files[:-1], settings)
         netlists = Provenance(manifests, Netlists(manifests, request.job))
         from dkproof.proofs.rtl.kernel.certificate import read_certificate
         from dkproof.proofs.rtl.kernel.check import NO_PROOF, check

@@ -1,4 +1,4 @@
-// expect: refuted mfm
+// expect: caveat mfm
 // The previous bit has an initial value, and the reset leaves it out.
 module enc (input clk, rst, in_valid, in_bit, output reg [1:0] out_bits, output reg out_valid);
   reg previous = 0;

@@ -1,5 +1,5 @@
-// expect: refuted usb
-// It stuffs after seven ones.
+// expect: unknown usb
+// It stuffs after seven ones, and nothing says that it is meant for USB.
 module stuffer (input clk, rst, din, output stall, output reg dout);
   reg [2:0] ones;
   assign stall = ones == 7;

@@ -67,10 +67,18 @@ class Simulator:
         """Their values in the first run."""
         return "".join(["01"[self[literal] & 1] for literal in literals])
 
+    def read(self, literals: tuple[int, ...]) -> list[int]:
+        """The same for many literals, at less cost if they are read in every step."""
+        now = self._now
+        if literals not in now.places:
+            now.places[literals] = [now.folded[self.model[literal]] for literal in literals]
+        return list(map(self.values.__getitem__, now.places[literals]))
+
 
 class _Cycle:
     def __init__(self, model: Model, folded: Folded, roots: list[int]) -> None:
         self.folded, self.gates = folded, folded.gates_under(roots)
+        self.places: dict[tuple[int, ...], list[int]] = {}
         self.following = [folded[to] for _, to in model.latches]
         read = {literal & ~1 for _, *pair in self.gates for literal in pair}
         read |= {folded[root] & ~1 for root in roots}

@@ -5,18 +5,17 @@ from contextlib import suppress
 from itertools import combinations
 
 from dkproof.impl.codes import PaperCode
-from dkproof.proofs.rtl.discovery.fitting.fit import Fit
-from dkproof.proofs.rtl.discovery.fitting.matching import Matcher
-from dkproof.proofs.rtl.discovery.fitting.measuring import family
+from dkproof.proofs.rtl.discovery.evidence.design import Design
+from dkproof.proofs.rtl.discovery.evidence.habits import Habits
+from dkproof.proofs.rtl.discovery.fitting.constraints import family
 from dkproof.proofs.rtl.discovery.fitting.search import Search
-from dkproof.proofs.rtl.discovery.manifest_text import tables
 from dkproof.proofs.rtl.discovery.simulation.bench import Bench
-from dkproof.proofs.rtl.discovery.simulation.conditions import Condition, Is, written
-from dkproof.proofs.rtl.discovery.simulation.design import Design, in_expression
-from dkproof.proofs.rtl.discovery.simulation.wiring import Job
+from dkproof.proofs.rtl.discovery.simulation.reading import Reading
+from dkproof.proofs.rtl.discovery.simulation.terms import both, without
 from dkproof.proofs.rtl.discovery.widening.widen import widened
 from dkproof.proofs.rtl.frontend.netlist import Netlist
 from dkproof.proofs.rtl.model.manifest.reader import Manifest
+from dkproof.proofs.rtl.model.manifest.settings import flat
 from dkproof.runtime.errors import InputError
 from dkproof.runtime.processes import Check
 
@@ -39,46 +38,39 @@ def corrections(manifest: Manifest, netlist: Netlist, check_time: Check) -> Iter
     code, differences = manifest.requirements.code, []
     assert code
     siblings = family(code.constraint) if isinstance(code, PaperCode) else ()
+    name = str(manifest.document["code"])
+    own = str(manifest.sources.folder / name) if name.lower().endswith(".toml") else code.name
     with suppress(InputError):
-        matcher = Matcher(Bench(Design(netlist), check_time))
-        if fit := Search(matcher, None, [code, *siblings]).glance():
-            differences = list(_differences(manifest, matcher.bench.design, widened(matcher, fit)))
+        bench = Bench(design := Design(netlist, manifest.interface.clock), check_time)
+        search = Search(bench, Reading(design, {}), Habits(), [own, *(it.name for it in siblings)])
+        if (fit := search.run(quick=True)) and fit.exact == 1:
+            reading = widened(bench, fit, (), Habits())
+            differences = [{"code": reading["code"]}] * (reading["code"] != own)
+            differences += _differences(manifest, reading)
     for size in sorted({*range(1, _MOST_AT_ONCE + 1), len(differences)} - {0}):
         for changes in combinations(differences, size):
             yield {key: value for change in changes for key, value in change.items()}
 
 
-def _differences(manifest: Manifest, design: Design, fit: Fit) -> Iterator[Change]:
+def _differences(manifest: Manifest, reading: Reading) -> Iterator[Change]:
     """Keys that only make sense together are one difference."""
-    assert fit.coding
-    found = _flat(tables(fit, design, manifest.sources))
-    given = _DEFAULTS | _flat({"": manifest.document} | dict(manifest.document))
-    sends, takes = moving_keys(manifest)
-    found[sends] = _without(fit.tap.when, manifest.interface.output.ready)
-    found[takes] = _without(fit.wiring.take, manifest.interface.input.valid)
-    for pin in fit.wiring.pins(Job.VALID, Job.READY):
-        offers = fit.wiring.drive(pin).job is Job.VALID and manifest.interface.framed
-        found[f"drive.{design.pins[pin].signal}"] = "any && more" if offers else "any"
+    interface, found = manifest.interface, reading.document()
+    given, (sends, takes) = _DEFAULTS | flat(manifest.document), moving_keys(manifest)
+    take = both(reading["in.valid"] or "1", reading["in.when"])
+    found[sends] = without(reading.sends, [interface.output.ready or ""])
+    found[takes] = without(take, [interface.input.valid or ""])
+    for half in found.keys() & {"in.valid", "out.ready"}:
+        offers = half == "in.valid" and interface.framed
+        found[f"drive.{found[half]}"] = "any && more" if offers else "any"
 
     def differs(key: str) -> bool:
         old, new = (str(values.get(key, "1")).replace(" ", "") for values in (given, found))
         return key in found and old != new
 
-    if fit.coding.code is not manifest.requirements.code and differs("code"):
-        yield {"code": found["code"]}
     yield from ({key: found[key]} for key in (*_KEYS, "out.count", takes, sends) if differs(key))
-    data = f"drive.{design.pins[fit.wiring.data].signal}"
+    data = f"drive.{reading.design.port(reading['in.data'])}"
     if "in.width" in found and differs(data):
         yield {key: found[key] for key in ("in.data", "in.width", data)}
-    for key in (f"drive.{port}" for port in manifest.interface.drives):
+    for key in (f"drive.{port}" for port in interface.drives):
         if key != data and differs(key):
             yield {key: found[key]}
-
-
-def _flat(document: dict[str, object] | dict[str, dict[str, object]]) -> dict[str, object]:
-    inner = ((table, keys) for table, keys in document.items() if isinstance(keys, dict))
-    return {f"{t}.{key}".lstrip("."): value for t, keys in inner for key, value in keys.items()}
-
-
-def _without(condition: Condition, port: str | None) -> str:
-    return written(term for term in condition if not port or term != Is(in_expression(port)))

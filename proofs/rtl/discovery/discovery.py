@@ -1,110 +1,112 @@
-"""From a design alone to its manifest. A wrong one can waste a proof, and cannot make one wrong."""
+"""From a design alone to a reading of its ports. A wrong one cannot make a proof wrong."""
 
-import os
+import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from pathlib import Path
 
-from dkproof.impl.codes import Code, load_code
-from dkproof.proofs.rtl.discovery.explanations import guessed_fit, misfit, other_code, too_far
-from dkproof.proofs.rtl.discovery.fitting.fit import Fit
-from dkproof.proofs.rtl.discovery.fitting.matching import Matcher
+from dkproof.proofs.rtl.discovery import support
+from dkproof.proofs.rtl.discovery.caveats import caveats_of
+from dkproof.proofs.rtl.discovery.evidence.habits import Habits
+from dkproof.proofs.rtl.discovery.fitting import constraints, merit
+from dkproof.proofs.rtl.discovery.fitting.fits import Fit
+from dkproof.proofs.rtl.discovery.fitting.intake import with_takes
 from dkproof.proofs.rtl.discovery.fitting.search import Search
 from dkproof.proofs.rtl.discovery.manifest_text import manifest_text
-from dkproof.proofs.rtl.discovery.narrowing import conventions, narrowings
 from dkproof.proofs.rtl.discovery.simulation.bench import Bench
-from dkproof.proofs.rtl.discovery.simulation.design import Design
+from dkproof.proofs.rtl.discovery.simulation.reading import Guess, Reading
+from dkproof.proofs.rtl.discovery.simulation.traffic import Coder
 from dkproof.proofs.rtl.discovery.widening.widen import widened
-from dkproof.proofs.rtl.frontend.file_lists import gather_sources
-from dkproof.proofs.rtl.frontend.frontend import Reading
-from dkproof.proofs.rtl.frontend.netlist import Netlist
-from dkproof.proofs.rtl.frontend.sources import Sources
-from dkproof.runtime.errors import InputError
-from dkproof.runtime.processes import Check, Job
+from dkproof.proofs.rtl.model.manifest.reader import Manifest, manifest_of
+from dkproof.runtime.processes import Check
 
 _FOUND = "Found by dkproof, which simulated the design."
 _GUESSED = "A draft by dkproof from the names alone. Check each line that is marked as a guess."
 
 
 @dataclass(frozen=True)
-class Discovery:
-    manifest: str
-    """Its paths are as they were given."""
-    code: str | None
-    """None if no code fits. The manifest then claims what the output was seen to keep."""
-    notes: tuple[str, ...]
-    """Sentences for the reader of the verdict."""
-    usable: bool
-    """False if no stream was found at all, so that the manifest is not worth a proof."""
-    netlist: Netlist
+class Finding:
     reading: Reading
+    habits: Habits
+    notes: tuple[str, ...] = ()
+    """Sentences for the reader of the verdict."""
+    has_stream: bool = True
+    """Without one, the manifest is a draft from the names."""
+    latency: int | None = None
+    """The longest that simulation saw."""
+
+    @property
+    def code(self) -> str | None:
+        """None if no code fits. The manifest then claims what the output was seen to keep."""
+        return self.reading["code"] if self.has_stream else None
+
+    def text(self, asked: Sequence[Guess] = ()) -> str:
+        """The manifest, with the lines that are in doubt marked."""
+        caveats = caveats_of(self.reading, self.habits) if self.has_stream else {}
+        return manifest_text(self.reading, _FOUND if self.has_stream else _GUESSED, caveats, asked)
+
+    @property
+    def manifest(self) -> Manifest:
+        return manifest_of(tomllib.loads(self.text()), Path())
 
 
-class Finding(NamedTuple):
-    manifest: str
-    code: str | None
-    notes: tuple[str, ...]
-    usable: bool
-
-
-def discover(
-    files: Sequence[str | os.PathLike[str]] | Sources, top: str | None, code: str | None, job: Job
-) -> Discovery:
-    """Read a design, and find how it is driven and which code it follows."""
-    sources = files if isinstance(files, Sources) else gather_sources(files, top=top)
-    wanted = None if code is None else load_code(code)
-    reading = Reading(sources, job)
-    netlist = reading.netlist()
-    return Discovery(*find_manifest(netlist, sources, wanted, job.seconds_left), netlist, reading)
-
-
-def find_manifest(
-    netlist: Netlist, sources: Sources, wanted: Code | None, check_time: Check
-) -> Finding:
-    design = Design(netlist)
-    for kind, pins in ("input", design.inputs), ("output", design.outputs):
-        if not pins:
-            raise InputError(f"{netlist.top} has no {kind} that could carry data")
-    matcher = Matcher(Bench(design, check_time))
-    search = Search(matcher, wanted)
-    fit = search.run()
-    if fit is None and wanted is not None:
-        fit = Search(matcher, None).run()
-    if fit is not None:
-        fit, notes = _with_code(matcher, fit, search, wanted)
-        assert fit.coding
-        text = manifest_text(fit, design, sources, _FOUND, narrowings(fit, design))
-        return Finding(text, fit.coding.code.name, (*notes, *conventions(fit)), True)
-    notes = (too_far(matcher, search.nearest(), wanted),)
-    if fit := None if wanted else search.table_free():
-        notes += (
-            f"On random input its output keeps {fit.constraint}, so the manifest claims that.",
+def discover(known: Reading, habits: Habits, check_time: Check) -> Finding:
+    """Find how a design is driven and which code it follows, keeping what is known."""
+    bench = Bench(known.design, check_time)
+    search, wanted = Search(bench, known, habits), known["code"]
+    has_constraint = "d" in known.given
+    if not has_constraint and (fit := search.run()):
+        return _with_code(bench, search, fit, habits)
+    if wanted:
+        # The ports that another code shows will do, to hold the design to the one that is given.
+        given = {key: value for key, value in known.given.items() if key not in ("code", "start")}
+        other = Search(bench, replace(known, given=given), habits)
+        if (fit := other.run(quick=True)) and fit.exact == 1:
+            reading = (
+                widened(bench, fit, (), habits)
+                if not Coder.of(fit.reading).code.control
+                else fit.reading
+            )
+            plain = reading.but(dict.fromkeys(("start", "frame", "fill")))
+            return Finding(
+                replace(plain, given=known.given), habits, (support.other_code(fit, wanted),)
+            )
+    notes: tuple[str, ...] = () if has_constraint else (support.too_far(search.fits, wanted),)
+    # A latch that holds has no model, and may be why nothing fits.
+    design = known.design
+    notes += tuple({text: 0 for x, text in design.lowering.doubts.items() if x in design.model})[:1]
+    feeds = with_takes(bench, search.plain[:3], timed=True)
+    if line := constraints.table_free(bench, feeds):
+        reading, trace, constraint = line
+        sent, given = trace.streams(reading), {k: v for k, v in known.given.items() if k != "code"}
+        reading = widened(
+            bench, Fit(replace(reading, given=given), trace, sent, sent, 1, 1), (), habits
         )
-        fit = widened(matcher, fit).doubting(
-            "d", "measured on random input, as is the rest of the constraint"
-        )
-        text = manifest_text(fit, design, sources, _FOUND, narrowings(fit, design))
-        return Finding(text, None, notes, True)
-    fit = guessed_fit(design, wanted)
-    return Finding(manifest_text(fit, design, sources, _GUESSED, {}), None, notes, False)
+        if code := wanted or support.named_code(reading):
+            held = replace(reading, given=known.given).but({"code": code})
+            question = f"Is {reading['out.data']} the line, in the order and at the times written?"
+            return Finding(held.guessing(Guess("out.data", question)), habits, notes)
+        reading = reading.but({"role": None, "decodable": True})
+        if not has_constraint:
+            question = "Is this the constraint that is meant? It was measured on random input."
+            reading = reading.but(constraint.to_table()).guessing(Guess("d", question))
+            notes += (
+                f"On random input its output keeps {constraint}, so the manifest claims that.",
+            )
+        return Finding(reading, habits, notes)
+    return Finding(support.from_names(search.settings[0][0]), habits, notes, has_stream=False)
 
 
-def _with_code(
-    matcher: Matcher, fit: Fit, search: Search, wanted: Code | None
-) -> tuple[Fit, tuple[str, ...]]:
-    assert fit.coding
-    wide = widened(matcher, fit)
-    if wanted is not None and fit.coding.code is not wanted:
-        # It is held to the code that was asked for, by the ports that the other code showed.
-        coding = replace(fit.coding, code=wanted, start=0)
-        plain = (
-            Fit(fit.wiring, fit.tap, coding) if wide.coding and wide.coding.code.control else wide
-        )
-        return replace(plain, coding=coding, prefix=(), suffix=()), (other_code(fit, wanted),)
+def _with_code(bench: Bench, search: Search, fit: Fit, habits: Habits) -> Finding:
+    reading = widened(
+        bench, fit, [rival.reading["in.when"] for rival in search.rivals(fit)], habits
+    )
     if fit.exact == 1:
-        return wide, ()
-    notes = [misfit(matcher, fit)]
-    if exact := search.exact():
-        notes.append(other_code(exact, fit.coding.code))
-    doubted = wide.doubting("code", "the nearest; some random input is miscoded")
-    return (wide if wanted else doubted), tuple(notes)
+        return Finding(reading, habits, latency=fit.latency)
+    notes = [support.misfit(fit)]
+    exact = [each for each in search.fits if each.exact == 1 and merit.is_believable(each)]
+    if exact := [each for each in exact if merit.has_its_role(each.reading)]:
+        notes.append(support.other_code(max(exact, key=merit.rank), reading["code"]))
+    for guess in dict.fromkeys(support.doubts(fit, reading)):
+        reading = reading.guessing(guess)
+    return Finding(reading, habits, tuple(notes))

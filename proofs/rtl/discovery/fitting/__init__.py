@@ -1,1 +1,1 @@
-"""The search for one way to drive a design in which it follows a code."""
+"""One way to drive the design at full speed, under which its output follows a code."""

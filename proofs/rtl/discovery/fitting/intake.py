@@ -1,229 +1,151 @@
-"""Ways to feed a design, the likeliest first: which pin has the data, and when it is taken."""
+"""Under which feeds the data reaches an output at all, and when a word may then be taken."""
 
-from collections.abc import Iterator
-from functools import cached_property
-from itertools import combinations, islice, product
+from collections.abc import Iterator, Sequence
 from math import gcd
+from typing import NamedTuple
 
 import numpy as np
 
-from dkproof.proofs.rtl.discovery.fitting.probe import Probe, Setting
-from dkproof.proofs.rtl.discovery.fitting.resets import Reset
-from dkproof.proofs.rtl.discovery.names import Meaning, active_level, is_flow
-from dkproof.proofs.rtl.discovery.simulation.bench import Bench
-from dkproof.proofs.rtl.discovery.simulation.conditions import (
-    Condition,
-    From,
-    Is,
-    Phase,
-    Until,
-    Was,
-    pins_of,
-)
-from dkproof.proofs.rtl.discovery.simulation.design import Design
+from dkproof.proofs.rtl.discovery.evidence.names import Meaning, is_flow, is_low
+from dkproof.proofs.rtl.discovery.simulation.bench import Bench, Job
+from dkproof.proofs.rtl.discovery.simulation.reading import Reading
+from dkproof.proofs.rtl.discovery.simulation.terms import at_level, both, past, starting_at
 from dkproof.proofs.rtl.discovery.simulation.trace import Mask, Trace
-from dkproof.proofs.rtl.discovery.simulation.wiring import Drive, Job, Wiring
+from dkproof.proofs.rtl.discovery.simulation.traffic import messages, stacked, words_of
 
-_HORIZONS = (128, 1024, 8192)
-_MOST_DATA_PINS, _MOST_SETTINGS, _KEPT_SETTINGS, _KEPT_TAKES = 6, 128, 10, 7
-_FEWEST_SAMPLES = 3
-_START = 1
-"""The cycle of a pulse that starts a design. In reset, `cycle` is 0."""
-
-
-def data_pins(design: Design, pins: list[str]) -> list[str]:
-    """The likeliest first."""
-
-    def likelihood(pin: str) -> tuple[bool, bool, int]:
-        narrow = design.width(pin) == 1
-        control = is_flow(pin) or any(pin in it for it in (Meaning.DONE, Meaning.ERROR))
-        return not (control and narrow), pin in Meaning.DATA, design.width(pin)
-
-    return sorted(pins, key=likelihood, reverse=True)
+_HORIZONS = (160, 1280, 10240)
+_KEPT, _MOST_FLAGS, _MOST_PROBED, _PROBED_CYCLES = 10, 5, 4, 160
+_SLOWEST, _FEWEST_BITS = 6, 320
+_CHANGES, _FEWEST_CYCLES, _FEWEST_SERIAL_CYCLES = 70, 64, 224
 
 
-def could_be_data(design: Design, pin: str) -> bool:
-    """It is not passed over for an input that is wider, or that is named as data is."""
-    first = data_pins(design, design.inputs)[0]
-    stands_out = design.width(first) > 2 or (first in Meaning.DATA and len(first) > 1)
-    is_alike = design.width(pin) >= design.width(first) and not is_flow(pin)
+class Feed(NamedTuple):
+    reading: Reading
+    cycles: int
+    """So many are enough to tell the code."""
+
+
+def live(bench: Bench, groups: Sequence[Sequence[Reading]]) -> list[Feed]:
+    """The settings in which other data gives other output, if no earlier one acts just the same."""
+    settings = [(at, own) for group in groups for at, own in enumerate(group)]
+    words = {r.width: r for _, r in settings}
+    # The last lane holds one word, so that its output changes only at the design's own pace.
+    texts = {w: [*(messages(w)[m] for m in (0, 1, 16)), ("01101" * w)[:w]] for w in words}
+    twins = {w: stacked([words_of(own, text) for text in texts[w]]) for w, own in words.items()}
+    is_named = any(map(is_flow, bench.design.inputs)) or len(groups) == 1
+    for horizon in _HORIZONS if settings else ():
+        traces = bench.run([Job(own, twins[own.width]) for _, own in settings], horizon)
+        found, seen, kept = [], set(), dict[tuple[object, ...], int]()
+        for (order, reading), trace in zip(settings, traces, strict=True):
+            bench.spend(trace.cycles * 10)
+            cycles, reach, behaviour = _activity(reading, trace)
+            kind = (reading["in.data"], *reading.driven_by("reset"), *reading.paced)
+            if cycles and (kind, behaviour) not in seen and kept.get(kind, 0) < 2 * _KEPT:
+                seen.add((kind, behaviour))
+                kept[kind] = kept.get(kind, 0) + 1
+                found.append(
+                    (
+                        (
+                            reading.width < 3 <= max(words)
+                            and reading["in.data"] not in Meaning.DATA,
+                            not is_named or order > 0,
+                            -reach * (not is_named),
+                            order,
+                        ),
+                        Feed(reading, cycles),
+                    )
+                )
+        if any(feed.cycles < 16 * horizon for _, feed in found) or horizon >= bench.most_cycles:
+            fastest = min((feed.cycles for _, feed in found), default=0)
+            ranked = sorted(found, key=lambda pair: pair[0])
+            return [
+                feed
+                for rank, feed in ranked
+                if feed.cycles <= _SLOWEST * fastest or not any(rank[:2])
+            ]
+    return []
+
+
+def _activity(reading: Reading, trace: Trace) -> tuple[int, int, bytes]:
+    """The cycles that a run needs, how much of the design the data reaches, and what it does."""
+    design = reading.design
+    outputs = [trace.bits(pin) for pin in design.by_likeness_to_data(design.outputs)]
+    moved = [bits for bits in outputs if (bits != bits[0]).any()]
+    if not moved:
+        return 0, 0, b""
+    differs = moved[0][1:3] ^ moved[0][0]
+    changes = max(1, int(np.count_nonzero(differs[:, 1:] != differs[:, :-1])) // 2)
+    if differs.shape[2] == 1 and reading.width > 3:
+        changes = min(changes, int(np.count_nonzero(np.diff(moved[0][3, :, 0]))) or changes)
+    fewest = _FEWEST_SERIAL_CYCLES if differs.shape[2] < 4 else _FEWEST_CYCLES
+    cycles = trace.cycles * _CHANGES // changes
+    flags = [trace.bits(pin) for pin in design.flags]
     return (
-        not stands_out
-        or pin == first
-        or pin in Meaning.DATA
-        or (is_alike and design.width(pin) > 1)
+        max(fewest, _FEWEST_BITS // reading.width, int(cycles)),
+        len(moved) - len(trace.settled),
+        b"".join(bits.tobytes() for bits in (*moved, *flags)),
     )
 
 
-def ticks(design: Design, pin: str, level: int) -> Iterator[tuple[Drive, Condition]]:
-    """A pin that acts once in some cycles, and when a word may then be taken."""
-    flags = sorted(design.flags, key=lambda flag: not is_flow(flag))
-    readies: list[Condition] = [*((Is(flag, value),) for flag in flags for value in (1, 0)), ()]
-    for period, ready in product((4, 16) if design.clock else (), readies):
-        tick = Drive(Job.FOLLOWS, level, (Phase(period, 0),))
-        yield from ((tick, take) for take in [(Is(pin, level), *ready), ready] if take)
+def with_takes(bench: Bench, feeds: Sequence[Feed], timed: bool) -> list[Feed]:
+    """Each feed with each condition under which the design might take its word."""
+    if feeds and "in.when" in feeds[0].reading.given:
+        return list(feeds)
+    probed = feeds[:_MOST_PROBED] if timed and bench.design.clock else []
+    sampled = dict(enumerate(_sampled(bench, probed)))
+    return [
+        Feed(feed.reading.but({"in.when": take}), feed.cycles)
+        for at, feed in enumerate(feeds)
+        for take in dict.fromkeys(_takes(feed.reading, sampled.get(at)))
+    ]
 
 
-def feedback(design: Design, pin: str, data: str) -> Iterator[Drive]:
-    """A pin by which the user keeps the code's state: from an output, or from the word before."""
-    gates: list[Condition] = [(Is(flag, delay=1),) for flag in design.flags]
-    gates += [(Is(flag),) for flag in design.flags if not design.follows_at_once(flag, pin)]
-    for place in dict.fromkeys([0, design.width(data) - 1]):
-        gates.append((From(1), Was(data, place, design.part(data, place, 1))))
-    return (Drive(Job.FOLLOWS, 1, gate) for gate in gates)
+def _takes(reading: Reading, sampled: tuple[Trace, Mask] | None) -> Iterator[str]:
+    design = reading.design
+    flags = [flag for flag in design.flags if flag not in Meaning.ERROR]
+    flags = [flag for flag in flags if is_flow(flag) or flag not in Meaning.DATA or len(flag) == 1]
+    flags = sorted(flags, key=lambda flag: not is_flow(flag))[:_MOST_FLAGS]
+    flags = flags if design.clock else [flag for flag in flags if is_flow(flag)]
+    cores = ["1", *(at_level(flag, level) for flag in flags for level in (1, 0))]
+    for pin in reading.paced:
+        acts = at_level(pin, not (is_low(pin) or "!=" in reading.drive(pin)))
+        yield from (both(acts, core) for core in cores)
+        yield from ["cycle % 2 == 1"] * (not design.clock)
+    yield from cores
+    if sampled:
+        trace, heeded = sampled
+        cycles = np.flatnonzero(heeded)
+        yield from _timetables(cycles.tolist(), design.is_serial)
+        for core in cores[1:] if len(cycles) else ():
+            # A read from a FIFO comes a cycle before its word.
+            for take in starting_at(core, int(cycles[0])), starting_at(past(core, 1), 1):
+                if (trace.where(take)[0, : len(heeded)] == heeded).all():
+                    yield take
 
 
-def starts(design: Design, pin: str, level: int) -> Iterator[tuple[Drive, Condition]]:
-    """A pin that acts once, after which the design asks for its words."""
-    for flag in design.flags if pin in Meaning.START else ():
-        if is_flow(flag):
-            yield Drive(Job.FOLLOWS, level, (From(_START), Until(_START + 1))), (Is(flag),)
-
-
-class Intake:
-    def __init__(self, bench: Bench, reset: Reset | None) -> None:
-        self._bench, self._design, self._reset = bench, bench.design, reset
-        self._pins = [pin for pin in bench.design.inputs if not reset or pin != reset[0]]
-        self._probe = Probe(bench, reset)
-        self._takes: dict[Setting, list[Condition]] = {}
-
-    @cached_property
-    def settings(self) -> list[list[Setting]]:
-        """For each data pin, the settings in which it reaches an output, the busiest first."""
-        pins = data_pins(self._design, self._pins)[:_MOST_DATA_PINS]
-        tried = [each for pin in pins for each in islice(self._settings(pin), _MOST_SETTINGS)]
-        for horizon in _HORIZONS if tried else ():
-            influence = self._probe.influence(tried, min(horizon, self._bench.most_cycles))
-            ranked = sorted(influence, key=influence.__getitem__, reverse=True)
-            found = [[each for each in ranked if each.data == pin] for pin in pins]
-            if found[0] or (horizon > _HORIZONS[0] and ranked):
-                return [group[:_KEPT_SETTINGS] for group in found if group]
-        return []
-
-    def plain_wirings(self) -> Iterator[tuple[int, Wiring]]:
-        """With every other input constant. Each comes with its rank, which never falls."""
-        ranks = {
-            (setting, choice): late + order + (choice and 2 * choice - 1)
-            for group in self.settings
-            for late in [0 if could_be_data(self._design, group[0].data) else _KEPT_SETTINGS]
-            for order, setting in enumerate(group)
-            for choice in range(_KEPT_TAKES)
-        }
-        for setting, choice in sorted(ranks, key=ranks.__getitem__):
-            for take in self.takes(setting)[choice : choice + 1]:
-                yield ranks[setting, choice], self.wiring(setting).taking(take)
-
-    def paced_wirings(self) -> Iterator[tuple[int, Wiring]]:
-        """With one input that waits for an output, comes now and then, or is fed back."""
-        design = self._design
-        # Any AND gate makes FM of one input, if its other input comes in every second cycle.
-        likely = [pin for pin in data_pins(design, self._pins) if could_be_data(design, pin)]
-        for rank, data in enumerate(likely[:3]):
-            busiest = [group[0] for group in self.settings if group[0].data == data]
-            for setting in dict.fromkeys([next(self._settings(data)), *busiest]):
-                pins = [pin for pin, _ in setting.values if design.width(pin) == 1]
-                for pin in sorted(pins, key=lambda pin: pin not in Meaning.VALID):
-                    for drive, take in self._paces(pin, data):
-                        yield rank, self.wiring(setting).driving({pin: drive}).taking(take)
-
-    def _paces(self, pin: str, data: str) -> Iterator[tuple[Drive, Condition]]:
-        design = self._design
-        level = int(pin not in Meaning.ACTIVE_LOW or len(pin) == 1)
-        flags = sorted(design.flags, key=lambda flag: not is_flow(flag))
-        states = [Is(flag, value) for flag in flags for value in (0, 1)]
-        waits = [term for term in states if not design.follows_at_once(term.pin, pin)]
-        acts, rested = Is(pin, level), Is(pin, 1 - level, delay=1)
-        for gate in [*((term,) for term in waits), *((term, rested) for term in waits)]:
-            yield Drive(Job.FOLLOWS, level, gate), (acts,)
-        yield from ((drive, ()) for drive in feedback(design, pin, data))
-        yield from ticks(design, pin, level)
-        yield from starts(design, pin, level)
-        if not design.clock and pin in Meaning.CLOCK:
-            # With no flip-flop, the clock is logic, and each of its halves is a cycle.
-            for phase in 0, 1:
-                yield Drive(Job.FOLLOWS, 1, (Phase(2, phase),)), (Phase(2, 1),)
-
-    def wiring(self, setting: Setting) -> Wiring:
-        drives = {pin: Drive(Job.TIED, value) for pin, value in setting.values}
-        if self._reset:
-            drives[self._reset[0]] = Drive(Job.RESET, self._reset[1])
-        ordered = tuple((pin, drives[pin]) for pin in self._design.inputs if pin in drives)
-        return Wiring(setting.data, ordered, reset_cycles=2 if self._reset else 0)
-
-    def _settings(self, data: str) -> Iterator[Setting]:
-        """What the names suggest, and then ever more changes to it."""
-        options = {pin: self._values(pin) for pin in self._pins if pin != data}
-        guess = {pin: values[0] for pin, values in options.items()}
-        for count in range(len(options) + 1):
-            for pins in combinations(options, count):
-                for values in product(*(options[pin][1:] for pin in pins)):
-                    changed = guess | dict(zip(pins, values, strict=True))
-                    yield Setting(data, tuple(changed.items()))
-
-    def _values(self, pin: str) -> list[int]:
-        top = (1 << self._design.width(pin)) - 1
-        first = active_level(pin) * top
-        return list(dict.fromkeys([first, *(min(value, top) for value in (0, 1, 2, 4, top))]))
-
-    def takes(self, setting: Setting) -> list[Condition]:
-        if setting not in self._takes:
-            for horizon in _HORIZONS:
-                trace, sampled = self._probe.sampled(
-                    setting, min(horizon, self._bench.most_cycles // 2)
-                )
-                bursts = np.count_nonzero(np.diff(sampled, prepend=False) & sampled)
-                seen_enough = bursts >= _FEWEST_SAMPLES or sampled[len(sampled) // 2 :].mean() > 0.5
-                if seen_enough and not self._has_rare_flag(trace):
-                    break
-            self._bench.patience = max(self._bench.patience, len(sampled))
-            self._takes[setting] = self._ranked(trace, sampled)
-        return self._takes[setting]
-
-    def _has_rare_flag(self, trace: Trace) -> bool:
-        """A design that reads its word in place may acknowledge it only long after."""
-        flags = [flag for flag in self._design.flags if flag not in Meaning.ERROR]
-        is_wide = any(self._design.width(pin) > 1 for pin in self._pins)
-        is_serial = len(self._design.flags) == len(self._design.outputs)
-        is_short = trace.cycles < _HORIZONS[1] and is_wide and is_serial
-        return is_short and any(not trace.planes(flag)[0].any() for flag in flags)
-
-    def _ranked(self, trace: Trace, sampled: Mask) -> list[Condition]:
-        def fit(take: Condition) -> float:
-            """An acknowledgement may come late, so a cycle's delay counts for nearly as much."""
-            taken = trace.where(take)[0]
-            shares = [(taken & cycles).sum() / max(1, (taken | cycles).sum()) for cycles in targets]
-            named = any(pin in Meaning.READY or pin in Meaning.STALL for pin in pins_of(take))
-            # A flag that rises for good once a word has gone in is the output's, whatever its name.
-            first = int(taken.argmax())
-            named = named and not (taken[first:].all() and sampled[:first].any())
-            # A word that is read in place is acknowledged once, after its last bit.
-            is_pulse = bool(pins_of(take)) and 2 * taken.sum() < sampled.sum()
-            return float(max(shares[0], 0.9 * shares[1], 0.4 * is_pulse) + 0.2 * named)
-
-        targets = sampled, np.roll(sampled, 1)
-        terms = [Is(flag, value) for flag in self._design.flags for value in (1, 0)]
-        early = [
-            Is(term.pin, term.value, 1) for term in terms if term.pin not in Meaning.STREAM_READY
-        ]
-        takes: list[Condition] = [(), *((term,) for term in terms)]
-        # A read from a FIFO comes a cycle before its word, and is taken so only if that is exact.
-        reads = [(term, From(1)) for term in early]
-        takes += [take for take in reads if (trace.where(take)[0] == sampled).all()]
-        takes += _timetables(np.flatnonzero(sampled))
-        takes = [take for take in dict.fromkeys(takes) if trace.where(take).any()]
-        ranked = sorted(takes, key=fit, reverse=True)[: _KEPT_TAKES - 1]
-        return list(dict.fromkeys([*ranked, ()]))
-
-
-def _timetables(cycles: "np.ndarray[tuple[int], np.dtype[np.intp]]") -> Iterator[Condition]:
+def _timetables(cycles: list[int], is_serial: bool) -> Iterator[str]:
     """Conditions on the cycle alone. A decoder may heed only every second bit that it is given."""
-    if len(cycles) < _FEWEST_SAMPLES:
+    if len(cycles) < 3:
         return
-    first, whole = int(cycles[0]), gcd(*map(int, np.diff(cycles[1:])))
+    whole = gcd(*np.diff(cycles[1:]).tolist())
     for period in [whole, whole // 2] if whole % 2 == 0 else [whole]:
-        phase = (Phase(period, int(cycles[1]) % period),) if period > 1 else ()
-        yield (*phase, From(first)) if first >= period else phase
-        yield phase
-    # A receiver that recovers its clock heeds every cycle, as may an encoder of two halves a bit.
-    if whole == 1:
-        yield from ((Phase(period, period - 1),) for period in (2, 4, 8, 16))
+        phase = f"cycle % {period} == {cycles[1] % period}" if period > 1 else "1"
+        yield from (phase, starting_at(phase, cycles[0] * (cycles[0] >= period)))
+    # A word that is read in place is heeded in every cycle.
+    if whole == 1 and is_serial:
+        yield from (f"cycle % {period} == {period - 1}" for period in (2, 4, 8, 16))
+        yield "cycle % 2 == 0"
+
+
+def _sampled(bench: Bench, feeds: Sequence[Feed]) -> Iterator[tuple[Trace, Mask]]:
+    """The cycles whose data each feed heeds: lane n + 1 has other data in cycle n alone."""
+    count = min(_PROBED_CYCLES, max((feed.cycles // 3 for feed in feeds), default=0))
+    jobs = []
+    for reading, _ in feeds:
+        first = words_of(reading, messages(reading.width)[0])
+        words = np.tile(first[np.arange(2 * count) % len(first)], (count + 1, 1, 1))
+        words[np.arange(count) + 1, np.arange(count), 1:-1:2] ^= 1
+        jobs.append(Job(reading, words))
+    for trace in bench.run(jobs, 2 * count):
+        outputs = (trace.bits(pin) for pin in bench.design.outputs)
+        yield trace, np.any([(bits[1:] != bits[0]).any(axis=(1, 2)) for bits in outputs], axis=0)

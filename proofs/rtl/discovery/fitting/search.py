@@ -1,187 +1,232 @@
-"""The search for the best fit, from the plainest wirings to the strangest."""
+"""The search for the best fit, in rounds from the plainest feeds to the strangest."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from heapq import merge
-from itertools import islice, takewhile
-from math import inf
+from collections.abc import Iterator, Sequence
+from functools import cache, cached_property
+from itertools import product
 
-from dkproof.impl.codes import Code
-from dkproof.proofs.rtl.discovery.fitting import measuring
-from dkproof.proofs.rtl.discovery.fitting.codings import classic_codes
-from dkproof.proofs.rtl.discovery.fitting.fit import Fit
-from dkproof.proofs.rtl.discovery.fitting.intake import (
-    Intake,
-    could_be_data,
-    feedback,
-    starts,
-    ticks,
-)
-from dkproof.proofs.rtl.discovery.fitting.matching import Matcher
-from dkproof.proofs.rtl.discovery.fitting.merit import Merit
-from dkproof.proofs.rtl.discovery.fitting.resets import resets
-from dkproof.proofs.rtl.discovery.names import Meaning, is_flow
-from dkproof.proofs.rtl.discovery.simulation.conditions import start_of, starting_at
-from dkproof.proofs.rtl.discovery.simulation.wiring import Job, Wiring
+from dkproof.proofs.rtl.discovery.evidence.habits import Habits
+from dkproof.proofs.rtl.discovery.evidence.names import Meaning
+from dkproof.proofs.rtl.discovery.fitting import constraints, merit
+from dkproof.proofs.rtl.discovery.fitting.feeds import Feeds
+from dkproof.proofs.rtl.discovery.fitting.fits import Fit, tested
+from dkproof.proofs.rtl.discovery.fitting.intake import Feed, live, with_takes
+from dkproof.proofs.rtl.discovery.fitting.screening import Lead, Screen
+from dkproof.proofs.rtl.discovery.simulation.bench import Bench
+from dkproof.proofs.rtl.discovery.simulation.reading import Reading
+from dkproof.proofs.rtl.discovery.simulation.traffic import classic_codes, code_named
 
-_WORK_A_STAGE, _WORK_AFTER_A_FIT = 150_000_000, 30_000_000
-_FIRST_TRIES, _USUAL_TRIES = 4, 200
-_RANKS_A_RESET = 3
-_GLANCE_CYCLES, _GATES_A_CYCLE = 60_000, 300
-
-Ranked = Iterator[tuple[int, Wiring]]
+_WORK_A_ROUND, _WORK_AFTER_A_FIT = 20_000_000, 8_000_000
+_WORK_IN_ALL = 70_000_000
+_BATCHES = (1, 3, 8)
+"""How many feeds share a run: few at first, since the first is mostly right."""
+_SHORTLIST, _MOST_STARTS = 14, 12
+_LINES = ((True, None), *product((True, False), (1, 0)))
+_HOLDS, _LONGEST_HOLD, _HELD_BITS = (4, 8, 16, 2, 10, 5), 128, 220
+_LEAD_INS = ("01", "10", "0101010101010101", "00000001")
 
 
 class Search:
-    def __init__(self, matcher: Matcher, wanted: Code | None, more: Iterable[Code] = ()) -> None:
-        """It tries the code that is wanted, or else the classic ones and any more."""
-        self._matcher, self._design, self._wanted = matcher, matcher.bench.design, wanted
-        self._intakes = [Intake(matcher.bench, reset) for reset in resets(self._design)]
-        self._codes = (wanted,) if wanted else (*more, *classic_codes())
-        self._merit = Merit(matcher, wanted is not None)
-        self._has_name = any(map(matcher.is_named, self._codes))
-        self._fits: list[Fit] = []
-        self._takes_tried = Counter[Wiring]()
-        self._miscounting: Fit | None = None
-        self._last_work, self._paper_tries = inf, 2 * _FIRST_TRIES
+    def __init__(
+        self, bench: Bench, known: Reading, habits: Habits, more: Sequence[str] = ()
+    ) -> None:
+        """It tries the code that is given, or else the classic ones and any more."""
+        self._bench, self._habits, self._screen = bench, habits, Screen(bench)
+        self.feeds = Feeds(bench, known, habits)
+        self._codes = (known["code"],) if known["code"] else (*more, *classic_codes())
+        self._has_name = any(merit.is_named(known, code) for code in self._codes)
+        self._rank, self._is_believable = cache(merit.rank), cache(merit.is_believable)
+        self.fits: list[Fit] = []
+        design = bench.design
+        widths = [
+            design.width(design.by_likeness_to_data(pins)[0])
+            for pins in (design.inputs, design.outputs)
+        ]
+        decodes = design.top in Meaning.DECODER or widths[0] > widths[1] > 1
+        roles = ["encoder", "decoder"][:: -1 if decodes else 1]
+        self._roles = [known["role"]] if known["role"] else roles
 
-    def run(self) -> Fit | None:
+    @cached_property
+    def settings(self) -> list[list[Reading]]:
+        return self.feeds.plain()
+
+    @cached_property
+    def plain(self) -> list[Feed]:
+        return live(self._bench, self.settings)
+
+    @property
+    def best(self) -> Fit | None:
+        return max(filter(self._is_believable, self.fits), key=self._rank, default=None)
+
+    def rivals(self, fit: Fit) -> list[Fit]:
+        """The other fits that are as good, with the same drives and the same code."""
+
+        def kind(each: Fit) -> object:
+            keys = each.reading.keys
+            return each.exact, {key: keys[key] for key in keys if not key.endswith(".when")}
+
+        alike = (
+            each for each in self.fits if kind(each) == kind(fit) and self._is_believable(each)
+        )
+        return sorted(alike, key=self._rank, reverse=True)
+
+    def run(self, quick: bool = False) -> Fit | None:
         """The fit to judge the design by, if any is near enough."""
-        wirings = self._plain()
-        self._stage(islice(wirings, _FIRST_TRIES))
-        if not self._wanted:
-            self._try_paper_codes()
-        self._stage(islice(wirings, _USUAL_TRIES if self._design.clock else 2 * _FIRST_TRIES))
-        # These could explain a fault away, so they are only for a design that fits nothing yet.
-        if not self._best():
-            self._stage(islice(self._likely(), _FIRST_TRIES), thorough=True)
-        if not self._best():
-            self._stage(_by_rank(intake.paced_wirings() for intake in self._intakes))
-        if (best := self._best()) and best.exact < 1:
-            self._try_mending(best.wiring)
-        return self._best()
+        rounds = [self._plain_round, self._line_round, self._start_round, self._paper_round]
+        rounds += [] if quick else [self._paced_round, self._held_round, self._inside_round]
+        for each in rounds:
+            if not self._is_settled() and self._bench.work < _WORK_IN_ALL:
+                each()
+        if not self._is_settled() and not quick:
+            self._start_round()
+        return self.best
 
-    def glance(self) -> Fit | None:
-        """An exact fit, if a short search finds one. A faulty design would use up a long one."""
-        self._last_work = _GLANCE_CYCLES * (self._design.gates + _GATES_A_CYCLE)
-        self._paper_tries = 1
-        self.run()
-        return self.exact()
+    def _plain_round(self) -> None:
+        self._try(self.plain, timed=True)
+        if (best := self.best) and best.exact == 1 and not best.reading.reads("out.when"):
+            # Under another setting, a flag that now never moves may mark the words.
+            flags = self._bench.design.flags
+            idle = [flag for flag in flags if not best.trace.where(flag).any()]
+            others = [
+                feed
+                for feed in self.plain[:4]
+                if feed.reading["in.data"] == best.reading["in.data"]
+            ]
+            if any(flag not in Meaning.ERROR for flag in idle) and len(others) > 1:
+                feeds = [Feed(best.reading.but(own.found), cycles) for own, cycles in others]
+                feeds = [Feed(own.but({"out.order": None}), cycles) for own, cycles in feeds]
+                self._test(self._screen.leads(feeds, self._codes, thorough=False))
 
-    def _try_mending(self, wiring: Wiring) -> None:
-        """A design that nearly fits may only have had a constant where it needs more."""
-        bench = self._matcher.bench
-        limit = min(bench.work + _WORK_A_STAGE, self._last_work)
-        for other in takewhile(lambda _: bench.work < limit, self._untied(wiring)):
-            for fits in self._matcher.fits(other, self._codes, thorough=False):
-                if exact := [fit for fit in fits if fit.exact == 1 and self._merit.is_near(fit)]:
-                    self._fits += exact
+    def _line_round(self) -> None:
+        """A decoder's line may be inverted, or NRZI."""
+        feeds = [feed for feed in self.plain[:2] if not feed.reading.drive(feed.reading["in.data"])]
+        lines = [
+            Feed(reading.but({"in.line": line}), cycles)
+            for reading, cycles in feeds
+            for line in _LINES[: None if reading.width == 1 else 1]
+        ]
+        if not self._is_encoder():
+            self._try(lines, roles=["decoder"], batches=(len(_LINES),))
+
+    def _start_round(self) -> None:
+        """A near fit may only start in another state, or need a line to lock on."""
+        if (best := self.best) is None:
+            return
+        reading, cycles = best.feed
+        states = code_named(reading["code"]).transducer.names[:_MOST_STARTS]
+        others = [reading.but({"start": state}) for state in states[1:] if len(states) > 2]
+        if reading.decoding and (reading["in.line"] or reading.holds_line):
+            others += [reading.but({"frame": f"{bits} DATA"}) for bits in _LEAD_INS]
+        fits = tested(self._bench, [Feed(other, cycles) for other in others])
+        self.fits += [fit for fit in fits if fit.exact == 1]
+
+    def _paper_round(self) -> None:
+        """The paper has codes for any run lengths, so those of the output say which to try."""
+        best = self.best
+        if len(self._codes) == 1 or "encoder" not in self._roles or (best and best.exact == 1):
+            return
+        if not (best and merit.is_named(best.reading, best.reading["code"])):
+            feeds = with_takes(self._bench, self.plain[:3], timed=False)
+            for feed, codes in constraints.paper_codes(self._bench, feeds):
+                self._test(self._screen.leads([feed], codes, thorough=False))
+                if self._is_settled():
                     return
 
-    def _untied(self, wiring: Wiring) -> Iterator[Wiring]:
-        design = self._design
-        if start_of(wiring.take):
-            yield wiring.taking(starting_at(wiring.take, 0))
-        for pin in (pin for pin in wiring.pins(Job.TIED) if design.width(pin) == 1):
-            paces = list(starts(design, pin, int(pin not in Meaning.ACTIVE_LOW)))
-            # What is called a tick may need cycles between, as a divider would leave them.
-            if pin in Meaning.TICK:
-                paces += islice(ticks(design, pin, wiring.drive(pin).level), 12)
-            elif not is_flow(pin):
-                paces += ((drive, wiring.take) for drive in feedback(design, pin, wiring.data))
-            yield from (wiring.driving({pin: drive}).taking(take) for drive, take in paces)
+    def _paced_round(self) -> None:
+        seeds = [self.best.reading] if self.best else [feed.reading for feed in self.plain[:2]]
+        # A feed that no data came through may only have lacked its pace.
+        seeds += [group[0] for group in self.settings[:1]]
+        bare = {
+            repr(_drives(seed)): Reading(seed.design, seed.given, _drives(seed)) for seed in seeds
+        }
+        self._try(
+            live(self._bench, self.feeds.paced([*bare.values()])),
+            timed=bool(self.best),
+            batches=(6,),
+        )
 
-    def exact(self) -> Fit | None:
-        """The plainest fit with no wrong bit, whatever code the design is called after."""
-        merit = self._merit
-        exact = (fit for fit in self._fits if fit.exact == 1 and merit.is_near(fit))
-        return max(filter(merit.has_its_role, exact), key=merit.rank, default=None)
-
-    def nearest(self) -> Fit | None:
-        likely = [fit for fit in self._fits if could_be_data(self._design, fit.wiring.data)]
-        return max(likely, key=lambda fit: fit.coverage, default=None)
-
-    def table_free(self) -> Fit | None:
-        wirings = islice(self._likely(), 2 * _FIRST_TRIES)
-        fits = (measuring.table_free(self._matcher.trace(wiring), wiring) for wiring in wirings)
-        return min(filter(None, fits), key=self._merit.oddities, default=None)
-
-    def _plain(self) -> Iterator[Wiring]:
-        return _by_rank(intake.plain_wirings() for intake in self._intakes)
-
-    def _likely(self) -> Iterator[Wiring]:
-        wirings = islice(self._plain(), _USUAL_TRIES)
-        return (wiring for wiring in wirings if could_be_data(self._design, wiring.data))
-
-    def _stage(self, wirings: Iterable[Wiring], thorough: bool = False) -> None:
-        bench = self._matcher.bench
-        limit = min(bench.work + _WORK_A_STAGE, self._last_work)
-        for wiring in () if self._is_settled() else wirings:
-            if (best := self._best()) and self._merit.is_likely(best):
-                limit = min(limit, bench.work + _WORK_AFTER_A_FIT)
-            if bench.work > limit:
+    def _held_round(self) -> None:
+        """A receiver that recovers its clock needs each bit of the line for many cycles."""
+        seeds = [*(feed.reading for feed in self.plain[:1]), *(g[0] for g in self.settings[:1])]
+        for seed in seeds[-1:] if self._is_encoder() else seeds:
+            if seed.width > 1 or "in.when" in seed.given or self._is_encoder():
                 return
-            if self._is_rival(wiring, best) or (thorough and not best):
-                self._takes_tried[wiring.taking(())] += 1
-                if self._settles(self._matcher.fits(wiring, self._codes, thorough)):
-                    return
+            for hold in self._holds(seed):
+                held = seed.but({"in.when": f"cycle % {hold} == {hold - 1}"})
+                lines = [None, *_LINES[:2], _LINES[-1]]
+                feeds = [Feed(held.but({"in.line": line}), hold * _HELD_BITS) for line in lines]
+                if not self._is_settled() and self._bench.work < _WORK_IN_ALL:
+                    self._screened(feeds, ["decoder"], thorough=False)
+                    self._start_round()
 
-    def _is_rival(self, wiring: Wiring, best: Fit | None) -> bool:
-        """Whether it could still do better. Another setting gets only its likeliest takes."""
-        setting = wiring.taking(())
-        if best is None:
-            return could_be_data(self._design, wiring.data) or not self._takes_tried[setting]
-        if setting == best.wiring.taking(()):
-            return best.exact < 1 or self._merit.is_doubtful(best)
-        is_open = self._takes_tried[setting] < 2 or self._merit.only_samples(best)
-        return could_be_data(self._design, wiring.data) and is_open
+    def _holds(self, seed: Reading) -> Iterator[int]:
+        """What the waveform shows, or else the design's parameters and their halves."""
+        values = [value for value, _ in seed.design.netlist.constants.values() if value > 5][:3]
+        guesses = [*(part for value in values for part in (value // 2, value)), *_HOLDS]
+        shown = self._habits.holds.get(seed["in.data"], [])
+        holds = dict.fromkeys([*shown, *(hold // 2 for hold in shown)] or guesses)
+        return (hold for hold in holds if hold > 1 and (shown or hold <= _LONGEST_HOLD))
 
-    def _settles(self, batches: Iterable[list[Fit]]) -> bool:
-        for fits in batches:
-            self._fits += fits
-            if self._is_settled():
-                return True
-        return False
+    def _inside_round(self) -> None:
+        """This could explain a fault away, so it is only for a design that fits nothing yet."""
+        if self.best is None:
+            self._try(self.plain[:2], timed=True, thorough=True)
+
+    def _is_encoder(self) -> bool:
+        if self.best and not self.best.reading.decoding and self.best.coverage >= merit.NEAR:
+            return self._roles[0] == "encoder"
+        top = self._bench.design.top
+        return "decoder" not in self._roles or (
+            top in Meaning.ENCODER and top not in Meaning.DECODER
+        )
+
+    def _try(
+        self,
+        feeds: Sequence[Feed],
+        timed: bool = False,
+        thorough: bool = False,
+        roles: Sequence[str] = (),
+        batches: Sequence[int] = _BATCHES,
+    ) -> None:
+        start, sizes, pending = self._bench.work, list(batches), list(feeds)
+        while pending and not self._is_settled():
+            if self._bench.work - start > (_WORK_AFTER_A_FIT if self.best else _WORK_A_ROUND):
+                return
+            size = sizes.pop(0) if len(sizes) > 1 else sizes[0]
+            # A slow feed would hold up the others.
+            batch = [feed for feed in pending[:size] if feed.cycles <= 4 * pending[0].cycles]
+            pending = [*pending[size:], *(feed for feed in pending[:size] if feed not in batch)]
+            self._screened(with_takes(self._bench, batch, timed), roles or self._roles, thorough)
+
+    def _screened(self, feeds: Sequence[Feed], roles: Sequence[str], thorough: bool) -> None:
+        for role in (role for role in roles if role in self._roles):
+            if not self._is_settled() and not (
+                role == "decoder" and self.best and self._is_encoder()
+            ):
+                own = [Feed(reading.but({"role": role}), cycles) for reading, cycles in feeds]
+                self._test(self._screen.leads(own, self._codes, thorough))
+
+    def _test(self, leads: list[Lead]) -> None:
+        def promise(lead: Lead) -> tuple[float, ...]:
+            share, (reading, _) = lead
+            return (
+                round(share, 1),
+                merit.is_named(reading, reading["code"]),
+                -merit.oddities(reading),
+            )
+
+        distinct = {repr(sorted(lead[1].reading.keys.items())): lead for lead in leads}
+        ranked = sorted(distinct.values(), key=promise, reverse=True)
+        named = [lead for lead in ranked[_SHORTLIST:] if promise(lead)[1]]
+        self.fits += tested(self._bench, [feed for _, feed in (*ranked[:_SHORTLIST], *named[:3])])
 
     def _is_settled(self) -> bool:
-        best, merit = self._best(), self._merit
-        if best is None or self._miscounting:
-            return best is not None
-        is_meant = merit.has_its_role(best) and (merit.is_named(best) or not self._has_name)
-        return best.exact == 1 and is_meant and merit.is_obvious(best)
-
-    def _best(self) -> Fit | None:
-        near = filter(self._merit.is_near, self._fits)
-        best = max(near, key=self._merit.rank, default=None)
-        return best if best and best.exact == 1 else self._miscounting or best
-
-    def _try_paper_codes(self) -> None:
-        best, matcher = self._best(), self._matcher
-        if best and (best.exact == 1 or self._merit.is_named(best)):
-            return
-        for wiring in islice(self._likely(), self._paper_tries):
-            for tap, codes in measuring.paper_codes(matcher.trace(wiring), matcher.width(wiring)):
-                fits = matcher.as_encoder(wiring, codes, [tap])
-                exact = next((fit for fit in fits if fit.exact == 1), None)
-                if exact and exact.tap.inverted:
-                    # A stuffer that miscounts its ones is one of the paper's codes, inverted.
-                    plain = matcher.as_encoder(wiring, self._codes, [replace(tap, inverted=False)])
-                    near = filter(self._merit.is_near, plain)
-                    self._miscounting = max(near, key=self._merit.rank, default=None)
-                    if self._miscounting:
-                        return
-                self._fits += [fit for fit in fits if not (best and fit.tap.inverted)]
-                if exact and exact is self._best():
-                    return
+        if (best := self.best) is None or best.exact < 1:
+            return False
+        reading = best.reading
+        is_meant = merit.is_named(reading, reading["code"]) or not self._has_name
+        return is_meant and merit.has_its_role(reading) and not merit.only_samples(reading)
 
 
-def _by_rank(streams: Iterable[Ranked]) -> Iterator[Wiring]:
-    """Each further reset is tried a few ranks later, and is not looked at before then."""
-
-    def delayed(order: int, stream: Ranked) -> Iterator[tuple[int, Wiring | None]]:
-        yield _RANKS_A_RESET * order, None
-        yield from ((rank + _RANKS_A_RESET * order, wiring) for rank, wiring in stream)
-
-    ranked = merge(*(delayed(*pair) for pair in enumerate(streams)), key=lambda pair: pair[0])
-    return (wiring for _, wiring in ranked if wiring)
+def _drives(reading: Reading) -> dict[str, object]:
+    coding = ("out.", "in.when", "in.order", "in.lane", "role", "code", "start", "frame")
+    return {key: value for key, value in reading.found.items() if not key.startswith(coding)}

@@ -1,1 +1,1 @@
-"""A design on a test bench, in many lanes at once."""
+"""Candidate manifests, run side by side in the prover's own harness."""

@@ -1,185 +1,215 @@
-"""A test bench that drives a design as a manifest would, with other words in each lane."""
+"""Many readings in one run of the prover's harness, each in lanes of its own.
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+Where their expressions differ, the circuit has them all, behind a choice that is fixed for each
+lane. So a simulation means by a manifest just what the proof will.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
-from dkproof.proofs.rtl.discovery.simulation.conditions import Condition, holds
-from dkproof.proofs.rtl.discovery.simulation.design import Design, Planes
-from dkproof.proofs.rtl.discovery.simulation.trace import Bits, Trace, packed
-from dkproof.proofs.rtl.discovery.simulation.wiring import PAUSING, SOURCES, Drive, Job, Wiring
+from dkproof.proofs.rtl.circuit.model import Model
+from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.circuit.simulator import Simulator
+from dkproof.proofs.rtl.discovery.evidence.design import Design
+from dkproof.proofs.rtl.discovery.simulation.reading import Reading
+from dkproof.proofs.rtl.discovery.simulation.terms import signals_in
+from dkproof.proofs.rtl.discovery.simulation.trace import Bits, Mask, Recording, Trace, packed
+from dkproof.proofs.rtl.model.manifest.description import Interface
+from dkproof.proofs.rtl.model.manifest.expressions import Expression, parse
+from dkproof.proofs.rtl.model.manifest.harness import Harness
+from dkproof.proofs.rtl.model.manifest.reader import manifest_of
+from dkproof.proofs.rtl.model.manifest.settings import overridden
 from dkproof.runtime.processes import Check
 
-LAST, CONTROL = -2, -1
-"""The columns of a word after its data bits."""
+_MOST_CYCLES, _MOST_GATE_CYCLES = 40_000, 8_000_000
+_OVERHEAD = 300
+"""What a cycle costs besides its gates, counted in gates."""
+_SHAPE = ("reset_cycles", "initial_values", "init", "in.repeat", "in.length", "in.lanes")
 
-_FEWEST_CYCLES, _USUAL_CYCLES, _MOST_CYCLES = 200, 2500, 80_000
-_MOST_GATE_CYCLES = 30_000_000
-_FEWEST_BITS, _FEWEST_WORDS = 72, 10
+
+class Job(NamedTuple):
+    reading: Reading
+    words: Bits
+    """For each lane and word: `last`, the port's bits from the highest, and control flags."""
 
 
 @dataclass(frozen=True)
-class Traffic:
-    words: Bits
-    """For each lane, its words: the data from bit 0 up, `LAST` and `CONTROL`. They go round."""
-    idle: int = 0
-    """The lanes whose data is all ones in reset."""
-    pauses: Mapping[str, list[int]] = field(default_factory=dict)
-    """For a pin and a cycle, the lanes in which it rests. The last entry lasts."""
+class Stir:
+    """What a run does with the choices that a manifest leaves open. By default nothing stalls."""
+
+    rests: Mapping[str, Mask] = field(default_factory=dict)
+    """For a pin, the lanes of each job and the cycles in which it pauses."""
     noise: bool = False
-    """Whatever the manifest leaves free is random."""
+    """Every other `any` is random, and so is the word while none is on offer."""
     power_up: bool = False
-    """So are the flip-flops at the start, unless the manifest keeps their initial values."""
-    restart: tuple[Condition, Condition] | None = None
-    """When a word is sent and when a frame is over, if another is to follow."""
+    """So are the flip-flops that the manifest gives no value, and all choices in reset."""
+    inside: bool = False
+    """The trace has the design's narrow signals too."""
+    symbols: Mapping[str, int] = field(default_factory=dict)
 
 
 class Bench:
     def __init__(self, design: Design, check_time: Check) -> None:
         self.design, self.check_time = design, check_time
-        self.most_cycles = min(_MOST_CYCLES, max(600, _MOST_GATE_CYCLES // (design.gates + 1)))
-        self.patience = _FEWEST_CYCLES
-        """A run that takes no word for so many cycles is given up."""
+        self._gates = len(design.model.gates) + _OVERHEAD
+        self.most_cycles = min(_MOST_CYCLES, max(600, _MOST_GATE_CYCLES // self._gates))
         self.work = 0
         """In evaluations of a gate. Searches end by this, so that no result depends on a clock."""
 
-    def spend(self, cycles: int, lanes: int = 0) -> None:
+    def spend(self, work: int) -> None:
         self.check_time()
-        self.work += cycles * (self.design.gates + 300 + 4 * lanes)
+        self.work += work
 
-    def run(self, wiring: Wiring, traffic: Traffic, cycles: int = 0) -> Trace:
-        """Without `cycles`, it runs until the words are used up, or enough of them are."""
-        run = _Run(self.design, wiring, traffic)
-        _, words, columns = traffic.words.shape
-        enough = min(words, max(_FEWEST_WORDS, _FEWEST_BITS // (columns - 2)))
-        for cycle in range(min(cycles or self.most_cycles, self.most_cycles)):
-            run.step()
-            if cycle % 32 == 31:
-                self.spend(32, run.lanes)
-                wanted = enough if cycle > _USUAL_CYCLES else words
-                done = cycle > _FEWEST_CYCLES and run.takes >= wanted * run.lanes
-                if not cycles and (done or cycle - run.latest_take > self.patience):
-                    break
-        return Trace(self.design, run.rows, run.lanes, run.state)
+    def run(self, jobs: Sequence[Job], cycles: int, stir: Stir | None = None) -> list[Trace]:
+        families = defaultdict[str, list[int]](list)
+        for index, job in enumerate(jobs):
+            families[repr(_shape(job.reading))].append(index)
+        traces, cycles = dict[int, Trace](), min(cycles, self.most_cycles)
+        for members in families.values():
+            run = _Run([jobs[index] for index in members], stir or Stir(), cycles)
+            self.spend(60 * self._gates)
+            for cycle in range(-jobs[members[0]].reading["reset_cycles"], cycles):
+                self.spend(self._gates + run.lanes * (self._gates + 4000) // 2000)
+                run.step(cycle)
+            traces |= zip(members, run.traces(), strict=True)
+        return [traces[index] for index in range(len(jobs))]
+
+
+def _shape(reading: Reading) -> dict[str, object]:
+    """The keys that all lanes of a run share. Its output is read afterwards, from the trace."""
+    design = reading.design
+    keys = {key: reading[key] for key in _SHAPE} | {"clock": design.clock, "out.data": "0"}
+    keys |= {"in.data": reading.word, "in.width": reading.width}
+    keys |= {key: design.port(reading[key]) for key in ("in.valid", "out.ready") if reading[key]}
+    keys["out.valid"] = reading["out.when"] if reading["in.repeat"] else "1"
+    keys["out.until"] = reading["out.until"] if reading["in.repeat"] else None
+    if keys["in.repeat"] and not keys["out.until"]:
+        del keys["in.repeat"]
+    return keys | {"sources": ["-.v"], "top": "top", "d": 0, "k": 1, "drive.-": "last"}
 
 
 class _Run:
-    def __init__(self, design: Design, wiring: Wiring, traffic: Traffic) -> None:
-        self._design, self._wiring, self._traffic = design, wiring, traffic
-        self.lanes = len(traffic.words)
-        self.ones, self.cycle = (1 << self.lanes) - 1, 0
-        self.takes = self.latest_take = self._ended = self._over = self._holding = 0
-        self._random, self._lane = Random(0), np.arange(self.lanes)
-        self._position = np.zeros(self.lanes, np.int64)
-        self._word = packed(traffic.words[:, 0])
-        self._inputs = [0] * sum(map(design.width, design.inputs))
-        overlaps = traffic.restart and wiring.pins(Job.VALID)
-        self._waits_between_frames = traffic.words[:, :, LAST].any() and not overlaps
-        self._moving = [(pin, drive) for pin, drive in wiring.drives if drive.job is not Job.TIED]
-        self._gated = any(drive.gate for _, drive in wiring.drives)
-        self.rows: list[Planes] = [[0] * (design.watched + 2)]
-        self._now: Planes = self.rows[0]
-        self.state: Planes = [0] * design.latches
-        self._reset()
+    def __init__(self, jobs: Sequence[Job], stir: Stir, cycles: int) -> None:
+        self._stir, self._random, design = stir, Random(0), jobs[0].reading.design
+        ends = np.cumsum([len(job.words) for job in jobs]).tolist()
+        self._slices = [*map(slice, [0, *ends], ends)]
+        self.lanes, self._ones = ends[-1], (1 << ends[-1]) - 1
+        self._choices: list[int] = []
+        self._harness = harness = Harness(self._interface(jobs), design.netlist)
+        names = [*design.netlist.ports, *(design.internals if stir.inside else ())]
+        named = (str(text) for job in jobs for key, text in job.reading.keys.items() if _reads(key))
+        names += [design.netlist.spelling(name) for text in set(named) for name in signals_in(text)]
+        signals = [design.netlist.signals.get(name) for name in names if name != design.clock]
+        ports = (
+            signal for signal in signals if signal and not design.netlist.carries_clock(signal)
+        )
+        self._bits = [*dict.fromkeys(bit for signal in ports for bit in signal.bits)]
+        take, last = harness.wires.port_take, harness.wires.port_last
+        self._watched = (*harness.lowering.word(self._bits), *literals([take, take & last]))
+        harness.lowering.close()
+        model = Model(harness.circuit, self._watched)
+        self._simulator = Simulator(model, self.lanes, self._watched)
+        own = {
+            model[latch] & ~1: bit
+            for latch, bit in harness.lowering.bit_of.items()
+            if latch in model
+        }
+        self._flip_flops = {own[x]: at for at, (x, _) in enumerate(model.latches) if x in own}
+        self._rows: list[Sequence[int]] = [[0] * len(self._watched)]
+        self._sort_inputs(jobs, cycles)
+        # Each job's words go round, so the shorter ones are repeated.
+        longest = max(job.words.shape[1] for job in jobs)
+        self._words = np.concatenate(
+            [job.words[:, np.arange(longest) % job.words.shape[1]] for job in jobs]
+        )
+        self._lane, self._position = np.arange(self.lanes), np.zeros(self.lanes, np.int64)
+        self._word = packed(self._words[:, 0])
 
-    def planes(self, pin: str, delay: int = 0) -> Planes:
-        row = self.rows[max(len(self.rows) - delay, 0)] if delay else self._now
-        return row[self._design.places[pin]]
+    def _interface(self, jobs: Sequence[Job]) -> Interface:
+        plain = manifest_of(overridden({}, _shape(jobs[0].reading)), Path()).interface
+        all_drives = [job.reading.port_drives() for job in jobs]
+        drives = {port: self._choice([own[port] for own in all_drives]) for port in all_drives[0]}
+        take = self._choice([job.reading["in.when"] for job in jobs])
+        expressions = {key: tree for key, tree in plain.expressions.items() if key[:4] == "out."}
+        expressions |= {f"drive.{port}": tree for port, tree in drives.items()} | {"in.when": take}
+        stream = replace(plain.input, ready=take, symbols=self._stir.symbols)
+        return replace(plain, drives=drives, input=stream, expressions=expressions)
+
+    def _choice(self, texts: list[str]) -> Expression:
+        lanes = defaultdict[str, int](int)
+        for text, own in zip(texts, self._slices, strict=True):
+            lanes[text] |= (1 << own.stop) - (1 << own.start)
+        first, *others = lanes
+        tree = parse(first)
+        for text in others:
+            chosen = Expression("any", numbers=(len(self._choices),))
+            self._choices.append(lanes[text])
+            tree = Expression("?", (chosen, parse(text), tree))
+        return tree
+
+    def _sort_inputs(self, jobs: Sequence[Job], cycles: int) -> None:
+        harness, design = self._harness, jobs[0].reading.design
+        interface, choices = harness.interface, harness.evaluator.choices
+        self._fixed = {choices[n][0]: self._choices[n.numbers[0]] for n in choices if n.numbers}
+        free = {
+            port: [bit for node in tree.walk() if not node.numbers for bit in choices.get(node, ())]
+            for port, tree in interface.drives.items()
+        }
+        free[interface.input.valid or ""] = [harness.source.offers.literal]
+        free[interface.output.ready or ""] = [harness.accepts.literal]
+        self._pausing: dict[int, list[int]] = {}
+        for pin, rests in self._stir.rests.items():
+            planes = packed(np.tile(~rests[:, :cycles], (len(jobs), 1)))
+            self._pausing |= dict.fromkeys(free.get(design.port(pin), ()), planes)
+        self._anys = set(harness.anys)
+        moving = [*harness.anys, *literals([harness.source.offers, harness.accepts])]
+        self._free = [bit for bit in moving if bit not in self._fixed and bit not in self._pausing]
 
     def _noise(self) -> int:
-        return self._random.getrandbits(self.lanes) if self._traffic.noise else 0
+        return self._random.getrandbits(self.lanes)
 
-    def _set(self, pin: str, planes: Planes) -> None:
-        self._inputs[self._design.places[pin]] = planes
+    def step(self, cycle: int) -> None:
+        stir, source, inputs = self._stir, self._harness.source, {}
+        if stir.power_up and not self._simulator.cycle:
+            inputs = {literal: self._noise() for literal in self._simulator.inputs}
+        for literal in self._free:
+            is_noise = stir.noise and literal in self._anys
+            inputs[literal] = self._noise() if is_noise else self._ones
+        for literal, planes in self._pausing.items():
+            in_reset = self._noise() if stir.power_up else self._ones
+            inputs[literal] = planes[cycle] if cycle >= 0 else in_reset
+        offers = inputs.get(source.offers.literal, self._ones) if cycle >= 0 else 0
+        is_noise = offers != self._ones and (stir.noise if cycle >= 0 else stir.power_up)
+        for fresh, plane in zip(source.fresh, self._word, strict=False):
+            inputs[fresh.literal] = plane & offers | (self._noise() & ~offers if is_noise else 0)
+        self._simulator.step(inputs | self._fixed)
+        row = self._simulator.read(self._watched)
+        self._rows[0 if cycle < 0 else cycle + 1 :] = [row]
+        if row[-2]:
+            octets = np.frombuffer(row[-2].to_bytes((self.lanes + 7) // 8, "little"), np.uint8)
+            self._position += np.unpackbits(octets, count=self.lanes, bitorder="little")
+            self._word = packed(self._words[self._lane, self._position % self._words.shape[1]])
 
-    def _reset(self) -> None:
-        design, wiring, ones = self._design, self._wiring, self.ones
-        if self._traffic.power_up:
-            keeps = not wiring.pins(Job.RESET)
-            kept = [keeps and declared for declared in design.initialised[1:]]
-            self.state = [0, *(0 if keep else self._noise() for keep in kept)]
-        for pin, drive in wiring.drives:
-            self._set(pin, [ones * (drive.level >> bit & 1) for bit in range(design.width(pin))])
-        for _ in range(wiring.reset_cycles):
-            word = [self._noise() ^ self._traffic.idle for _ in range(design.width(wiring.data))]
-            self._set(wiring.data, word)
-            for pin, drive in self._moving:
-                if drive.job in (Job.VALID, Job.LAST):
-                    self._set(pin, [0 if drive.level else ones])
-                elif drive.job in (Job.CONTROL, Job.SYMBOL, Job.FREE):
-                    rest = ones * (drive.job is Job.CONTROL and not drive.level)
-                    self._set(pin, [rest ^ self._noise() for _ in range(design.width(pin))])
-                elif drive.job in (*PAUSING, Job.FOLLOWS):
-                    rests = drive.job in PAUSING and not wiring.steady_until
-                    active = holds(drive.gate, self) & ~(rests * self._noise())
-                    self._set(pin, [self._at_level(drive, active)])
-            self.state, self._now = design.step(self.state, self._inputs, ones)
-            self.rows = [(*self._now, 0, 0)]
-        for pin in wiring.pins(Job.RESET):
-            self._set(pin, [0 if wiring.drive(pin).level else ones])
-        self._moving = [(pin, drive) for pin, drive in self._moving if drive.job is not Job.RESET]
+    def traces(self) -> list[Trace]:
+        places = {bit: place for place, bit in enumerate(self._bits)}
+        recording = Recording(self._harness.names, places, self._rows, self.lanes)
+        state = {bit: self._simulator.state[at] for bit, at in self._flip_flops.items()}
+        return [Trace(recording, lanes, state) for lanes in self._slices]
 
-    def _at_level(self, drive: Drive, active: int) -> int:
-        return active if drive.level else active ^ self.ones
 
-    def step(self) -> None:
-        design, ones = self._design, self.ones
-        self._set(self._wiring.data, self._word[:LAST])
-        if self._gated:
-            # A gate reads only outputs that do not follow the pin in the same cycle.
-            self._now = design.step(self.state, self._inputs, ones)[1]
-        offered = self._drive() if self._moving else 0
-        self.state, self._now = design.step(self.state, self._inputs, ones)
-        take = holds(self._wiring.take, self) & ~self._ended
-        self._holding = offered & ~take
-        if self._waits_between_frames:
-            self._end_frames(take)
-        self.rows.append((*self._now, take, take & self._word[LAST]))
-        if take:
-            self._next_words(take)
-        self.cycle += 1
-
-    def _drive(self) -> int:
-        """Set the pins that move, and return the lanes in which a `VALID` pin offers a word."""
-        design, ones, word, offered = self._design, self.ones, self._word, 0
-        for pin, drive in self._moving:
-            if drive.job in (*PAUSING, Job.MORE, Job.FOLLOWS):
-                active = holds(drive.gate, self)
-                pauses = self._traffic.pauses.get(pin)
-                if pauses and drive.job in PAUSING and self.cycle >= self._wiring.steady_until:
-                    active &= ~pauses[min(self.cycle, len(pauses) - 1)]
-                if drive.job in SOURCES:
-                    active &= ~self._ended
-                if drive.job is Job.VALID:
-                    offered = active = active | self._holding
-                    word = [plane ^ self._noise() & ~active for plane in word]
-                    self._set(self._wiring.data, word[:LAST])
-                self._set(pin, [self._at_level(drive, active)])
-        for pin, drive in self._moving:
-            if drive.job is Job.LAST:
-                self._set(pin, [self._at_level(drive, word[LAST] & ~self._ended)])
-            elif drive.job is Job.CONTROL:
-                self._set(pin, [self._at_level(drive, word[CONTROL])] * design.width(pin))
-            elif drive.job is Job.SYMBOL:
-                self._set(pin, word[drive.level : drive.level + design.width(pin)])
-            elif drive.job is Job.FREE:
-                self._set(pin, [self._noise() for _ in range(design.width(pin))])
-        return offered & ones
-
-    def _end_frames(self, take: int) -> None:
-        ends = self._ended | take & self._word[LAST]
-        if self._traffic.restart:
-            sends, until = (holds(condition, self) for condition in self._traffic.restart)
-            self._over |= until & (self._ended | sends)
-            again = ends & self._over
-            ends, self._over = ends & ~again, self._over & ~again
-        self._ended = ends
-
-    def _next_words(self, take: int) -> None:
-        self.takes, self.latest_take = self.takes + take.bit_count(), self.cycle
-        octets = np.frombuffer(take.to_bytes((self.lanes + 7) // 8, "little"), np.uint8)
-        self._position += np.unpackbits(octets, count=self.lanes, bitorder="little")
-        words = self._traffic.words
-        self._word = packed(words[self._lane, self._position % words.shape[1]])
+def _reads(key: str) -> bool:
+    return key in (
+        "in.when",
+        "out.data",
+        "out.when",
+        "out.count",
+        "out.control",
+        "out.until",
+        "out.error",
+    )

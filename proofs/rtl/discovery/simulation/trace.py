@@ -1,17 +1,36 @@
 """What a run showed, as arrays with a row for each lane and a column for each cycle."""
 
-from collections.abc import Iterable, Sequence
-from functools import cached_property
+import operator
+from collections.abc import Mapping, Sequence
+from functools import cache, cached_property, reduce
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dkproof.proofs.rtl.discovery.simulation.conditions import Condition, holds
-from dkproof.proofs.rtl.discovery.simulation.design import Design, Planes
-from dkproof.proofs.rtl.discovery.simulation.wiring import Tap, order_of
+from dkproof.proofs.rtl.discovery.simulation.reading import Reading
+from dkproof.proofs.rtl.discovery.simulation.terms import terms
+from dkproof.proofs.rtl.model.manifest.expressions import Expression, parse
+from dkproof.proofs.rtl.model.manifest.names import Names
 
 Bits = NDArray[np.uint8]
 Mask = NDArray[np.bool_]
+
+_parsed = cache(parse)
+_OPERATORS: dict[str, Any] = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "+": operator.add,
+    "%": operator.mod,
+    "&&": np.logical_and,
+    "||": np.logical_or,
+    "!": np.logical_not,
+}
+_BITWISE: dict[str, Any] = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
 
 
 def packed(rows: Bits | Mask) -> list[int]:
@@ -27,68 +46,123 @@ def unpacked(planes: Sequence[int], lanes: int) -> Bits:
     return np.unpackbits(octets.reshape(-1, size).T, axis=0, count=lanes, bitorder="little")
 
 
-def as_bits(text: str) -> Bits:
-    return np.frombuffer(text.encode(), np.uint8) & np.uint8(1)
+def order_of(reading: Reading, side: str, width: int, lanes: int) -> list[int]:
+    """The bits of a word in the order of time."""
+    order = reading[f"{side}.order"] or "msb"
+    size, rising = width // lanes, {"lsb": 1, "msb": -1}
+    lows = range(0, width, size)[:: rising[reading[f"{side}.lane_order"] or order]]
+    return [low + place for low in lows for place in range(size)[:: rising[order]]]
 
 
-def as_text(bits: Bits) -> str:
-    return (bits | 48).tobytes().decode()
+class Recording:
+    """The first row is the last cycle of reset. Each ends with a take, and a frame's last take."""
+
+    def __init__(
+        self, names: Names, places: Mapping[int, int], rows: list[Sequence[int]], lanes: int
+    ) -> None:
+        self.names, self.places, self.lanes, self.cycles = names, places, lanes, len(rows) - 1
+        self.plane = cache(lambda place: unpacked([row[place] for row in rows], lanes))
 
 
 class Trace:
-    def __init__(self, design: Design, rows: list[Planes], lanes: int, state: Planes) -> None:
-        """The first row is the last cycle of reset. Each ends with the bench's own two planes."""
-        self.design, self.lanes, self.state, self._rows = design, lanes, state, rows
-        self.cycles, self.ones = len(rows) - 1, 1
+    """The lanes of one reading. Any expression of a manifest can be worked out on it."""
+
+    def __init__(self, recording: Recording, lanes: slice, state: Mapping[int, int]) -> None:
+        self._recording, self._lanes, self._state = recording, lanes, state
+        self.lanes, self.cycles = lanes.stop - lanes.start, recording.cycles
         self.cycle = np.arange(self.cycles)
-        self._planes: dict[int, Bits] = {}
-        self._masks: dict[Condition, Mask] = {}
-
-    def _plane(self, place: int, delay: int = 0) -> Bits:
-        if place not in self._planes:
-            self._planes[place] = unpacked([row[place] for row in self._rows], self.lanes)
-        plane = self._planes[place]
-        return plane[:, np.maximum(self.cycle + 1 - delay, 0)] if delay else plane[:, 1:]
-
-    def planes(self, pin: str, delay: int = 0) -> list[Bits]:
-        places = self.design.places[pin]
-        return [self._plane(place, delay) for place in range(places.start, places.stop)]
-
-    def values(self, pin: str) -> NDArray[np.int64]:
-        """Of a wide pin, only the low bits."""
-        planes = enumerate(self.planes(pin)[:62])
-        return np.sum([plane.astype(np.int64) << place for place, plane in planes], axis=0)  # type: ignore[no-any-return]
+        self.where, self.bits = cache(self._where), cache(self._word)
 
     @property
     def taken(self) -> Mask:
-        return self._plane(-2).view(np.bool_)
+        return self._recording.plane(-2)[self._lanes, 1:].view(np.bool_)
 
     @cached_property
     def frames_taken(self) -> NDArray[np.int64]:
         """How many last words were taken in earlier cycles."""
-        return np.cumsum(self._plane(-1), axis=1, dtype=np.int64) - self._plane(-1)
+        lasts = self._recording.plane(-1)[self._lanes, 1:]
+        return np.cumsum(lasts, axis=1, dtype=np.int64) - lasts
 
-    def where(self, condition: Condition) -> Mask:
-        if condition not in self._masks:
-            plane = np.asarray(holds(condition, self)).astype(np.bool_)
-            self._masks[condition] = np.broadcast_to(plane, (self.lanes, self.cycles))
-        return self._masks[condition]
+    @property
+    def settled(self) -> set[int]:
+        """The flip-flops that end alike in all lanes."""
+        ones = (1 << self.lanes) - 1
+        first = self._lanes.start
+        return {bit for bit, plane in self._state.items() if plane >> first & ones in (0, ones)}
 
-    def words(self, tap: Tap) -> Bits:
-        """For each lane and cycle, the bits on the tap in the order of time."""
-        planes = self.planes(tap.pin)
-        if len(planes) == 1:
-            return np.asarray(tap.bit.on(self), np.uint8)[:, :, None]
-        words = np.stack([planes[place] for place in order_of(len(planes), tap.group)], axis=2)
-        return words ^ np.uint8(tap.inverted)
+    def _where(self, condition: str) -> Mask:
+        if len(parts := terms(condition)) > 1:
+            return reduce(operator.and_, map(self.where, parts))
+        return np.asarray(self._spread(self._number(_parsed(condition)) != 0))
 
-    def streams(
-        self, tap: Tap, lanes: Iterable[int] | None = None, within: Mask | None = None
-    ) -> list[str]:
-        words, sent = self.words(tap), self.where(tap.when)
-        if within is not None:
-            sent = sent & within
-        if tap.count:
-            sent = sent[:, :, None] & (self.values(tap.count)[:, :, None] > range(words.shape[2]))
-        chosen = range(self.lanes) if lanes is None else lanes
-        return [as_text(words[lane][sent[lane]]) for lane in chosen]
+    def _word(self, text: str) -> Bits:
+        """With a third axis for its bits, the lowest first."""
+        planes = [
+            self._spread(np.asarray(plane, np.uint8)) for plane in self._planes(_parsed(text))
+        ]
+        return planes[0][:, :, None] if len(planes) == 1 else np.stack(planes, axis=2)
+
+    def numbers(self, text: str) -> NDArray[np.int64]:
+        return self._spread(self._number(_parsed(text)))  # type: ignore[no-any-return]
+
+    def in_reset(self, text: str) -> bool:
+        return bool(
+            np.broadcast_to(self._number(_parsed(text)), (self.lanes, self.cycles + 1))[0, 0]
+        )
+
+    def streams(self, reading: Reading, within: Mask | None = None) -> list[str]:
+        """The bits that each lane sends."""
+        words, sent = self.bits(reading["out.data"]), self.where(reading.sends)
+        sent, width = sent if within is None else sent & within, words.shape[2]
+        chosen, counts = words[sent], sent.sum(axis=1) * width
+        if width > 1:
+            lanes = self.bits(reading["out.control"]).shape[2] if reading["out.control"] else 1
+            chosen = chosen[:, order_of(reading, "out", width, lanes)]
+        if reading["out.count"]:
+            numbers = np.minimum(self.numbers(reading["out.count"]), width)
+            chosen = chosen[numbers[sent][:, None] > np.arange(width)]
+            counts = (numbers * sent).sum(axis=1)
+        text, ends = (chosen | 48).tobytes().decode(), np.cumsum(counts).tolist()
+        return [text[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+
+    def _spread(self, value: Any) -> Any:
+        if np.shape(value) != (shape := (self.lanes, self.cycles + 1)):
+            value = np.broadcast_to(value, shape)
+        return value[:, 1:]
+
+    def _number(self, node: Expression) -> Any:
+        if node.kind == "cycle":
+            return np.maximum(np.arange(-1, self.cycles), 0)
+        if node.kind == "number":
+            return np.int64(node.numbers[0] % 2**62)
+        if node.kind in _OPERATORS:
+            return _OPERATORS[node.kind](*map(self._number, node.operands))
+        first, *others = self._planes(node)[:62]
+        wide = (np.asarray(plane, np.int64) << place for place, plane in enumerate(others, 1))
+        return sum(wide, first if not others else np.asarray(first, np.int64))
+
+    def _planes(self, node: Expression) -> list[Any]:
+        recording, kind = self._recording, node.kind
+        if kind == "signal":
+            bits = recording.names.select(node)
+            planes = (recording.plane(recording.places[b]) if b > 1 else None for b in bits)
+            return [b if p is None else p[self._lanes] for b, p in zip(bits, planes, strict=True)]
+        if kind == "number":
+            return [node.numbers[0] >> place & 1 for place in range(node.numbers[1])]
+        if kind in _OPERATORS:
+            number = np.asarray(self._number(node), np.int64)
+            return [number >> place & 1 for place in range(16 if kind in "+%" else 1)]
+        parts = [self._planes(operand) for operand in node.operands]
+        if kind == "past":
+            then = np.maximum(np.arange(self.cycles + 1) - node.numbers[0], 0)
+            return [plane[..., then] if np.ndim(plane) else plane for plane in parts[0]]
+        if kind in ("~", "join"):
+            return [plane ^ (kind == "~") for part in reversed(parts) for plane in part]
+        if not parts:
+            # A built-in, as it is while data flows.
+            return [int(kind in ("any", "more"))]
+        width = max(map(len, parts[-2:]))
+        pairs = zip(*(part + [0] * (width - len(part)) for part in parts[-2:]), strict=True)
+        if kind == "?":
+            return [np.where(self._number(node.operands[0]), a, b) for a, b in pairs]
+        return [_BITWISE[kind](a, b) for a, b in pairs]

@@ -1,1 +1,1 @@
-"""From a fit with its inputs tied to the most general manifest."""
+"""From that one way to the most general manifest, by giving each tied input its job."""

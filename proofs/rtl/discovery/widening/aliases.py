@@ -5,58 +5,37 @@ from itertools import combinations
 import numpy as np
 
 from dkproof.proofs.rtl.discovery.fitting.taps import flag_terms, internal_terms
-from dkproof.proofs.rtl.discovery.names import Meaning
-from dkproof.proofs.rtl.discovery.simulation.conditions import (
-    Condition,
-    From,
-    Is,
-    Phase,
-    pins_of,
-    start_of,
-    starting_at,
-)
+from dkproof.proofs.rtl.discovery.simulation.reading import Reading
+from dkproof.proofs.rtl.discovery.simulation.terms import both, start_of, starting_at, terms, uses
 from dkproof.proofs.rtl.discovery.simulation.trace import Trace
 
-_MOST = 10
+_MOST = 8
 
 
-class Aliases:
-    """Of a condition, in a run. An output that `promise` names is in each, if it can be."""
+def covering(reading: Reading, trace: Trace, condition: str) -> list[str]:
+    """The outputs that are at one level whenever the condition holds."""
+    flags = flag_terms(reading.design, *reading.reads("out.data")[:1])
+    return [flag for flag in flags if trace.where(flag)[trace.where(condition)].all()]
 
-    def __init__(self, trace: Trace, condition: Condition, data: str, promise: Meaning) -> None:
-        self._trace, self._start, self._mask = trace, start_of(condition), trace.where(condition)
-        self.flags = [term for term in flag_terms(trace, data) if self._covers(term)]
-        """The outputs that are at one level whenever the condition holds."""
-        self._flags = sorted(self.flags, key=lambda term: (term.pin not in promise, -term.value))
-        own = starting_at(condition, 0)
-        phases = [(term,) for term in own if isinstance(term, Phase)]
-        singles: list[Condition] = [(term,) for term in self._flags]
-        timed = [(*flag, *phase) for flag in singles for phase in phases]
-        found = self._alike([*singles, own, *timed, *combinations(self._flags, 2), (), *phases])
-        promised = [each for each in found if any(pin in promise for pin in pins_of(each))]
-        found = promised or found
-        outputs = set(trace.design.outputs)
-        self.on_ports = [each for each in found if outputs.intersection(pins_of(each))][:_MOST]
-        self.timed = [each for each in found if not outputs.intersection(pins_of(each))]
-        self._is_promised = bool(promised)
 
-    def inside(self) -> list[Condition]:
-        inner = [term for term in internal_terms(self._trace) if self._covers(term)]
-        pairs: list[Condition] = [(flag, term) for flag in self._flags[:2] for term in inner]
-        if self._is_promised:
-            return self._alike(pairs)[:_MOST]
-        singles: list[Condition] = [(term,) for term in inner]
-        return self._alike([*singles, *pairs, *combinations(inner[:16], 2)])[: 2 * _MOST]
-
-    def _covers(self, term: Is) -> bool:
-        return bool(self._trace.where((term,))[self._mask].all())
-
-    def _alike(self, conditions: list[Condition]) -> list[Condition]:
-        """Each with the late start, unless it does without."""
-        found = []
-        for condition in dict.fromkeys(conditions):
-            for each in condition, (*condition, From(self._start)):
-                if np.array_equal(self._trace.where(each), self._mask):
-                    found.append(each)
-                    break
-        return found
+def aliases(reading: Reading, trace: Trace, key: str, inside: bool = False) -> list[str]:
+    """Of `in.when` or `out.when`: on the ports and the clock, or else inside the design."""
+    condition = reading[key]
+    if key in reading.given:
+        return [condition] * (not inside)
+    flags, mask = covering(reading, trace, condition), trace.where(condition)
+    own = starting_at(condition, 0)
+    phases = [term for term in terms(own) if uses(term, "cycle")]
+    options = [own, *flags, *(both(flag, phase) for flag in flags for phase in phases), *phases]
+    options += ["1", *(both(*pair) for pair in combinations(flags, 2))]
+    if inside:
+        inner = [
+            term for term in internal_terms(reading.design, trace) if trace.where(term)[mask].all()
+        ]
+        options = [both(flag, term) for flag in ("1", *flags[:2]) for term in inner]
+        options += [both(*pair) for pair in combinations(inner[:16], 2)]
+    found = []
+    for option in dict.fromkeys(options):
+        started = option, starting_at(option, start_of(condition))
+        found += [each for each in started if np.array_equal(trace.where(each), mask)][:1]
+    return found[: _MOST * (1 + inside)]

@@ -1,179 +1,185 @@
-"""Freeing an input that stops the flow: which words are taken and sent while it comes and goes."""
+"""An input that stops the flow: which words are taken and sent while it comes and goes."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from itertools import combinations, product
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
 
-from dkproof.proofs.rtl.discovery.fitting import likeness
-from dkproof.proofs.rtl.discovery.fitting.codings import with_symbols
-from dkproof.proofs.rtl.discovery.fitting.fit import Fit
-from dkproof.proofs.rtl.discovery.names import Meaning
-from dkproof.proofs.rtl.discovery.simulation.conditions import (
-    Condition,
-    Is,
-    Phase,
-    pins_of,
+from dkproof.proofs.rtl.discovery.evidence.names import Meaning, is_low, is_valid_of
+from dkproof.proofs.rtl.discovery.simulation.bench import Stir
+from dkproof.proofs.rtl.discovery.simulation.reading import Reading
+from dkproof.proofs.rtl.discovery.simulation.terms import (
+    at_level,
+    both,
+    past,
+    period_of,
+    signals_in,
     start_of,
     starting_at,
+    terms,
 )
-from dkproof.proofs.rtl.discovery.simulation.trace import Trace
-from dkproof.proofs.rtl.discovery.simulation.wiring import PAUSING, Drive, Job, Wiring
-from dkproof.proofs.rtl.discovery.widening.aliases import Aliases
-from dkproof.proofs.rtl.discovery.widening.trials import LONG, SAMPLES, SOME, Score, Trials
+from dkproof.proofs.rtl.discovery.simulation.traffic import (
+    Coder,
+    frame_of,
+    with_symbols,
+)
+from dkproof.proofs.rtl.discovery.widening.aliases import aliases, covering
+from dkproof.proofs.rtl.discovery.widening.handshakes import strengthened
+from dkproof.proofs.rtl.discovery.widening.trials import (
+    ASLEEP,
+    LONG,
+    SOME,
+    Outcome,
+    Trials,
+)
 
-_LONGEST_DELAY = 16
-_WORK_A_PIN = 60_000_000
+_LONGEST_DELAY, _MOST_TAKES = 12, 5
+_KEYS = ("in.when", "out.when")
 
 
-class Outcome(NamedTuple):
-    fit: Fit
-    score: Score
-    trace: Trace
+@dataclass
+class Pause:
+    """The best account of a pin that pauses, and what the design does while it rests."""
+
+    pin: str
+    level: int
+    """That at which data flows."""
+    outcome: Outcome
+    is_flagged: bool
+    """An output says that nothing moves."""
+    ignores: bool
+    """No data reaches the output."""
+    holds: bool
+    """The output keeps its last word."""
 
 
 class Pauses:
-    def __init__(self, trials: Trials) -> None:
-        self._trials, base, fit = trials, trials.base, trials.fit
-        self.takes = Aliases(base, fit.wiring.take, fit.tap.pin, Meaning.STREAM_READY)
-        self.sends = Aliases(base, fit.tap.when, fit.tap.pin, Meaning.STREAM_VALID)
+    def __init__(self, trials: Trials, other_takes: Sequence[str]) -> None:
+        self._trials, self._design, reading = trials, trials.design, trials.fit.reading
+        takes = [*dict.fromkeys([*aliases(reading, trials.base, "in.when"), *other_takes])]
+        whens = aliases(reading, trials.base, "out.when")
+        data = next(iter(reading.reads("out.data")), "")
+        # An output that is called valid or ready must itself say when a word moves.
+        flags = self._design.flags
+        ready = {flag for flag in flags if flag in Meaning.READY}
+        valid = {flag for flag in flags if is_valid_of(flag, data)}
+        readies = [take for take in takes if ready.intersection(terms(take))]
+        valids = [when for when in whens if valid.intersection(terms(when))]
+        is_offered = any(pin in Meaning.VALID for pin in self._design.inputs)
+        self._has_ready, self.has_valid = bool(readies and is_offered), bool(valids)
+        self._takes = _barest(readies) if self._has_ready else takes[:_MOST_TAKES]
+        self._whens = _barest(valids) if valids else whens
+        self._flags = [
+            flag for key in _KEYS for flag in covering(reading, trials.base, reading[key])
+        ]
 
-    def freed(self, fit: Fit, pin: str, level: int) -> Outcome:
-        """The best account of a pin that pauses. An output's word is taken before our own count."""
-        gate = fit.wiring.drive(pin).gate
-        holds = pin in Meaning.VALID and level and not gate and not fit.wiring.pins(Job.VALID)
-        fit = fit.driving(pin, Drive(Job.VALID if holds else Job.ENABLES, level, gate))
-        takes = self._takes()
-        best = self._best(fit, pin, takes, [self.sends.on_ports, self.sends.timed])
-        # A count of cycles that held at full speed may only have stood in for a state.
-        counted = any(
-            isinstance(term, Phase) for term in (*best.fit.wiring.take, *best.fit.tap.when)
-        )
-        if best.score.long < SOME or (counted and not best.score.is_perfect):
-            sends = [[*self.sends.on_ports, *self.sends.timed, *self.sends.inside()]]
-            inside = self._best(fit, pin, [*takes[:2], *self.takes.inside()], sends)
-            best = inside if inside.score.long >= SOME and inside.score > best.score else best
-        return self._filled(fit, pin, best) or best
+    def of(self, reading: Reading, pin: str) -> Pause:
+        trials, text = self._trials, reading.drive(pin)
+        is_inverted = text.startswith(("!(", "!any")) or (is_low(pin) and pin in reading.paced)
+        level = int(text) if text.isdecimal() else int(not is_inverted)
+        stir = trials.pausing([*dict.fromkeys([*reading.pauses, pin])], pin)
+        feeds = self._inputs(reading, pin, level, self._takes)
+        best = self._best(feeds, pin, level, self._whens, stir)
+        counted = any(period_of(best.reading[key]) for key in _KEYS)
+        if best.score.long < SOME or (counted and not best.is_perfect):
+            # A count of cycles that held at full speed may only have stood in for a state.
+            takes, whens = self._inside
+            takes = self._takes[:2] + takes[:_MOST_TAKES] * (not self._has_ready)
+            whens = self._whens + whens * (not self.has_valid)
+            feeds = self._inputs(reading, pin, level, takes)
+            inner = self._best(feeds, pin, level, whens, Stir(stir.rests, True, inside=True))
+            best = inner if inner.is_perfect else best
+        if not best.is_perfect or pin in signals_in(best.reading["out.when"]):
+            best = self._filled(reading, pin, level, best, stir) or best
+        best = strengthened(trials, best, pin, stir, self.has_valid) if level else best
+        return self._observed(pin, level, best)
 
-    def _takes(self) -> list[Condition]:
-        """A flag that is always high may be no ready at all, so it must do better than none."""
-        return sorted([*self.takes.on_ports[:4], *self.takes.timed], key=bool)
+    @cached_property
+    def _inside(self) -> tuple[list[str], list[str]]:
+        reading = self._trials.fit.reading
+        [trace] = self._trials.run([reading], Stir(inside=True))
+        return aliases(reading, trace, "in.when", True), aliases(reading, trace, "out.when", True)
+
+    def _inputs(self, reading: Reading, pin: str, level: int, takes: list[str]) -> list[Reading]:
+        """With the pin free, and each way in which a word may then be taken."""
+        acts, text = at_level(pin, level), reading.drive(pin)
+        gates = _about(reading["in.when"], set(reading.pauses))
+        if pin in (reading["in.valid"], reading["out.ready"]):
+            return [reading.but({"in.when": both(gates, take)}) for take in takes]
+        start = max(map(start_of, (self._trials.fit.reading["out.when"], *takes)))
+        gate = at_level(text, level) if pin in reading.paced else "1"
+        frees = ["any", *([f"cycle < {start} || any"] * bool(start))]
+        enabled = reading.but({"in.enables": (*(reading["in.enables"] or ()), pin)})
+        order = [acts] if pin in Meaning.VALID else [acts, "1"]
+        if pin in Meaning.READY:
+            order = ["1"] if self._has_ready else order[::-1]
+        drives = (enabled.driving(pin, at_level(both(free, gate), level)) for free in frees)
+        options = product(drives, order, takes)
+        return [fed.but({"in.when": both(own, gates, take)}) for fed, own, take in options]
+
+    def _outputs(self, reading: Reading, pin: str, level: int, whens: list[str]) -> Iterator[str]:
+        """The plainest first: the design's own flags before our count of the pin's past."""
+        acts, kept = at_level(pin, level), _about(reading["out.when"], set(reading.pauses) - {pin})
+        delays = range(min(self._trials.settled + 1, _LONGEST_DELAY))
+        gates = ["1", *(past(acts, delay) for delay in delays)]
+        # Between a valid and a valid, the design itself must say which cycles are gaps.
+        is_bound = pin in Meaning.VALID and self.has_valid
+        if is_bound or pin == reading["out.ready"] or reading["fill"]:
+            gates = ["1"]
+        elif self._design.is_stream_ready(pin):
+            gates = [acts]
+        for gate, when, own in product(gates, whens, dict.fromkeys([kept, "1"])):
+            yield starting_at(both(when, own, gate), start_of(when))
 
     def _best(
-        self, fit: Fit, pin: str, takes: list[Condition], tiers: list[list[Condition]]
+        self, feeds: list[Reading], pin: str, level: int, whens: list[str], stir: Stir
     ) -> Outcome:
-        trials, bests = self._trials, list[Outcome | None]([None] * len(tiers))
-        traffic, judge = trials.paused(fit.wiring, pin), trials.judge(fit)
-        limit = trials.bench.work + _WORK_A_PIN
-        first = next(index for index, cores in enumerate(tiers) if cores)
-        for wiring in self._wirings(fit.wiring, pin, takes):
-            trace = trials.run(wiring, traffic)
-            for index, cores in enumerate(tiers):
-                for when in self._whens(fit, pin, cores):
-                    if (best := bests[index]) and best.score.is_perfect:
-                        break
-                    trial = replace(fit, wiring=wiring).sending(when)
-                    score = trials.score(trace, trial.tap, judge)
-                    if not best or score > best.score:
-                        bests[index] = Outcome(trial, score, trace)
-                if (best := bests[index]) and best.score.long >= SOME:
-                    break
-            if ((best := bests[first]) and best.score.is_perfect) or trials.bench.work > limit:
-                break
-        found = list(filter(None, bests))
-        return next((each for each in found if each.score.long >= SOME), found[0])
+        trials, found = self._trials, []
+        for feed, trace in zip(feeds, trials.run(feeds, stir), strict=True):
+            seen = set()
+            for when in self._outputs(feed, pin, level, whens):
+                if (key := trace.where(when).tobytes()) not in seen:
+                    seen.add(key)
+                    found.append(trials.judged(feed.but({"out.when": when}), trace))
+                    if found[-1].is_perfect:
+                        return found[-1]
+        best = max(found, key=lambda outcome: outcome.score)
+        return best if best.score.long >= SOME else found[0]
 
-    def _wirings(self, wiring: Wiring, pin: str, cores: list[Condition]) -> Iterator[Wiring]:
-        pins = wiring.pins(*PAUSING)
-        needed = {each for each in pins if each in Meaning.STREAM_VALID} | {*wiring.pins(Job.VALID)}
-        subsets = [each for size in range(len(pins) + 1) for each in combinations(pins, size)]
-        before = {*pins_of(wiring.take), *([pin] if pin in Meaning.ENABLE else [])}
-        subsets.sort(key=lambda subset: len(set(subset) ^ before.intersection(pins)))
-        start = max(start_of(self._trials.fit.tap.when), start_of(wiring.take))
-        for core, subset in product(cores, subsets):
-            if needed.issubset(subset):
-                terms = [Is(each, wiring.drive(each).level) for each in subset]
-                yield replace(
-                    wiring, take=tuple(dict.fromkeys([*terms, *core])), steady_until=start
-                )
-
-    def _whens(self, fit: Fit, pin: str, cores: list[Condition]) -> Iterator[Condition]:
-        is_promised = any(flag.pin in Meaning.STREAM_VALID for flag in self.sends.flags)
-
-        def options(each: str) -> list[Condition]:
-            level = fit.wiring.drive(each).level
-            known = [term for term in fit.tap.when if isinstance(term, Is) and term.pin == each]
-            delays = range(min(self._trials.settled + 1, _LONGEST_DELAY) if each == pin else 1)
-            terms = dict.fromkeys([*known, *(Is(each, level, delay) for delay in delays)])
-            singles: list[Condition] = [(term,) for term in terms]
-            # Between a valid and a valid, the design itself must say which cycles are gaps.
-            if each in Meaning.STREAM_VALID and is_promised:
-                return [()]
-            # A word has not gone while its reader says that it is not ready.
-            return (
-                [(Is(each, level),)]
-                if self._trials.design.is_stream_ready(each)
-                else [(), *singles]
-            )
-
-        choices = [] if fit.fill else fit.wiring.pins(*PAUSING)
-        for core, chosen in product(cores, product(*map(options, choices))):
-            terms = (*core, *(term for terms in chosen for term in terms))
-            yield starting_at(terms, start_of(core))
-
-    def _filled(self, fit: Fit, pin: str, plain: Outcome) -> Outcome | None:
+    def _filled(
+        self, reading: Reading, pin: str, level: int, plain: Outcome, stir: Stir
+    ) -> Outcome | None:
         """The same with a control symbol in each gap, if that is what the line then holds."""
-        if not fit.coding or fit.coding.decoding or fit.fill:
+        if not reading["code"] or reading.decoding or reading["fill"]:
             return None
-        coding = replace(fit.coding, code=with_symbols(fit.coding.code))
-        if not coding.code.control or self._trials.score(plain.trace, fit.tap).is_perfect:
-            return None
-        idle = self._trials.run(plain.fit.wiring, self._trials.stopped(pin, True)).streams(
-            fit.tap, [0]
-        )
-        for name in coding.code.control:
-            if idle[0][-40:] and idle[0][-40:] in coding.encode(f"<{name}>" * 24):
-                prefix = () if set(fit.prefix) == {f"<{name}>"} else fit.prefix
-                filled = replace(fit, coding=coding, fill=name, prefix=prefix)
-                best = self._best(filled, pin, self._takes(), [[fit.tap.when]])
-                flagged = plain.score.is_perfect and set(pins_of(plain.fit.tap.when)) - {pin}
-                return best if best.score.long >= SOME and not flagged else None
+        coded, trials = with_symbols(reading), self._trials
+        idle = plain.trace.streams(trials.fit.reading)[ASLEEP[0]][-40:]
+        coder = Coder.of(coded)
+        for name in coder.code.control if len(idle) == 40 else ():
+            if idle in coder.encode(f"<{name}>" * 24):
+                is_header = set(frame_of(reading)[0]) == {f"<{name}>"}
+                filled = coded.but({"fill": [name]} | ({"frame": None} if is_header else {}))
+                feeds = self._inputs(filled, pin, level, self._takes)
+                best = self._best(feeds, pin, level, [reading["out.when"]], stir)
+                return best if best.score.long >= max(SOME, plain.score.long) else None
         return None
 
-    def stops(self, outcome: Outcome, pin: str) -> tuple[bool, bool]:
-        """With the pin at rest: whether an output says so, and whether the data is ignored."""
-        trials = self._trials
-        wiring = trials.fit.wiring.driving(
-            {pin: outcome.fit.wiring.drive(pin)._replace(job=Job.ENABLES)}
-        )
-        trace = trials.run(wiring.taking(()), trials.stopped(pin, from_start=True))
-        flags = [*self.takes.flags, *self.sends.flags]
-        says = any(not trace.where((flag,))[:, trace.cycles // 2 :].any() for flag in flags)
-        return says, _is_alike(trace) and not _is_alike(trials.base)
-
-    def slows(self, outcome: Outcome) -> bool:
-        steady = self._trials.run(outcome.fit.wiring)
-        moves = (
-            trace.taken[LONG].sum() + trace.where(outcome.fit.tap.when)[LONG].sum()
-            for trace in (outcome.trace, steady)
-        )
-        return bool(next(moves) < next(moves))
-
-    def nearly_works(self, outcome: Outcome) -> bool:
-        """Whether a long pause costs a word or two at most, after which the stream goes on."""
-        trials, streams = self._trials, outcome.trace.streams(outcome.fit.tap, LONG)
-        reach = 4 * max(trials.width, trials.design.width(outcome.fit.tap.pin))
-
-        def recovers(sent: str, before: str) -> bool:
-            at = min(len(sent), len(before)) - likeness.WINDOW - reach
-            return at > reach and sent[at : at + likeness.WINDOW] in before[at - reach :]
-
-        recovered = [
-            recovers(sent, trials.sent[SAMPLES[lane]]) for lane, sent in enumerate(streams)
-        ]
-        return 2 * sum(recovered) > len(recovered)
+    def _observed(self, pin: str, level: int, outcome: Outcome) -> Pause:
+        trace, half = outcome.trace, outcome.trace.cycles // 2
+        is_flagged = any(not trace.where(flag)[ASLEEP, half:].any() for flag in self._flags)
+        pins = outcome.reading.reads("out.data") or [outcome.reading["out.data"]]
+        shown = trace.bits(pins[0])
+        ignores = bool((shown[ASLEEP, half:] == shown[ASLEEP[0], half:]).all())
+        resting = ~trace.where(at_level(pin, level))[LONG]
+        changes = (shown[LONG, 1:] != shown[LONG, :-1]).any(axis=2)
+        holds = bool((changes & resting[:, :-1]).sum() == 0 and resting.any())
+        return Pause(pin, level, outcome, is_flagged, ignores, holds)
 
 
-def _is_alike(trace: Trace) -> bool:
-    """All lanes end in one state."""
-    return all(plane in (0, (1 << trace.lanes) - 1) for plane in trace.state)
+def _about(condition: str, pins: set[str]) -> str:
+    return both(*(term for term in terms(condition) if signals_in(term) & pins))
+
+
+def _barest(conditions: list[str]) -> list[str]:
+    """A second flag beside a promised one could only explain its faults away."""
+    return [min(conditions, key=lambda condition: len(signals_in(condition)))]

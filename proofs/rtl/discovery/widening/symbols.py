@@ -1,135 +1,188 @@
 """Control symbols: the input that asks an encoder for one, and a decoder's flag for one."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from itertools import permutations
+from collections.abc import Iterator, Mapping
+from itertools import permutations, product
 
 import numpy as np
 
-from dkproof.proofs.rtl.discovery.fitting.codings import Coding, with_symbols
-from dkproof.proofs.rtl.discovery.fitting.fit import Fit
+from dkproof.proofs.rtl.discovery.evidence.names import Meaning, is_flow
+from dkproof.proofs.rtl.discovery.fitting.fits import agrees
 from dkproof.proofs.rtl.discovery.fitting.taps import flag_terms
-from dkproof.proofs.rtl.discovery.names import Meaning
-from dkproof.proofs.rtl.discovery.simulation.conditions import Is, pins_of, starting_at
+from dkproof.proofs.rtl.discovery.simulation.bench import Job, Stir
+from dkproof.proofs.rtl.discovery.simulation.reading import Guess, Reading
+from dkproof.proofs.rtl.discovery.simulation.terms import at_level, signals_in, without
 from dkproof.proofs.rtl.discovery.simulation.trace import Trace
-from dkproof.proofs.rtl.discovery.simulation.wiring import Drive, Job
+from dkproof.proofs.rtl.discovery.simulation.traffic import (
+    Coder,
+    expected,
+    input_for,
+    messages,
+    stacked,
+    with_symbols,
+)
 from dkproof.proofs.rtl.discovery.widening.trials import Trials
 
-_RUNS_A_SYMBOL, _WORDS = 4, 12
+_RUNS_A_SYMBOL, _WORDS, _WIDEST_MODE = 3, 16, 3
+_FEWEST_DECLINED = 4
+"""A design that lacks fewer of the symbols is meant to have all."""
 
 
-def with_control(trials: Trials, fit: Fit) -> Fit:
-    if fit.coding is None or fit.coding.line.idle is not None:
-        return fit
-    coding = replace(fit.coding, code=with_symbols(fit.coding.code))
-    size = min(map(len, coding.code.transducer.rows[0]))
-    pin, group = (
-        (fit.tap.pin, fit.tap.group) if coding.decoding else (fit.wiring.data, coding.group)
-    )
-    width, find = trials.design.width(pin), _decoder if coding.decoding else _encoder
-    if not coding.code.control or width % size:
-        return fit
-    # A port of several bytes has a flag for each, or one for the whole word.
-    for lanes in dict.fromkeys([width // size if size > 1 else 1, 1]):
-        is_ordered = group < 2 or group * lanes == width
-        if is_ordered and (found := find(trials, replace(fit, coding=coding, lanes=lanes), coding)):
-            return found
-    return _by_data_enable(trials, replace(fit, coding=coding), coding) or fit
+class Symbols:
+    """Each run is some words of data, one symbol, and more data."""
 
+    def __init__(self, trials: Trials, reading: Reading) -> None:
+        self._trials, self._design, self._plain = trials, trials.design, reading
+        self._coded = with_symbols(reading)
+        code = Coder.of(self._coded).code
+        self._width = width = trials.out_width if reading.decoding else reading.width
+        size = min(map(len, code.transducer.rows[0]))
+        # A port of several bytes has a flag for each, or one for the whole word.
+        self._lanes = [*dict.fromkeys([width // size if size > 1 and not width % size else 1, 1])]
+        self._values: Mapping[str, int] = {n: v for n, v in code.control.items() if not v >> width}
+        self._runs = [
+            (data[: width * (1 + index // len(self._values))], name, data[-_WORDS * width :])
+            for index, name in enumerate([*self._values] * _RUNS_A_SYMBOL)
+            for data in [messages(width)[1 + index % 9]]
+        ]
 
-def _by_data_enable(trials: Trials, fit: Fit, coding: Coding) -> Fit | None:
-    """What was taken for a valid may be low just for a symbol, whose value is on other pins."""
-    sends = trials.base.where(fit.tap.when)
-    timed = starting_at((), int(sends[0].argmax()))
-    flags = pins_of(fit.tap.when)
-    if not coding.decoding or not flags or not np.array_equal(trials.base.where(timed), sends):
-        return None
-    found = _decoder(trials, fit.sending(timed), coding)
-    return found if found and found.control and found.control.pin in flags else None
+    def widened(self) -> Reading:
+        reading = self._plain
+        if not self._runs or reading.driven_by("control") or reading["out.control"]:
+            return self._coded if self._runs else reading
+        return (self._decoder() if reading.decoding else self._encoder()) or reading
 
+    def line(self, reading: Reading, lanes: int) -> Job:
+        """For a decoder: legal input with each symbol, in so many lanes of a word."""
+        texts = (before + f"<{name}>" * lanes + after * 2 for before, name, after in self._runs)
+        return Job(reading, stacked([input_for(with_symbols(reading), text) for text in texts]))
 
-def _messages(coding: Coding, width: int, names: list[str]) -> list[tuple[str, str, str]]:
-    """For each run a symbol, with the data before and after it."""
-    messages, runs = coding.messages(width), []
-    for index, name in enumerate(names * _RUNS_A_SYMBOL):
-        data, cut = messages[1 + index % 12], width * (1 + index // len(names))
-        runs.append((data[:cut], name, data[cut : cut + _WORDS * width]))
-    return runs
+    @property
+    def exist(self) -> bool:
+        return bool(self._runs)
 
+    def _encoder(self) -> Reading | None:
+        options = [option for lanes in self._lanes for option in self._drives(lanes)]
+        texts = [f"{before}<{name}>{after}" for before, name, after in self._runs]
+        jobs = [Job(own, stacked([input_for(own, text) for text in texts])) for own in options]
+        cycles = self._trials.settled + self._trials.pace * (_RUNS_A_SYMBOL + 4) + 8
+        traces = self._trials.bench.run(jobs, cycles, Stir(symbols=self._values))
+        best: tuple[Reading, list[str], set[str]] | None = None
+        for reading, trace in zip(options, traces, strict=True):
+            known, declined = self._answers(reading, trace)
+            # One symbol whenever valid is low is no choice of the user's, but the fill of a gap.
+            pins = [pin for pin in reading.driven_by("control") if self._plain.drive(pin) == "1"]
+            fills = len(known) == 1 and any(map(is_flow, pins))
+            if len(known) > len(best[1] if best else ()) and not fills:
+                best = reading, known, declined
+        if best is None:
+            return None
+        reading, known, declined = best
+        if 2 * len(known) <= len(self._values):
+            return reading.but({"symbols": known})
+        if len(declined) < _FEWEST_DECLINED:
+            return reading
+        others = [name for name in self._values if name not in declined]
+        question = f"Is the design meant to send {', '.join(sorted(declined))} too?"
+        return reading.guessing(Guess("symbols", question, {"symbols": others}))
 
-def _encoder(trials: Trials, fit: Fit, coding: Coding) -> Fit | None:
-    width, values = trials.width, coding.code.control
-    names = [name for name, value in values.items() if not value >> width // fit.lanes]
-    if not names:
-        return None
-    runs, head = _messages(coding, width, names), "".join(fit.prefix)
-    traffic = coding.traffic([coding.words(f"{a}<{n}>{b}", width, fit.lanes) for a, n, b in runs])
-    best, known = None, set[str]()
-    for drives in _control_drives(trials, fit, max(values.values()).bit_length()):
-        wiring = fit.wiring.driving(drives)
-        sent = trials.run(wiring, traffic).streams(fit.tap)
-        found = {
+    def _answers(self, reading: Reading, trace: Trace) -> tuple[list[str], set[str]]:
+        """The symbols that come out right in some run, and those that are not attempted."""
+        right, declined, lanes = set(), set(), reading["in.lanes"]
+        for sent, (before, name, _) in zip(trace.streams(reading), self._runs, strict=True):
+            word = format(self._values[name], f"0{self._width // lanes}b")
+            texts = {own: f"<{own}>" for own in self._values} | {"": word}
+            seen = [
+                own
+                for own in texts
+                if sent.startswith(expected(reading, before + texts[own] * lanes))
+            ]
+            is_blank = not sent[len(expected(reading, before)) :][: self._width].strip("0")
+            right |= {name} if name in seen else set()
+            declined |= {name} if seen or is_blank else set()
+        return [name for name in self._values if name in right], declined - right
+
+    def _drives(self, lanes: int) -> Iterator[Reading]:
+        """The symbol's value is on the data pin, on a pin of its own, or on two."""
+        design, reading, word = self._design, self._coded, self._coded.word
+        if reading["in.lanes"] not in (1, lanes):
+            return
+        reading, bits = reading.but({"in.lanes": lanes}), max(self._values.values()).bit_length()
+        tied = [pin for pin in reading.tied if design.is_used(pin) and pin not in Meaning.RESET]
+        for pin in tied:
+            usual, width = int(reading.drive(pin)), design.width(pin)
+            texts = [
+                at_level("control", not usual) if lanes == 1 else "~" * bool(usual) + "control"
+            ]
+            if width != lanes:
+                modes = range(2**width if width <= _WIDEST_MODE and lanes == 1 else 0)
+                texts = [f"control ? {mode} : {usual}" for mode in modes if mode != usual]
+            others = [
+                other for other in tied if other != pin and lanes == 1 and 0 < bits < self._width
+            ]
+            pairs = permutations([other for other in others if design.width(other) == 1][:4], 2)
+            values: list[dict[str, str]] = [{}]
+            values += [
+                {other: f"{word}[{bits - 1}:0]"} for other in others if design.width(other) == bits
+            ]
+            values += [{low: f"{word}[0]", high: f"{word}[1]"} for low, high in pairs if bits == 2]
+            for text, value in product(texts, values):
+                drives = {
+                    f"drive.{other}": f"control ? {part} : any" for other, part in value.items()
+                }
+                yield reading.driving(pin, text).but(
+                    {**drives, "in.symbols_apart": bool(value) or None}
+                )
+
+    def _decoder(self) -> Reading | None:
+        reading, trials = self._coded, self._trials
+        for lanes in self._lanes:
+            [trace] = trials.bench.run([self.line(reading, lanes)], trials.cycles)
+            # What was taken for a valid may be low just for a symbol.
+            bare = reading.but({"out.when": without(reading["out.when"], self._design.flags)})
+            for timed in [reading, bare][: 1 + (trials.base.streams(bare) == trials.fit.sent)]:
+                if found := self._flagged(timed, trace, lanes):
+                    return found
+        streams = trace.streams(reading)
+        kept = {
             name
-            for bits, (before, name, _) in zip(sent, runs, strict=True)
-            if bits.startswith(coding.encode(f"{head}{before}<{name}>"))
+            for sent, (a, name, b) in zip(streams, self._runs, strict=True)
+            if not agrees(sent, a + b)
         }
-        # One symbol whenever valid is low is no choice of the user's, but the fill of a gap.
-        fills = len(found) == 1 and next(iter(drives)) in Meaning.VALID
-        if len(found) > len(known) and not fills:
-            best, known = wiring, found
-    if best is None:
+        dropped = [name for name in self._values if name not in kept]
+        # A symbol that is dropped along with every illegal word is no fill.
+        return reading.but({"fill": dropped}) if dropped and kept else None
+
+    def _flagged(self, reading: Reading, trace: Trace, lanes: int) -> Reading | None:
+        design, size = self._design, self._width // lanes
+        sends = [np.flatnonzero(lane) for lane in trace.where(reading.sends)]
+        places = [
+            (cycles, len(run[0]) // self._width)
+            for cycles, run in zip(sends, self._runs, strict=True)
+        ]
+        if any(len(cycles) <= place + 1 for cycles, place in places):
+            return None
+        rows, wanted = np.arange(len(self._runs)), [self._values[name] for _, name, _ in self._runs]
+        before, at, after = (
+            [cycles[place + step] for cycles, place in places] for step in (-1, 0, 1)
+        )
+        [data, *_] = reading.reads("out.data") or [""]
+        flags = (
+            flag_terms(design)
+            if lanes == 1
+            else [pin for pin in design.outputs if design.width(pin) == lanes]
+        )
+        for flag in (flag for flag in flags if flag not in Meaning.ERROR):
+            high = trace.where(flag)
+            if (high[rows, at] & ~high[rows, before] & ~high[rows, after]).mean() <= 0.5:
+                continue
+            singles = [pin for pin in design.flags if design.port(pin) not in signals_in(flag)]
+            apart = [pin for pin in design.outputs if 1 < design.width(pin) < size]
+            for value in data, *apart, *(f"{{{a}, {b}}}" for a, b in permutations(singles, 2)):
+                if np.mean(trace.numbers(value)[rows, at] % 2 ** min(size, 32) == wanted) > 0.5:
+                    keys = {"out.control": flag}
+                    if value != data:
+                        keys["out.data"] = f"{flag} ? {value} : {reading['out.data']}"
+                    elif lanes > 1 and reading["out.data"] != data:
+                        keys |= {"out.data": data, "out.lane_order": "lsb"}
+                    return reading.but(keys)
         return None
-    # A design that has most of the symbols is meant to have all, and a missing one is a fault.
-    some = tuple(name for name in values if name in known) if 2 * len(known) <= len(values) else ()
-    return replace(fit, wiring=best, symbols=some)
-
-
-def _control_drives(trials: Trials, fit: Fit, bits: int) -> Iterator[dict[str, Drive]]:
-    """The symbol's value is on the data pin, on a pin of its own, or on two."""
-    design, tied = trials.design, fit.wiring.pins(Job.TIED)
-    for pin in (pin for pin in tied if design.width(pin) == fit.lanes):
-        control = {pin: Drive(Job.CONTROL, int(not fit.wiring.drive(pin).level))}
-        others = [other for other in tied if other != pin and fit.lanes == 1]
-        yield control
-        for other in (other for other in others if design.width(other) == bits <= trials.width):
-            yield control | {other: Drive(Job.SYMBOL, 0)}
-        singles = [other for other in others if design.width(other) == 1]
-        for low, high in permutations(singles[:4], 2) if bits == 2 <= trials.width else ():
-            yield control | {low: Drive(Job.SYMBOL, 0), high: Drive(Job.SYMBOL, 1)}
-
-
-def _decoder(trials: Trials, fit: Fit, coding: Coding) -> Fit | None:
-    width, values = trials.design.width(fit.tap.pin), coding.code.control
-    runs = _messages(coding, width, list(values))
-    texts = [before + f"<{name}>" * fit.lanes + after for before, name, after in runs]
-    words = [coding.input_for(text, trials.width) for text in texts]
-    trace = trials.run(fit.wiring, coding.traffic(words))
-    sends = [np.flatnonzero(lane) for lane in trace.where(fit.tap.when)]
-    places = [(cycles, len(run[0]) // width) for cycles, run in zip(sends, runs, strict=True)]
-    if any(len(cycles) <= place + 1 for cycles, place in places):
-        return None
-    rows, wanted = np.arange(len(runs)), [values[name] for _, name, _ in runs]
-    before, at, after = ([cycles[place + step] for cycles, place in places] for step in (-1, 0, 1))
-    for term in _control_flags(trace, fit):
-        high = trace.where((term,))
-        if (high[rows, at] & ~high[rows, before] & ~high[rows, after]).mean() <= 0.5:
-            continue
-        for pins in _value_pins(trace, fit.tap.pin, term.pin):
-            value = sum(trace.values(pin)[rows, at] << bit for bit, pin in enumerate(pins[::-1]))
-            if np.mean(np.equal(value % 2 ** min(width // fit.lanes, 32), wanted)) > 0.5:
-                return replace(fit, control=term, symbol_pins=pins * (pins != (fit.tap.pin,)))
-    return None
-
-
-def _control_flags(trace: Trace, fit: Fit) -> list[Is]:
-    if fit.lanes == 1:
-        return flag_terms(trace, fit.tap.pin)
-    pins = [pin for pin in trace.design.outputs if trace.design.width(pin) == fit.lanes]
-    return [Is(pin, 2**fit.lanes - 1) for pin in pins]
-
-
-def _value_pins(trace: Trace, data: str, control: str) -> Iterator[tuple[str, ...]]:
-    design = trace.design
-    yield (data,)
-    yield from ((pin,) for pin in design.outputs if 1 < design.width(pin) < design.width(data))
-    yield from permutations([flag for flag in design.flags if flag != control], 2)

@@ -1,282 +1,238 @@
 """Giving each tied input its job. It stays tied only if the design has no meaning for a change.
 
-An input that works in some runs and fails in others is freed all the same, and the proof then
-shows the fault.
+An input that the design treats as a pause, or whose name promises one, is freed even if it then
+fails, and the proof shows the fault.
 """
 
-from dataclasses import replace
+from collections.abc import Sequence
+from functools import cached_property
 
-from dkproof.proofs.rtl.discovery.fitting.fit import Fit
-from dkproof.proofs.rtl.discovery.fitting.matching import Matcher
-from dkproof.proofs.rtl.discovery.fitting.prefixes import without_prefix
-from dkproof.proofs.rtl.discovery.fitting.resets import acts_as_reset, forced
-from dkproof.proofs.rtl.discovery.names import Meaning, active_level, is_flow
-from dkproof.proofs.rtl.discovery.simulation.conditions import pins_of, starting_at
-from dkproof.proofs.rtl.discovery.simulation.wiring import PAUSING, SOURCES, Drive, Job
-from dkproof.proofs.rtl.discovery.widening.errors import with_errors
-from dkproof.proofs.rtl.discovery.widening.frames import Frames, Framing, Sign, shows_an_end
-from dkproof.proofs.rtl.discovery.widening.handshakes import strengthened
-from dkproof.proofs.rtl.discovery.widening.pauses import Outcome, Pauses
-from dkproof.proofs.rtl.discovery.widening.symbols import with_control
+from dkproof.proofs.rtl.discovery.evidence.habits import Habits
+from dkproof.proofs.rtl.discovery.evidence.names import Meaning, is_flow, is_valid_of
+from dkproof.proofs.rtl.discovery.fitting.feeds import cleared_by
+from dkproof.proofs.rtl.discovery.fitting.fits import Fit
+from dkproof.proofs.rtl.discovery.simulation.bench import Bench
+from dkproof.proofs.rtl.discovery.simulation.reading import Guess, Reading
+from dkproof.proofs.rtl.discovery.simulation.terms import both, signals_in, starting_at, terms, uses
+from dkproof.proofs.rtl.discovery.simulation.traffic import code_named, has_fixed_rate
+from dkproof.proofs.rtl.discovery.widening import ends
+from dkproof.proofs.rtl.discovery.widening.errors import with_errors, without_false_gaps
+from dkproof.proofs.rtl.discovery.widening.frames import Frames, Framing
+from dkproof.proofs.rtl.discovery.widening.pauses import Pause, Pauses
+from dkproof.proofs.rtl.discovery.widening.power_up import powered_up
+from dkproof.proofs.rtl.discovery.widening.symbols import Symbols
 from dkproof.proofs.rtl.discovery.widening.trials import SOME, Trials
 
-_RESET_CYCLES = (2, 4, 8, 16, 32)
-_MOST_PAUSING = 4
-_MOST = 0.45
-"""Frames must end rightly in more lanes than this, if no name speaks for the pin."""
+_MOST_PAUSES, _MOST_LASTS = 6, 3
 
 
-def widened(matcher: Matcher, fit: Fit) -> Fit:
-    wide, _ = _first_widened(matcher, fit)
-    for reset in fit.wiring.pins(Job.RESET) if fit.coding else ():
-        if reset not in Meaning.RESET:
-            return _with_other_reset(matcher, fit, wide, reset) or wide
-    return wide
-
-
-def _with_other_reset(matcher: Matcher, fit: Fit, wide: Fit, reset: str) -> Fit | None:
-    """What was taken for a reset may be a valid, or ask for a symbol that clears the state."""
-    tied = fit.wiring.driving({reset: Drive(Job.TIED, 1 - fit.wiring.drive(reset).level)})
-    design, wirings = matcher.bench.design, []
-    for pin in wide.wiring.pins(Job.TIED):
-        if design.width(pin) == 1 and forced(design, pin, level := 1 - tied.drive(pin).level):
-            wirings.append(tied.driving({pin: Drive(Job.RESET, level)}))
-    if not wide.wiring.pins(*SOURCES):
-        wirings.append(replace(tied, reset_cycles=0))
-    for wiring in wirings:
-        other = matcher.test(Fit(wiring, fit.tap, fit.coding).sending(starting_at(fit.tap.when, 0)))
-        if other.score >= fit.score:
-            other, widening = _first_widened(matcher, other)
-            has_job = reset in other.wiring.pins(*PAUSING, Job.CONTROL)
-            if has_job and widening.powers_up and not widening.flawed:
-                return other
-    return None
-
-
-def _first_widened(matcher: Matcher, fit: Fit) -> tuple[Fit, "_Widening"]:
-    widening = _Widening(matcher, fit)
-    wide = widening.run()
-    if wide.prefix and not widening.powers_up and not pins_of(fit.tap.when):
-        # It may be no preamble, but what the pipeline happened to hold in reset.
-        again = _Widening(matcher, without_prefix(fit, matcher.trace(fit.wiring)))
-        bare = again.run()
-        if again.powers_up:
-            return bare, again
-    return wide, widening
+def widened(bench: Bench, fit: Fit, other_takes: Sequence[str], habits: Habits) -> Reading:
+    return _Widening(Trials(bench, fit), other_takes, habits).run()
 
 
 class _Widening:
-    def __init__(self, matcher: Matcher, fit: Fit) -> None:
-        self._trials, self._design = Trials(matcher, fit), matcher.bench.design
-        self._pauses = Pauses(self._trials)
-        self._frames = Frames(self._trials, fit.coding) if fit.coding else None
-        self._failing: dict[str, Outcome] = {}
-        """The pins that stop the flow, and after whose pauses the design never goes on rightly."""
-        self.flawed: list[str] = []
-        """The pins after whose pauses it goes on rightly only in some runs."""
-        self.powers_up = False
-        """Whether it starts rightly from any state."""
+    def __init__(self, trials: Trials, other_takes: Sequence[str], habits: Habits) -> None:
+        self._trials, self._design, self._habits = trials, trials.design, habits
+        self._pauses, self._reading = Pauses(trials, other_takes), trials.fit.reading
+        self._failing: dict[str, Pause] = {}
+        """The pins that change the stream, and do not work as a pause."""
 
-    def run(self) -> Fit:
-        trials = self._trials
-        fit = with_control(trials, trials.fit)
-        for pin in self._single_pins(fit):
-            if len(fit.wiring.pins(*PAUSING)) < _MOST_PAUSING:
-                fit = self._with_pauses(fit, pin)
-        fit = self._with_frames(strengthened(trials, fit))
-        for pin in list(self._failing):
-            fit = self._despite_failure(fit, pin)
-        for pin in fit.wiring.pins(Job.TIED):
-            if self._is_harmless(fit, pin):
-                fit = fit.driving(pin, Drive(Job.FREE))
-        if any(
-            pin in Meaning.STREAM_VALID
-            for pin in pins_of(fit.tap.when)
-            if pin in self._design.outputs
-        ):
-            fit = fit.sending(starting_at(fit.tap.when, 0))
-        return with_errors(trials, self._powered_up(fit))
+    def run(self) -> Reading:
+        trials, has_code = self._trials, bool(self._reading["code"])
+        if has_code:
+            self._reading = without_false_gaps(trials, self._reading)
+            self._reading = Symbols(trials, self._reading).widened()
+        for pin in self._pausing_pins()[:_MOST_PAUSES]:
+            self._try_pause(pin)
+        framing = self._framing() if has_code else None
+        if framing:
+            self._reading = ends.repeated(Frames(trials), framing)
+        for pause in self._failing.values():
+            if pause.pin in self._reading.tied:
+                self._despite_failure(pause)
+        self._bind_outputs()
+        reading = powered_up(trials, self._reading)
+        self._reading = with_errors(trials, reading) if has_code else reading
+        self._free_idle_pins()
+        return self._reading
 
-    def _single_pins(self, fit: Fit) -> list[str]:
-        wiring = fit.wiring
-        pins = [pin for pin in wiring.pins(Job.TIED) if self._design.width(pin) == 1]
-        pins += [pin for pin in wiring.pins(Job.FOLLOWS) if pin in pins_of(wiring.take)]
-        pins = [pin for pin in pins if pin not in Meaning.LAST and pin not in Meaning.RESET]
-        return sorted(pins, key=lambda pin: (pin not in Meaning.STREAM_VALID, not is_flow(pin)))
+    def _is_promised(self, pin: str) -> bool:
+        return pin in Meaning.VALID or self._design.is_stream_ready(pin)
 
-    def _is_harmless(self, fit: Fit, pin: str) -> bool:
-        """Neither noise nor another constant on the pin changes what is sent."""
-        trials, drive = self._trials, fit.wiring.drive(pin)
-        opposite = Drive(Job.TIED, drive.level ^ (1 << self._design.width(pin)) - 1)
-        noisy, score = fit.driving(pin, Drive(Job.FREE)), trials.under_pauses(fit, noise=True)
-        if (
-            drive.job is not Job.TIED
-            or trials.under_pauses(fit.driving(pin, opposite), noise=True) < score
-        ):
-            return False
+    def _harmless(self, pins: list[str]) -> list[str]:
+        """Neither noise nor another constant on these changes what is sent."""
+        reading, design = self._reading, self._design
+        others = [(pin, str(int(reading.drive(pin)) ^ 2 ** design.width(pin) - 1)) for pin in pins]
+        pairs = (pair for pin, other in others for pair in ((pin, other), (pin, "any")))
+        changed = [reading.driving(*pair) for pair in pairs]
+        before, *after = (each.score.overall for each in self._trials.outcomes([reading, *changed]))
         # The noise is other noise than before, so a design with a fault may do a little worse.
-        least = 1 if score.is_perfect else 0.7 * score.overall
-        return trials.under_pauses(noisy, noise=True).overall >= least
+        least = 1 if before == 1 else max(0.7 * before, 0.01)
+        scores = dict(zip(pins, map(min, after[::2], after[1::2]), strict=True))
+        return [pin for pin in pins if not design.is_used(pin) or scores[pin] >= least]
 
-    def _with_pauses(self, fit: Fit, pin: str) -> Fit:
-        promised = pin in Meaning.STREAM_VALID or self._design.is_stream_ready(pin)
-        harmless = self._is_harmless(fit, pin)
-        # A flag that spans a frame need have no say in single words.
-        if harmless and (not promised or pin in Meaning.FRAME):
-            return fit
-        level = active_level(pin) if harmless else fit.wiring.drive(pin).level
-        before = self._trials.under_pauses(fit)
-        outcome = self._pauses.freed(fit, pin, level)
-        score = outcome.score
-        works = score.long == 1 and score.overall >= before.overall and self._pauses.slows(outcome)
-        says, ignores = self._pauses.stops(outcome, pin)
+    @property
+    def _singles(self) -> list[str]:
+        """The tied inputs of one bit, but for a second reset."""
+        pins = (pin for pin in self._reading.tied if pin not in Meaning.RESET)
+        return [pin for pin in pins if self._design.width(pin) == 1]
+
+    @cached_property
+    def _idle(self) -> list[str]:
+        return self._harmless(self._singles)
+
+    def _pausing_pins(self) -> list[str]:
+        reading, design = self._reading, self._design
+        promised = list(filter(self._is_promised, self._singles))
+        pins = [pin for pin in self._singles if pin not in (*self._idle, *promised)]
+        # A handshake is switched off only as a whole, and with no flag to say otherwise.
+        streams = [*reading.reads("out.data"), *self._valid_outputs()]
+        if any(design.leads(pin, streams) for pin in promised) or self._has_live_valid():
+            pins += [pin for pin in promised if pin not in Meaning.FRAME or pin not in self._idle]
+        waiting = (pin for pin in reading.paced if signals_in(reading.drive(pin)))
+        pins += [pin for pin in waiting if is_flow(pin) or pin in signals_in(reading["in.when"])]
+        pins = [pin for pin in pins if pin not in Meaning.DISPARITY or pin in Meaning.ENABLE]
+        given = [pin for pin in design.inputs if f"drive.{pin}" in reading.given]
+        pins = [pin for pin in pins if pin not in Meaning.LAST and pin not in given]
+        pins += [pin for pin in reading.driven_by("any") if pin in given and design.width(pin) == 1]
+        pins = sorted([*reading.pauses, *pins], key=is_flow, reverse=True)
+        return sorted(pins, key=lambda pin: (pin not in Meaning.VALID, not self._is_promised(pin)))
+
+    def _valid_outputs(self) -> list[str]:
+        data = next(iter(self._reading.reads("out.data")), "")
+        return [flag for flag in self._design.flags if is_valid_of(flag, data)]
+
+    def _has_live_valid(self) -> bool:
+        is_low_in_reset = not all(map(self._trials.base.in_reset, self._valid_outputs()))
+        return is_low_in_reset and not self._reading.decoding
+
+    def _try_pause(self, pin: str) -> None:
+        reading = self._reading.driving(pin, "1") if pin in self._idle else self._reading
+        pause = self._pauses.of(reading, pin)
+        before = self._trials.outcomes([reading])[0].score if reading.pauses else None
+        score = pause.outcome.score
+        is_perfect = score.long == 1 and score.overall >= (before.overall if before else 1)
         # A mode or an output enable seems to pause, if all that comes meanwhile is left unjudged.
-        could_stop = ignores or (is_flow(pin) and self._design.is_stored(pin))
-        could_stop |= says or promised or (is_flow(pin) and self._design.latches == 1)
-        works = works and could_stop
-        offers = works and pin in pins_of(outcome.fit.wiring.take)
-        if not offers and not is_flow(pin) and self._ends_frames(fit, pin):
-            return fit
-        if works:
-            return outcome.fit
-        resetting = not promised and self._acts_as_reset(fit, pin, 1 - level)
-        if resetting and not fit.wiring.pins(Job.RESET) and not is_flow(pin):
-            return self._as_reset(fit, pin, 1 - level)
-        flagged = any(flag in self._design.outputs for flag in pins_of(outcome.fit.tap.when))
-        stops = says and flagged if resetting else could_stop
-        if stops and score.long >= SOME and not (resetting and pin in Meaning.FRAME):
-            self.flawed.append(pin)
-            return outcome.fit
-        if promised or says or ignores:
-            self._failing[pin] = outcome
-        return fit
+        is_meant = pause.is_flagged or pause.holds or self._is_promised(pin)
+        is_meant |= is_flow(pin) and (self._design.is_stored(pin) or not self._design.clock)
+        is_deaf = pause.ignores and self._design.is_stored(pin)
+        works = is_perfect or (score.long == 1 and not self._clears(pause))
+        if (works and is_meant) or pin not in (*reading.tied, *reading.paced):
+            self._reading = pause.outcome.reading
+        elif is_perfect and is_deaf and pin in (pause.outcome.reading["in.enables"] or ()):
+            self._reading = pause.outcome.reading.guessing(_may_be_tied(pin, str(pause.level)))
+        elif pin in reading.tied:
+            self._failing[pin] = pause
 
-    def _ends_frames(self, fit: Fit, pin: str) -> bool:
-        """The end of a frame may pause the flow too."""
-        drive = fit.wiring.drive(pin)
-        if self._frames is None or fit.fill or drive.job is not Job.TIED or not self._design.flags:
-            return False
-        framing = self._frames.framed(fit.driving(pin, Drive(Job.LAST, 1 - drive.level)))
-        return framing.sign <= Sign.FLAG and framing.share > _MOST
+    def _last_pins(self) -> list[str]:
+        """A mark that changes nothing, and that no output answers, is only carried along."""
+        design, pins = self._design, [pin for pin in self._singles if not is_flow(pin)]
+        has_end = any(flag in Meaning.DONE for flag in design.flags)
+        if named := [p for p in pins if p in Meaning.LAST and (has_end or p not in self._idle)]:
+            return named
+        pins = [pin for pin in pins if pin not in Meaning.LAST and design.flags]
+        is_few = len(self._idle) < _MOST_LASTS
+        return [p for p in pins if p not in self._idle or (is_few and design.is_stored(p))][
+            :_MOST_LASTS
+        ]
 
-    def _acts_as_reset(self, fit: Fit, pin: str, level: int) -> bool:
-        resets = [(each, fit.wiring.drive(each).level) for each in fit.wiring.pins(Job.RESET)]
-        return acts_as_reset(self._design, pin, level, next(iter(resets), None))
-
-    def _as_reset(self, fit: Fit, pin: str, level: int) -> Fit:
-        reset = replace(
-            fit, wiring=replace(fit.wiring.driving({pin: Drive(Job.RESET, level)}), reset_cycles=2)
-        )
-        return reset if self._trials.under_pauses(reset) >= self._trials.under_pauses(fit) else fit
-
-    def _with_frames(self, fit: Fit) -> Fit:
-        if (frames := self._frames) is None or fit.fill:
-            return fit
-        gapless = fit
-        if self._failing and not fit.wiring.pins(*SOURCES):
-            pin = next(iter(self._failing))
-            if not self._design.is_stream_ready(pin):
-                gapless = fit.driving(pin, fit.wiring.drive(pin)._replace(job=Job.MORE))
-        framing = self._by_last(frames, gapless) or self._by_valid(frames, gapless)
-        for pin in gapless.wiring.pins(Job.MORE):
-            if framing and self._waits_in_gaps(framing, pin):
-                return self._with_frames(self._freed_anyway(fit, pin))
-        return frames.repeated(framing) if framing else fit
-
-    def _waits_in_gaps(self, framing: Framing, pin: str) -> bool:
-        """It falls silent, and its frame stays open. Then gaps are meant to work, and do not."""
-        fit, level = framing.fit, framing.fit.wiring.drive(pin).level
-        if pin not in Meaning.STREAM_VALID and self._acts_as_reset(fit, pin, 1 - level):
-            return False
-        wiring = fit.wiring.driving({pin: Drive(Job.OFFERS, level)})
-        trace = self._trials.run(wiring, self._trials.stopped(pin, from_start=False))
-        goes_on = trace.where(fit.tap.when)[:, -self._trials.tail // 2 :].any()
-        if framing.sign <= Sign.LINE:
-            return not goes_on and not trace.where(fit.until)[:, self._trials.settled :].any()
-        return not goes_on and not (shows_an_end(framing) and not fit.wiring.pins(Job.LAST))
-
-    def _by_last(self, frames: Frames, fit: Fit) -> Framing | None:
-        pins = [pin for pin in fit.wiring.pins(Job.TIED) if self._design.width(pin) == 1]
-        pins = [pin for pin in pins if pin not in self._failing and pin not in Meaning.RESET]
-        for pin in sorted(pins, key=lambda pin: pin not in Meaning.LAST):
-            named = pin in Meaning.LAST
-            for level in [int(pin not in Meaning.ACTIVE_LOW)] if named else [1, 0]:
-                ending = fit.driving(pin, Drive(Job.LAST, level))
-                if not named and self._trials.under_pauses(ending) < self._trials.under_pauses(fit):
-                    continue
-                framing = frames.framed(ending)
-                if framing.share >= SOME if named else self._ends_by(frames, framing, pin):
-                    return framing
-                can_end = framing.fit.until or fit.wiring.pins(*SOURCES)
-                if named and can_end and not framing.has_checksum:
-                    doubted = framing.fit.doubting(
-                        f"drive.{pin}", "from its name; no frame ended rightly"
-                    )
-                    return framing._replace(fit=doubted)
-        return None
-
-    def _ends_by(self, frames: Frames, framing: Framing, pin: str) -> bool:
-        """Whether frames end worse without the pin, so that it is more than a bystander."""
-        if framing.share <= (_MOST if framing.sign <= Sign.FLAG else 2 * _MOST):
-            return False
-        level = 1 - framing.fit.wiring.drive(pin).level
-        bare = replace(framing.fit, suffix=()).driving(pin, Drive(Job.TIED, level))
-        without = frames.framed(bare)
-        return (without.sign, -without.share) > (
-            framing.sign,
-            -framing.share,
-        ) or without.share < SOME
-
-    def _by_valid(self, frames: Frames, fit: Fit) -> Framing | None:
-        """A frame that lasts while its valid is high."""
-        if fit.wiring.pins(Job.MORE):
-            framing = frames.framed(fit)
-            return framing if framing.share >= SOME else None
-        for pin in set(self.flawed).intersection(fit.wiring.pins(*SOURCES)):
-            framing = frames.framed(fit.driving(pin, fit.wiring.drive(pin)._replace(job=Job.MORE)))
-            if framing.share >= SOME and framing.sign is not Sign.NONE and shows_an_end(framing):
+    def _framing(self) -> Framing | None:
+        reading, frames = self._reading, Frames(self._trials)
+        if reading.driven_by("last", "more") or reading["in.length"]:
+            return frames.framed(reading)
+        lasts = self._last_pins()
+        stopping = (p for p in self._failing.values() if p.is_flagged or p.ignores)
+        stopping = (p for p in stopping if not self._design.is_stream_ready(p.pin))
+        sources = [p for p in stopping if p.pin not in Meaning.TICK and not reading["in.valid"]][:1]
+        for pause in sources if any(pin in Meaning.LAST for pin in lasts) else ():
+            # With a mark for the end, a valid that falls is a gap, unless the line cannot show one.
+            self._despite_failure(pause)
+            if pause.pin in self._reading.tied:
+                self._reading = ends.spanning(self._reading, pause.pin, pause.level, waits=False)
+        if framing := ends.by_last(frames, self._reading, lasts):
+            return framing
+        for pause in (pause for pause in sources if pause.pin in self._reading.tied):
+            framing = ends.by_span(frames, reading, pause.pin, pause.level)
+            if framing and (framing.is_shown or not self._must_pause(pause)):
                 return framing
         return None
 
-    def _despite_failure(self, fit: Fit, pin: str) -> Fit:
-        """A handshake that never works is still a handshake, unless the line cannot show a gap."""
-        wiring, outcome = fit.wiring, self._failing[pin]
-        if wiring.drive(pin).job is not Job.TIED:
-            return fit
-        flagged = any(flag in self._design.outputs for flag in pins_of(outcome.fit.tap.when))
-        promised = (self._design.is_stream_ready(pin) and not wiring.pins(Job.READY)) or (
-            pin in Meaning.STREAM_VALID and flagged and not wiring.pins(*SOURCES)
-        )
-        level = outcome.fit.wiring.drive(pin).level
-        nearly = (
-            flagged
-            and not self._acts_as_reset(fit, pin, 1 - level)
-            and not self._aborts(fit, pin, 1 - level)
-            and self._pauses.nearly_works(outcome)
-        )
-        return self._freed_anyway(fit, pin) if promised or nearly else fit
+    def _must_pause(self, pause: Pause) -> bool:
+        """The design or its names say that the pin may come and go within a stream."""
+        pin, reading, design = pause.pin, self._reading, self._design
+        is_valid = pin in Meaning.VALID
+        says = pause.is_flagged or (self._pauses.has_valid and is_valid)
+        says = says and bool(pause.outcome.reading.reads("out.when"))
+        is_stream = is_valid and says and any(map(design.is_stream_ready, design.wires))
+        if is_stream or design.is_stream_ready(pin) or pin in self._idle:
+            return True
+        # What clears a stuffer's count spans its frame, and an enable that clears switches it off.
+        is_fixed = not reading["code"] or has_fixed_rate(code_named(reading["code"]))
+        if pin in Meaning.FRAME or (self._clears(pause) and not (is_valid and is_fixed)):
+            return False
+        by_words = pause.ignores and self._trials.pace == 1 and self._trials.out_width > 1
+        is_enable = is_flow(pin) and design.is_stored(pin) and (pause.holds or by_words)
+        return says or is_enable
 
-    def _aborts(self, fit: Fit, pin: str, level: int) -> bool:
-        """Beside a valid that works, an enable that clears some state switches the design off."""
-        is_extra = pin in Meaning.ENABLE and bool(fit.wiring.pins(*SOURCES))
-        return is_extra and bool(forced(self._design, pin, level))
+    def _clears(self, pause: Pause) -> bool:
+        """At rest, it settles most of the inner state that the reset does."""
+        reading, design = self._reading, self._design
+        resets = [(pin, int(reading.drive(pin) == "reset")) for pin in reading.driven_by("reset")]
+        own, *others = cleared_by(self._trials.bench, [(pause.pin, 1 - pause.level), *resets[:1]])
+        state = others[0] if others else set(design.lowering.bit_of.values())
+        state -= design.output_registers
+        # Beside a valid that works, an enable that clears anything switches the design off.
+        is_extra = pause.pin in Meaning.ENABLE and bool(reading["in.valid"])
+        return 2 * len(own & state) > (0 if is_extra else len(state))
 
-    def _freed_anyway(self, fit: Fit, pin: str) -> Fit:
-        level = self._failing.pop(pin).fit.wiring.drive(pin).level
-        freed = strengthened(self._trials, self._pauses.freed(fit, pin, level).fit)
-        return freed.doubting(f"drive.{pin}", "it stops the flow, but no run came through a pause")
+    def _despite_failure(self, pause: Pause) -> None:
+        """A handshake that never works is still one. Any other pin is tied, with the reason."""
+        pin, reading = pause.pin, self._reading
+        if not self._must_pause(pause):
+            [noisy] = self._trials.outcomes([reading.driving(pin, "any")])
+            noisy = pause.outcome if pause.outcome.score.long else noisy
+            example = self._trials.example(noisy)
+            text = f"The input {pin} was held at {pause.level}. When it moves, {example}."
+            self._reading = reading.noting("tied-input", text)
+            return
+        self._reading = self._pauses.of(reading.driving(pin, str(pause.level)), pin).outcome.reading
+        is_shown = pause.outcome.score.long >= SOME or pin in self._habits.restless
+        if not (self._is_promised(pin) or is_shown):
+            keys = {key: reading[key] for key in ("in.valid", "out.ready", "in.when", "out.when")}
+            question = f"May {pin} pause the stream? If not, it must stay at {pause.level}."
+            guess = Guess(f"drive.{pin}", question, keys | {f"drive.{pin}": str(pause.level)})
+            self._reading = self._reading.guessing(guess)
 
-    def _powered_up(self, fit: Fit) -> Fit:
-        """With as long a reset as it needs, and its enables held on in it if they must be."""
-        trials, wiring = self._trials, fit.wiring
-        traffic = replace(trials.traffic, noise=True, power_up=True)
-        holds = [wiring.steady_until]
-        if wiring.pins(Job.OFFERS, Job.ENABLES) and not wiring.pins(Job.VALID, Job.READY):
-            holds.append(max(1, wiring.steady_until))
-        for cycles in dict.fromkeys([wiring.reset_cycles, *_RESET_CYCLES]):
-            for hold in dict.fromkeys(holds):
-                trial = replace(wiring, reset_cycles=cycles, steady_until=hold)
-                if trials.score(trials.run(trial, traffic), fit.tap, trials.judge(fit)).is_perfect:
-                    self.powers_up = True
-                    return replace(fit, wiring=trial)
-        return fit
+    def _bind_outputs(self) -> None:
+        """An output that is called valid or ready is believed, right or wrong."""
+        reading, base = self._reading, self._trials.base
+        when, valids = reading["out.when"], self._valid_outputs()
+        is_live = any(pin in Meaning.VALID for pin in reading.pauses) or self._has_live_valid()
+        if len(valids) == 1 and not reading.reads("out.when"):
+            phases = (term for term in terms(starting_at(when, 0)) if uses(term, "cycle"))
+            if not base.where(valids[0])[base.where(self._trials.fit.reading.sends)].all():
+                reading = reading.but({"out.when": both(valids[0], *phases)})
+                # Beside a serial line, it may be meant for whole words.
+                if self._trials.out_width == 1 and base.where(valids[0]).any():
+                    question = f"Is {valids[0]} meant to mark every bit that is sent?"
+                    reading = reading.guessing(Guess("out.when", question, {"out.when": when}))
+        elif is_live and set(valids) & set(reading.reads("out.when")):
+            reading = reading.but({"out.when": starting_at(when, 0)})
+        ready = (reading["in.valid"] or "").replace("valid", "ready").replace("vld", "rdy")
+        if ready in self._design.flags and ready not in reading.reads("in.when", "out.when"):
+            reading = reading.but({"in.when": ready})
+        self._reading = reading
+
+    def _free_idle_pins(self) -> None:
+        """The prover may still find that one of them matters."""
+        reading = self._reading
+        pins = [pin for pin in reading.tied if pin not in self._failing]
+        for pin in self._harmless(pins) if pins else ():
+            guess, reading = _may_be_tied(pin, reading.drive(pin)), reading.driving(pin, "any")
+            reading = reading.guessing(guess) if self._design.is_used(pin) else reading
+        self._reading = reading
+
+
+def _may_be_tied(pin: str, value: str) -> Guess:
+    key = f"drive.{pin}"
+    return Guess(key, f"The input {pin} was held at {value}", {key: value}, "tied-input")

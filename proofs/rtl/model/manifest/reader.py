@@ -20,6 +20,7 @@ from dkproof.proofs.rtl.model.manifest.description import (
 )
 from dkproof.proofs.rtl.model.manifest.expressions import MAX_WIDTH, Expression, built_ins
 from dkproof.proofs.rtl.model.manifest.link_keys import LINK_KEYS, link_faults, read_framing
+from dkproof.proofs.rtl.model.manifest.settings import Keys, overridden
 from dkproof.proofs.rtl.model.manifest.sign_off_keys import SIGN_OFF_KEYS, read_sign_off
 from dkproof.proofs.rtl.model.manifest.table import Table
 from dkproof.runtime.errors import InputError, errors_about
@@ -85,15 +86,13 @@ class Manifest:
 
     def changed(self, values: Mapping[str, object]) -> "Manifest":
         """With other values for some full keys, such as `out.when`."""
-        document = dict(self.document)
-        for key, value in values.items():
-            table, dot, name = key.partition(".")
-            document[table] = {**document.get(table, {}), name: value} if dot else value
-        return manifest_of(document, self.sources.folder)
+        return manifest_of(overridden(self.document, values), self.sources.folder)
 
 
-def read_manifest(path: str | os.PathLike[str], paired: bool = False) -> Manifest:
-    return manifest_in(read_toml(path, MAX_BYTES), path, paired)
+def read_manifest(
+    path: str | os.PathLike[str], paired: bool = False, settings: Keys | None = None
+) -> Manifest:
+    return manifest_in(overridden(read_toml(path, MAX_BYTES), settings or {}), path, paired)
 
 
 def manifest_in(

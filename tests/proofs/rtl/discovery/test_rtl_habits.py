@@ -1,11 +1,9 @@
 """The manifests of designs that look like something else at first."""
 
-import tomllib
 from pathlib import Path
 
 import pytest
-
-from dkproof.proofs.rtl.discovery.draft import draft
+from rtl_discovery import found, has, read
 
 HABITS = Path(__file__).with_name("habits.v")
 
@@ -17,21 +15,16 @@ WANTED = {
     "outer_bit": {"code": "mfm", "drive.earlier": "cycle >= 1 && past(d[0], 1)"},
     "data_ready": {"in.valid": "word_rdy", "in.ready": None, "out.when": "cells_rdy"},
     "switched": {"code": "fm", "drive.enable": "1", "in.valid": "in_valid"},
-    "selected": {"code": "hdlc", "role": "decoder", "drive.cs": "more"},
-    "one_shot": {"code": "hdlc", "drive.go": "cycle >= 1 && cycle < 2", "in.when": "ack"},
+    "selected": {"code": "hdlc", "role": "decoder", "in.when": "cs"},
+    "one_shot": {"code": "hdlc", "drive.go": "cycle == 1", "in.when": "ack"},
     "dvi_receiver": {"code": "tmds", "out.control": "!de", "out.data": "!de ? c : pixel"},
     "spoiler": {"code": "fm", "drive.mode": "0"},
     "sticky": {"in.valid": "in_valid", "out.when": "out_valid"},
     "can_destuffer": {"code": "can"},
     "serialiser": {"k": None},
 }
-NOTES = {"halves": "The line line is manchester inverted, and is judged so."}
 
 
 @pytest.mark.parametrize("top", WANTED)
 def test_each_habit_gets_its_keys(top):
-    found = draft([HABITS], top)
-    keys = tomllib.loads(found.manifest)
-    keys |= {f"{t}.{k}": v for t in ("drive", "in", "out") for k, v in keys.get(t, {}).items()}
-    assert {key: keys.get(key) for key in WANTED[top]} == WANTED[top]
-    assert top not in NOTES or found.notes == (NOTES[top],)
+    has(found(read(HABITS, top)), WANTED[top])

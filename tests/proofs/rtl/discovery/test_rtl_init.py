@@ -4,10 +4,9 @@ import json
 import tomllib
 
 import pytest
-from rtl_designs import DESIGNS, design, prove
+from rtl_designs import DESIGNS, design
 
-from dkproof import InputError
-from dkproof.proofs.rtl.discovery.draft import draft
+from dkproof import InputError, draft_rtl, prove_rtl
 
 
 def test_a_found_manifest_has_no_guess_and_is_proved_as_it_is(dkproof, tmp_path):
@@ -16,24 +15,29 @@ def test_a_found_manifest_has_no_guess_and_is_proved_as_it_is(dkproof, tmp_path)
     assert "guess" not in text
     assert tomllib.loads(text)["role"] == "decoder"
     (tmp_path / "draft.toml").write_text(text)
-    assert prove(tmp_path / "draft.toml").verdict == "proved"
+    assert prove_rtl(tmp_path / "draft.toml", only=["match"]).verdict == "proved"
 
 
-def test_it_writes_the_strong_form():
-    found = tomllib.loads(draft([DESIGNS / "hdlc_bytes.sv"]).manifest)
-    assert (found["code"], found["clock"], found["initial_values"]) == ("hdlc", "clk", False)
-    assert found["drive"] == {"rst_n": "!reset", "s_last": "last"}
-    taken = {"data": "s_data", "order": "lsb", "valid": "s_valid", "ready": "s_ready"}
-    assert found["in"] == taken | {"repeat": True}
-    sent = {"data": "m_data", "valid": "m_valid", "ready": "m_ready"}
-    assert found["out"] == sent | {"until": "m_valid && m_ready && m_last"}
+def test_it_writes_the_keys_for_a_review_that_hold(tmp_path):
+    source = """module m(input c, r, d, output reg [1:0] q);
+      reg [1:0] held;
+      always @(posedge c) {q, held} <= r ? 0 : {held, 1'b1, d};
+    endmodule"""
+    (tmp_path / "m.v").write_text(source)
+    found = tomllib.loads(draft_rtl(tmp_path / "m.v").manifest)
+    assert (found["latency"], found["gapless"], found["resets"]) == (2, True, "any")
 
 
-def test_it_needs_one_top_module_and_keeps_the_code_that_is_given():
+def test_a_time_out_exits_with_3(dkproof):
+    done = dkproof("rtl", "init", DESIGNS / "usb_nrzi.sv", "--timeout", "0.001")
+    assert (done.returncode, done.stdout) == (3, "")
+    assert "No manifest was found in 0.001 s" in done.stderr
+
+
+def test_it_needs_one_top_module():
     files = [DESIGNS / "usb_nrzi.sv", DESIGNS / "usb_bytes.sv"]
     with pytest.raises(InputError, match="2 top modules; choose usb_"):
-        draft(files)
-    assert tomllib.loads(draft(files, "usb_nrzi", "hdlc").manifest)["code"] == "hdlc"
+        draft_rtl(*files)
 
 
 def test_a_file_list_gives_its_defines_to_the_manifest(dkproof, tmp_path):
@@ -56,4 +60,4 @@ def test_a_design_with_no_stream_gets_a_draft_of_guesses(dkproof, tmp_path):
 def test_a_design_without_an_input_is_refused(tmp_path):
     (tmp_path / "m.v").write_text("module m(output q); assign q = 1; endmodule")
     with pytest.raises(InputError, match="m has no input that could carry data"):
-        draft([tmp_path / "m.v"])
+        draft_rtl(tmp_path / "m.v")

@@ -1,6 +1,6 @@
 """The constraint that an output keeps, for a design that follows none of the classic codes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -9,17 +9,21 @@ import numpy as np
 
 from dkproof.impl.codes import Code, PaperCode
 from dkproof.impl.paper.families import CHAINS, TREE
-from dkproof.proofs.rtl.discovery.fitting.fit import Fit
+from dkproof.proofs.rtl.discovery.evidence.names import Meaning
+from dkproof.proofs.rtl.discovery.fitting.intake import Feed
+from dkproof.proofs.rtl.discovery.fitting.merit import oddities
 from dkproof.proofs.rtl.discovery.fitting.taps import taps
-from dkproof.proofs.rtl.discovery.names import Meaning
-from dkproof.proofs.rtl.discovery.simulation.conditions import pins_of, starting_at
-from dkproof.proofs.rtl.discovery.simulation.trace import Trace, as_bits
-from dkproof.proofs.rtl.discovery.simulation.wiring import Tap, Wiring
+from dkproof.proofs.rtl.discovery.simulation.bench import Bench, Job
+from dkproof.proofs.rtl.discovery.simulation.reading import Reading
+from dkproof.proofs.rtl.discovery.simulation.terms import starting_at
+from dkproof.proofs.rtl.discovery.simulation.trace import Trace
+from dkproof.proofs.rtl.discovery.simulation.traffic import as_bits, traffic
 from dkproof.runtime.errors import InputError
 from dkproof.spec.constraint import Constraint, View
 
 _WIDEST_SWING, _MOST_PHRASES, _MOST_TREE_PHRASES = 32, 24, 12
 _PATTERNS = ("111", "101", "1111", "11111")
+_MOST_STREAMS, _MOST_FAMILIES = 12, 6
 
 
 def run_lengths(lines: list[str], view: View) -> Constraint | None:
@@ -79,42 +83,44 @@ def looseness(constraint: Constraint) -> tuple[bool, float]:
     return constraint.swing is None, spread
 
 
-def coded_streams(trace: Trace, width: int) -> Iterator[Tap]:
-    """Those that could be an encoder's line: no fewer bits than were taken, nor very many more."""
-    taken = trace.taken[1].sum() * width
-    for tap in taps(trace, thorough=False):
-        is_line = not tap.count and tap.pin in trace.design.outputs
-        if is_line and 0 < 0.6 * taken <= len(trace.streams(tap, [1])[0]) <= 12 * taken:
-            yield tap if pins_of(tap.when) else _from_first_data(trace, tap)
+def _lines(bench: Bench, feeds: Sequence[Feed]) -> Iterator[tuple[Reading, Trace]]:
+    """The streams that could be an encoder's line."""
+    jobs = [Job(own := reading.but({"role": "encoder"}), traffic(own)) for reading, _ in feeds]
+    traces = bench.run(jobs, max((feed.cycles for feed in feeds), default=0))
+    for job, trace in zip(jobs, traces, strict=True):
+        plain = (tap for tap in taps(job.reading, trace, False) if not tap["out.count"])
+        for tap in islice((t for t in plain if t["out.data"] in t.design.outputs), _MOST_STREAMS):
+            bench.spend(100 * trace.cycles)
+            words = trace.bits(tap["out.data"])
+            first = (
+                0 if tap.reads("out.when") else int((words != words[0]).any(axis=(0, 2)).argmax())
+            )
+            yield tap.but({"out.when": starting_at(tap["out.when"], first)}), trace
 
 
-def _from_first_data(trace: Trace, tap: Tap) -> Tap:
-    words = trace.words(tap)
-    differs = (words != words[0]).any(axis=(0, 2))
-    return replace(tap, when=starting_at(tap.when, int(differs.argmax())))
-
-
-def table_free(trace: Trace, wiring: Wiring) -> Fit | None:
+def table_free(bench: Bench, feeds: Sequence[Feed]) -> tuple[Reading, Trace, Constraint] | None:
     """The likeliest stream, in the order of bits that keeps the tightest constraint."""
-    streams = [tap for tap in coded_streams(trace, trace.design.width(wiring.data)) if not tap.nrzi]
-    fits = [
-        Fit(wiring, tap, None, constraint=constraint)
-        for tap in streams[:12]
-        if tap.group < 2 and (constraint := measured(trace.streams(tap)))
-    ]
-    alike = [fit for fit in fits if replace(fit.tap, group=0) == replace(fits[0].tap, group=0)]
-    if not alike or trace.design.netlist.top in Meaning.DECODER:
-        return None
-    return min(alike, key=lambda fit: looseness(fit.constraint or Constraint(0, None)))
+    lines = () if bench.design.top in Meaning.DECODER else _lines(bench, feeds)
+    found = [(tap, trace, kept) for tap, trace in lines if (kept := measured(trace.streams(tap)))]
+    return min(
+        found,
+        key=lambda line: (oddities(line[0].but({"out.order": None})), looseness(line[2])),
+        default=None,
+    )
 
 
-def paper_codes(trace: Trace, width: int) -> Iterator[tuple[Tap, tuple[Code, ...]]]:
-    """Each likely stream, with the paper's codes for the run lengths that it keeps."""
-    for plain in islice(coded_streams(trace, width), 12):
-        for tap in plain, replace(plain, inverted=True):
-            seen = run_lengths(trace.streams(tap), View.ZEROS)
-            if seen and (seen.d or seen.k is not None):
-                yield replace(tap, when=starting_at(tap.when, 0)), tuple(family(seen))
+def paper_codes(bench: Bench, feeds: Sequence[Feed]) -> Iterator[tuple[Feed, tuple[str, ...]]]:
+    """Feeds, each with the paper's codes for the run lengths that one of its streams keeps."""
+    found: dict[tuple[Constraint, str], tuple[float, Feed]] = {}
+    for tap, trace in _lines(bench, feeds):
+        lines = trace.streams(tap)
+        seen = run_lengths(lines, View.ZEROS)
+        if seen and (seen.d or (seen.k is not None and _is_a_limit(lines, seen))):
+            bare = tap.but(dict.fromkeys(("out.data", "out.when", "out.order")))
+            found.setdefault((seen, repr(bare.keys)), (oddities(tap), Feed(bare, trace.cycles)))
+    ranked = sorted(found.items(), key=lambda pair: (not pair[0][0].d, pair[1][0]))
+    for (seen, _), (_, feed) in ranked[:_MOST_FAMILIES]:
+        yield feed, tuple(code.name for code in family(seen))
 
 
 def family(constraint: Constraint) -> Iterator[Code]:
