@@ -57,12 +57,18 @@ class Samples(NamedTuple):
     watched: Word
     cycles: int
     steady: Collection[int]
-    """With just these inputs at 1, nothing stalls the design, and it gets no new word."""
+    """With just these inputs at 1, nothing stalls the design."""
     registers: Sequence[Word]
     fed: Word
     """Those of their latches that depend on the data."""
     payload: Word
     timers: Sequence[Word]
+    finished: Word
+    """Once all these latches are set, nothing is judged any more."""
+    design_leads: bool
+    """The design takes in its data before the checker does."""
+    history: int
+    """For so many cycles the design keeps input that the checker has forgotten."""
 
 
 class Hints(NamedTuple):

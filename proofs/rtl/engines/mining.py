@@ -1,12 +1,13 @@
 """An invariant that is learnt from random runs, for designs whose data is too wide to enumerate.
 
 The runs give `Regions`. A code's table is no affine relation, so the invariant also says that the
-design stays right while it is flushed, with no stall and no new input. A SAT solver finds what
+design stays right while it is flushed, with no stall. A SAT solver finds what
 the runs missed. Sources: Burch and Dill, "Automatic verification of pipelined microprocessor
 control", and Nimmer and Ernst, "Automatic generation of program specifications".
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from logging import getLogger
 from random import Random
 
@@ -21,10 +22,10 @@ from dkproof.proofs.rtl.engines.affine_regions import Regions
 from dkproof.proofs.rtl.engines.interface import Answer, Task, Trace
 from dkproof.proofs.rtl.kernel.strides import Strides, breach
 
-_RUNS, _CYCLES, _STRIDES = 256, 300, 60
-_LONGEST_STRIDE, _LONGEST_FLUSH = 64, 48
-_MOST_REGIONS, _MOST_ROUNDS, _MOST_REPAIRS = 8000, 400, 60
-_MOST_GROWTH, _MOST_VALUES = 6, 128
+_RUNS, _CYCLES, _STRIDES = 1024, 160, 40
+_LONGEST_STRIDE, _LONGEST_FLUSH = 52, 48
+_MOST_REGIONS, _MOST_ROUNDS, _MOST_REPAIRS = 20_000, 2000, 200
+_MOST_GROWTH, _MOST_VALUES, _STEPS, _GATES_A_ROUND = 6, 128, 8, 2000
 _log = getLogger(__name__).debug
 
 
@@ -46,15 +47,18 @@ def mine(task: Task) -> Answer:
         else:
             return invariant
         chosen = [step[x] for step in steps for x in model.inputs]
-        values = Simulator(Model(circuit, [fault, *before, *steps[-1].following, *chosen]))
+        states = [before, *(step.following for step in steps)]
+        values = Simulator(Model(circuit, [fault, *chain(*states), *chosen]))
         values.step(found)
         inputs = [{x: values[step[x]] for x in model.inputs} for step in steps]
         if bad := [
             at for at, step in enumerate(steps) if from_start and values[step[task.problem.bad]]
         ]:
             return Trace(inputs[: bad[0] + 1])
-        old, new = (int(values.bits(state)[::-1], 2) for state in (before, steps[-1].following))
-        if not miner.repair(new if from_start else old, inputs, new):
+        rows = [int(values.bits(state)[::-1], 2) for state in states]
+        if from_start:
+            miner.add(rows[invariant.first :: invariant.stride])
+        elif not miner.repair(rows[-1 - invariant.stride], inputs[-invariant.stride :], rows[-1]):
             return None
     return None
 
@@ -70,7 +74,7 @@ class _Miner:
         self._given: list[Inputs] = []
         self._rare: Sequence[Inputs] = ()
         """The inputs of the last step that the runs had missed."""
-        self.flush = 0
+        self._size = self.flush = 0
         """In strides."""
 
     def explore(self) -> Trace | None:
@@ -84,11 +88,16 @@ class _Miner:
                 return Trace([{x: 1 for x in now if now[x] >> run - 1 & 1} for now in given])
             if len(given) == _CYCLES:
                 self._first, self._stride = self._rhythm(states)
-        rows = [row for state in states[self._first :: self._stride] for row in _rows(state)]
+        kept = _RUNS if self._stride > 1 else _RUNS // 4
+        rows = [row for state in states[self._first :: self._stride] for row in _rows(state)[:kept]]
         timers = [mask for word in self._hints.timers if (mask := self._mask(word))]
         control = self._control({*rows}, sum(timers))
-        self._regions = Regions(len(self._place), control, timers, self._random)
+        self._regions = Regions(len(self._place), control, timers, self._mask(self._hints.finished), self._hints.design_leads)
         self._regions.add(rows)
+        # If a point of a hull can be wrong, some data is held in coded form, and must be flushed.
+        hulls = self._random.choices([*self._regions.by_control.values()], k=_RUNS)
+        failures = [0, *self._flushed([hull.sample(anywhere=True) for hull in hulls], self._deepest)]
+        self.flush = failures.index(failures[-1])
         _log("%d of %d latches are control", control.bit_count(), len(self._place))
         return None
 
@@ -134,7 +143,7 @@ class _Miner:
         return control
 
     def _flushed(self, rows: Sequence[int], strides: int) -> Iterator[int]:
-        """After each stride with no stall and no input, the runs that have met a bad state."""
+        """After each stride with no stall, the runs that have met a bad state."""
         runs, failed = self._runs, 0
         runs.state = _columns(rows, len(self._place))
         for _ in range(strides):
@@ -151,21 +160,22 @@ class _Miner:
         """Step from the regions that have grown, until none does. False if there are too many."""
         regions, runs, quiet = self._regions, self._runs, 0
         pending: list[int] = []
-        for rounds in range(_MOST_ROUNDS):  # noqa: B007
+        # After a repair, a small query is quicker than more rounds.
+        most = 2 + self._size // _GATES_A_ROUND if self._size else _MOST_ROUNDS
+        for rounds in range(most):  # noqa: B007
             self._task.job.seconds_left()
-            pending += [*regions.changed] * max(2, min(16, _RUNS // (len(regions.changed) + 1)))
+            pending += [*regions.changed] * 4
             quiet = 0 if pending else quiet + 1
             regions.changed.clear()
-            if quiet == 2 or len(regions.by_control) > _MOST_REGIONS:
+            if quiet > 1 + len(regions.by_control) // _RUNS or len(regions.by_control) > _MOST_REGIONS:
                 break
-            keys = pending[-_RUNS:]
-            keys = (keys * _RUNS or self._random.choices([*regions.by_control], k=_RUNS))[:_RUNS]
-            del pending[-_RUNS:]
-            rows = [regions.by_control[key].sample(self._random.random() < 0.7) for key in keys]
-            failures = [0, *self._flushed(rows, self._deepest)]
-            self.flush = max(self.flush, failures.index(failed := failures[-1]))
+            # A region also grows by the steps that lead into it, which may come from any other.
+            keys, pending = pending[-_RUNS * 3 // 4 :], pending[: -_RUNS * 3 // 4]
+            keys += self._random.choices([*regions.by_control], k=_RUNS - len(keys))
+            rows = [regions.by_control[key].sample(anywhere=not self.flush) for key in keys]
+            failed = 0
             runs.state = _columns(rows, len(self._place))
-            for _ in range(4):
+            for _ in range(max(3, _STEPS // self._stride)):
                 for cycle in range(self._stride):
                     runs.step(self._noise(cycle))
                     failed |= runs[self._bad]
@@ -192,13 +202,20 @@ class _Miner:
         mask, values = self._regions.fixed()
         fixed = [x ^ 1 ^ values >> at & 1 for at, x in enumerate(latches) if mask >> at & 1]
         state = [FALSE if x ^ 1 in fixed else FALSE ^ 1 if x in fixed else x for x in latches]
-        conjuncts = [*fixed, *self._regions.conjuncts(circuit, state)]
+        tree = self._regions.tree()
+        sink = [self._place[x] for x in self._hints.finished if x in self._place]
+
+        def inside(state: Sequence[int]) -> int:
+            is_finished = circuit.all(*(state[at] for at in sink)) if sink else FALSE
+            return circuit.either(is_finished, tree.literal(circuit, state, {}))
+
+        conjuncts = [*fixed, inside(state)]
         for _ in range(self.flush):
             for _ in range(self._stride):
                 step = Step(self._model, circuit, state, lambda x: int(x in self._hints.steady))
                 state = step.following
                 conjuncts.append(step[self._bad] ^ 1)
-            conjuncts += self._regions.conjuncts(circuit, state)
+            conjuncts.append(inside(state))
         # A model has a latch of its own, which is left out of the numbering.
         flat, count = Model(circuit, [*conjuncts, *latches]), len(latches)
 
@@ -206,7 +223,11 @@ class _Miner:
             return literal - 2 * (literal >> 1 > count)
 
         gates = [(own(a), own(b)) for _, a, b in flat.gates]
-        return Strides(self._first, self._stride, gates, sorted({own(flat[x]) for x in conjuncts}))
+        self._size = len(gates) * self._hints.history
+        return Strides(self._first, self._stride, gates, sorted({own(flat[x]) for x in conjuncts}), -(-self._hints.history // self._stride))
+
+    def add(self, rows: Sequence[int]) -> None:
+        self._regions.add(rows, surely=True)
 
     def repair(self, before: int, inputs: Sequence[Inputs], after: int) -> bool:
         """Take in a step that leaves the invariant. False if that leads to a bad state."""

@@ -23,6 +23,8 @@ class Strides(Data, frozen=True, tag="strides", tag_field="kind"):
     stride: int
     gates: Sequence[tuple[int, int]]
     conjuncts: Word
+    depth: int = 1
+    """As in k-induction: so many strides are checked from the start, and then assumed."""
 
     def of(self, circuit: Circuit, state: Word) -> list[int]:
         values = [FALSE, *state]
@@ -32,8 +34,8 @@ class Strides(Data, frozen=True, tag="strides", tag_field="kind"):
 
 
 def check_strides(model: Model, bad: int, invariant: Strides, seconds_left: SecondsLeft) -> bool:
-    if invariant.stride < 1:
-        raise BadCertificate("a stride is one cycle or more")
+    if min(invariant.stride, invariant.depth) < 1:
+        raise BadCertificate("a stride and a depth are 1 or more")
     for from_start in True, False:
         circuit, *_, fault = breach(model, bad, invariant, from_start)
         flat = Model(circuit, [fault])
@@ -58,10 +60,15 @@ def breach(
         else circuit.free()
         for x in range(2, 2 * len(model.latches) + 2, 2)
     ]
-    state, steps = before, []
-    for _ in range(invariant.first if from_start else invariant.stride):
-        steps.append(Step(model, circuit, state, lambda _: circuit.free()))
-        state = steps[-1].following
-    faults = [*(step[bad] for step in steps), *(x ^ 1 for x in invariant.of(circuit, state))]
-    assumed = [] if from_start else invariant.of(circuit, before)
-    return circuit, before, steps, circuit.all(*assumed, circuit.some(faults))
+    state, steps, stride = before, [], invariant.stride
+    holding = [] if from_start else [circuit.all(*invariant.of(circuit, before))]
+    lengths = [invariant.first if from_start else stride, *[stride] * (invariant.depth - 1)]
+    for length in lengths:
+        for _ in range(length):
+            steps.append(Step(model, circuit, state, lambda _: circuit.free()))
+            state = steps[-1].following
+        good = [step[bad] ^ 1 for step in steps[len(steps) - length :]]
+        holding.append(circuit.all(*good, *invariant.of(circuit, state)))
+    if from_start:
+        return circuit, before, steps, circuit.all(*holding) ^ 1
+    return circuit, before, steps, circuit.all(*holding[:-1], holding[-1] ^ 1)

@@ -49,7 +49,11 @@ def _samples(system: System, checker: Checker) -> Samples:
         literals(source.fresh[1 : len(source.word) + 1]),
     )
     cones = ((word, Model(harness.circuit, word)) for word in registers)
-    idle = literals([source.offers, harness.frames.skips])
+    requirements, line_word = system.requirements, len(harness.wires.sent)
+    if requirements.framing.align and not requirements.framing.aligner:
+        line_word = -(-line_word // requirements.data_bits) * requirements.codeword_bits
+    # Words of zeros push an encoder's data on. For a decoder they may be illegal.
+    idle = literals([harness.frames.skips, *[source.offers] * system.requirements.decoding])
     return Samples(
         traffic=lambda simulator: Traffic(system, simulator, 0).step,
         watched=ports(system),
@@ -59,6 +63,9 @@ def _samples(system: System, checker: Checker) -> Samples:
         fed=[x for word, cone in cones if any(bit in cone for bit in data) for x in word],
         payload=[*checker.circuit.payload, *literals(source.held[1 : len(source.word) + 1])],
         timers=checker.timers,
+        finished=checker.finished,
+        design_leads=not requirements.decoding,
+        history=2 + -(-line_word // len(source.word)) if requirements.framing.align else 1,
     )
 
 

@@ -21,7 +21,7 @@ _DATA = (8, 8, 8, 8, 2, 14, 0, 16)
 _CHOICES = (16, 16, 16, 16, 15, 8, 8, 1)
 _ENDS = (8, 4, 2, 1, 1, 1, 0, 0)
 _SHORTEST_PHASE = 24
-_LINES = 256
+_LINES = 128
 _VALUES, _FLAGS = str.maketrans("oi", "01"), str.maketrans("01oi", "0011")
 
 

@@ -38,6 +38,8 @@ class Checker:
         self.overflow = overflow & ~wrong.ever() & wires.assumed
         """The buffer is too small. From then on no wrong bit is seen, and bits count as owed."""
         self._waits: dict[BadState, Wait] = {}
+        self.finished: Word = ()
+        """Latches that are all set once nothing can go wrong. This only steers a search."""
         of_errors, unanswered = self._of_errors(seen.illegal)
         self.bad_states = {
             BadState.WRONG_BIT: wrong | spoilt,
@@ -164,8 +166,11 @@ class Checker:
         """The bad states of `rejects`, and whether the word that answers an illegal one is due."""
         wires, tied = self.wires, self._interface.output.error_with_word
         flags, recovers = self.comparison.flags, self._system.requirements.framing.recovers
-        unflagged = illegal & ~(illegal & wires.raised).ever(since=wires.restart)
+        was_flagged = (illegal & wires.raised).earlier(since=wires.restart)
+        unflagged = illegal & ~wires.raised & ~was_flagged
         if flags:
+            if flags.gone[0].possible and not (self._interface.output.ready or wires.restart.possible):
+                self.finished = literals(x for x in (*flags.gone, was_flagged) if x.possible)
             unflagged = flags.awaited & (unflagged | recovers)
         # A frame must end, so its error may wait for that.
         awaited = unflagged & ~(wires.take & self._interface.framed)
@@ -174,7 +179,7 @@ class Checker:
         if flags:
             # Its queue may have lost what excuses a flag.
             excused |= flags.excused & ~self._lost
-            misplaced, judging = flags.misplaced | self._lost & tied, ~self.comparison.lapsed & tied
+            misplaced, judging = flags.misplaced | self._lost & ~flags.gone[1] & tied, ~self.comparison.lapsed & tied
         else:
             misplaced, judging = self._misplaced_error(illegal) if tied else (self._never,) * 2
         bad_states = {

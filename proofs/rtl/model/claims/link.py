@@ -96,7 +96,8 @@ class Chain:
         if decoding:
             line = Line(self._after_phantom(plain), end, wires.take | ~wires.offered)
             plain, end = wires.sent, wires.closing
-        reading = self._read(line, gcd(self._words.width, piece_size(plain)))
+        lane = 0 if framing.aligner else self._words.width
+        reading = self._read(line, gcd(lane, piece_size(plain)))
         unit = len(reading.rest[-1].bits)
         row: stages.Row = [one for word in reading.words for one in word.row]
         if decoding and reading.words[0].row:

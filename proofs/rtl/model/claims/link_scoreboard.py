@@ -25,7 +25,7 @@ def compare_link(wires: Wires, system: System, capacity: int) -> Comparison:
     # A receiver's frames are watched one by one. An encoder's are all in one queue.
     restart, has_gaps = wires.restart & decoding, framing.recovers and not tied
     stops = faulty & (decoding and not framing.recovers)
-    illegal = stops.ever(since=restart)
+    illegal = stops | (was_illegal := stops.earlier(since=restart))
 
     depth, lead = -(-capacity // link.unit) + 1, None
     queue, fed = Queue(given, depth), latch(circuit)
@@ -68,7 +68,8 @@ def compare_link(wires: Wires, system: System, capacity: int) -> Comparison:
         queue.pop(judged)
 
     by_lane = interface.output.lane_errors is not None
-    gone = (illegal & (starved | wires.raised)).earlier(since=restart)
+    blind = not requirements.judges_past_errors(interface) and not tied
+    gone = (illegal & (starved | wires.raised | blind)).earlier(since=restart)
     lapsed = gone | illegal & (
         wires.raised & (not by_lane) | (not requirements.judges_past_errors(interface))
     )
@@ -79,7 +80,7 @@ def compare_link(wires: Wires, system: System, capacity: int) -> Comparison:
     ended = some(circuit, (cell.end for cell in stored))
     due = [cell.there & ~(cell.wild & has_gaps) for cell in stored[link.held_back :]]
     unaligned = ~advances.earlier() & bool(framing.align)
-    awaited = (alarms.blamed & ~stops.earlier(since=restart)).ever(since=restart)
+    awaited = (alarms.blamed & ~was_illegal).ever(since=restart)
     excused = in_gap | unaligned | some(circuit, (one.wild for one in given))
     if framing.recovers:
         waiting = Number.register(circuit, MOST_UNFLAGGED)
@@ -98,7 +99,7 @@ def compare_link(wires: Wires, system: System, capacity: int) -> Comparison:
         whole=~early,
         buffered=[x for cell in stored for x in literals(cell.bits)],
         ended=ended,
-        flags=Flags(excused, awaited, misflagged & ~gone & ~unaligned),
+        flags=Flags(excused, awaited, misflagged & ~gone & ~unaligned, [was_illegal, gone]),
     )
 
 

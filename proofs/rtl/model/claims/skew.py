@@ -42,6 +42,8 @@ class Flags(NamedTuple):
     awaited: Signal
     """It must come."""
     misplaced: Signal
+    gone: Sequence[Signal]
+    """Latches that are all set once the input is illegal, and no data is judged any more."""
 
 
 @dataclass(frozen=True)

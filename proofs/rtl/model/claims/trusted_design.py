@@ -53,7 +53,8 @@ def against(trusted: Harness, harness: Harness) -> Link:
     paced = Model(trusted.circuit, [*outputs, *theirs.sent.present])
     latches = zip(literals(state.latches), model.latches, strict=True)
     circuit.payload += [own for own, (x, _) in latches if model.nodes[x >> 1] not in paced]
-    for _ in range(_cycles_a_word(trusted, model) * -(-len(word) // width)):
+    usual, at_end = (_cycles_a_word(trusted, model, ends) for ends in (False, trusted.interface.input.repeats))
+    for _ in range(usual * (-(-len(word) // width) - 1) + max(usual, at_end)):
         last, source = inbox[pieces - 1], trusted.source
         bits = [last.end, *(bit for at in range(pieces) for bit in inbox[at].bits)]
         driven = dict.fromkeys(trusted.choices, TRUE) | {source.offers.literal: last.there.literal}
@@ -74,13 +75,13 @@ def against(trusted: Harness, harness: Harness) -> Link:
     return link_of(given, returned, Alarms(never, never, never, never, behind))
 
 
-def _cycles_a_word(trusted: Harness, model: Model) -> int:
+def _cycles_a_word(trusted: Harness, model: Model, ends: bool) -> int:
     """The longest that random runs show. If it is too short, the claims are `unknown`."""
     runs, random, take = Simulator(model, _RUNS), Random(0), trusted.wires.port_take.literal
     waiting: list[int] = []
     longest = taken = 0
     for _ in range(trusted.interface.reset_cycles + 3 * _MOST_STEPS):
-        inputs = {x: random.getrandbits(_RUNS) for x in literals(trusted.source.fresh[1:])}
+        inputs = {x: random.getrandbits(_RUNS) for x in literals(trusted.source.fresh[not ends :])}
         runs.step(inputs | dict.fromkeys(trusted.choices, runs.everyone))
         # Entry n has the runs that took their last word n cycles ago.
         waiting = [runs[take], *(x & ~runs[take] for x in waiting)]

@@ -1,6 +1,7 @@
 """Random legal words for a link's input. Any inputs are a run, so no verdict rests on this."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache
 from itertools import count
 from math import lcm
 from random import Random
@@ -37,6 +38,8 @@ class LinkWords:
         self._goes_on = random.choice([self._goes_on, 0.99]) if self._framing.pad else self._goes_on
         self._symbols = [*dict.fromkeys([*self._requirements.symbols, *self._framing.align])]
         self._word = lcm(system.words.width, self._requirements.data_bits or 1)
+        self._usual = [self._lanes() for _ in range(4)] if self._requirements.is_in_blocks else []
+        """Coding a block is slow, so most control blocks of a run are among these."""
         self._restart()
         self.first_inputs: Inputs = {}
         """For the first cycle: the bits that were cut off the line's beginning."""
@@ -85,27 +88,21 @@ class LinkWords:
             line += bits
         return line
 
-    def _lanes(self) -> list[blocks.Lane[int]]:
-        known = self._requirements.symbols
-        choices = {"C": [name for name in "IE" if name in known]} | {n: [n] for n in known}
-        patterns = [p for p in blocks.FORMATS if all(x == "D" or choices.get(x) for x in p)]
-        return [
-            blocks.Lane(0, self._bits(8))
-            if letter == "D"
-            else blocks.Lane(1, bits_of(known[self._random.choice(choices[letter])], 8))
-            for letter in self._random.choice(patterns)
-        ]
+    def _lanes(self) -> str:
+        """The letters of eight lanes that have a block type."""
+        random, known = self._random, self._requirements.symbols
+        choices = _symbols_by_letter(tuple(known.items()))
+        pattern = random.choice(_patterns(tuple(choices)))
+        return "".join(
+            [f"{random.getrandbits(8):08b}" if x == "D" else random.choice(choices[x]) for x in pattern]
+        )
 
     def _of_lanes(self) -> Iterator[tuple[str, bool]]:
         for _ in count():
             word = ""
             while len(word) < len(self._system.harness.wires.word):
-                for control, byte in self._lanes():
-                    word += "".join(map(str, byte)).translate(FLAGGED if control else {})
-            yield (
-                word[: len(self._system.harness.wires.word)],
-                self._random.random() > self._goes_on,
-            )
+                word += self._lanes()
+            yield word[: len(self._system.harness.wires.word)], self._random.random() > self._goes_on
 
     def _of_a_receiver(self) -> Iterator[tuple[str, bool]]:
         width, framed = len(self._system.harness.wires.word), self._system.harness.interface.framed
@@ -133,7 +130,9 @@ class LinkWords:
 
     def _frame(self) -> str:
         if self._requirements.is_in_blocks:
-            block = blocks.encode_block(self._lanes())[0]
+            block = _block(self._lanes() if self._random.random() < 0.05 else self._random.choice(self._usual))
+            if block[1]:
+                block = block[:2] + self._bits(len(block) - 2)
             return "".join(map(str, block[:2] + self._scrambled(block[2:])))
         frame, random, line = self._framing.link.frame, self._random, self._fill()
         at, bits = random.choice(frame.first), dict[int, list[int]]()
@@ -160,3 +159,22 @@ class LinkWords:
                 line += self._coded(items)
             at = random.choice(frame.follows[at])
         return line
+
+
+@cache
+def _symbols_by_letter(symbols: tuple[tuple[str, int], ...]) -> dict[str, list[str]]:
+    choices: dict[str, list[str]] = {}
+    for name, value in symbols:
+        choices.setdefault("C" if name in "IE" else name, []).append(f"{value:08b}".translate(FLAGGED))
+    return choices
+
+
+@cache
+def _patterns(letters: tuple[str, ...]) -> list[str]:
+    return [pattern for pattern in blocks.FORMATS if {*pattern} <= {"D", *letters}]
+
+
+@lru_cache(2**12)
+def _block(lanes: str) -> list[int]:
+    bytes_ = (lanes[at : at + 8] for at in range(0, len(lanes), 8))
+    return blocks.encode_block([blocks.Lane(int(x[0] in "oi"), [int(bit in "1i") for bit in x]) for x in bytes_])[0]
