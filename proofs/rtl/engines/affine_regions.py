@@ -20,7 +20,9 @@ Fact = tuple[int, int]
 
 
 class Region:
-    def __init__(self, state: int, data: int, timers: Sequence[int], random: Random, from_top: bool) -> None:
+    def __init__(
+        self, state: int, data: int, timers: Sequence[int], random: Random, from_top: bool
+    ) -> None:
         """`data` and each of the `timers` is a mask of latches.
 
         With `from_top`, the facts give the lower latches in terms of the higher ones.
@@ -47,7 +49,10 @@ class Region:
         offset = (state ^ self.origin) & self._data
         if self._checks and not surely:
             a, b, c = self._checks
-            if not ((offset & a).bit_count() | (offset & b).bit_count() | (offset & c).bit_count()) & 1:
+            if (
+                not ((offset & a).bit_count() | (offset & b).bit_count() | (offset & c).bit_count())
+                & 1
+            ):
                 return grown
         for pivot, direction in self.basis.items():
             if offset & pivot:
@@ -84,7 +89,9 @@ class Region:
 
 
 class Regions:
-    def __init__(self, latches: int, control: int, timers: Sequence[int], sink: int, from_top: bool) -> None:
+    def __init__(
+        self, latches: int, control: int, timers: Sequence[int], sink: int, from_top: bool
+    ) -> None:
         """States that have all the latches of `sink`, if it has any, are left out."""
         self._sink, self._from_top = sink, from_top
         self._control, self._timers, self._random = control, timers, Random(0)
@@ -98,7 +105,9 @@ class Regions:
                 continue
             key = state & self._control
             if (region := self.by_control.get(key)) is None:
-                self.by_control[key] = Region(state, self._data, self._timers, self._random, self._from_top)
+                self.by_control[key] = Region(
+                    state, self._data, self._timers, self._random, self._from_top
+                )
             if region is None or region.add(state, surely):
                 self.changed.add(key)
 
@@ -119,7 +128,10 @@ class Regions:
         numbers: dict[Fact, int] = {}
         leaves = {}
         for key, region in self.by_control.items():
-            facts = [*region.facts(), *((bit, int(key & bit > 0)) for bit in bits_in(self._control))]
+            facts = [
+                *region.facts(),
+                *((bit, int(key & bit > 0)) for bit in bits_in(self._control)),
+            ]
             leaves[key] = sum({1 << numbers.setdefault(fact, len(numbers)) for fact in facts})
         known = [*numbers]
 
@@ -135,7 +147,11 @@ class Regions:
 
             def gain(latch: int) -> int:
                 """The facts that need not be repeated below this node."""
-                shared = ((reduce(and_, map(leaves.__getitem__, x)), len(x)) for x in sides(latch, some) if x)
+                shared = (
+                    (reduce(and_, map(leaves.__getitem__, x)), len(x))
+                    for x in sides(latch, some)
+                    if x
+                )
                 return sum((facts & ~common).bit_count() * (count - 1) for facts, count in shared)
 
             varying = reduce(or_, (key ^ some[0] for key in some))
@@ -167,7 +183,9 @@ class Tree(NamedTuple):
         if not self.arms or own == FALSE:
             return own
         (chooser,), arms = of(self.latch), enumerate(self.arms)
-        low, high = (FALSE if chooser == 1 - at else arm.literal(circuit, state, known) for at, arm in arms)
+        low, high = (
+            FALSE if chooser == 1 - at else arm.literal(circuit, state, known) for at, arm in arms
+        )
         return circuit.both(own, circuit.choose(chooser, high, low))
 
 

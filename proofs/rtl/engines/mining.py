@@ -25,7 +25,9 @@ from dkproof.proofs.rtl.kernel.strides import Strides, breach
 _RUNS, _CYCLES, _STRIDES = 1024, 160, 40
 _LONGEST_STRIDE, _LONGEST_FLUSH = 52, 48
 _MOST_REGIONS, _MOST_ROUNDS, _MOST_REPAIRS = 20_000, 2000, 200
-_MOST_GROWTH, _MOST_VALUES, _STEPS, _GATES_A_ROUND = 6, 128, 8, 2000
+_MOST_GROWTH, _MOST_VALUES, _STEPS, _GATES_A_ROUND = 6, 128, 8, 400
+_VISITS = 32
+"""The regions are taken to be whole once so many runs from each have added nothing."""
 _log = getLogger(__name__).debug
 
 
@@ -92,11 +94,20 @@ class _Miner:
         rows = [row for state in states[self._first :: self._stride] for row in _rows(state)[:kept]]
         timers = [mask for word in self._hints.timers if (mask := self._mask(word))]
         control = self._control({*rows}, sum(timers))
-        self._regions = Regions(len(self._place), control, timers, self._mask(self._hints.finished), self._hints.design_leads)
+        self._regions = Regions(
+            len(self._place),
+            control,
+            timers,
+            self._mask(self._hints.finished),
+            self._hints.design_leads,
+        )
         self._regions.add(rows)
         # If a point of a hull can be wrong, some data is held in coded form, and must be flushed.
         hulls = self._random.choices([*self._regions.by_control.values()], k=_RUNS)
-        failures = [0, *self._flushed([hull.sample(anywhere=True) for hull in hulls], self._deepest)]
+        failures = [
+            0,
+            *self._flushed([hull.sample(anywhere=True) for hull in hulls], self._deepest),
+        ]
         self.flush = failures.index(failures[-1])
         _log("%d of %d latches are control", control.bit_count(), len(self._place))
         return None
@@ -167,7 +178,10 @@ class _Miner:
             pending += [*regions.changed] * 4
             quiet = 0 if pending else quiet + 1
             regions.changed.clear()
-            if quiet > 1 + len(regions.by_control) // _RUNS or len(regions.by_control) > _MOST_REGIONS:
+            if (
+                quiet > 1 + len(regions.by_control) // _RUNS
+                or len(regions.by_control) > _MOST_REGIONS
+            ):
                 break
             # A region also grows by the steps that lead into it, which may come from any other.
             keys, pending = pending[-_RUNS * 3 // 4 :], pending[: -_RUNS * 3 // 4]
@@ -224,7 +238,13 @@ class _Miner:
 
         gates = [(own(a), own(b)) for _, a, b in flat.gates]
         self._size = len(gates) * self._hints.history
-        return Strides(self._first, self._stride, gates, sorted({own(flat[x]) for x in conjuncts}), -(-self._hints.history // self._stride))
+        return Strides(
+            self._first,
+            self._stride,
+            gates,
+            sorted({own(flat[x]) for x in conjuncts}),
+            -(-self._hints.history // self._stride),
+        )
 
     def add(self, rows: Sequence[int]) -> None:
         self._regions.add(rows, surely=True)

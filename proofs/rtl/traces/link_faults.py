@@ -40,7 +40,7 @@ def view_of(run: Run, cycle: int) -> LinkView:
         "the frame is too short": alarms.too_short,
         "the frame's CRC is wrong": alarms.wrong_sum,
     }
-    fault = next((text for text, holds in faults.items() if holds), "")
+    fault = next((text for text, holds in faults.items() if holds), scoreboard.fault)
     return LinkView(right + _letters(filter(None, [got])), right + owed, len(right), fault)
 
 

@@ -169,7 +169,9 @@ class Checker:
         was_flagged = (illegal & wires.raised).earlier(since=wires.restart)
         unflagged = illegal & ~wires.raised & ~was_flagged
         if flags:
-            if flags.gone[0].possible and not (self._interface.output.ready or wires.restart.possible):
+            if flags.gone[0].possible and not (
+                self._interface.output.ready or wires.restart.possible
+            ):
                 self.finished = literals(x for x in (*flags.gone, was_flagged) if x.possible)
             unflagged = flags.awaited & (unflagged | recovers)
         # A frame must end, so its error may wait for that.
@@ -179,7 +181,10 @@ class Checker:
         if flags:
             # Its queue may have lost what excuses a flag.
             excused |= flags.excused & ~self._lost
-            misplaced, judging = flags.misplaced | self._lost & ~flags.gone[1] & tied, ~self.comparison.lapsed & tied
+            misplaced, judging = (
+                flags.misplaced | self._lost & ~flags.gone[1] & tied,
+                ~self.comparison.lapsed & tied,
+            )
         else:
             misplaced, judging = self._misplaced_error(illegal) if tied else (self._never,) * 2
         bad_states = {

@@ -125,10 +125,9 @@ class Chain:
         if not decoding:
             # An encoder's frame is over at out.until, though its last word may be taken later.
             alarms = alarms._replace(garbled=garbled | wires.over & wires.sent.reaches(0))
-            held_back = self._undecided + (framing.crc.width if framing.crc else 0)
-            return link_of(other, row, alarms, -(-held_back // unit))
+            return link_of(other, row, alarms, -(-self._undecided // unit))
         row = [
-            only_if(~one.end | interface.has_until, one._replace(flag=one.flag & one.wild))
+            only_if(~one.end | interface.has_until, one)
             for one in row
         ]
         flags = [flag.on(never.circuit) for flag in self._harness.error_flags]
@@ -246,7 +245,7 @@ class Chain:
                 f"{len(row[0].bits)} at a time; "
                 'give reflect = false, and order = "lsb" for the port of the data'
             )
-        if not self._framing.sums:
+        if not (self._framing.sums and self._requirements.decoding):
             return stages.Stripped(row, never, never)
         return stages.without_sums(
             [one for one in row if one.there.possible], self._framing, commit

@@ -4,6 +4,7 @@ from dkproof.proofs.rtl.circuit.signals import Number, Signal, constant, latch, 
 from dkproof.proofs.rtl.model.claims.link import Alarms
 from dkproof.proofs.rtl.model.claims.skew import Comparison, Flags
 from dkproof.proofs.rtl.model.claims.slots import Queue, Slot, only_if
+from dkproof.proofs.rtl.model.claims.stages import SentSums
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.wires import Wires
 
@@ -46,6 +47,7 @@ def compare_link(wires: Wires, system: System, capacity: int) -> Comparison:
             lead.pop(one.there)
 
     wrong = early = misflagged = advances = starved = never
+    sums = SentSums(framing, link.unit, never) if framing.sums and not decoding else None
     for one in returned:
         skipped = never
         if has_gaps:
@@ -54,8 +56,8 @@ def compare_link(wires: Wires, system: System, capacity: int) -> Comparison:
             queue.pop(one.there & queue[0].wild & resumes)
             skipped = queue[0].wild & requirements.returns_recovery
         head = queue[0]
-        if framing.pad and not decoding:
-            skipped = one.flag & head.end & ~some(circuit, one.bits)
+        if sums:
+            skipped = sums.takes(one, past_data=head.end)
         judged = one.there & ~skipped
         starved |= judged & ~head.there
         judged &= ~(starved & illegal)
@@ -66,6 +68,10 @@ def compare_link(wires: Wires, system: System, capacity: int) -> Comparison:
         misflagged |= judged & (one.flag ^ head.flag) & (head.flag | ~head.wild) & tied
         advances |= judged | skipped & one.there & (not has_gaps)
         queue.pop(judged)
+
+    if sums:
+        sums.keep()
+        wrong |= sums.wrong
 
     by_lane = interface.output.lane_errors is not None
     blind = not requirements.judges_past_errors(interface) and not tied

@@ -26,7 +26,7 @@ class Slot(NamedTuple, Generic[T]):
     wild: T
     """Its value is not judged."""
     flag: T
-    """Of a receiver, the error flag. Of an encoder's line, that it may be padding."""
+    """A receiver's error flag."""
     bits: Sequence[T]
 
     @property

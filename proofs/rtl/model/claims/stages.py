@@ -9,6 +9,7 @@ from typing import NamedTuple
 from dkproof.proofs.rtl.circuit.signals import Number, Signal, constant, some
 from dkproof.proofs.rtl.model.claims.slots import Register, Slot, either, slot
 from dkproof.proofs.rtl.model.manifest.framing import Framing
+from dkproof.spec.link.crc import Crc
 from dkproof.spec.link.logic import equals
 
 Row = Sequence[Slot[Signal]]
@@ -56,7 +57,7 @@ class Stripped(NamedTuple):
 
 
 def without_sums(row: Row, framing: Framing, commit: Signal) -> Stripped:
-    """Take off the header that the CRC covers, and the CRC. Padding stays, and is flagged.
+    """For a receiver, take off the header that the CRC covers, and the CRC. Padding stays.
 
     The CRC is the frame's last bits, so the data passes through a delay of that length.
     """
@@ -69,13 +70,11 @@ def without_sums(row: Row, framing: Framing, commit: Signal) -> Stripped:
     result = []
     for one in row:
         data, bits = one.there & ~one.end, [*delay.bits, *one.bits]
-        pads = seen.is_below(least) & bool(framing.pad)
-        leaving = slot(data & ~seen.is_below(first), bits[:unit], flag=pads)
+        leaving = slot(data & ~seen.is_below(first), bits[:unit])
         result.append(either(one.end, one, leaving))
         too_short |= one.end & seen.is_below(least)
         if crc:
-            residue = int("".join(map(str, crc.residue)), 2)
-            wrong_sum |= one.end & ~equals(total.bits, residue)
+            wrong_sum |= one.end & ~_is_residue(total, crc)
             total.load(data, crc.step(total.bits, one.bits))
         delay.load(data, bits[unit:])
         seen.count(data)
@@ -84,6 +83,42 @@ def without_sums(row: Row, framing: Framing, commit: Signal) -> Stripped:
     for state in seen, delay, total:
         state.keep(commit)
     return Stripped(result, wrong_sum, too_short)
+
+
+def _is_residue(total: Register, crc: Crc) -> Signal:
+    return equals(total.bits, int("".join(map(str, crc.residue)), 2))
+
+
+class SentSums:
+    """The same for an encoder. Its input shows where the data ends, so no delay is needed."""
+
+    def __init__(self, framing: Framing, unit: int, like: Signal) -> None:
+        (header,), self._crc = framing.summed_header_bits, framing.crc
+        self._header, self._padded = header // unit, (header + framing.pad) // unit
+        self._width = self._crc.width // unit if self._crc else 0
+        self._seen, self._summed = _Counter(like, self._padded), _Counter(like, self._width)
+        self._total = Register(like.circuit, self._crc.first if self._crc else [], is_data=True)
+        self.wrong = like & False
+
+    def takes(self, one: Slot[Signal], past_data: Signal) -> Signal:
+        """Whether this slot of the line is header, padding or CRC."""
+        data, is_short = one.there & ~one.end, self._seen.is_below(self._padded)
+        in_header, is_open = self._seen.is_below(self._header), self._summed.is_below(self._width)
+        in_tail = data & past_data & ~in_header
+        self.wrong |= in_tail & is_short.choose(some(data.circuit, one.bits), ~is_open)
+        self.wrong |= one.end & past_data & (is_short | is_open)
+        if self._crc:
+            self.wrong |= one.end & past_data & ~_is_residue(self._total, self._crc)
+            self._total.load(data, self._crc.step(self._total.bits, one.bits))
+        self._seen.count(data)
+        self._summed.count(in_tail & ~is_short)
+        for state in self._seen, self._summed, self._total:
+            state.restart(one.end)
+        return in_tail | data & in_header
+
+    def keep(self) -> None:
+        for state in self._seen, self._summed, self._total:
+            state.keep(self.wrong | True)
 
 
 class Codeword(NamedTuple):

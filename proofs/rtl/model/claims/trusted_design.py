@@ -53,7 +53,9 @@ def against(trusted: Harness, harness: Harness) -> Link:
     paced = Model(trusted.circuit, [*outputs, *theirs.sent.present])
     latches = zip(literals(state.latches), model.latches, strict=True)
     circuit.payload += [own for own, (x, _) in latches if model.nodes[x >> 1] not in paced]
-    usual, at_end = (_cycles_a_word(trusted, model, ends) for ends in (False, trusted.interface.input.repeats))
+    usual, at_end = (
+        _cycles_a_word(trusted, model, ends) for ends in (False, trusted.interface.input.repeats)
+    )
     for _ in range(usual * (-(-len(word) // width) - 1) + max(usual, at_end)):
         last, source = inbox[pieces - 1], trusted.source
         bits = [last.end, *(bit for at in range(pieces) for bit in inbox[at].bits)]

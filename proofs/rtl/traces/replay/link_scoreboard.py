@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from dkproof.proofs.rtl.model.claims.link import Alarms
@@ -36,8 +37,11 @@ class ExpectedSlots(Scoreboard):
         """What has been given back, up to the first slot that is wrong."""
         self.mismatch: tuple[Slot[int], Slot[int] | None] | None = None
         """That slot, and the one that was due."""
+        self.fault = ""
+        """What is wrong with an encoder's padding or CRC."""
+        self._body, self._tail = list[int](), list[int]()
         self._spent = self._gone = self._blind = False
-        self._unflagged = 0
+        self._unflagged = self._wild = self._ends = 0
         self._past_errors = system.requirements.judges_past_errors(self._interface)
 
     def read(self, cycle: Cycle, now: LinkCycle) -> None:
@@ -48,9 +52,11 @@ class ExpectedSlots(Scoreboard):
         self.awaited |= bool(alarms.blamed) and not self.illegal
         self.illegal |= stops
 
-        due = [one for one in [*queue][self._link.held_back :] if not (one.wild and self._has_gaps)]
-        in_gap = any(one.wild for one in queue)
-        self.ended = any(one.end for one in queue)
+        # The queue of a design that hangs grows long, so it is never read in full.
+        held = self._link.held_back
+        front = islice(queue, held, held + 2 * self._word)
+        due = [one for one in front if not (one.wild and self._has_gaps)]
+        in_gap, self.ended = self._wild > 0, self._ends > 0
         self.owed = self.ended or bool(due)
         whole_word = len(due) >= self._word and not (in_gap and self._has_gaps and self._word > 1)
         self.word_owed = self.ended or whole_word
@@ -61,7 +67,9 @@ class ExpectedSlots(Scoreboard):
         needed = len(now.returned) > len(queue) or at_gap
         feeds = not self._fed and bool(cycle.take or needed or not cycle.offered)
         self._fed = (self._fed or feeds) and bool(cycle.offered) and not cycle.take
-        queue.extend(now.given if feeds and not self._spent else ())
+        for one in now.given if feeds and not self._spent else ():
+            queue.append(one)
+            self._wild, self._ends = self._wild + one.wild, self._ends + one.end
         self._spent |= stops and feeds
         starved = self._compare(now.returned)
         self.wrong = (self.wrong or (faulty and not decoding)) and not self._blind
@@ -80,6 +88,32 @@ class ExpectedSlots(Scoreboard):
             self.excused |= count > 0
         self.output_lag = self.input_lag = max(len(queue), len(self._lead)) * self._link.unit
 
+    def _is_sum(self, one: Slot[int], head: Slot[int] | None) -> bool:
+        """Whether an encoder's slot is header, padding or CRC. It notes what is wrong with those."""
+        framing, past_data = self._framing, bool(head and head.end)
+        (header,), crc = framing.summed_header_bits, framing.crc
+        is_sum = not one.end and (len(self._body) < header or past_data)
+        in_tail = past_data and len(self._body) >= header
+        (self._tail if in_tail else self._body).extend(() if one.end else one.bits)
+        if past_data:
+            padding = [0] * (header + framing.pad - len(self._body))
+            due = padding + (crc.sent(crc.step(crc.first, self._body + padding)) if crc else [])
+            if any(self._tail[: len(padding)]):
+                self.fault = "the frame's padding is not zeros"
+            elif len(self._tail) > len(due):
+                self.fault = "the frame goes on where it should end"
+            elif one.end and self._tail != due:
+                is_short = len(self._tail) < len(due)
+                self.fault = "the frame is too short" if is_short else "the frame's CRC is wrong"
+            self.wrong |= bool(self.fault)
+        if one.end:
+            self._body, self._tail = [], []
+        return is_sum
+
+    def _pop(self) -> None:
+        one = self.queue.popleft()
+        self._wild, self._ends = self._wild - one.wild, self._ends - one.end
+
     def _compare(self, returned: Sequence[Slot[int]]) -> bool:
         """True if a slot came when none was owed."""
         queue, requirements = self.queue, self._requirements
@@ -92,11 +126,11 @@ class ExpectedSlots(Scoreboard):
             if self._has_gaps and queue and queue[0].wild:
                 if requirements.returns_recovery and not (_holds(queue, 1, one)):
                     continue
-                queue.popleft()
+                self._pop()
             if not queue and self.illegal:
                 return True
             head, self.advances = queue[0] if queue else None, True
-            if head and head.end and one.flag and not (requirements.decoding or any(one.bits)):
+            if self._framing.sums and not requirements.decoding and self._is_sum(one, head):
                 continue
             is_free = head and (head.wild or one.wild) and not (head.end or one.end)
             early = one.end and not (head and head.end) and self._interface.has_until
@@ -108,7 +142,7 @@ class ExpectedSlots(Scoreboard):
                 self.misflagged = True
             self.matched += [one] * (self.mismatch is None)
             if queue:
-                queue.popleft()
+                self._pop()
         return False
 
 

@@ -94,7 +94,10 @@ class LinkWords:
         choices = _symbols_by_letter(tuple(known.items()))
         pattern = random.choice(_patterns(tuple(choices)))
         return "".join(
-            [f"{random.getrandbits(8):08b}" if x == "D" else random.choice(choices[x]) for x in pattern]
+            [
+                f"{random.getrandbits(8):08b}" if x == "D" else random.choice(choices[x])
+                for x in pattern
+            ]
         )
 
     def _of_lanes(self) -> Iterator[tuple[str, bool]]:
@@ -102,7 +105,10 @@ class LinkWords:
             word = ""
             while len(word) < len(self._system.harness.wires.word):
                 word += self._lanes()
-            yield word[: len(self._system.harness.wires.word)], self._random.random() > self._goes_on
+            yield (
+                word[: len(self._system.harness.wires.word)],
+                self._random.random() > self._goes_on,
+            )
 
     def _of_a_receiver(self) -> Iterator[tuple[str, bool]]:
         width, framed = len(self._system.harness.wires.word), self._system.harness.interface.framed
@@ -130,7 +136,9 @@ class LinkWords:
 
     def _frame(self) -> str:
         if self._requirements.is_in_blocks:
-            block = _block(self._lanes() if self._random.random() < 0.05 else self._random.choice(self._usual))
+            block = _block(
+                self._lanes() if self._random.random() < 0.05 else self._random.choice(self._usual)
+            )
             if block[1]:
                 block = block[:2] + self._bits(len(block) - 2)
             return "".join(map(str, block[:2] + self._scrambled(block[2:])))
@@ -165,7 +173,9 @@ class LinkWords:
 def _symbols_by_letter(symbols: tuple[tuple[str, int], ...]) -> dict[str, list[str]]:
     choices: dict[str, list[str]] = {}
     for name, value in symbols:
-        choices.setdefault("C" if name in "IE" else name, []).append(f"{value:08b}".translate(FLAGGED))
+        choices.setdefault("C" if name in "IE" else name, []).append(
+            f"{value:08b}".translate(FLAGGED)
+        )
     return choices
 
 
@@ -177,4 +187,6 @@ def _patterns(letters: tuple[str, ...]) -> list[str]:
 @lru_cache(2**12)
 def _block(lanes: str) -> list[int]:
     bytes_ = (lanes[at : at + 8] for at in range(0, len(lanes), 8))
-    return blocks.encode_block([blocks.Lane(int(x[0] in "oi"), [int(bit in "1i") for bit in x]) for x in bytes_])[0]
+    return blocks.encode_block(
+        [blocks.Lane(int(x[0] in "oi"), [int(bit in "1i") for bit in x]) for x in bytes_]
+    )[0]
