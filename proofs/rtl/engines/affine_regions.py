@@ -47,7 +47,8 @@ class Region:
         elif self.seen % 8 == 0:
             self.examples[self.seen // 8 % _KEPT] = state
         offset = (state ^ self.origin) & self._data
-        if self._checks and not surely:
+        # The quick checks may be blind to a direction, so some states get the full one.
+        if self._checks and self.seen % 5 and not surely:
             a, b, c = self._checks
             if (
                 not ((offset & a).bit_count() | (offset & b).bit_count() | (offset & c).bit_count())

@@ -26,7 +26,7 @@ _RUNS, _CYCLES, _STRIDES = 1024, 160, 40
 _LONGEST_STRIDE, _LONGEST_FLUSH = 52, 48
 _MOST_REGIONS, _MOST_ROUNDS, _MOST_REPAIRS = 20_000, 2000, 200
 _MOST_GROWTH, _MOST_VALUES, _STEPS, _GATES_A_ROUND = 6, 128, 8, 400
-_VISITS = 32
+_VISITS = 8
 """The regions are taken to be whole once so many runs from each have added nothing."""
 _log = getLogger(__name__).debug
 
@@ -179,7 +179,7 @@ class _Miner:
             quiet = 0 if pending else quiet + 1
             regions.changed.clear()
             if (
-                quiet > 1 + len(regions.by_control) // _RUNS
+                quiet > 1 + len(regions.by_control) * _VISITS // _RUNS
                 or len(regions.by_control) > _MOST_REGIONS
             ):
                 break
