@@ -30,12 +30,16 @@ def main() -> int:
     results = []
     for path in given or [*sorted(STYLES.glob("*.toml")), *examples]:
         text = path.read_text()
-        results.append(meets(path, "refuted" if "# expect: refuted" in text else "proved", path.stem))
+        results.append(
+            meets(path, "refuted" if "# expect: refuted" in text else "proved", path.stem)
+        )
         if path.parent == STYLES:
             with TemporaryDirectory() as folder:
                 for name in "links.v", "model":
                     Path(folder, name).symlink_to(STYLES / name)
-                (faulty := Path(folder, path.name)).write_text(text.replace("FAULT = 0", "FAULT = 1"))
+                (faulty := Path(folder, path.name)).write_text(
+                    text.replace("FAULT = 0", "FAULT = 1")
+                )
                 results.append(meets(faulty, "refuted", f"{path.stem}, faulty"))
     print(f"{sum(results)} of {len(results)} get their verdict within {TIMEOUT} s")
     return not all(results)

@@ -126,10 +126,7 @@ class Chain:
             # An encoder's frame is over at out.until, though its last word may be taken later.
             alarms = alarms._replace(garbled=garbled | wires.over & wires.sent.reaches(0))
             return link_of(other, row, alarms, -(-self._undecided // unit))
-        row = [
-            only_if(~one.end | interface.has_until, one)
-            for one in row
-        ]
+        row = [only_if(~one.end | interface.has_until, one) for one in row]
         flags = [flag.on(never.circuit) for flag in self._harness.error_flags]
         other[:-1] = [
             one._replace(flag=one.there & flags[at * unit * len(flags) // len(plain)])

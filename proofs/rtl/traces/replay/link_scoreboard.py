@@ -89,7 +89,7 @@ class ExpectedSlots(Scoreboard):
         self.output_lag = self.input_lag = max(len(queue), len(self._lead)) * self._link.unit
 
     def _is_sum(self, one: Slot[int], head: Slot[int] | None) -> bool:
-        """Whether an encoder's slot is header, padding or CRC. It notes what is wrong with those."""
+        """Whether an encoder's slot is header, padding or CRC. It notes any fault in them."""
         framing, past_data = self._framing, bool(head and head.end)
         (header,), crc = framing.summed_header_bits, framing.crc
         is_sum = not one.end and (len(self._body) < header or past_data)

@@ -75,7 +75,9 @@ def test_simulation_tells_each_style_from_its_fault(name):
     assert FAULTS[name] in simulated(sound.changed({"parameters.FAULT": 1}))
 
 
-@pytest.mark.parametrize("name", ["hdlc_sender", "usb_packets", "fast_ethernet", "gigabit_ethernet"])
+@pytest.mark.parametrize(
+    "name", ["hdlc_sender", "usb_packets", "fast_ethernet", "gigabit_ethernet"]
+)
 def test_each_example_follows_its_ready_link(name):
     assert simulated(read_manifest(ROOT / "examples" / "links" / f"{name}.toml"), 170) is None
 
