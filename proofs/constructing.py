@@ -4,6 +4,7 @@ import tomllib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any
 
 from dkproof.impl.accumulator.spread import Spread, measure_spread
 from dkproof.impl.codes import Code
@@ -49,6 +50,16 @@ class Construction:
     delay: int | None = None
     """The most data bits that the decoder holds back."""
     measured_spread: Spread | None = None
+
+    @property
+    def code_file(self) -> str:
+        return self.text
+
+    def __getattr__(self, name: str) -> Any:
+        """The report's fields, as in the command's JSON."""
+        if name.startswith("_") or name == "report":
+            raise AttributeError(name)
+        return getattr(self.report, name)
 
     def summary(self) -> list[str]:
         figures = {
@@ -192,6 +203,16 @@ def _proved(code: Code, timeout: float) -> Report:
     return report
 
 
+class UsefulRates(list[RateCost]):
+    """A list, with the fields of the command's JSON."""
+
+    capacity: str
+
+    @property
+    def rates(self) -> list[RateCost]:
+        return list(self)
+
+
 def useful_rates(
     d: int | str,
     k: int | float | str | None,
@@ -199,10 +220,13 @@ def useful_rates(
     view: str = "zeros",
     forbid: Iterable[str] = (),
     swing: int | str | None = None,
-) -> list[RateCost]:
+) -> UsefulRates:
     """The rates worth constructing, from the lowest up, each with its efficiency and size.
 
     >>> [(cost.rate, cost.least_states) for cost in useful_rates(1, 7) if cost.rate == "2/3"]
     [('2/3', 3)]
     """
-    return Planner(Constraint.parse(d, k, view, forbid, swing)).useful_rates()
+    planner = Planner(Constraint.parse(d, k, view, forbid, swing))
+    found = UsefulRates(planner.useful_rates())
+    found.capacity = planner.capacity_text
+    return found

@@ -35,6 +35,10 @@ class Design(Module):
     def template(self) -> str:
         return "design.v.j2"
 
+    @property
+    def keys(self) -> dict[str, object]:
+        return {"resets": "any"}
+
     @cached_property
     def row_bits(self) -> int:
         """The width of the output register: the most bits that one step sends."""

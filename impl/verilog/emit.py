@@ -12,9 +12,19 @@ from dkproof.impl.verilog.texts import MARK, manifest, verilog
 from dkproof.runtime.errors import InputError
 
 
+class Emitted(tuple[Path, ...]):
+    """The paths, with the fields of the command's JSON."""
+
+    code: str
+
+    @property
+    def files(self) -> list[Path]:
+        return list(self)
+
+
 def emit_rtl(
     code: str | os.PathLike[str] | Code, folder: str | os.PathLike[str], width: int | None = None
-) -> tuple[Path, ...]:
+) -> Emitted:
     """Write `encoder.v`, `encoder.toml`, `decoder.v` and `decoder.toml`, and return their paths.
 
     The folder is made if it is missing. Files from an earlier call are replaced, and no others.
@@ -45,7 +55,9 @@ def emit_rtl(
             draft = drafts.enter_context(atomic_file(path))
             draft.write(text.encode())
             draft.flush()
-    return tuple(texts)
+    emitted = Emitted(texts)
+    emitted.code = code.name
+    return emitted
 
 
 def _name_from(folder: Path, code: Code) -> str:

@@ -16,7 +16,6 @@ MAX_WIDTH = 256
 MAX_ACCUMULATOR_WIDTH = 32
 _SMALL_DECODER = 256
 """States. Up to here a serial decoder is a table of channel bits, which sends data soonest."""
-_MOST_DATA_A_BIT = 4
 
 
 def modules(code: Code, width: int | None) -> tuple[Module, Module]:
@@ -81,10 +80,10 @@ def _side_by_side(code: Code, lanes: int) -> tuple[Module, Module]:
 
 
 def _packed(code: Code, width: int) -> tuple[Module, Module]:
-    """The encoder takes enough data to fill a word in every cycle, whatever the data is."""
+    """The encoder's port is a power of two, and no wider than any data needs to fill a word."""
     encoding, decoding = designs(code)
     words, taken = Port(lanes=width, partial=True), 1
-    while taken < _MOST_DATA_A_BIT * width and min(sent_by(encoding, taken, most=False)) < width:
+    while taken < width and min(sent_by(encoding, taken, most=False)) < width:
         taken *= 2
     encoder = Lanes("encoder", Port(lanes=taken), words, encoding)
     decoder = replace(encoder, role="decoder", takes=words, table=decoding)

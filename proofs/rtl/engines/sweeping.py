@@ -7,7 +7,7 @@ and Ganai, "Robust Boolean reasoning for equivalence checking and functional pro
 
 from random import Random
 
-from dkproof.proofs.rtl.circuit.circuit import TRUE
+from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE
 from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.engines.interface import Task
 from dkproof.proofs.rtl.kernel.induction import Induction
@@ -16,6 +16,7 @@ CYCLES = 10
 """Enough for a short wait to end. Once the gates are merged, more cycles cost little."""
 _RUNS_A_BIAS = 8192
 _BIASES = 5
+_FEW_RUNS = 8
 EVERYONE = 2 ** (_BIASES * _RUNS_A_BIAS) - 1
 
 
@@ -41,5 +42,19 @@ def sweep(task: Task) -> Induction:
     first: dict[int, int] = {}
     for literal, runs in enumerate(values):
         first.setdefault(runs, literal)
-    guesses = [(gate, first[values[gate]]) for gate, *fanins in model.gates if TRUE not in fanins]
-    return Induction(CYCLES, [(a, b) for a, b in guesses if a != b])
+    # Gates that are seldom true all look alike, so a gate with like inputs is the better guess.
+    like = {x: first[runs] if runs in (0, EVERYONE) else x for x, runs in enumerate(values)}
+    twins, guesses = dict[frozenset[int], int](), []
+    for gate, a, b in model.gates:
+        inputs = frozenset({like[a], like[b]} - {TRUE})
+        if FALSE in inputs or len(inputs) < 2:
+            same = min(inputs, default=TRUE)
+        elif (same := twins.setdefault(inputs, gate)) == gate:
+            same = first[values[gate]]
+        if same != gate:
+            guesses.append((gate, same))
+        # A guess from a few runs may be wrong, and must not spoil those after it.
+        few = min(values[gate].bit_count(), values[gate ^ 1].bit_count()) < _FEW_RUNS
+        own = gate if few and twins.get(inputs) == gate else like[same] if same != gate else gate
+        like[gate], like[gate ^ 1] = own, own ^ 1
+    return Induction(CYCLES, guesses)

@@ -52,6 +52,15 @@ def mirrored(harness: Harness, checker: Checker, roots: Word) -> list[Merge]:
                 parts.setdefault((number, after[x & ~1] ^ EVERYONE * (x & 1)), []).append(x)
         quiet, classes = quiet + 1 if len(parts) == len(classes) else 0, [*parts.values()]
 
+    # A register's rarest bits may never have moved. They lie beside the partners of its others.
+    constant, partners = set(classes[0]), {x: two for two in classes if len(two) == 2 for x in two}
+    for word in registers.values():
+        bits = {n: model[x] for n, x in enumerate(word) if x in model}
+        origins = {max(partners[x]) - 2 * n for n, x in bits.items() if x in partners}
+        for n, x in bits.items() if len(origins) == 1 else ():
+            if len(pair := {x, min(origins) + 2 * n} & constant) == 2:
+                classes = [[y for y in classes[0] if y not in pair], *classes[1:], sorted(pair)]
+
     # Two latches must have been equal during the reset too.
     merges, first = [], dict[tuple[int, int], int]()
     for number, members in enumerate(classes):

@@ -22,6 +22,7 @@ from dkproof.proofs.rtl.portfolio.memories import focus, memory_cells, rows_in_o
 from dkproof.proofs.rtl.portfolio.mirrors import mirrored
 from dkproof.proofs.rtl.portfolio.pacing import long_waits, pace_only
 from dkproof.proofs.rtl.portfolio.strategies import Strategy
+from dkproof.proofs.rtl.portfolio.registers import registers_of
 from dkproof.proofs.rtl.portfolio.traffic import ports
 
 _MOST_STATE_LATCHES = 56
@@ -121,7 +122,13 @@ def _by_rows(
     prompt = [bad for bad in bad_states if bad not in WAITS]
     merged = _merged(system, obligation)
     yield Plan(Engine.SWEEPING, [[*prompt, obligation.overflow]], merged, essential=True)
-    blind = Abstraction(freed=[obligation.checker.comparison.wrong.literal])
+    harness, control = system.harness, registers_of(system.harness)
+    del control["queue"]
+    kept = {latch & ~1 for word in control.values() for latch in word}
+    blind = Abstraction(
+        freed=literals([obligation.checker.comparison.wrong, *harness.source.held]),
+        merges=[merge for merge in merged.merges if kept & {merge.latch, merge.equal_to}],
+    )
     yield from (Plan(Engine.BDD, [[bad]], blind) for bad in bad_states if bad in WAITS)
 
 

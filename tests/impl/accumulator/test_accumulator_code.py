@@ -175,7 +175,7 @@ def test_an_efficiency_gives_a_small_table_or_else_an_accumulator_code():
     assert (table.kind, table.rate, table.delay) == ("table", "1/2", None)
     assert (built.kind, built.rate, built.report.verdict) == ("accumulator", "11/20", "proved")
     assert built.efficiency >= 99.6
-    assert built.delay == built.code.delay
+    assert (built.delay, built.code_file, built.verdict) == (built.code.delay, built.text, "proved")
     assert 1 < built.measured_spread.mean < built.measured_spread.most < 30
     assert tomllib.loads(built.text)["accumulator"]["rate"] == "11/20"
 

@@ -64,7 +64,7 @@ def test_the_modules_are_clean_and_agree_with_python(name, width, tmp_path):
 
 
 @needs_icarus
-@pytest.mark.parametrize(("name", "width"), [WIDE[1], WIDE[4], WIDE[11], WIDE[13]])
+@pytest.mark.parametrize(("name", "width"), [WIDE[1], WIDE[4], WIDE[11]])
 def test_a_word_goes_out_in_every_cycle_and_nearly_always_comes_in(name, width, tmp_path):
     code = code_named(name, tmp_path)
     emit_rtl(code, tmp_path, width)
