@@ -4,7 +4,7 @@ The executor runs the code's own step functions on unbounded integers. Software 
 channel bit, and wide hardware after a word of them, which may stand for several data bits.
 """
 
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import z3
@@ -14,6 +14,7 @@ from dkproof.proofs.executor.paths import Path, find_gap
 from dkproof.proofs.executor.terms import Integer, unwrap
 
 
+@cache
 def carry_gap(steps: Steps, data_bits: int = 1) -> str | None:
     """None if the lemmas hold for a decoder that settles up to so many data bits at once."""
     lemmas = {

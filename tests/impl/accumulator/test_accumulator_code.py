@@ -12,6 +12,7 @@ from verilog_codes import code_named, document_named, write_code_file
 
 from dkproof import InputError, Rejected, construct, load_code, prove
 from dkproof.impl.accumulator import steps
+from dkproof.proofs.machines import accumulator
 from dkproof.proofs.machines.accumulator import prove_accumulator_decodable as prove_decodable
 from dkproof.proofs.machines.accumulator import prove_accumulator_runs as prove_runs
 
@@ -146,6 +147,7 @@ def test_the_lemmas_fail_on_a_planted_fault(right, wrong, proof, tmp_path, monke
     exec(compile(source.replace(right, wrong), steps.__file__, "exec"), planted)
     for name in "send", "receive", "settle", "may_end", "_forced":
         monkeypatch.setattr(steps.Steps, name, getattr(planted["Steps"], name))
+    monkeypatch.setattr(accumulator, "carry_gap", accumulator.carry_gap.__wrapped__)
     finding = proof(code)
     assert finding.verdict == "unknown"
     assert " fails " in finding.note or "not kept" in finding.note

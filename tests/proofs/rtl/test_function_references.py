@@ -56,6 +56,9 @@ def verdicts(manifest, **options):
         ("accumulator:0,2", 2, "decoder"),
         ("table:1,7", 6, "decoder"),
         ("table:memory", 4, "decoder"),
+        ("table:1,7", 9, "encoder"),
+        ("usb", 2, "encoder"),
+        ("usb", 2, "decoder"),
     ],
 )
 def test_emitted_modules_are_proved_with_no_caveat(name, width, role, tmp_path):
@@ -74,10 +77,11 @@ def test_emitted_modules_are_proved_with_no_caveat(name, width, role, tmp_path):
         ("accumulator:0,2", "decoder", "head + (take && carry)", "head", "match"),
         ("accumulator:0,2", "decoder", "illegal || (in_last && !may_end)", "illegal", "rejects"),
         ("table:1,7", "decoder", "|(finished & next_possible)", "|finished", "rejects"),
+        ("usb", "encoder", "added_bits >> left", "added_bits", "match"),
     ],
 )
 def test_a_planted_fault_is_refuted(name, role, right, wrong, claim, tmp_path):
-    emit_rtl(code_named(name, tmp_path), tmp_path, 3 if name == "table:1,7" else 1)
+    emit_rtl(code_named(name, tmp_path), tmp_path, 1 if name.startswith("accumulator") else 3)
     source = tmp_path / f"{role}.v"
     assert right in source.read_text()
     source.write_text(source.read_text().replace(right, wrong))

@@ -1,6 +1,7 @@
 """The reference for a sliding-block decoder: the table's edges, followed on sets of states."""
 
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from math import gcd
 
 from dkproof.impl.automata.sliding_block import Bundle, sliding_block
@@ -12,6 +13,7 @@ from dkproof.proofs.rtl.model.claims.function_reference import (
     PortWord,
     differs,
     keep,
+    registers,
 )
 from dkproof.proofs.rtl.model.claims.skew import Comparison
 from dkproof.proofs.rtl.model.manifest.wires import Wires
@@ -42,73 +44,16 @@ class WindowDecoding(FunctionReference):
         self.longest_wait = self.capacity + 2
 
     def compare(self, wires: Wires, capacity: int) -> Comparison:
-        block, unit, circuit = self._block, self._unit, wires.sent.circuit
-        take, restart, sent, never = wires.take, wires.restart, wires.sent, constant(circuit, False)
-        size, everyone = block.channel_bits, natural(circuit, 2 ** len(block.finish) - 1)
-        # By how many codewords each set looks back: all of them, and then 1 and more.
-        sets = tuple(
-            Natural.register(circuit, everyone.top) for _ in range(1 + (block.before or 0))
-        )
-        waiting = tuple(Natural.register(circuit, 2**size - 1) for _ in range(block.after))
-        filled = Natural.register(circuit, block.after)
-        now, window, reached = [*sets], [*waiting], filled
-        piece, pieces, codewords = natural(circuit, 0), natural(circuit, 0), self._codewords(wires)
-        for newest, there in codewords:
-            oldest, *later = *window, newest
-            onwards = everyone
-            window = [choose(there, *pair) for pair in zip(later, window, strict=True)]
-            for word in reversed(window):
-                onwards = self._follow(word, onwards, forwards=False)
-            leaves = there & reached.equals(block.after)
-            data = self._data(oldest, everyone if block.before == 0 else now[-1], onwards)
-            piece = choose(leaves, (piece << block.data_bits) | data, piece)
-            pieces = choose(leaves, pieces + block.data_bits // unit, pieces)
-            earlier = [now[0], everyone, *now[1:]]
-            now = [
-                choose(leaves, self._follow(oldest, states, forwards=True), own)
-                for own, states in zip(now, earlier, strict=False)
-            ]
-            reached = choose(there & ~leaves, reached + 1, reached) & filled.top
-        # Each set starts as the first state alone. No word is taken in the first cycle.
-        begins = restart | Signal(circuit, circuit.first_cycle)
-        for own, states in zip(sets, now, strict=True):
-            own.becomes(choose(begins, 1, choose(take, states, own)), never)
-        stored, following = (*waiting, filled), (*window, reached)
-        keep(
-            stored,
-            tuple(choose(take, *pair) for pair in zip(following, stored, strict=True)),
-            restart,
-        )
-
-        finished = never
-        for state, line in enumerate(block.finish):
-            parts = (
-                w.equals(int(line[n * size : (n + 1) * size], 2)) for n, w in enumerate(window)
-            )
-            finished |= now[0].bit(state) & ~some(circuit, (~part for part in parts))
-        may_end = finished & reached.equals(block.after) & (codewords[0][1] | (len(wires.word) > 1))
-        may_end &= ~some(
-            circuit,
-            (
-                wires.word.reaches(n - 1) ^ wires.word.reaches(n)
-                for n in range(len(wires.word))
-                if n % size
-            ),
-        )
-        rejects = (now[0] < 1) | wires.last & ~may_end
-        illegal = (take & rejects).earlier(since=restart) | wires.offered & rejects
-
-        capacity = max(capacity, self.capacity)
-        queue = Natural.register(circuit, 2 ** (capacity * unit) - 1)
-        count, units = Natural.register(circuit, capacity), len(sent) // unit
-        gone = sum(choose(sent.reaches(n * unit), 1, 0) for n in range(units))
-        split = some(
-            circuit,
-            (sent.reaches(n * unit) & ~sent.reaches((n + 1) * unit - 1) for n in range(units)),
-        )
+        circuit, take, sent, unit = wires.sent.circuit, wires.take, wires.sent, self._unit
+        piece, pieces, rejects = self._read(wires)
+        illegal = (take & rejects).earlier(since=wires.restart) | wires.offered & rejects
+        capacity, firsts = max(capacity, self.capacity), range(0, len(sent), unit)
+        kept = queue, count = registers(circuit, 2 ** (capacity * unit) - 1, capacity)
+        gone = sum(choose(sent.reaches(first), 1, 0) for first in firsts)
+        split = some(circuit, (sent.reaches(n) & ~sent.reaches(n + unit - 1) for n in firsts))
         left = count - gone + choose(take, pieces, 0)
-        keep((queue, count), (choose(take, (queue << pieces * unit) | piece, queue), left), restart)
-        owed = (count > units - 1) | wires.ended & (count > 0)
+        keep(kept, (choose(take, (queue << pieces * unit) | piece, queue), left), wires.restart)
+        owed = (count > len(firsts) - 1) | wires.ended & (count > 0)
         return Comparison(
             illegal=illegal,
             lapsed=illegal,
@@ -120,25 +65,55 @@ class WindowDecoding(FunctionReference):
             whole=(wires.ended | take & wires.last) & (left < 1),
         )
 
-    def _codewords(self, wires: Wires) -> Sequence[tuple[Natural, Signal]]:
-        """Those of the word on the port, each with whether it is there."""
+    def _read(self, wires: Wires) -> tuple[Natural, Natural, Signal]:
+        """The data that the port's word gives, how many units that is, and if it is illegal."""
+        block, circuit, take = self._block, wires.sent.circuit, wires.take
+        everyone = natural(circuit, 2 ** len(block.finish) - 1)
+        # The encoder's possible states, given all decoded codewords, and then the last 1, 2, ...
+        sets = now = registers(circuit, *[everyone.top] * (1 + (block.before or 0)))
+        stored = registers(circuit, *[2**block.channel_bits - 1] * block.after, block.after)
+        *window, filled = stored
+        piece = pieces = natural(circuit, 0)
+        codewords, unbroken = self._codewords(wires)
+        for newest, there in codewords:
+            oldest, *later = *window, newest
+            window, onwards = [choose(there, *x) for x in zip(later, window, strict=True)], everyone
+            for word in reversed(window):
+                onwards = self._follow(word, onwards, forwards=False)
+            leaves = there & filled.equals(block.after)
+            data = self._data(oldest, everyone if block.before == 0 else now[-1], onwards)
+            piece = choose(leaves, (piece << block.data_bits) | data, piece)
+            pieces = choose(leaves, pieces + block.data_bits // self._unit, pieces)
+            now = tuple(
+                choose(leaves, self._follow(oldest, states, forwards=True), own)
+                for own, states in zip(now, [now[0], everyone, *now[1:]], strict=False)
+            )
+            filled = choose(there & ~leaves, filled + 1, filled) & stored[-1].top
+        # Each set starts as the first state alone. No word is taken in the first cycle.
+        begins = wires.restart | Signal(circuit, circuit.first_cycle)
+        for own, states in zip(sets, now, strict=True):
+            own.becomes(choose(begins, 1, choose(take, states, own)), constant(circuit, False))
+        for own, following in zip(stored, (*window, filled), strict=True):
+            own.becomes(choose(take, following, own), wires.restart)
+
+        tail = reduce(lambda a, b: (a << block.channel_bits) | b, window, natural(circuit, 0))
+        ends = (now[0].bit(n) & tail.equals(int(f"0{x}", 2)) for n, x in enumerate(block.finish))
+        may_end = some(circuit, ends) & filled.equals(block.after) & unbroken
+        return piece, pieces, (now[0] < 1) | wires.last & ~may_end
+
+    def _codewords(self, wires: Wires) -> tuple[Sequence[tuple[Natural, Signal]], Signal]:
+        """Those of the port's word, each with whether it is there, and whether none is cut off."""
         size, circuit = self._block.channel_bits, wires.word.circuit
         word = self._port.on(circuit)
         if len(word) % size == 0:
-            lanes = (range(first, first + size) for first in range(0, len(word), size))
-            return [
-                (Natural.of(circuit, map(word.bit, lane)), word.reaches(lane[0])) for lane in lanes
-            ]
-        gathered, place = stored = tuple(
-            Natural.register(circuit, n) for n in (2 ** (size - 1) - 1, size - 1)
-        )
+            lanes = [range(first, first + size) for first in range(0, len(word), size)]
+            cut = some(circuit, (word.reaches(lane[0]) ^ word.reaches(lane[-1]) for lane in lanes))
+            return [(Natural.of(circuit, map(word.bit, x)), word.reaches(x[0])) for x in lanes], ~cut
+        gathered, place = registers(circuit, 2 ** (size - 1) - 1, size - 1)
         codeword, complete = (gathered << 1) + choose(word.bit(0), 1, 0), place.equals(size - 1)
-        following = (
-            choose(wires.take, codeword, gathered),
-            choose(wires.take, choose(complete, 0, place + 1), place),
-        )
-        keep(stored, following, wires.restart)
-        return [(codeword, complete)]
+        gathered.becomes(choose(wires.take, codeword, gathered), wires.restart)
+        place.becomes(choose(wires.take, choose(complete, 0, place + 1), place), wires.restart)
+        return [(codeword, complete)], complete
 
     def _follow(self, codeword: Natural, states: Natural, forwards: bool) -> Natural:
         found = natural(states.circuit, 0)
