@@ -21,8 +21,8 @@ from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.portfolio.memories import focus, memory_cells, rows_in_order
 from dkproof.proofs.rtl.portfolio.mirrors import mirrored
 from dkproof.proofs.rtl.portfolio.pacing import long_waits, pace_only
-from dkproof.proofs.rtl.portfolio.strategies import Strategy
 from dkproof.proofs.rtl.portfolio.registers import registers_of
+from dkproof.proofs.rtl.portfolio.strategies import Strategy
 from dkproof.proofs.rtl.portfolio.traffic import ports
 
 _MOST_STATE_LATCHES = 56

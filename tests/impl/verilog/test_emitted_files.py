@@ -85,7 +85,7 @@ def test_a_file_is_no_folder(below, tmp_path):
         ({"0": "1", "1": "11"}, "has no decoder"),
         ({"0": "1" * 4097, "1": "0"}, "sends 4,097 bits in one step, .* limit of 4,096"),
         (
-            {"".join(word): "".join(word) for word in product("01", repeat=14)},
+            {"1": "1"} | {(word := "0" + "".join(bits)): word for bits in product("01", repeat=14)},
             "the encoder of .* past the limit of 8,192 states",
         ),
         (

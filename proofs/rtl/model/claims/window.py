@@ -108,7 +108,9 @@ class WindowDecoding(FunctionReference):
         if len(word) % size == 0:
             lanes = [range(first, first + size) for first in range(0, len(word), size)]
             cut = some(circuit, (word.reaches(lane[0]) ^ word.reaches(lane[-1]) for lane in lanes))
-            return [(Natural.of(circuit, map(word.bit, x)), word.reaches(x[0])) for x in lanes], ~cut
+            return [
+                (Natural.of(circuit, map(word.bit, x)), word.reaches(x[0])) for x in lanes
+            ], ~cut
         gathered, place = registers(circuit, 2 ** (size - 1) - 1, size - 1)
         codeword, complete = (gathered << 1) + choose(word.bit(0), 1, 0), place.equals(size - 1)
         gathered.becomes(choose(wires.take, codeword, gathered), wires.restart)
