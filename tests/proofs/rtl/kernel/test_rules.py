@@ -1,5 +1,7 @@
 """Faults planted in the evidence for each proof rule. The kernel must reject every one."""
 
+from random import Random
+
 import pytest
 from msgspec.structs import replace
 from rtl_designs import edited, mfm
@@ -11,6 +13,7 @@ from dkproof.proofs.rtl.circuit.circuit import FALSE, TRUE, Circuit
 from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.circuit.problem import Problem
 from dkproof.proofs.rtl.circuit.signals import literals
+from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.engines import abc
 from dkproof.proofs.rtl.engines.bdd_reachability import reach
 from dkproof.proofs.rtl.engines.interface import Task, Trace
@@ -33,6 +36,7 @@ from dkproof.proofs.rtl.model.claims.goals import WAITS, BadState
 from dkproof.proofs.rtl.model.claims.inheritance import always_meets
 from dkproof.proofs.rtl.portfolio.cuts import cuts_of
 from dkproof.proofs.rtl.portfolio.memories import memory_cells, rows_in_order
+from dkproof.proofs.rtl.traces.replay.run import Run
 from dkproof.runtime.processes import open_job
 
 needs_cudd = pytest.mark.skipif(cudd() is None, reason="dd has no CUDD here")
@@ -308,3 +312,20 @@ def test_strides_must_start_return_and_meet_no_bad_state(
     assert accepts(problem, Strides(first, stride, gates, conjuncts), forever) == accepted
     with pytest.raises(BadCertificate):
         accepts(problem, Strides(first, 0, gates, conjuncts), forever)
+
+
+def test_a_checker_at_a_cut_asks_no_less_than_one_at_the_port(queued):
+    system, cut = queued
+    run, random = Run(system), Random(0)
+    for _ in range(200):
+        run.simulate_randomly(random, 0.7, 0.6, ends=False)
+
+    def history(cut):
+        checker = obligation_of(system, Buffer.OUTPUT, cut=cut).checker
+        seen = checker.comparison
+        watched = literals([seen.owed, seen.word_owed, ~seen.illegal])
+        values = Simulator(Model(checker.circuit, watched))
+        return [values.step(inputs) or values.bits(watched) for inputs in run.inputs]
+
+    at_port, at_cut = "".join(history(None)), "".join(history(cut))
+    assert "111" in at_port and all(a <= b for a, b in zip(at_port, at_cut, strict=True))
