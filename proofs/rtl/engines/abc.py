@@ -38,8 +38,8 @@ def shortest_trace(job: Job, model: Model, bad: int, cycles: int) -> Trace | Non
 
 
 def satisfy(job: Job, model: Model, goal: int) -> Inputs | None:
-    """Inputs that make a literal true in the first cycle."""
-    trace = _trace(_call(job, model, goal, "bmc3 -F 1", int), model)
+    """Inputs that make a literal true in the first cycle. It gives up where that is hard."""
+    trace = _trace(_call(job, model, goal, f"bmc3 -F 1 -C {_CONFLICTS_A_CYCLE}", int), model)
     return trace.cycles[0] if trace else None
 
 
