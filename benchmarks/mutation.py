@@ -41,6 +41,7 @@ FIRST_CLAIMS = {
     "impl/paper/families.py": ["sliding.table", "infinite-k.table", "chain.table"],
     "impl/automata/stream.py": ["streams.long", "streams"],
     "impl/automata/derived_decoder.py": ["classic"],
+    "impl/automata/subsets.py": ["classic"],
     "impl/codec/rans.py": ["dt"],
     "impl/design/biases.py": ["biases", "chain.optimal"],
     "impl/codec/fixed_biases.py": ["biases"],

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from dkproof.impl.automata.channel_graph import END, ChannelGraph
+from dkproof.impl.automata.subsets import subset_of
 from dkproof.runtime.errors import Rejected
 from dkproof.spec.bits import common_prefix
 
@@ -26,8 +27,7 @@ class DerivedDecoder:
         )
         if not alive:
             raise Rejected("no codeword continues this way")
-        agreed = common_prefix([data for _, data in alive])
-        return frozenset((node, data[len(agreed) :]) for node, data in alive), agreed
+        return subset_of(alive)
 
     def finish(self, readings: Readings) -> str:
         messages = [data for node, data in readings if node == END]

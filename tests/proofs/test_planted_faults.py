@@ -64,7 +64,7 @@ FAULTS = {
     **{f"{family} picks the wrong part": (blocks.BlockDecoder, "choice", "run <", "run <=", f"{family}.decodable") for family in CHAINS},
     "chain swaps the parts": (blocks.BlockCode, "part", "bit == 0", "bit == 1", "chain.table"),
     **{f"loses data for ({row.d},{row.k})": (*UNSLIDE, "run - 1", "run", f"bounded.{row.d}-{row.k}") for row in TABLE_IV[1:]},
-    "the derived decoder drops a bit": (derived_decoder.DerivedDecoder, "_step", "alive), agreed", "alive), agreed[1:]", "classic"),
+    "the derived decoder drops a bit": (derived_decoder.DerivedDecoder, "_step", "return subset_of(alive)", "return subset_of(alive)[0], subset_of(alive)[1][1:]", "classic"),
     "breaks the bounded model": (*SLIDE, "phrase(rho + 1)", "phrase(rho + 2)", "bounded.2-5"),
     "loses data in the bounded model": (*UNSLIDE, "run - 1", "run", "bounded.1-3"),
 }  # fmt: skip

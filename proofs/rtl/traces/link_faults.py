@@ -34,13 +34,13 @@ def view_of(run: Run, cycle: int) -> LinkView:
     assert isinstance(scoreboard, ExpectedSlots) and slots
     right, (got, due) = _letters(scoreboard.matched), scoreboard.mismatch or (None, None)
     owed = _letters([*filter(None, [due]), *scoreboard.queue])
-    alarms = slots.alarms
-    faults = {
-        "the line has a word that the code and the frame do not allow there": alarms.garbled,
-        "the frame is too short": alarms.too_short,
-        "the frame's CRC is wrong": alarms.wrong_sum,
+    faults = slots.faults
+    sentences = {
+        "the line has a word that the code and the frame do not allow there": faults.garbled,
+        "the frame is too short": faults.too_short,
+        "the frame's CRC is wrong": faults.wrong_sum,
     }
-    fault = next((text for text, holds in faults.items() if holds), scoreboard.fault)
+    fault = next((text for text, holds in sentences.items() if holds), scoreboard.fault)
     return LinkView(right + _letters(filter(None, [got])), right + owed, len(right), fault)
 
 

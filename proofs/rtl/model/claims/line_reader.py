@@ -1,18 +1,18 @@
 """A grammar read from the line: follow every path that fits, and give the data that all agree on.
 
-This is the subset construction. It is a decoder's reference. It also judges an encoder that has a
-choice of lines, whose output is read back and compared with its input.
+It is a decoder's reference. It also judges an encoder that has a choice of lines,
+whose output is read back and compared with its input.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from dkproof.impl.automata.subsets import subset_of
 from dkproof.proofs.rtl.model.claims.grammar import Grammar, Node
 from dkproof.proofs.rtl.model.claims.reference import MAX_STATES, Reference, State
 from dkproof.runtime.errors import InputError
 from dkproof.runtime.processes import Check
-from dkproof.spec.bits import common_prefix
 from dkproof.spec.link.frame import END
 from dkproof.spec.transducer import BitMachine, Row
 
@@ -23,13 +23,16 @@ _AMBIGUOUS = (
 )
 
 
-class _Path(NamedTuple):
-    data: str
-    """Of its finished codewords, beyond what all paths agree on."""
-    line: str
-    """What remains of its present codeword."""
-    codeword_data: str
+class _Place(NamedTuple):
     node: Node
+    line: str = ""
+    """What remains of the codeword that leads there."""
+    data: str = ""
+    """What that codeword stands for."""
+
+
+_Path = tuple[_Place, str]
+"""With the data of its finished codewords, beyond what all paths agree on."""
 
 
 @dataclass(frozen=True)
@@ -52,23 +55,20 @@ class LineReader:
 
 
 def line_reader(grammar: Grammar, check_time: Check) -> LineReader:
-    subsets = [frozenset(_Path("", "", "", node) for node in grammar.starts)]
+    subsets = [frozenset((_Place(node), "") for node in grammar.starts)]
     number = {subsets[0]: 0}
     steps, endings, undecided, hunting, next_frame = [], [], [], [], []
 
     def start_at(nodes: list[Node]) -> int:
-        found = row([_Path("", "", "", node) for node in nodes])
+        found = row([(_Place(node), "") for node in nodes])
         return found.target if found else 0
 
     def row(paths: list[_Path]) -> Row | None:
         if not paths:
             return None
-        agreed = common_prefix([path.data for path in paths])
-        subset = frozenset(
-            [_Path(path.data[len(agreed) :], *path[1:]) for path in paths] if agreed else paths
-        )
+        subset, agreed = subset_of(paths)
         if subset not in number:
-            if len(subsets) == MAX_STATES or any(len(p.data) > _MAX_UNDECIDED for p in subset):
+            if len(subsets) == MAX_STATES or any(len(d) > _MAX_UNDECIDED for _, d in subset):
                 raise InputError(_AMBIGUOUS)
             number[subset] = len(subsets)
             subsets.append(subset)
@@ -77,24 +77,26 @@ def line_reader(grammar: Grammar, check_time: Check) -> LineReader:
     recovery = start_at(grammar.recoveries)
     for subset in subsets:
         check_time()
-        resting = [path for path in subset if not path.line]
+        resting = [(at, data) for at, data in subset if not at.line]
         begun = [
-            _Path(p.data, e.line, e.data, e.target) for p in resting for e in grammar.paths(p.node)
+            (_Place(edge.target, edge.line, edge.data), data)
+            for at, data in resting
+            for edge in grammar.paths(at.node)
         ]
         by_bit: dict[str, list[_Path]] = {"0": [], "1": []}
-        for data, line, more, node in *subset, *begun:
+        for (node, line, more), data in *subset, *begun:
             if line:
                 rest = line[1:]
-                after = _Path(data, rest, more, node) if rest else _Path(data + more, "", "", node)
+                after = (_Place(node, rest, more), data) if rest else (_Place(node), data + more)
                 by_bit[line[0]].append(after)
         steps.append((row(by_bit["0"]), row(by_bit["1"])))
-        finished = [p for p in (*resting, *begun) if p.node.part == END and not p.line]
-        ends = {path.data + path.codeword_data for path in finished}
+        finished = [(at, d) for at, d in (*resting, *begun) if at.node.part == END and not at.line]
+        ends = {data + at.data for at, data in finished}
         if len(ends) > 1:
             raise InputError(_AMBIGUOUS)
         endings.append(ends.pop() if ends else None)
-        undecided.append(max((len(path.data) for path in resting), default=0))
-        hunting.append(any(path.node.is_hunting for path in subset))
-        next_frame.append(start_at(grammar.after_end(path.node for path in finished)))
+        undecided.append(max((len(data) for _, data in resting), default=0))
+        hunting.append(any(at.node.is_hunting for at, _ in subset))
+        next_frame.append(start_at(grammar.after_end(at.node for at, _ in finished)))
     machine = BitMachine(tuple(steps), tuple(endings))
     return LineReader(machine, tuple(undecided), tuple(hunting), tuple(next_frame), recovery)

@@ -27,7 +27,7 @@ T = TypeVar("T")
 _WIDEST_LOOKUP = 12
 
 
-class Alarms(NamedTuple, Generic[T]):
+class Faults(NamedTuple, Generic[T]):
     garbled: T
     """The line is none of this link's."""
     wrong_sum: T
@@ -46,7 +46,7 @@ class Link:
     """What the word on offer stands for."""
     returned: Sequence[Slot[int]]
     """What the bits that are sent stand for."""
-    alarms: Alarms[int]
+    faults: Faults[int]
     held_back: int = 0
     """So many slots may have gone out, or be rightly kept, without having been `returned`."""
     phantom: Sequence[int] = ()
@@ -58,13 +58,13 @@ class Link:
 
     @property
     def literals(self) -> list[int]:
-        return [*(x for one in (*self.given, *self.returned) for x in one.columns), *self.alarms]
+        return [*(x for one in (*self.given, *self.returned) for x in one.columns), *self.faults]
 
 
 def link_of(
     given: stages.Row,
     returned: stages.Row,
-    alarms: Alarms[Signal],
+    faults: Faults[Signal],
     held_back: int = 0,
     phantom: Sequence[Signal] = (),
 ) -> Link:
@@ -73,7 +73,7 @@ def link_of(
         or [row[0].mapped(lambda x: x.literal)]
         for row in (given, returned)
     )
-    return Link(next(rows), next(rows), Alarms(*literals(alarms)), held_back, literals(phantom))
+    return Link(next(rows), next(rows), Faults(*literals(faults)), held_back, literals(phantom))
 
 
 class Chain:
@@ -114,7 +114,7 @@ class Chain:
 
         garbled = some(never.circuit, (word.illegal for word in reading.words)) | reading.broken
         blamed = some(never.circuit, (word.blamed for word in reading.words)) | reading.broken
-        alarms = Alarms(
+        faults = Faults(
             garbled,
             wrong_sum,
             too_short,
@@ -124,8 +124,8 @@ class Chain:
         other = [*slots_of(plain, unit), slot(end, unit, end=end)]
         if not decoding:
             # An encoder's frame is over at out.until, though its last word may be taken later.
-            alarms = alarms._replace(garbled=garbled | wires.over & wires.sent.reaches(0))
-            return link_of(other, row, alarms, -(-self._undecided // unit))
+            faults = faults._replace(garbled=garbled | wires.over & wires.sent.reaches(0))
+            return link_of(other, row, faults, -(-self._undecided // unit))
         row = [only_if(~one.end | interface.has_until, one) for one in row]
         flags = [flag.on(never.circuit) for flag in self._harness.error_flags]
         other[:-1] = [
@@ -134,7 +134,7 @@ class Chain:
         ]
         # A word may wait until the line shows whether it is its frame's last.
         return link_of(
-            row, other, alarms, (len(other) - 1) * bool(interface.unbroken), self._phantom
+            row, other, faults, (len(other) - 1) * bool(interface.unbroken), self._phantom
         )
 
     def _after_phantom(self, bits: Bits) -> Bits:

@@ -1,7 +1,7 @@
 """The comparison for a link: what is given waits in a queue until the design has returned it."""
 
 from dkproof.proofs.rtl.circuit.signals import Number, Signal, constant, latch, literals, some
-from dkproof.proofs.rtl.model.claims.link import Alarms
+from dkproof.proofs.rtl.model.claims.link import Faults
 from dkproof.proofs.rtl.model.claims.skew import Comparison, Flags
 from dkproof.proofs.rtl.model.claims.slots import Queue, Slot, only_if
 from dkproof.proofs.rtl.model.claims.stages import SentSums
@@ -21,8 +21,8 @@ def compare_link(wires: Wires, system: System, capacity: int) -> Comparison:
         [one.mapped(lambda x: Signal(circuit, x)) for one in row]
         for row in (link.given, link.returned)
     )
-    alarms = Alarms(*(Signal(circuit, x) for x in link.alarms))
-    faulty = alarms.garbled | alarms.wrong_sum | alarms.too_short
+    faults = Faults(*(Signal(circuit, x) for x in link.faults))
+    faulty = faults.garbled | faults.wrong_sum | faults.too_short
     # A receiver's frames are watched one by one. An encoder's are all in one queue.
     restart, has_gaps = wires.restart & decoding, framing.recovers and not tied
     stops = faulty & (decoding and not framing.recovers)
@@ -79,18 +79,18 @@ def compare_link(wires: Wires, system: System, capacity: int) -> Comparison:
     lapsed = gone | illegal & (
         wires.raised & (not by_lane) | (not requirements.judges_past_errors(interface))
     )
-    overflow = queue.keep(gone | restart) | (lead.keep(never) if lead else never) | alarms.behind
+    overflow = queue.keep(gone | restart) | (lead.keep(never) if lead else never) | faults.behind
 
     stored, word = queue.stored, -(-system.word_data // link.unit)
     in_gap = some(circuit, (cell.wild for cell in stored))
     ended = some(circuit, (cell.end for cell in stored))
     due = [cell.there & ~(cell.wild & has_gaps) for cell in stored[link.held_back :]]
     unaligned = ~advances.earlier() & bool(framing.align)
-    awaited = (alarms.blamed & ~was_illegal).ever(since=restart)
+    awaited = (faults.blamed & ~was_illegal).ever(since=restart)
     excused = in_gap | unaligned | some(circuit, (one.wild for one in given))
     if framing.recovers:
         waiting = Number.register(circuit, MOST_UNFLAGGED)
-        count = waiting.stepped(up=alarms.blamed & feeds & (waiting < MOST_UNFLAGGED))
+        count = waiting.stepped(up=faults.blamed & feeds & (waiting < MOST_UNFLAGGED))
         waiting.becomes(count.stepped(down=wires.raised & (count > 0)).unless(never | tied, 0))
         awaited = (count > 0) & ~wires.raised & (interface.output.error is not None and not tied)
         excused |= count > 0

@@ -13,7 +13,7 @@ from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.circuit.signals import literals, signals
 from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.circuit.unrolling import Step
-from dkproof.proofs.rtl.model.claims.link import Alarms, Link, link_of
+from dkproof.proofs.rtl.model.claims.link import Faults, Link, link_of
 from dkproof.proofs.rtl.model.claims.scoreboard import piece_size
 from dkproof.proofs.rtl.model.claims.slots import Queue, Register, slot, slots_of
 from dkproof.proofs.rtl.model.manifest.harness import Harness
@@ -74,7 +74,7 @@ def against(trusted: Harness, harness: Harness) -> Link:
     state.keep(commit)
     behind = inbox.keep(never, commit)
     returned = [*slots_of(wires.sent, unit), slot(wires.closing, unit, end=wires.closing)]
-    return link_of(given, returned, Alarms(never, never, never, never, behind))
+    return link_of(given, returned, Faults(never, never, never, never, behind))
 
 
 def _cycles_a_word(trusted: Harness, model: Model, ends: bool) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from dkproof.proofs.rtl.model.claims.link import Alarms
+from dkproof.proofs.rtl.model.claims.link import Faults
 from dkproof.proofs.rtl.model.claims.link_scoreboard import MOST_UNFLAGGED
 from dkproof.proofs.rtl.model.claims.slots import Slot
 from dkproof.proofs.rtl.model.claims.system import System
@@ -18,7 +18,7 @@ class LinkCycle(NamedTuple):
 
     given: Sequence[Slot[int]]
     returned: Sequence[Slot[int]]
-    alarms: Alarms[int]
+    faults: Faults[int]
 
 
 class ExpectedSlots(Scoreboard):
@@ -45,11 +45,11 @@ class ExpectedSlots(Scoreboard):
         self._past_errors = system.requirements.judges_past_errors(self._interface)
 
     def read(self, cycle: Cycle, now: LinkCycle) -> None:
-        queue, alarms, decoding = self.queue, now.alarms, self._requirements.decoding
-        self._blind |= bool(alarms.behind)
-        faulty = bool(alarms.garbled or alarms.wrong_sum or alarms.too_short)
+        queue, faults, decoding = self.queue, now.faults, self._requirements.decoding
+        self._blind |= bool(faults.behind)
+        faulty = bool(faults.garbled or faults.wrong_sum or faults.too_short)
         stops = faulty and decoding and not self._framing.recovers
-        self.awaited |= bool(alarms.blamed) and not self.illegal
+        self.awaited |= bool(faults.blamed) and not self.illegal
         self.illegal |= stops
 
         # The queue of a design that hangs grows long, so it is never read in full.
@@ -80,7 +80,7 @@ class ExpectedSlots(Scoreboard):
         self.lapsed = self._gone or (self.illegal and bool(excuses))
         self._gone |= self.illegal and bool(starved or cycle.raised)
         if self._framing.recovers:
-            count = min(self._unflagged + (alarms.blamed and feeds), MOST_UNFLAGGED)
+            count = min(self._unflagged + (faults.blamed and feeds), MOST_UNFLAGGED)
             self._unflagged = 0 if self._tied else max(0, count - cycle.raised)
             self.awaited = bool(count and self._interface.output.error) and not (
                 cycle.raised or self._tied

@@ -9,7 +9,7 @@ from dkproof.proofs.rtl.circuit.model import Inputs
 from dkproof.proofs.rtl.circuit.signals import literals
 from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.model.claims.goals import WAITS, BadState
-from dkproof.proofs.rtl.model.claims.link import Alarms
+from dkproof.proofs.rtl.model.claims.link import Faults
 from dkproof.proofs.rtl.model.claims.system import System
 from dkproof.proofs.rtl.model.manifest.wires import FLAGS, Cycle, Streams
 from dkproof.proofs.rtl.traces.replay.judge import Judge
@@ -44,7 +44,7 @@ class Run:
                 [x.mapped(value) for x in row if value(x.there)]
                 for row in (link.given, link.returned)
             )
-            slots = LinkCycle(given, returned, Alarms(*map(value, link.alarms)))
+            slots = LinkCycle(given, returned, Faults(*map(value, link.faults)))
         self._record(inputs, cycle, slots)
 
     @property
@@ -146,7 +146,7 @@ class Run:
                 word = {x: inputs.get(x, 0) for x in literals(source.fresh[1:])}
                 trial = copy(self._simulator)
                 trial.step({**dict.fromkeys(self.system.harness.choices, 1), **word})
-                if not trial[link.alarms.garbled]:
+                if not trial[link.faults.garbled]:
                     break
             return {**word, source.fresh[0].literal: 0}
         if not self.inputs or self.judge.cycles[-1].port_take:
