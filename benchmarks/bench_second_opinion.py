@@ -75,7 +75,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("results", type=Path)
     parser.add_argument("subjects", nargs="*", default=list(SUBJECTS), metavar="SUBJECT")
-    parser.add_argument("--each", type=int, default=118, help="the mutants of each design")
+    parser.add_argument("--each", type=int, default=125, help="the mutants of each design")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument(
         "--sound-every", type=int, default=1, metavar="N", help="prove only every Nth sound mutant"

@@ -1,6 +1,7 @@
 """A design as its user describes it: one source text, and the manifest's keys."""
 
 import json
+import re
 import tomllib
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -78,6 +79,13 @@ class Design:
     @property
     def framed(self) -> bool:
         return self.uses("last") or self.uses("more")
+
+    @property
+    def withdraws(self) -> bool:
+        """An `any` that only in.when names can take its word back, so a stall restarts a wait."""
+        taking, sending = (re.findall(r"\w+", s.get("when", "")) for s in (self.source, self.sink))
+        drives = self.manifest.get("drive", {})
+        return any("any" in drives.get(port, "") for port in {*taking} - {*sending})
 
     @property
     def hang(self) -> int:

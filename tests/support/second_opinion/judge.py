@@ -212,8 +212,9 @@ class Run:
             busy = frame.sent if "fill" not in design.manifest else []
             if waited(history, max(start, frame.taken[-1], *busy)) >= design.hang:
                 raise Fault("the frame never ends")
+        stalls = [now for now, cycle in enumerate(history) if cycle.stalled and design.withdraws]
         for since in frame.offered[len(frame.taken) :]:
-            if waited(history, max(start, since)) >= design.hang:
+            if waited(history, max(start, since, *stalls)) >= design.hang:
                 raise Fault(f"the word that is offered in cycle {since} is never taken")
         if not legal or "frame" in design.manifest:
             return
