@@ -74,7 +74,11 @@ def _narrowed(reading: Reading, habits: Habits) -> Iterator[str]:
         if start := start_of(reading["in.when"]):
             yield f"No word counted as taken before cycle {start}."
     for pin in reading["in.enables"] or ():
-        if pin in Meaning.VALID and f"drive.{pin}" not in reading.given:
+        if (
+            pin in Meaning.VALID
+            and f"drive.{pin}" not in reading.given
+            and not reading["in.repeat"]
+        ):
             yield f"The input {pin} was judged as an enable: a word may wait for the next one."
 
 

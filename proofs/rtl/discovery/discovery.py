@@ -8,8 +8,9 @@ from pathlib import Path
 from dkproof.proofs.rtl.discovery import support
 from dkproof.proofs.rtl.discovery.caveats import caveats_of
 from dkproof.proofs.rtl.discovery.evidence.habits import Habits
+from dkproof.proofs.rtl.discovery.evidence.names import Meaning
 from dkproof.proofs.rtl.discovery.fitting import constraints, merit
-from dkproof.proofs.rtl.discovery.fitting.fits import Fit
+from dkproof.proofs.rtl.discovery.fitting.fits import Fit, tested
 from dkproof.proofs.rtl.discovery.fitting.intake import with_takes
 from dkproof.proofs.rtl.discovery.fitting.search import Search
 from dkproof.proofs.rtl.discovery.manifest_text import manifest_text
@@ -97,10 +98,23 @@ def discover(known: Reading, habits: Habits, check_time: Check) -> Finding:
     return Finding(support.from_names(search.settings[0][0]), habits, notes, has_stream=False)
 
 
+def _with_blanking(bench: Bench, fit: Fit, habits: Habits) -> Reading | None:
+    """What was taken for a reset may ask for a symbol that clears the state, as in TMDS."""
+    reading = fit.reading
+    pins = [pin for pin in reading.driven_by("reset") if pin not in Meaning.RESET]
+    if not pins or f"drive.{pins[0]}" in reading.given or not Coder.of(reading).code.control:
+        return None
+    keys = {f"drive.{pins[0]}": str(int(reading.drive(pins[0]) != "reset")), "reset_cycles": 0}
+    [other] = tested(bench, [fit.feed._replace(reading=reading.but(keys))])
+    wide = widened(bench, other, (), habits) if other.exact >= fit.exact else reading
+    return wide if wide["in.symbols_apart"] and pins[0] in wide.driven_by("control") else None
+
+
 def _with_code(bench: Bench, search: Search, fit: Fit, habits: Habits) -> Finding:
     reading = widened(
         bench, fit, [rival.reading["in.when"] for rival in search.rivals(fit)], habits
     )
+    reading = _with_blanking(bench, fit, habits) or reading
     if fit.exact == 1:
         return Finding(reading, habits, latency=fit.latency)
     notes = [support.misfit(fit)]

@@ -22,7 +22,7 @@ def flag_terms(design: Design, besides: str = "") -> list[str]:
     """Each output of one bit at each level, with what is named like a valid first."""
     flags = [flag for flag in design.flags if flag != besides and flag not in Meaning.ERROR]
     flags.sort(key=lambda flag: (flag not in Meaning.VALID, not is_flow(flag)))
-    levels = ((flag, level != is_low(flag)) for flag in flags[:_MOST_FLAGS] for level in (1, 0))
+    levels = ((flag, level != is_low(flag)) for level in (1, 0) for flag in flags[:_MOST_FLAGS])
     return [at_level(*pair) for pair in levels]
 
 

@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
+from dkproof.proofs.rtl.discovery.evidence.names import is_low
 from dkproof.proofs.rtl.discovery.fitting.taps import flag_terms, internal_terms
 from dkproof.proofs.rtl.discovery.simulation.reading import Reading
 from dkproof.proofs.rtl.discovery.simulation.terms import both, start_of, starting_at, terms, uses
@@ -38,4 +39,5 @@ def aliases(reading: Reading, trace: Trace, key: str, inside: bool = False) -> l
     for option in dict.fromkeys(options):
         started = option, starting_at(option, start_of(condition))
         found += [each for each in started if np.array_equal(trace.where(each), mask)][:1]
+    found.sort(key=lambda each: each[0] == "!" and not is_low(each))
     return found[: _MOST * (1 + inside)]

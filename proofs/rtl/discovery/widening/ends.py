@@ -77,6 +77,22 @@ def repeated(frames: Frames, framing: Framing) -> Reading:
             return again.but({"continuous": True})
         if reading.decoding:
             return reading
+    if (
+        (pin := reading["in.valid"])
+        and reading["in.when"] == "1"
+        and "in.valid" not in reading.given
+    ):
+        # With no ready, it cannot hold the next frame off, and may need the first to be out.
+        keys = {
+            "in.valid": None,
+            f"drive.{pin}": "any && more",
+            "in.when": pin,
+            "in.enables": (pin,),
+        }
+        text = "Each frame was offered only once the one before it was out"
+        if fresh < enough <= frames.second(again.but(keys))[0] and not reading["in.enables"]:
+            return again.but(keys).noting("tied-input", f"{text}, since they fail back to back.")
+        again = again.guessing(Guess(f"drive.{pin}", text, keys, "tied-input"))
     if not is_sure:
         text = "Frames did not follow each other"
         again = again.guessing(Guess("in.repeat", text, {"in.repeat": None}, "tied-input"))

@@ -29,6 +29,7 @@ from dkproof.proofs.rtl.discovery.widening.trials import (
     ASLEEP,
     LONG,
     SOME,
+    STOPPED,
     Outcome,
     Trials,
 )
@@ -51,6 +52,8 @@ class Pause:
     """No data reaches the output."""
     holds: bool
     """The output keeps its last word."""
+    goes_on: bool
+    """A line that has begun does not wait."""
 
 
 class Pauses:
@@ -173,7 +176,8 @@ class Pauses:
         resting = ~trace.where(at_level(pin, level))[LONG]
         changes = (shown[LONG, 1:] != shown[LONG, :-1]).any(axis=2)
         holds = bool((changes & resting[:, :-1]).sum() == 0 and resting.any())
-        return Pause(pin, level, outcome, is_flagged, ignores, holds)
+        late = trace.where(self._trials.fit.reading.sends)[STOPPED, -self._trials.tail // 2 :]
+        return Pause(pin, level, outcome, is_flagged, ignores, holds, bool(late.any(axis=1).all()))
 
 
 def _about(condition: str, pins: set[str]) -> str:

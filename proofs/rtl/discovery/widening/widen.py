@@ -146,8 +146,9 @@ class _Widening:
         sources = [p for p in stopping if p.pin not in Meaning.TICK and not reading["in.valid"]][:1]
         for pause in sources if any(pin in Meaning.LAST for pin in lasts) else ():
             # With a mark for the end, a valid that falls is a gap, unless the line cannot show one.
-            self._despite_failure(pause)
-            if pause.pin in self._reading.tied:
+            if self._must_pause(pause):
+                self._despite_failure(pause)
+            else:
                 self._reading = ends.spanning(self._reading, pause.pin, pause.level, waits=False)
         if framing := ends.by_last(frames, self._reading, lasts):
             return framing
@@ -163,6 +164,11 @@ class _Widening:
         is_valid = pin in Meaning.VALID
         says = pause.is_flagged or (self._pauses.has_valid and is_valid)
         says = says and bool(pause.outcome.reading.reads("out.when"))
+        # A serial line with no valid of its own has no way to wait for its data.
+        is_line = self._trials.out_width == 1 and not (
+            self._pauses.has_valid or reading["out.ready"]
+        )
+        says = says and not (is_line and pause.goes_on)
         is_stream = is_valid and says and any(map(design.is_stream_ready, design.wires))
         if is_stream or design.is_stream_ready(pin) or pin in self._idle:
             return True
