@@ -94,7 +94,9 @@ def strategies(system: System, sample: Run) -> list[Strategy]:
 def _delays_alone(s: Shape) -> dict[str, float]:
     """The goals that need no buffer. One that a row above takes along waits a while."""
     if not s.plain:
-        return dict.fromkeys(OF_RULES, 30) | dict.fromkeys(COVERS, 20 * s.link)
+        # Random runs are all legal, so only a search finds a missing flag.
+        slow = [*OF_RULES, *["rejects"] * s.function]
+        return dict.fromkeys(slow, 30) | dict.fromkeys(COVERS, 20 * s.link)
     head_start = _HEAD_START * s.packs
     along = head_start + (s.table and (s.serial or s.parallel))
     others = ["rejects", *(() if s.needs_buffer else sorted(_FLOW))]

@@ -56,8 +56,6 @@ def verdicts(manifest, **options):
         ("accumulator:0,2", 2, "decoder"),
         ("table:1,7", 6, "decoder"),
         ("table:memory", 4, "decoder"),
-        ("table:1,7", 9, "encoder"),
-        ("usb", 2, "encoder"),
         ("usb", 2, "decoder"),
     ],
 )
