@@ -1,5 +1,6 @@
 """`rtl prove`: from manifests, or from a design's sources alone, to a report."""
 
+import tomllib
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +14,7 @@ from dkproof.proofs.rtl.frontend.netlist import Netlist
 from dkproof.proofs.rtl.frontend.sources import is_source
 from dkproof.proofs.rtl.inputs import DEFAULT_TIMEOUT, File, Netlists, open_request, read_manifests
 from dkproof.proofs.rtl.kernel.request import Progress, Request
-from dkproof.proofs.rtl.model.manifest.reader import Manifest
+from dkproof.proofs.rtl.model.manifest.reader import Manifest, manifest_of
 from dkproof.proofs.rtl.model.manifest.settings import Keys, flat
 from dkproof.proofs.rtl.provenance import Provenance, with_sources
 from dkproof.runtime.errors import InputError
@@ -21,6 +22,7 @@ from dkproof.runtime.processes import open_job
 from dkproof.spec.claims import Report
 
 if TYPE_CHECKING:
+    from dkproof.proofs.rtl.kernel.certificate import Step
     from dkproof.proofs.rtl.model.claims.system import System
 
 __all__ = ["DEFAULT_TIMEOUT", "draft_rtl", "prove_rtl"]
@@ -76,10 +78,8 @@ def prove_rtl(
     with open_request(timeout, only, progress) as request:
         prover = _Prover(request, None if traces is None else Path(traces), certificate)
         if lists or not files or any(map(is_source, files)):
-            from dkproof.proofs.rtl.discovery.from_sources import prove_sources
-
             known = _known(files, lists, top, code, wave, scope, settings)
-            report = prove_sources(known, prover, request.job, timeout)
+            report = prover.from_sources(known)
             return replace(with_sources(report, known.sources), strict=strict)
         if top is not None or code is not None:
             raise InputError("top and code go with source files; a manifest has its own")
@@ -132,6 +132,7 @@ def _known(
 class _Prover:
     def __init__(self, request: Request, traces: Path | None, certificate: File | None) -> None:
         self._request, self._traces, self._certificate = request, traces, certificate
+        self._steps: Sequence[Step] = ()
 
     def report(
         self, manifests: Sequence[Manifest], netlists: Iterable[Netlist], hints: bool = True
@@ -141,9 +142,26 @@ class _Prover:
         search = Search(self._request, self._traces, _hint if hints else None)
         provenance = Provenance(manifests, netlists)
         report = provenance.added_to(search.report(manifests, provenance))
+        self._steps = search.steps
         if self._certificate is not None:
             write_text(self._certificate, search.certificate)
         return report
+
+    def from_sources(self, known: Known) -> Report:
+        """Discovery is a search too, so it runs in a copy, and its proofs are rechecked."""
+        from dkproof.proofs.rtl.discovery.from_sources import prove_sources
+        from dkproof.proofs.rtl.searching import apart, rechecked
+
+        def work(request: Request) -> tuple[Report, Sequence["Step"]]:
+            prover = _Prover(request, self._traces, self._certificate)
+            return prove_sources(known, prover, request.job, request.timeout), prover._steps
+
+        report, steps = apart(self._request, work)
+        if not any(report.claims):
+            return report
+        manifests = [manifest_of(tomllib.loads(report.facts["manifest"]), Path())]
+        netlists = Netlists(manifests, self._request.job)
+        return rechecked(report, manifests, netlists, steps, self._request)
 
     def __call__(self, manifest: Manifest, netlist: Netlist, trial: Trial | None) -> Report:
         """As discovery calls it."""

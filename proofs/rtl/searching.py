@@ -4,10 +4,11 @@ The search starts as a copy of this process, so nothing that it does can change 
 sees. It hands over text, which is read as any certificate is, and claims that do not hold.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any, TypeVar
 
 import msgspec
 
@@ -19,9 +20,13 @@ from dkproof.proofs.rtl.kernel.statement import Statement
 from dkproof.proofs.rtl.model.manifest.reader import Manifest
 from dkproof.proofs.rtl.portfolio.session import Hint, Message, Session, Update
 from dkproof.runtime.errors import InputError
+from dkproof.runtime.processes import open_job
 from dkproof.runtime.workers import Send, Worker
 from dkproof.spec.claims import Claim, Report, Verdict
 
+Result = TypeVar("Result")
+
+_SHARE_APART = 0.9
 _SECONDS_TO_REPORT = 10
 """After the time-out, the search may still explain what it has found."""
 
@@ -34,14 +39,9 @@ class Search:
 
     def report(self, manifests: Sequence[Manifest], netlists: Iterable[Netlist]) -> Report:
         checked = check(manifests, netlists, self._start, self._request)
-        return replace(checked, claims=tuple(map(self._merged, checked.claims)))
-
-    def _merged(self, claim: Claim) -> Claim:
-        """The search can refute a claim, or say why it is open. It can never make one hold."""
-        found = self._left.get(claim.id)
-        if found is None or found.holds or (claim.holds and found.verdict is Verdict.UNKNOWN):
-            return claim
-        return found
+        return replace(
+            checked, claims=tuple(_merged(c, self._left.get(c.id)) for c in checked.claims)
+        )
 
     def _start(self, statement: Statement) -> Iterator[Step]:
         def work(send: Send[Message]) -> None:
@@ -60,10 +60,7 @@ class Search:
                 step: Step = decoded(message, Step)  # type: ignore[arg-type]
                 self.steps = [old for old in self.steps if not _extends(step, old)] + [step]
                 yield step
-        if worker.starved:
-            raise MemoryError
-        if worker.failure:
-            raise RuntimeError(f"the search crashed: {worker.failure}")
+        _require_ended_well(worker)
 
     @property
     def certificate(self) -> str:
@@ -75,6 +72,55 @@ class Search:
         if len(text) > MAX_BYTES:
             raise InputError(f"the certificate would be past the limit of {MAX_BYTES:,} bytes")
         return text
+
+
+def apart(request: Request, work: Callable[[Request], Result]) -> Result:
+    """Run some work in a copy of this process. It leaves time for the kernel to follow it."""
+
+    def serve(send: Send[Any]) -> None:
+        send([work(request._replace(job=shorter, progress=lambda *told: send(told)))])
+
+    # Even a time-out that has passed gets its report from the work.
+    with open_job(_SHARE_APART * request.timeout) as shorter, open_job(request.timeout + 1) as job:
+        worker, results = Worker(job, serve, _SECONDS_TO_REPORT), list[Result]()
+        for message in worker.messages():
+            if isinstance(message, tuple):
+                request.progress(*message)
+            else:
+                results += message
+    _require_ended_well(worker)
+    if not results:
+        raise RuntimeError("the search ended with no result")
+    return results[0]
+
+
+def rechecked(
+    report: Report,
+    manifests: Sequence[Manifest],
+    netlists: Iterable[Netlist],
+    steps: Sequence[Step],
+    request: Request,
+) -> Report:
+    """A report from another process, in which the kernel has the word on all that holds."""
+    checked = check(manifests, netlists, lambda _: steps, Request(*request[:3]))
+    left = {claim.id: claim for claim in report.claims}
+    claims = tuple(_merged(claim, left.get(claim.id)) for claim in checked.claims)
+    caveats = tuple(dict.fromkeys([*(checked.caveats or ()), *(report.caveats or ())]))
+    return replace(report, claims=claims, caveats=caveats)
+
+
+def _merged(claim: Claim, found: Claim | None) -> Claim:
+    """A search can refute a claim, or say why it is open. It can never make one hold."""
+    if found is None or (claim.holds and found.verdict is Verdict.UNKNOWN):
+        return claim
+    return replace(claim, seconds=found.seconds) if found.holds else found
+
+
+def _require_ended_well(worker: Worker[Any]) -> None:
+    if worker.starved:
+        raise MemoryError
+    if worker.failure:
+        raise RuntimeError(f"the search crashed: {worker.failure}")
 
 
 def _extends(step: Step, old: Step) -> bool:

@@ -18,6 +18,7 @@ from rtl_strategies import SCALE, system_of, use_only
 from dkproof import InputError, Verdict, prove_rtl, recheck_rtl
 from dkproof.proofs.rtl.circuit.circuit import FALSE
 from dkproof.proofs.rtl.circuit.problem import Problem
+from dkproof.proofs.rtl.discovery import from_sources
 from dkproof.proofs.rtl.engines.interface import Engine, Task
 from dkproof.proofs.rtl.engines.simulation import simulate_randomly
 from dkproof.proofs.rtl.kernel import certificate as steps
@@ -345,3 +346,19 @@ def test_the_report_says_what_a_claim_rests_on(tmp_path):
     assert "not tried: runs." in next(c.text for c in report.caveats if c.id == "some-claims")
     with pytest.raises(InputError, match="no claim 'mach'; did you mean"):
         prove_rtl(mfm(tmp_path), only=["mach"])
+
+
+def test_finding_a_manifest_cannot_make_a_claim_hold(tmp_path, monkeypatch):
+    (source := tmp_path / "fm.v").write_text(
+        "module fm(input d, output [1:0] q); assign q = {1'b1, d}; endmodule"
+    )
+    assert prove_rtl(source, code="fm").verdict == "proved"
+    find = from_sources.prove_sources
+
+    def another_design(*arguments):
+        report = find(*arguments)
+        source.write_text(source.read_text().replace("1'b1", "1'b0"))
+        return report
+
+    monkeypatch.setattr(from_sources, "prove_sources", another_design)
+    assert prove_rtl(source, code="fm")["match"].verdict == "unknown"

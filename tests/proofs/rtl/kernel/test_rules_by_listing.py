@@ -15,7 +15,7 @@ from dkproof.proofs.rtl.kernel.abstraction import (
     abstracted,
     stand_in,
 )
-from dkproof.proofs.rtl.kernel.clauses import ClausalInvariant, Clauses
+from dkproof.proofs.rtl.kernel.clauses import ClausalInvariant, Clauses, Query, gate_clauses
 from dkproof.proofs.rtl.kernel.induction import Induction
 from dkproof.proofs.rtl.kernel.invariants import accepts
 from dkproof.proofs.rtl.kernel.strides import Strides
@@ -140,3 +140,13 @@ def test_a_memory_of_which_one_row_is_kept_can_still_make_every_true_run(next_ap
             following |= {abstract.state} if abstract.bits(cells) == true.bits(cells) else set()
         states = following
         assert states
+
+
+def test_a_guess_at_equal_gates_is_confirmed_just_if_it_is_true():
+    circuit = Circuit()
+    a, b, c = (circuit.free() for _ in range(3))
+    gates = circuit.all(a, b, c), circuit.all(c, b, a), circuit.both(a, b)
+    model = Model(circuit, gates)
+    whole, same, part = (model[gate] for gate in gates)
+    guesses = [(whole, part), (whole, same), (whole, same ^ 1)]
+    assert [*Query(model, gate_clauses(model)).confirmed(guesses, lambda: 100)] == [(whole, same)]
