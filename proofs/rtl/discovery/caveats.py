@@ -8,9 +8,22 @@ import re
 from collections.abc import Iterator
 
 from dkproof.proofs.rtl.discovery.evidence.habits import Habits
-from dkproof.proofs.rtl.discovery.evidence.names import Meaning, is_low, names_code
+from dkproof.proofs.rtl.discovery.evidence.names import (
+    Meaning,
+    flowing_level,
+    is_flow,
+    is_low,
+    names_code,
+)
 from dkproof.proofs.rtl.discovery.simulation.reading import Reading
-from dkproof.proofs.rtl.discovery.simulation.terms import both, signals_in, start_of, terms, uses
+from dkproof.proofs.rtl.discovery.simulation.terms import (
+    at_level,
+    both,
+    signals_in,
+    start_of,
+    terms,
+    uses,
+)
 from dkproof.proofs.rtl.discovery.simulation.traffic import classic_codes, code_named
 
 _USUAL_RESET_CYCLES = 2
@@ -41,7 +54,7 @@ def caveats_of(reading: Reading, habits: Habits) -> dict[str, list[str]]:
         "tied-input": list(_narrowed(reading, habits)),
         "unread-output": list(_unread(reading)),
         "unused-input": list(_unused(reading)),
-        "unusual": list(_unusual(reading)) if reading["code"] else [],
+        "unusual": [*_against_names(reading), *(_unusual(reading) if reading["code"] else ())],
     }
     for name, text in reading.caveats:
         found[name].append(text)
@@ -109,6 +122,18 @@ def _unused(reading: Reading) -> Iterator[str]:
     ]
     if pins:
         yield f"Nothing that was judged depends on {', '.join(pins)}. A feature may be dead."
+
+
+def _against_names(reading: Reading) -> Iterator[str]:
+    for pin in (pin for pin in reading.design.inputs if f"drive.{pin}" not in reading.given):
+        if pin in Meaning.RESET and reading.drive(pin) == at_level("reset", is_low(pin)):
+            yield f"The reset {pin} acts at {int(is_low(pin))}, against its name."
+    for key in (key for key in ("in.when", "out.when") if key not in reading.given):
+        for pin in filter(is_flow, reading.reads(key)):
+            # A serial line is rightly sent while its design is busy.
+            is_busy = key == "out.when" and pin in Meaning.STALL
+            if at_level(pin, not flowing_level(pin)) in terms(reading[key]) and not is_busy:
+                yield f"The output {pin} acts at {1 - flowing_level(pin)}, against its name."
 
 
 def _unusual(reading: Reading) -> Iterator[str]:

@@ -85,3 +85,17 @@ def test_a_fault_after_a_long_stall_is_refuted(tmp_path):
     fault = "reg [2:0] n; always @(posedge clk) n <= rst || accept ? 0 : n + 1; assign flip = &n;"
     report = prove_rtl(written(tmp_path, MFM.replace("BODY", fault)), only=["match"])
     assert (report.facts["code"], refuted(report)) == ("mfm", {"match"})
+
+
+@pytest.mark.parametrize(
+    ("take", "rest", "words"),
+    [("!late", "rst", "The output take acts at 0"), ("late", "!rst", "The reset rst acts at 0")],
+)
+def test_a_port_that_acts_against_its_name_is_unusual(take, rest, words, tmp_path):
+    source = f"""module m(input clk, rst, d, output take, output reg line);
+      reg late;
+      assign take = {take};
+      always @(posedge clk) {{late, line}} <= {{!late && !({rest}), late ? d : !d}};
+    endmodule"""
+    finding = found(read(written(tmp_path, source)))
+    assert words in caveats(finding, "unusual")
