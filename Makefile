@@ -5,12 +5,15 @@ BIN := $(VENV)/bin
 # The tests start hundreds of processes, and without a cache each would compile dkproof again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: prove test lint bench mutate clean
+.PHONY: prove test test-all lint bench mutate clean
 
 prove: $(VENV)/.installed
 	$(BIN)/dkproof prove
 
 test: $(VENV)/.installed-dev
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not slow"
+
+test-all: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal
 
 # mypy cannot follow package-dir, so it reads a tree of links in the installed layout.

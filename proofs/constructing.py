@@ -131,7 +131,7 @@ def construct(
     """
     require_timeout(timeout)
     if (rate is None) == (efficiency is None):
-        raise InputError("give either a rate or an efficiency")
+        raise InputError("give either a rate, which must be P/Q, or an efficiency")
     constraint = Constraint.parse(d, k, view, forbid, swing)
     if rate is None:
         percent = parse_efficiency(efficiency)

@@ -1,6 +1,5 @@
 """Run tasks side by side, each in a process of its own, so that a time-out can end any of them."""
 
-import gc
 import os
 import select
 import time
@@ -27,18 +26,13 @@ def run_tasks(
     """The claims, in the tasks' order. Those still open after `timeout` seconds are unknown."""
     started: dict[int, float] = {}
     claims: dict[int, Claim] = {}
-    # A collection in a child would touch, and so copy, every page of the parent's.
-    gc.freeze()
-    try:
-        with open_job(timeout) as job, suppress(OutOfTime):
-            run = _side_by_side if hasattr(os, "fork") else _in_turn
-            for found in run(tasks, job, started):
-                for index, finding in found.items():
-                    claims[index] = tasks[index].claim(finding, time.monotonic() - started[index])
-                if on_progress:
-                    on_progress(len(claims), len(tasks))
-    finally:
-        gc.unfreeze()
+    with open_job(timeout) as job, suppress(OutOfTime):
+        run = _side_by_side if hasattr(os, "fork") else _in_turn
+        for found in run(tasks, job, started):
+            for index, finding in found.items():
+                claims[index] = tasks[index].claim(finding, time.monotonic() - started[index])
+            if on_progress:
+                on_progress(len(claims), len(tasks))
     late, now = Finding(Verdict.UNKNOWN, late_note(timeout)), time.monotonic()
     return tuple(
         claims.get(index, task.claim(late, now - started.get(index, now)))

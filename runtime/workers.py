@@ -1,5 +1,6 @@
 """Copies of this process that work beside it, and can be paused. None outlives it."""
 
+import gc
 import os
 import pickle
 import signal
@@ -45,6 +46,8 @@ class Worker(Generic[Message]):
             warnings.simplefilter("ignore", DeprecationWarning)
             self._pid = os.fork()
             if not self._pid:
+                # A collection would touch, and so copy, every page of the parent's.
+                gc.freeze()
                 for descriptor in self._pipe, self._lifeline, *_inherited:
                     os.close(descriptor)
                 _inherited.clear()

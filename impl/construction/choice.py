@@ -31,7 +31,9 @@ def for_rate(planner: Planner, rate: Rate) -> Choice:
     try:
         return planner.require(rate)
     except InputError:
-        if code := _accumulator(planner, [rate.value]):
+        # Far from capacity a small table does better, and the refusal names its rate.
+        near = 2 * rate.value >= planner.capacity
+        if near and (code := _accumulator(planner, [rate.value])):
             return code
         raise
 

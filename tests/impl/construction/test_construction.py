@@ -145,11 +145,6 @@ def test_a_faulty_search_never_hands_over_its_code(monkeypatch):
     ("rate", "cause"),
     [
         ("3/4", "above the capacity of .1,7., which is 0.679286; the rate 2/3 works"),
-        ("19/28", "a data word may have 16 bits.*; the rate 2/3 works"),
-        (
-            "14/21",
-            "needs at least 2 states, and the limit for these word lengths is 1; the rate 2/3",
-        ),
         ("1/999", "a codeword 256; the rate 1/12 works"),
         *(
             (text, "must be P/Q")
@@ -160,6 +155,21 @@ def test_a_faulty_search_never_hands_over_its_code(monkeypatch):
 def test_a_refusal_names_its_cause(rate, cause):
     with pytest.raises(InputError, match=cause):
         construct(1, 7, rate)
+
+
+@pytest.mark.parametrize(
+    ("rate", "cause"),
+    [
+        ("19/28", "a data word may have 16 bits.*; the rate 2/3 works"),
+        (
+            "14/21",
+            "needs at least 2 states, and the limit for these word lengths is 1; the rate 2/3",
+        ),
+    ],
+)
+def test_a_table_past_the_limits_is_refused(rate, cause):
+    with pytest.raises(InputError, match=cause):
+        Planner(Constraint(1, 7)).require(Rate.parse(rate))
 
 
 def test_a_constraint_that_carries_nothing_is_refused():

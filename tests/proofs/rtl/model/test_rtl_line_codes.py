@@ -223,7 +223,7 @@ def test_a_forbidden_pattern(pattern, verdict, tmp_path):
         ("8b10b-fill", {"start =": 'frame = "1 <K28.1> DATA"\nstart ='}, "inside a data word"),
         ("usb-sender", {"00000001 DATA": "00000001"}, "must have DATA once"),
         ("usb-sender", {"00000001 DATA": "0x80 DATA"}, "frame has '0x80'"),
-        ("usb-sender", {"00000001 DATA": "0+ DATA"}, "one line can stand for two"),
+        ("usb-sender", {"00000001 DATA": "0+ DATA"}, "could begin in two places"),
         ("mtr-pair", {'["111"]': '["1x1"]'}, "only 0 and 1"),
         ("mtr-pair", {"d = 0": 'd = 0\nfill = ["K"]'}, "fill needs a code"),
         ("tmds-encoder", {'"tmds"': '"8b10b"', "width = 8": "width = 4"}, "too few for K28.0"),
