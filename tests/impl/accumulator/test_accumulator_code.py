@@ -194,7 +194,7 @@ def test_a_rate_too_large_for_a_table_falls_back():
         ({"efficiency": "nan"}, "a percentage above 0"),
         ({"efficiency": "1e999999999"}, "a percentage above 0"),
         ({"efficiency": 0}, "a percentage above 0"),
-        ({"efficiency": 99, "rate": "1/2"}, "either a rate or an efficiency"),
+        ({"efficiency": 99, "rate": "1/2"}, "either a rate.* or an efficiency"),
     ],
 )
 def test_an_efficiency_that_cannot_be_is_refused(options, message):
