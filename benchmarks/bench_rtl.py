@@ -1,7 +1,7 @@
 """RTL proofs: designs of real size, growth with each size, and a race with SymbiYosys.
 
-Name some of `scale`, `growth`, `peer`, `buffered` and `emitted` to run only those. With none named
-it runs the first three, and leaves out each curve's largest size unless `--largest` is given.
+Name some of `scale`, `growth`, `peer`, `recheck`, `buffered` and `emitted` to run only those. With
+none named it runs the first three, and leaves out each curve's largest size without `--largest`.
 """
 
 import math
@@ -32,6 +32,7 @@ SCALE = Path(__file__).parents[1] / "tests/proofs/rtl/portfolio/scale"
 SERIAL = [sliding(2, 10, 2), sliding(8, 17, 9), DESTUFFER, EMITTED]
 COMPARED = [*SERIAL, stuffer(8), mfm(8), sliding(1, 3, 2, 8)]
 REPEATS = 3
+LONG_PROOF = 10
 SLOW = 2
 """A run of more seconds than this is not repeated."""
 
@@ -125,6 +126,23 @@ def growth() -> list[bool]:
     return met
 
 
+def recheck() -> list[bool]:
+    print("The largest design of each curve: its proof, and the recheck of its certificate")
+    ratios = []
+    for curve in CURVES:
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            manifest = str(curve.write(folder, curve.sizes[-1]))
+            command = [DKPROOF, "rtl", "prove", manifest, "--timeout", "120"]
+            first = run([*command, "--certificate", "cert"], folder, OURS, "proved")
+            again = run([DKPROOF, "rtl", "recheck", manifest, "cert"], folder, OURS, "proved")
+        print(f"  {f'{curve.label}: {curve.sizes[-1]}':<44}{first} {again}", flush=True)
+        if first.seconds > LONG_PROOF:
+            ratios.append(again.to_a_verdict / first.seconds)
+    label = f"recheck over proof, median of those over {LONG_PROOF} s"
+    return [target(label, statistics.median(ratios), "times", most=0.2)] if ratios else []
+
+
 @contextmanager
 def written(case: Case, fault: str | None) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
@@ -179,6 +197,7 @@ def emitted() -> list[bool]:
 
 
 if __name__ == "__main__":
-    named = [part for part in (scale, growth, peer, buffered, emitted) if part.__name__ in sys.argv]
+    parts = scale, growth, peer, recheck, buffered, emitted
+    named = [part for part in parts if part.__name__ in sys.argv]
     met = [each for part in named or (scale, growth, peer) for each in part()]
     sys.exit(not all(met))
