@@ -72,5 +72,7 @@ def _differences(manifest: Manifest, reading: Reading) -> Iterator[Change]:
     if "in.width" in found and differs(data):
         yield {key: found[key] for key in ("in.data", "in.width", data)}
     for key in (f"drive.{port}" for port in interface.drives):
-        if key != data and differs(key):
+        # Tying an input that the user set free would hide a fault, and mend no slip.
+        narrows = given.get(key) == "any" and str(found.get(key)).isdigit()
+        if key != data and differs(key) and not narrows:
             yield {key: found[key]}

@@ -11,9 +11,9 @@ class Meaning(Enum):
     RESET = r"[ansi]?(rst|reset)[nb]?|res|clr|clear|por"
     # Unlike a strobe or an enable, these two promise the rules of a stream.
     VALID = r"(?!invalid)\w*(valid|vld)"
-    READY = r"\w*(ready|rdy)"
+    READY = r"\w*(ready|rdy)|accept"
     STROBE = r"dv|stb|strobe|wr|wren|we|write|load|start|send|push|req|new"
-    ACKNOWLEDGE = r"ack|take|taken|accept|pop|rd|next|req|request"
+    ACKNOWLEDGE = r"ack|take|taken|pop|rd|next|req|request"
     ENABLE = r"en|ena|enable|ce|clken|tick|baud|oe|trigger"
     TICK = r"ce|clken|tick|baud|trigger|sample"
     STALL = r"busy|stall|full|empty|hold|halt|wait|pause"
