@@ -24,8 +24,11 @@ lint: $(VENV)/.installed-dev
 	ln -s "$(CURDIR)"/app/* $(foreach layer,runtime spec impl captures proofs gate,"$(CURDIR)"/$(layer)) \
 		"$$tree/dkproof" && MYPYPATH="$$tree" $(BIN)/mypy -p dkproof
 
+# The runs of mutants take half an hour each, and need a file for their results.
+BENCHMARKS := $(filter-out %_mutants.py %_opinion.py,$(wildcard benchmarks/bench_*.py))
+
 bench: $(VENV)/.installed-bench
-	status=0; for script in benchmarks/bench_*.py; do $(BIN)/python $$script || status=1; done; \
+	status=0; for script in $(BENCHMARKS); do $(BIN)/python $$script || status=1; done; \
 	exit $$status
 
 mutate: $(VENV)/.installed-bench
