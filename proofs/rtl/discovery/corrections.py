@@ -35,6 +35,9 @@ def moving_keys(manifest: Manifest) -> tuple[str, str]:
 
 def corrections(manifest: Manifest, netlist: Netlist, check_time: Check) -> Iterator[Change]:
     """Ever larger sets of the differences. There are none unless some code fits exactly."""
+    if "code" not in manifest.document:
+        # A `reference` design stands in for the code, and simulation finds no such manifest.
+        return
     code, differences = manifest.requirements.code, []
     assert code
     siblings = family(code.constraint) if isinstance(code, PaperCode) else ()

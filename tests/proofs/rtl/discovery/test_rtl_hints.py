@@ -1,8 +1,11 @@
 """A wrong manifest gets a hint, and following the hint gives a proof."""
 
+from pathlib import Path
+
 import pytest
 from rtl_designs import design, mfm, prove
 
+from dkproof.proofs.rtl.discovery.corrections import corrections
 from dkproof.proofs.rtl.discovery.hints import hint
 from dkproof.proofs.rtl.frontend.frontend import Reading
 from dkproof.proofs.rtl.model.claims.system import System
@@ -121,3 +124,10 @@ def test_a_changed_manifest_leaves_the_first_as_it_was(tmp_path):
     manifest = read_manifest(design(tmp_path, "gcr_table"))
     assert manifest.changed({"out.order": "lsb"}).interface.output.lsb_first
     assert not manifest.changed({}).interface.output.lsb_first
+
+
+def test_a_manifest_with_a_reference_gets_no_corrections():
+    manifest = read_manifest(Path(__file__).parents[1] / "model/cases/links/mixer-sound.toml")
+    with open_job(60) as job:
+        netlist = Reading(manifest.sources, job).netlist()
+    assert not list(corrections(manifest, netlist, lambda: None))
