@@ -9,7 +9,7 @@ from dkproof.proofs.rtl.discovery.evidence.habits import Habits, habits_of
 from dkproof.proofs.rtl.discovery.evidence.names import Meaning, is_low
 from dkproof.proofs.rtl.discovery.evidence.waves import read_wave
 from dkproof.proofs.rtl.discovery.prover import Known
-from dkproof.proofs.rtl.discovery.simulation.reading import Reading
+from dkproof.proofs.rtl.discovery.simulation.reading import EXPRESSIONS, Reading
 from dkproof.proofs.rtl.discovery.simulation.traffic import code_named
 from dkproof.proofs.rtl.frontend import frontend
 from dkproof.proofs.rtl.frontend.netlist import Netlist
@@ -20,15 +20,6 @@ from dkproof.runtime.errors import InputError, errors_about, quoted, suggestion
 from dkproof.runtime.processes import Job
 
 _OF_SOURCES = ("sources", "top", "include", "defines", "parameters")
-_EXPRESSIONS = (
-    "in.when",
-    "out.data",
-    "out.when",
-    "out.count",
-    "out.control",
-    "out.until",
-    "out.error",
-)
 _CHOICES = {"role": ("encoder", "decoder")} | dict.fromkeys(
     ("in.order", "out.order", "in.lane_order", "out.lane_order"), ("msb", "lsb")
 )
@@ -86,7 +77,7 @@ def known_in(netlist: Netlist, settings: Keys) -> Reading:
         key = _SAME.get(key, key)
         if key in _CHOICES:
             value = value.lower()
-        elif key in _EXPRESSIONS or key.startswith("drive."):
+        elif key in EXPRESSIONS or key.startswith("drive."):
             value = str(int(value) if isinstance(value, bool) else value)
         if key.startswith("drive."):
             key = f"drive.{_input(design, key, key[6:])}"

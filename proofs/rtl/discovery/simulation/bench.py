@@ -17,7 +17,7 @@ from dkproof.proofs.rtl.circuit.model import Model
 from dkproof.proofs.rtl.circuit.signals import literals
 from dkproof.proofs.rtl.circuit.simulator import Simulator
 from dkproof.proofs.rtl.discovery.evidence.design import Design
-from dkproof.proofs.rtl.discovery.simulation.reading import Reading
+from dkproof.proofs.rtl.discovery.simulation.reading import EXPRESSIONS, Reading
 from dkproof.proofs.rtl.discovery.simulation.terms import signals_in
 from dkproof.proofs.rtl.discovery.simulation.trace import Bits, Mask, Recording, Trace, packed
 from dkproof.proofs.rtl.model.manifest.description import Interface
@@ -103,7 +103,12 @@ class _Run:
         self._choices: list[int] = []
         self._harness = harness = Harness(self._interface(jobs), design.netlist)
         names = [*design.netlist.ports, *(design.internals if stir.inside else ())]
-        named = (str(text) for job in jobs for key, text in job.reading.keys.items() if _reads(key))
+        named = (
+            str(text)
+            for job in jobs
+            for key, text in job.reading.keys.items()
+            if key in EXPRESSIONS
+        )
         names += [design.netlist.spelling(name) for text in set(named) for name in signals_in(text)]
         signals = [design.netlist.signals.get(name) for name in names if name != design.clock]
         ports = (
@@ -201,15 +206,3 @@ class _Run:
         recording = Recording(self._harness.names, places, self._rows, self.lanes)
         state = {bit: self._simulator.state[at] for bit, at in self._flip_flops.items()}
         return [Trace(recording, lanes, state) for lanes in self._slices]
-
-
-def _reads(key: str) -> bool:
-    return key in (
-        "in.when",
-        "out.data",
-        "out.when",
-        "out.count",
-        "out.control",
-        "out.until",
-        "out.error",
-    )

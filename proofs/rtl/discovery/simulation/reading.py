@@ -9,6 +9,17 @@ from dkproof.proofs.rtl.discovery.evidence.names import Meaning
 from dkproof.proofs.rtl.discovery.simulation.terms import both, signals_in, uses
 from dkproof.proofs.rtl.model.manifest.settings import Keys
 
+EXPRESSIONS = (
+    "in.when",
+    "out.data",
+    "out.when",
+    "out.count",
+    "out.control",
+    "out.until",
+    "out.error",
+)
+"""The keys whose values are expressions over the design's signals."""
+
 _DEFAULTS = {"in.when": "1", "out.when": "1", "reset_cycles": 2, "frame": "DATA", "in.lanes": 1}
 
 
