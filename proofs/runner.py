@@ -45,10 +45,9 @@ def _side_by_side(
 ) -> Iterator[dict[int, Finding]]:
     """The findings that are new, a few times a second."""
     running: dict[Worker[Finding], int] = {}
+    most = min(usable_cores(), MAX_WORKERS)
     while len(started) < len(tasks) or running:
-        while (index := len(started)) < len(tasks) and len(running) < min(
-            usable_cores(), MAX_WORKERS
-        ):
+        while (index := len(started)) < len(tasks) and len(running) < most:
             running[Worker(job, partial(_attempt, tasks[index]))] = index
             started[index] = time.monotonic()
         ready = select.select(running, [], [], min(job.seconds_left(), 0.25))[0]
